@@ -1,0 +1,54 @@
+import type { ProviderHealth } from '../notification/capabilities.js';
+import type { Clock } from '../notification/clock.js';
+import type { Reason, SendError } from '../notification/errors.js';
+
+const FAILURES_TO_OPEN = 5;
+const MAX_COOLDOWN_FACTOR = 12;
+
+/** Rests a provider that keeps failing, then lets one send through to see whether it is back. */
+export class CircuitBreaker {
+  private failures = 0;
+  private failedProbes = 0;
+  private openUntil?: number;
+  private probing = false;
+  private lastError?: Reason;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly cooldownMs = 5000,
+  ) {}
+
+  health(): Omit<ProviderHealth, 'name'> {
+    const { lastError, openUntil } = this;
+    if (openUntil === undefined) return { state: 'closed', lastError };
+    if (this.clock.now() < openUntil) return { state: 'open', retryAt: openUntil, lastError };
+    return { state: 'half-open', lastError };
+  }
+
+  /** Whether a send may go now. After `true`, the caller must `record` how it went. */
+  tryPass(): boolean {
+    if (this.openUntil === undefined) return true;
+    if (this.probing || this.clock.now() < this.openUntil) return false;
+    return (this.probing = true);
+  }
+
+  record(error?: SendError): void {
+    const wasProbe = this.probing;
+    this.probing = false;
+    if (!error || !blamesProvider(error)) {
+      this.failures = this.failedProbes = 0;
+      this.openUntil = this.lastError = undefined;
+      return;
+    }
+    this.lastError = error.reason;
+    if (++this.failures < FAILURES_TO_OPEN) return;
+    if (wasProbe) this.failedProbes++;
+    const cooldown = this.cooldownMs * Math.min(2 ** this.failedProbes, MAX_COOLDOWN_FACTOR);
+    this.openUntil = this.clock.now() + Math.max(cooldown, error.details.retryAfterMs ?? 0);
+  }
+}
+
+/** A provider that refuses one recipient has answered, and so is working. */
+function blamesProvider({ kind, details }: SendError): boolean {
+  return kind !== 'rejected' && kind !== 'gone' && !details.recipientOnly;
+}

@@ -1,0 +1,140 @@
+import { Logger } from '@nestjs/common';
+import type {
+  Callback,
+  ProviderCheck,
+  ProviderHealth,
+  Receipt,
+} from '../notification/capabilities.js';
+import { Clock } from '../notification/clock.js';
+import { NotAttemptedError, SendError } from '../notification/errors.js';
+import type { SendOptions, SendResult } from '../notification/notification.strategy.js';
+import { CircuitBreaker } from './circuit-breaker.js';
+import { DEFAULT_SEND_TIMEOUT_MS, type ChannelOptions } from './options.js';
+import type { Provider } from './provider.js';
+
+/** How soon to come back when providers are up but busy. */
+const BUSY_WAIT_MS = 250;
+
+interface Guarded<Content> {
+  provider: Provider<Content>;
+  breaker: CircuitBreaker;
+}
+
+/** A provider made of providers: it tries each healthy one in turn, each under a deadline. */
+export class FailoverProvider<Content> implements Provider<Content> {
+  readonly name = 'failover';
+  private readonly logger = new Logger(FailoverProvider.name);
+  private readonly line: Guarded<Content>[];
+  private readonly clock: Clock;
+  private readonly timeoutMs: number;
+
+  constructor(providers: Provider<Content>[], options: ChannelOptions) {
+    this.clock = options.clock ?? new Clock();
+    this.timeoutMs = options.sendTimeoutMs ?? DEFAULT_SEND_TIMEOUT_MS;
+    this.line = providers.map((provider) => ({
+      provider,
+      breaker: new CircuitBreaker(this.clock, options.breakerCooldownMs),
+    }));
+  }
+
+  async send(content: Content, options: SendOptions): Promise<SendResult> {
+    let failure: SendError | undefined;
+    for (const guarded of this.inOrder(options.tryLast)) {
+      const { provider, breaker } = guarded;
+      if (options.signal?.aborted) break;
+      if (breaker.health().state === 'open') continue;
+      if (options.admit && !(await options.admit(provider.name))) continue;
+      if (!breaker.tryPass()) continue;
+
+      const outcome = await this.attempt(guarded, content, options);
+      if (!(outcome instanceof SendError)) return outcome;
+      // Only when nothing has left, and the message is not at fault, is the next provider safe.
+      if (outcome.kind !== 'retryable' && outcome.kind !== 'misconfigured') throw outcome;
+      if (!failure || waitOf(outcome) >= waitOf(failure)) failure = outcome;
+    }
+    throw failure ?? new NotAttemptedError(this.timeUntilAvailable());
+  }
+
+  health(): ProviderHealth[] {
+    return this.line.map(({ provider, breaker }) => ({ name: provider.name, ...breaker.health() }));
+  }
+
+  checkEach(): Promise<ProviderCheck[]> {
+    return Promise.all(
+      this.line.map(async ({ provider }) => {
+        try {
+          const detail = (await provider.verify?.()) ?? 'Nothing to check';
+          return { provider: provider.name, ok: true, detail };
+        } catch (error) {
+          return { provider: provider.name, ok: false, detail: asSendError(error).message };
+        }
+      }),
+    );
+  }
+
+  async readReceipts(callback: Callback): Promise<Receipt[] | undefined> {
+    for (const { provider } of this.line) {
+      const receipts = await provider.readReceipts?.(callback);
+      if (receipts) return receipts;
+    }
+    return undefined;
+  }
+
+  async close(): Promise<void> {
+    for (const { provider } of this.line) await provider.close?.();
+  }
+
+  private inOrder(tryLast: string | undefined): Guarded<Content>[] {
+    if (!tryLast) return this.line;
+    const after = this.line.findIndex(({ provider }) => provider.name === tryLast) + 1;
+    return [...this.line.slice(after), ...this.line.slice(0, after)];
+  }
+
+  private async attempt(
+    { provider, breaker }: Guarded<Content>,
+    content: Content,
+    options: SendOptions,
+  ): Promise<SendResult | SendError> {
+    const startedAt = this.clock.now();
+    const deadline = new AbortController();
+    const abort = () => deadline.abort();
+    const cancelTimer = this.clock.after(this.timeoutMs, abort);
+    options.signal?.addEventListener('abort', abort);
+
+    const outcome = await provider
+      .send(content, { ...options, signal: deadline.signal })
+      .then((result) => ({ ...result, provider: provider.name }), asSendError);
+    cancelTimer();
+    options.signal?.removeEventListener('abort', abort);
+
+    const failure = outcome instanceof SendError ? outcome : undefined;
+    breaker.record(failure);
+    if (failure?.kind === 'misconfigured') {
+      this.logger.error(`${provider.name} is misconfigured: ${failure.message}`);
+    }
+    options.onAttempt?.({
+      provider: provider.name,
+      startedAt,
+      durationMs: this.clock.now() - startedAt,
+      outcome: failure?.kind ?? 'sent',
+      error: outcome instanceof SendError ? outcome.reason : (outcome.warning ?? null),
+    });
+    return outcome;
+  }
+
+  private timeUntilAvailable(): number {
+    const now = this.clock.now();
+    return Math.min(...this.health().map(({ retryAt }) => (retryAt ?? now + BUSY_WAIT_MS) - now));
+  }
+}
+
+function waitOf(error: SendError): number {
+  return error.details.retryAfterMs ?? 0;
+}
+
+/** An error that a provider did not foresee may hold anything, so only its class is kept. */
+function asSendError(error: unknown): SendError {
+  if (error instanceof SendError) return error;
+  const name = error instanceof Error ? error.name : 'error';
+  return new SendError('uncertain', 'provider_error', `The provider failed with a ${name}`);
+}

@@ -1,0 +1,103 @@
+import type { Clock } from '../notification/clock.js';
+
+export interface SmtpOptions {
+  /** `smtp://user:pass@host:587` or `smtps://…`, in place of the separate fields. */
+  url?: string;
+  host?: string;
+  port?: number;
+  user?: string;
+  pass?: string;
+  /** TLS from the first byte, as on port 465. Otherwise STARTTLS is used. */
+  secure?: boolean;
+  /** Lets the password travel unencrypted to a relay that is not on loopback. */
+  allowInsecureAuth?: boolean;
+  /** PEM certificates to trust, for a relay with a private CA. */
+  ca?: string;
+  maxConnections?: number;
+}
+
+export interface EmailOptions {
+  from?: string;
+  /** The first is used; the others take over when it fails. */
+  smtp?: SmtpOptions[];
+  dkim?: { domainName: string; keySelector: string; privateKey: string };
+}
+
+export interface TwilioOptions {
+  accountSid: string;
+  /** Also the key that signs Twilio's callbacks. */
+  authToken?: string;
+  apiKey?: string;
+  apiSecret?: string;
+  from?: string;
+  messagingServiceSid?: string;
+  baseUrl?: string;
+}
+
+export interface SmsOptions {
+  /** The first is used; the others take over when it fails. */
+  twilio?: TwilioOptions[];
+  /** ISO 3166 code of the country in which numbers without a + are read. */
+  defaultCountry?: string;
+}
+
+export interface FcmOptions {
+  /** A service account: its JSON, parsed or not, or the path of its file. */
+  credentials: string | Record<string, unknown>;
+  baseUrl?: string;
+}
+
+export interface ApnsOptions {
+  /** The .p8 key: its PEM text or the path of its file. */
+  key: string;
+  keyId: string;
+  teamId: string;
+  topic: string;
+  baseUrl?: string;
+}
+
+export interface WebPushOptions {
+  publicKey: string;
+  privateKey: string;
+  subject: string;
+  /** Replaces the list of known push services. `*.example.com` matches subdomains. */
+  allowedHosts?: string[];
+}
+
+export interface PushOptions {
+  fcm?: FcmOptions;
+  apns?: ApnsOptions;
+  webPush?: WebPushOptions;
+}
+
+export interface SandboxMessage {
+  method: string;
+  to: string;
+  deliveryId: string | null;
+  /** `null` for a sensitive notification. */
+  content: Record<string, unknown> | null;
+  segments?: number;
+  encoding?: string;
+}
+
+export interface ChannelOptions {
+  email?: EmailOptions;
+  sms?: SmsOptions;
+  push?: PushOptions;
+  /**
+   * `true` catches everything and `false` nothing. Unset, a channel with no provider is caught,
+   * except with `NODE_ENV=production`, where it is refused.
+   */
+  sandbox?: boolean;
+  onSandboxMessage?: (message: SandboxMessage) => Promise<void> | void;
+  /** Where providers can reach `/receipts/…`. Without it, no receipts are asked for. */
+  publicUrl?: string;
+  /** The deadline of one attempt at one provider. */
+  sendTimeoutMs?: number;
+  /** How long a failing provider rests at first. */
+  breakerCooldownMs?: number;
+  clock?: Clock;
+}
+
+export const DEFAULT_SEND_TIMEOUT_MS = 30_000;
+export const DEFAULT_SMTP_CONNECTIONS = 8;

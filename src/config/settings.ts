@@ -1,0 +1,41 @@
+import type { ChannelOptions } from '../channels/options.js';
+
+export type DatabaseSettings =
+  { engine: 'sqlite'; path: string } | { engine: 'postgres'; url: string; poolSize: number };
+
+export interface DeliverySettings {
+  retryBaseMs: number;
+  retryMaxAttempts: number;
+  sendTimeoutMs: number;
+  /** Sends in flight per process, by method; `*` covers the rest. */
+  concurrency: Record<string, number> & { '*': number };
+  /** Sends a second across all replicas, by provider name. */
+  rates: Record<string, number>;
+}
+
+/** The service's settings, checked. docs/settings.md describes each. */
+export abstract class Settings {
+  abstract readonly production: boolean;
+  abstract readonly host: string;
+  abstract readonly port: number;
+  /** With no trailing slash. */
+  abstract readonly publicUrl?: string;
+  abstract readonly role: 'all' | 'api' | 'worker';
+  abstract readonly logLevel: string;
+  abstract readonly database: DatabaseSettings;
+  abstract readonly retentionDays: number;
+  abstract readonly defaultMethod: string;
+  /** Absolute paths. */
+  abstract readonly plugins: string[];
+  abstract readonly apiKeys: { name: string; secret: string }[];
+  abstract readonly adminKey?: string;
+  /** Requests a second, per key and process. */
+  abstract readonly rateLimit: number;
+  /** Unfinished deliveries beyond which new ones are refused. */
+  abstract readonly backlogLimit: number;
+  abstract readonly channels: ChannelOptions;
+  abstract readonly delivery: DeliverySettings;
+  abstract readonly webhook?: { url: string; secrets: string[] };
+  abstract readonly transportUrl?: string;
+  abstract readonly otlpEndpoint?: string;
+}

@@ -1,0 +1,29 @@
+/** The longest delay that `setTimeout` takes. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** Time, in one place, so that tests can move it. */
+export class Clock {
+  now(): number {
+    return Date.now();
+  }
+
+  /** Runs `task` after `ms`, unless the returned function is called first. */
+  after(ms: number, task: () => void): () => void {
+    const timer = setTimeout(task, Math.min(Math.max(ms, 0), MAX_TIMER_MS));
+    return () => clearTimeout(timer);
+  }
+
+  /** Resolves after `ms`, or as soon as `signal` aborts. */
+  sleep(ms: number, signal?: AbortSignal): Promise<void> {
+    if (ms <= 0 || signal?.aborted) return Promise.resolve();
+    return new Promise((resolve) => {
+      const wake = () => {
+        cancel();
+        signal?.removeEventListener('abort', wake);
+        resolve();
+      };
+      const cancel = this.after(ms, wake);
+      signal?.addEventListener('abort', wake);
+    });
+  }
+}

@@ -1,0 +1,82 @@
+export const FAILURE_KINDS = [
+  'retryable',
+  'rejected',
+  'gone',
+  'misconfigured',
+  'uncertain',
+] as const;
+
+/**
+ * - `retryable`: nothing was sent, and a later try may work.
+ * - `rejected`: this message will never be taken.
+ * - `gone`: the address is dead or has opted out.
+ * - `misconfigured`: our own setup is wrong, so the address is not to blame.
+ * - `uncertain`: the message may or may not have been taken.
+ */
+export type FailureKind = (typeof FAILURE_KINDS)[number];
+
+/** A stable code and a sentence for people. Never holds a secret or the message's content. */
+export interface Reason {
+  code: string;
+  message: string;
+}
+
+export interface SendErrorDetails {
+  /** The wait that the provider asked for. */
+  retryAfterMs?: number;
+  /** The trouble is this recipient's (a full mailbox), and says nothing of the provider's health. */
+  recipientOnly?: boolean;
+  /** When the address died, in epoch milliseconds, if the provider knows. */
+  goneAt?: number;
+}
+
+/** A failed send. It carries no `cause`, because vendor errors hold credentials. */
+export class SendError extends Error {
+  override readonly name = 'SendError';
+
+  constructor(
+    readonly kind: FailureKind,
+    readonly code: string,
+    message: string,
+    readonly details: SendErrorDetails = {},
+  ) {
+    super(message);
+  }
+
+  get reason(): Reason {
+    return { code: this.code, message: this.message };
+  }
+}
+
+/** No provider could be tried just now, so this does not count as an attempt. */
+export class NotAttemptedError extends SendError {
+  constructor(retryAfterMs: number) {
+    super('retryable', 'providers_unavailable', 'No provider of this channel can be tried now', {
+      retryAfterMs,
+    });
+  }
+}
+
+export interface Issue {
+  path: string;
+  message: string;
+}
+
+/** The code of an {@link InvalidInputError} that lets a fallback take over. */
+export const NO_ADDRESS = 'no_address';
+
+/** Input that can never be sent, with the fields to change. */
+export class InvalidInputError extends Error {
+  override readonly name = 'InvalidInputError';
+
+  constructor(
+    readonly issues: Issue[],
+    readonly code = 'invalid_request',
+  ) {
+    super(issues.map(({ path, message }) => (path ? `${path}: ${message}` : message)).join('; '));
+  }
+
+  static at(path: string, message: string, code?: string): InvalidInputError {
+    return new InvalidInputError([{ path, message }], code);
+  }
+}

@@ -1,0 +1,19 @@
+const MIB = 1024 * 1024;
+
+/** Every size that a caller can run into. docs/api.md states them. */
+export const LIMITS = {
+  bodyBytes: 16 * MIB,
+  attachmentBytes: 10 * MIB,
+  attachments: 20,
+  textLength: 2 * MIB,
+  lineLength: 2048,
+  labelLength: 255,
+  nesting: 32,
+  copyRecipients: 50,
+  headers: 50,
+  devices: 1000,
+  methods: 10,
+  mapEntries: 50,
+  batch: 1000,
+  digestItems: 100,
+} as const;

@@ -1,0 +1,49 @@
+export interface Attachment {
+  filename: string;
+  /** Base64. */
+  content: string;
+  contentType?: string;
+  /** Makes it an inline image that the HTML shows with `src="cid:…"`. */
+  cid?: string;
+}
+
+export interface EmailPart {
+  from?: string;
+  replyTo?: string;
+  cc?: string | string[];
+  bcc?: string | string[];
+  headers?: Record<string, string>;
+  attachments?: Attachment[];
+}
+
+export interface SmsPart {
+  text?: string;
+}
+
+export interface PushPart {
+  title?: string;
+  body?: string;
+  url?: string;
+  image?: string;
+  badge?: number;
+  sound?: string;
+  collapseKey?: string;
+  silent?: boolean;
+}
+
+/** What every channel can say, and what only one of them should. */
+export interface StructuredMessage {
+  subject?: string;
+  text?: string;
+  html?: string;
+  data?: Record<string, unknown>;
+  email?: EmailPart;
+  sms?: SmsPart;
+  push?: PushPart;
+}
+
+export type Message = string | StructuredMessage;
+
+export function structured(message: Message): StructuredMessage {
+  return typeof message === 'string' ? { text: message } : message;
+}

@@ -1,0 +1,47 @@
+import type { FailureKind, Reason } from './errors.js';
+import type { Message } from './message.js';
+import type { User } from './user.js';
+
+/** One way to reach a person. Resolving means sent; throw a `SendError` to say why not. */
+export interface NotificationStrategy {
+  send(user: User, message: Message, options?: SendOptions): Promise<SendResult | void>;
+}
+
+export type StrategyFunction = NotificationStrategy['send'];
+
+export type Priority = 'high' | 'normal' | 'low';
+
+/** What the service knows about a send. A strategy is free to ignore all of it. */
+export interface SendOptions {
+  /** The same on every retry, so it can serve as an idempotency key. */
+  deliveryId?: string;
+  signal?: AbortSignal;
+  priority?: Priority;
+  expiresAt?: Date;
+  sensitive?: boolean;
+  unsubscribeUrl?: string;
+  /** The provider that failed last time, which goes to the back of the line. */
+  tryLast?: string;
+  /** Asked before each provider is tried; `false` skips it. */
+  admit?: (provider: string) => Promise<boolean>;
+  /** Told of each provider that was tried. */
+  onAttempt?: (attempt: Attempt) => void;
+}
+
+export interface SendResult {
+  provider?: string;
+  providerMessageId?: string;
+  /** The provider will report later whether it arrived. */
+  awaitsReceipt?: boolean;
+  /** It was sent, but not in full: a refused `cc`, say. */
+  warning?: Reason;
+}
+
+export interface Attempt {
+  provider: string | null;
+  /** Epoch milliseconds. */
+  startedAt: number;
+  durationMs: number | null;
+  outcome: 'sent' | FailureKind;
+  error: Reason | null;
+}
