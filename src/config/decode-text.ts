@@ -1,0 +1,36 @@
+import { isUtf8 } from 'node:buffer';
+
+/** The text of a file as editors save it, with LF line ends and no byte-order mark. */
+export function decodeText(bytes: Uint8Array, fileName: string): string {
+  const encoding = encodingOf(bytes);
+  if (encoding === 'utf-8' && !isUtf8(bytes)) {
+    // A legacy code page is not marked, and a wrong guess would change a name or a password.
+    const lines = Buffer.from(bytes)
+      .toString('latin1')
+      .split(/\r\n?|\n/);
+    const line = lines.findIndex((text) => !isUtf8(Buffer.from(text, 'latin1'))) + 1;
+    throw new Error(`${fileName}, line ${line}: not UTF-8 text; save the file as UTF-8`);
+  }
+  const text = decodeStrictly(bytes, encoding);
+  if (text === undefined || text.includes('\0')) {
+    throw new Error(`${fileName}: neither UTF-8 nor UTF-16 text; save the file as UTF-8`);
+  }
+  return text.replace(/\r+\n|\r/g, '\n');
+}
+
+function encodingOf(bytes: Uint8Array): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  // With no mark, UTF-16 shows in the zero half of a first character that is ASCII.
+  if (bytes[1] === 0) return 'utf-16le';
+  if (bytes[0] === 0) return 'utf-16be';
+  return 'utf-8';
+}
+
+function decodeStrictly(bytes: Uint8Array, encoding: string): string | undefined {
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,94 @@
+// dotenv and util.parseEnv skip a malformed line and cut a password at its #, both in silence.
+import { definitionOf, identify } from './catalog.js';
+import { FormatError } from './formats.js';
+import { SettingsError } from './settings-error.js';
+
+const ASSIGNMENT = /^\s*(?:export\s+)?([A-Za-z_][\w.-]*)\s*=/;
+const QUOTED = /^\s*(?:"((?:\\.|[^"\\])*)"|'([^']*)'|`([^`]*)`)[^\S\n]*(?:#[^\n]*)?(?=\n|$)/s;
+const BARE_PEM = /^\s*-----BEGIN [\w ]+-----\n[\w\s+/=]+-----END [\w ]+-----/;
+const NAMED_MAILBOX = /^\s*"[^"]*"\s*</;
+const PROVIDER_PREFIX = /^(SMTP|DKIM|TWILIO|FCM|APNS|VAPID)_/;
+
+interface Value {
+  text: string;
+  /** How many lines it takes up. */
+  lines: number;
+}
+
+/** The variables of a `.env` file that have a value. */
+export function parseEnvFile(content: string, fileName: string): Record<string, string> {
+  const variables = new Map<string, string>();
+  const problems: string[] = [];
+  const lines = content.split('\n');
+
+  for (let index = 0; index < lines.length; index++) {
+    const line = lines[index] ?? '';
+    if (/^\s*(#|$)/.test(line)) continue;
+    const place = `${fileName}, line ${index + 1}`;
+    const [assignment, typedName] = ASSIGNMENT.exec(line) ?? [];
+    if (!assignment || !typedName) {
+      problems.push(`${place}: expected NAME=value; a value of several lines needs quotes`);
+      continue;
+    }
+    const name = canonicalName(typedName);
+    try {
+      const value = readValue(name, line.slice(assignment.length), lines.slice(index + 1));
+      index += value.lines - 1;
+      if (!value.text.trim()) continue;
+      if (PROVIDER_PREFIX.test(name) && !identify(name)) {
+        throw new FormatError('is not a setting; .env.example lists them all');
+      }
+      if ((variables.get(name) ?? value.text) !== value.text) {
+        throw new FormatError('is already set to another value; keep one of the two');
+      }
+      variables.set(name, value.text);
+    } catch (error) {
+      if (!(error instanceof FormatError)) throw error;
+      problems.push(`${place}: ${name} ${error.message}`);
+    }
+  }
+  if (problems.length) throw new SettingsError(problems);
+  return Object.fromEntries(variables);
+}
+
+/** Our own names are known however they are spelled; those meant for plugins stay as typed. */
+function canonicalName(typed: string): string {
+  const name = typed.toUpperCase().replace(/[.-]/g, '_');
+  return identify(name) || PROVIDER_PREFIX.test(name) ? name : typed;
+}
+
+function readValue(name: string, rest: string, following: string[]): Value {
+  const remainder = [rest, ...following].join('\n');
+  if (/^\s*["'`]/.test(rest) && !NAMED_MAILBOX.test(rest)) return readQuoted(name, remainder);
+  const [pem] = (rest.trim() && BARE_PEM.exec(remainder)) || [];
+  if (pem) return { text: pem.trim(), lines: pem.split('\n').length };
+  return { text: readBare(name, rest), lines: 1 };
+}
+
+function readQuoted(name: string, remainder: string): Value {
+  const [whole, double, single, backtick] = QUOTED.exec(remainder) ?? [];
+  const lines = whole?.split('\n') ?? [];
+  // A quote left open runs on to some later one, and would swallow the settings between.
+  const swallows = lines.slice(1).some((line) => identify(ASSIGNMENT.exec(line)?.[1] ?? ''));
+  if (!whole || swallows) throw new FormatError('has a quote that does not close at its end');
+  if (double !== undefined) refuseReferences(name, double);
+  const text = double?.replace(/\\(["\\$])/g, '$1') ?? single ?? backtick ?? '';
+  return { text, lines: lines.length };
+}
+
+function readBare(name: string, rest: string): string {
+  if (/^\s*[“”„‘’]/.test(rest)) throw new FormatError('has curly quotes; use straight ones');
+  const variable = identify(name);
+  if (variable && definitionOf(variable.setting).secret && /^[^#]*\s#\S|^#\s/.test(rest)) {
+    throw new FormatError('has a # that may or may not start a comment; put the value in quotes');
+  }
+  const text = rest.replace(/(\s#|^#\s).*/s, '').trim();
+  refuseReferences(name, text);
+  return text;
+}
+
+function refuseReferences(name: string, text: string): void {
+  if (identify(name) && /(?<!\\)\$\{\w+.*\}/.test(text)) {
+    throw new FormatError('holds ${…}, which is not expanded; in single quotes it is plain text');
+  }
+}

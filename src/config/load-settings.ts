@@ -1,0 +1,127 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { identify } from './catalog.js';
+import { readEmail, readPush, readRates, readSms } from './channel-settings.js';
+import { decodeText } from './decode-text.js';
+import { parseEnvFile } from './env-file.js';
+import { unquote } from './formats.js';
+import { SettingsError } from './settings-error.js';
+import { SettingsReader, type Environment } from './settings-reader.js';
+import type { DatabaseSettings, DeliverySettings, Settings } from './settings.js';
+
+export { SettingsError, type Environment };
+
+const BUILT_IN_METHODS = ['email', 'sms', 'push'];
+const BREAKER_COOLDOWN_IN_RETRIES = 5;
+
+/** The real environment over the directory's `.env` file. An empty variable hides nothing. */
+export function readEnvironment(
+  directory = process.cwd(),
+  env: Environment = process.env,
+): Record<string, string> {
+  const file = join(directory, '.env');
+  const variables = parseEnvFile(readIfPresent(file), file);
+  for (const [name, typed = ''] of Object.entries(env)) {
+    const value = identify(name) ? unquote(typed) : typed;
+    if (value.trim()) variables[name] = value;
+  }
+  return variables;
+}
+
+/** Throws a `SettingsError` that names every wrong or half-given setting. */
+export function parseSettings(env: Environment): Settings {
+  const reader = new SettingsReader(env);
+  const production = reader.get('NODE_ENV') === 'production';
+  const publicUrl = reader.get('PUBLIC_URL');
+  const delivery = readDelivery(reader);
+  const settings: Settings = {
+    production,
+    host: reader.get('HOST'),
+    port: reader.get('PORT'),
+    publicUrl,
+    role: reader.get('ROLE'),
+    logLevel: reader.get('LOG_LEVEL'),
+    database: readDatabase(reader),
+    retentionDays: reader.get('RETENTION_DAYS'),
+    defaultMethod: reader.get('DEFAULT_METHOD'),
+    plugins: reader.get('PLUGINS') ?? [],
+    ...readKeys(reader),
+    rateLimit: reader.get('RATE_LIMIT'),
+    backlogLimit: reader.get('BACKLOG_LIMIT'),
+    channels: {
+      email: readEmail(reader),
+      sms: readSms(reader),
+      push: readPush(reader),
+      // Settled here, as the channels cannot see a NODE_ENV that comes from the file.
+      sandbox: reader.get('SANDBOX') ?? (production ? false : undefined),
+      publicUrl,
+      sendTimeoutMs: delivery.sendTimeoutMs,
+      breakerCooldownMs:
+        reader.get('BREAKER_COOLDOWN_MS') ?? BREAKER_COOLDOWN_IN_RETRIES * delivery.retryBaseMs,
+    },
+    delivery,
+    webhook: readWebhook(reader),
+    transportUrl: reader.get('TRANSPORT_URL'),
+    otlpEndpoint: reader.get('OTEL_EXPORTER_OTLP_ENDPOINT'),
+  };
+  if (!reader.has('PLUGINS') && !BUILT_IN_METHODS.includes(settings.defaultMethod)) {
+    reader.report('DEFAULT_METHOD must be email, sms, push or a strategy from PLUGINS');
+  }
+  reader.throwIfInvalid();
+  return settings;
+}
+
+function readIfPresent(file: string): string {
+  try {
+    return decodeText(readFileSync(file), file);
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    // Docker makes a directory when it is told to mount a file that is not there.
+    if (code === 'ENOENT' || code === 'EISDIR') return '';
+    throw new SettingsError([message]);
+  }
+}
+
+function readDatabase(reader: SettingsReader): DatabaseSettings {
+  const location = reader.get('DATABASE_URL');
+  const poolSize = reader.get('DATABASE_POOL_SIZE');
+  if ('url' in location) return { engine: 'postgres', url: location.url, poolSize };
+  if (reader.get('ROLE') !== 'all') {
+    reader.report('ROLE other than all needs PostgreSQL in DATABASE_URL; SQLite has one process');
+  }
+  return { engine: 'sqlite', path: location.path };
+}
+
+function readKeys(reader: SettingsReader): Pick<Settings, 'apiKeys' | 'adminKey'> {
+  const apiKeys = reader.get('API_KEYS') ?? [];
+  const adminKey = reader.get('ADMIN_KEY');
+  apiKeys.forEach(({ name, secret }, index) => {
+    const entry = `API_KEYS entry ${index + 1}`;
+    const twin = apiKeys.findIndex((other) => other.secret === secret && other.name !== name);
+    if (twin > index) reader.report(`${entry} shares its secret with entry ${twin + 1}`);
+    if (secret === adminKey) reader.report(`${entry} shares its secret with ADMIN_KEY`);
+  });
+  return { apiKeys, adminKey };
+}
+
+function readDelivery(reader: SettingsReader): DeliverySettings {
+  return {
+    retryBaseMs: reader.get('RETRY_BASE_MS'),
+    retryMaxAttempts: reader.get('RETRY_MAX_ATTEMPTS'),
+    sendTimeoutMs: reader.get('SEND_TIMEOUT_MS'),
+    concurrency: {
+      email: reader.get('EMAIL_CONCURRENCY') ?? reader.get('SMTP_MAX_CONNECTIONS'),
+      sms: reader.get('SMS_CONCURRENCY'),
+      push: reader.get('PUSH_CONCURRENCY'),
+      '*': reader.get('PLUGIN_CONCURRENCY'),
+    },
+    rates: readRates(reader),
+  };
+}
+
+function readWebhook(reader: SettingsReader): Settings['webhook'] {
+  reader.group(['WEBHOOK_URL', 'WEBHOOK_SECRET']);
+  const url = reader.get('WEBHOOK_URL');
+  const secrets = reader.get('WEBHOOK_SECRET');
+  return url && secrets ? { url, secrets } : undefined;
+}

@@ -1,0 +1,8 @@
+/** All that is wrong with the settings. It quotes no value, since any might be a misplaced secret. */
+export class SettingsError extends Error {
+  override readonly name = 'SettingsError';
+
+  constructor(readonly problems: string[]) {
+    super(['Invalid settings:', ...problems].join('\n  - '));
+  }
+}
