@@ -1,0 +1,125 @@
+import { connect, constants, type ClientHttp2Session, type OutgoingHttpHeaders } from 'node:http2';
+import type { Clock } from '../../../notification/clock.js';
+import { SendError } from '../../../notification/errors.js';
+import { interrupted, notSent, readJson, timedOut, type Answer } from '../exchange.js';
+
+export interface ApnsRequest {
+  headers: OutgoingHttpHeaders;
+  body: string;
+  signal?: AbortSignal;
+}
+
+const CONNECT_TIMEOUT_MS = 10_000;
+const KEEP_ALIVE_MS = 60_000;
+
+/** One HTTP/2 connection. It calls `onChange` whenever it may have room, or has ended. */
+export class ApnsConnection {
+  /** It takes no more requests, and closes when the last one has its answer. */
+  retired = false;
+  /** Set if it ended before it carried any request. */
+  failure?: SendError;
+
+  private readonly session: ClientHttp2Session;
+  private readonly cancelConnectTimeout: () => void;
+  /** None until the server has stated its limit, which APNs starts at one. */
+  private maxStreams = 0;
+  private streams = 0;
+  private used = false;
+  private lastAcceptedStream = Infinity;
+
+  constructor(
+    origin: string,
+    clock: Clock,
+    private readonly onChange: () => void,
+  ) {
+    this.cancelConnectTimeout = clock.after(CONNECT_TIMEOUT_MS, () =>
+      this.end(timedOut('APNs', false)),
+    );
+    this.session = connect(origin)
+      // Probes keep a firewall from dropping an idle connection unannounced.
+      .on('connect', (_session, socket) => socket.setKeepAlive(true, KEEP_ALIVE_MS))
+      .on('remoteSettings', ({ maxConcurrentStreams = 1 }) => {
+        this.maxStreams = maxConcurrentStreams;
+        onChange();
+      })
+      .on('goaway', (_code, lastStreamId) => {
+        this.lastAcceptedStream = lastStreamId;
+        this.end(notSent('APNs'));
+      })
+      .on('error', (error) => this.end(notSent('APNs', error)))
+      .on('close', () => this.end(notSent('APNs')));
+  }
+
+  get hasRoom(): boolean {
+    const { closed, destroyed } = this.session;
+    return !closed && !destroyed && this.streams < this.maxStreams;
+  }
+
+  get isUnused(): boolean {
+    return !this.used;
+  }
+
+  async post(request: ApnsRequest): Promise<Answer> {
+    this.cancelConnectTimeout();
+    this.used = true;
+    if (this.streams++ === 0) this.session.ref();
+    try {
+      return await this.exchange(request);
+    } finally {
+      // An idle connection must not keep a script from exiting.
+      if (--this.streams === 0) this.session.unref();
+      if (this.retired) this.retire();
+      this.onChange();
+    }
+  }
+
+  retire(): void {
+    this.retired = true;
+    this.cancelConnectTimeout();
+    if (this.streams === 0) this.session.destroy();
+  }
+
+  private end(failure: SendError): void {
+    if (!this.used) this.failure ??= failure;
+    this.retire();
+    this.onChange();
+  }
+
+  private exchange({ headers, body, signal }: ApnsRequest): Promise<Answer> {
+    return new Promise((resolve, reject) => {
+      const stream = this.session.request({ ':method': 'POST', ...headers });
+      let answered = false;
+      const abort = () => {
+        // Silence may mean a dead connection, and the next send should not wait to find out.
+        this.retire();
+        if (!answered) reject(timedOut('APNs', true));
+        stream.close(constants.NGHTTP2_CANCEL);
+        stream.destroy();
+      };
+      const fail = () => {
+        if (answered) return;
+        const refused =
+          stream.rstCode === constants.NGHTTP2_REFUSED_STREAM ||
+          (stream.id ?? 0) > this.lastAcceptedStream;
+        reject(
+          refused
+            ? new SendError('retryable', 'stream_refused', 'APNs turned the request away unread')
+            : interrupted('APNs'),
+        );
+      };
+      signal?.addEventListener('abort', abort);
+      stream
+        .on('response', (headers) => {
+          answered = true;
+          const status = headers[':status'] ?? 0;
+          resolve(readJson(stream).then((json) => ({ status, headers, json })));
+        })
+        .on('error', fail)
+        .on('close', () => {
+          signal?.removeEventListener('abort', abort);
+          fail();
+        })
+        .end(body);
+    });
+  }
+}

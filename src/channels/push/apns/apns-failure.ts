@@ -1,0 +1,57 @@
+import { z } from 'zod';
+import {
+  SendError,
+  type FailureKind,
+  type SendErrorDetails,
+} from '../../../notification/errors.js';
+import { serverFaultKind, statedWaitMs, type Answer } from '../exchange.js';
+
+/** What Apple asks for after a 5xx. */
+const SERVER_FAULT_WAIT_MS = 15 * 60_000;
+
+const bodySchema = z.object({
+  reason: z.string().regex(/^[A-Za-z]{1,64}$/),
+  timestamp: z.number().positive().optional().catch(undefined),
+});
+
+export function reasonOf({ json }: Answer): string | undefined {
+  return bodySchema.safeParse(json).data?.reason;
+}
+
+export function apnsFailure(answer: Answer, now: number): SendError {
+  const { status } = answer;
+  const { reason, timestamp } = bodySchema.safeParse(answer.json).data ?? {};
+  const fail = (kind: FailureKind, meaning: string, details?: SendErrorDetails) =>
+    new SendError(
+      kind,
+      `apns_${reason?.replace(/\B[A-Z]/g, '_$&').toLowerCase() ?? status}`,
+      `APNs answered ${status}${reason ? ` ${reason}` : ''}: ${meaning}`,
+      details,
+    );
+
+  if (status === 410) return fail('gone', 'the token is no longer valid', { goneAt: timestamp });
+  if (status === 429) {
+    return fail('retryable', 'it asks for a pause', {
+      retryAfterMs: statedWaitMs(answer, now),
+      recipientOnly: reason === 'TooManyRequests',
+    });
+  }
+  if (status >= 500) {
+    const retryAfterMs = SERVER_FAULT_WAIT_MS;
+    return fail(serverFaultKind(status), 'the fault is on its side', { retryAfterMs });
+  }
+  if (status === 403) {
+    return fail(
+      'misconfigured',
+      "check APNS_KEY, APNS_KEY_ID, APNS_TEAM_ID and this machine's clock",
+    );
+  }
+  if (reason === 'IdleTimeout') return fail('retryable', 'the connection had been idle too long');
+  // A wrong setting makes good tokens look bad, so neither of these two retires one.
+  if (reason === 'BadDeviceToken') {
+    return fail('rejected', 'the token is wrong, or from another environment than APNS_BASE_URL');
+  }
+  if (reason?.includes('Topic')) return fail('rejected', "check APNS_TOPIC, the app's bundle ID");
+  if (reason || status === 400 || status === 413) return fail('rejected', 'it refused the push');
+  return fail('misconfigured', 'that is not how APNs answers; check APNS_BASE_URL');
+}

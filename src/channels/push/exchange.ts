@@ -1,0 +1,64 @@
+// What the HTTP/1 and HTTP/2 clients have in common: an answer, or the reason for none.
+import type { IncomingHttpHeaders } from 'node:http';
+import type { Readable } from 'node:stream';
+import { SendError, type FailureKind } from '../../notification/errors.js';
+
+export interface Answer {
+  status: number;
+  headers: IncomingHttpHeaders;
+  /** The body as JSON; nothing if it is not JSON, too long or cut short. */
+  json: unknown;
+}
+
+/** The deadline of a request that no send is timing: a check, or a shared token fetch. */
+export const SIDE_REQUEST_TIMEOUT_MS = 10_000;
+
+const MAX_BODY_BYTES = 64 * 1024;
+const MAX_STATED_WAIT_MS = 24 * 60 * 60 * 1000;
+const TLS_FAULT = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY|^EPROTO$|^ERR_(SSL|TLS)_/;
+
+/** Never throws: the status has already said what became of the push. */
+export async function readJson(body: Readable): Promise<unknown> {
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  try {
+    for await (const chunk of body as AsyncIterable<Buffer>) {
+      if ((bytes += chunk.length) > MAX_BODY_BYTES) return undefined;
+      chunks.push(chunk);
+    }
+    return bytes > 0 ? JSON.parse(Buffer.concat(chunks).toString()) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The request never left. Of `error` only the code is kept, as its text may hold a URL. */
+export function notSent(service: string, error?: NodeJS.ErrnoException): SendError {
+  const code = error?.code ?? 'closed';
+  return TLS_FAULT.test(code)
+    ? new SendError('misconfigured', 'tls_failed', `TLS with ${service} failed (${code})`)
+    : new SendError('retryable', 'connection_failed', `Could not connect to ${service} (${code})`);
+}
+
+export function interrupted(service: string): SendError {
+  const message = `The connection to ${service} broke before it answered`;
+  return new SendError('uncertain', 'connection_lost', message);
+}
+
+export function timedOut(service: string, requestLeft: boolean): SendError {
+  return requestLeft
+    ? new SendError('uncertain', 'timeout', `${service} did not answer in time`)
+    : new SendError('retryable', 'timeout', `${service} could not be reached in time`);
+}
+
+/** A 503 turns the request away; after any other 5xx the push may have been queued. */
+export function serverFaultKind(status: number): FailureKind {
+  return status === 503 ? 'retryable' : 'uncertain';
+}
+
+/** `Retry-After`, which is either seconds or a date. */
+export function statedWaitMs({ headers }: Answer, now: number): number | undefined {
+  const stated = headers['retry-after'] ?? '';
+  const ms = /^\d+$/.test(stated) ? Number(stated) * 1000 : Date.parse(stated) - now;
+  return ms >= 0 ? Math.min(ms, MAX_STATED_WAIT_MS) : undefined;
+}

@@ -1,0 +1,65 @@
+import http from 'node:http';
+import https from 'node:https';
+import { interrupted, notSent, readJson, timedOut, type Answer } from './exchange.js';
+
+export interface Post {
+  /** What to call the other side in an error, since the URL may be a secret. */
+  service: string;
+  url: URL;
+  headers: http.OutgoingHttpHeaders;
+  body: string | Buffer;
+  signal?: AbortSignal;
+}
+
+/** Idle sockets are closed early, before a send can race the server's closing them. */
+const POOL = { keepAlive: true, maxSockets: 128, timeout: 30_000 };
+
+/**
+ * POSTs over pooled connections and follows no redirect. `fetch` cannot tell whether a failed
+ * request had left, which is the difference between `retryable` and `uncertain`.
+ */
+export class HttpClient {
+  private readonly plain = new http.Agent(POOL);
+  private readonly secure = new https.Agent(POOL);
+
+  post({ service, url, headers, body, signal }: Post): Promise<Answer> {
+    if (signal?.aborted) return Promise.reject(timedOut(service, false));
+    const isSecure = url.protocol === 'https:';
+    const request = isSecure
+      ? https.request(url, { method: 'POST', headers, agent: this.secure })
+      : http.request(url, { method: 'POST', headers, agent: this.plain });
+
+    return new Promise((resolve, reject) => {
+      let stage: 'connecting' | 'sent' | 'answered' = 'connecting';
+      const abort = () => {
+        if (stage !== 'answered') reject(timedOut(service, stage === 'sent'));
+        request.destroy();
+      };
+      signal?.addEventListener('abort', abort);
+      request.on('close', () => signal?.removeEventListener('abort', abort));
+
+      request.on('socket', (socket) => {
+        if (socket.connecting) {
+          socket.once(isSecure ? 'secureConnect' : 'connect', () => (stage = 'sent'));
+        } else if (!socket.destroyed) {
+          stage = 'sent';
+        }
+      });
+      request.on('error', (error) => {
+        if (stage === 'connecting') reject(notSent(service, error));
+        if (stage === 'sent') reject(interrupted(service));
+      });
+      request.on('response', (response) => {
+        stage = 'answered';
+        const { statusCode: status = 0, headers } = response;
+        resolve(readJson(response).then((json) => ({ status, headers, json })));
+      });
+      request.end(body);
+    });
+  }
+
+  close(): void {
+    this.plain.destroy();
+    this.secure.destroy();
+  }
+}

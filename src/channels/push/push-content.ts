@@ -1,0 +1,82 @@
+import { InvalidInputError, type Issue } from '../../notification/errors.js';
+import { structured, type Message, type PushPart } from '../../notification/message.js';
+import type { Device } from '../../notification/user.js';
+import { plainText } from '../plain-text.js';
+
+export type PushContent = PushPart & { data?: Record<string, unknown> };
+
+/** One notification for one device. */
+export interface Push<Target extends Device = Device> {
+  device: Target;
+  content: PushContent;
+}
+
+const VISIBLE_FIELDS = ['title', 'body', 'image', 'badge', 'sound'] as const;
+const UNSAFE_SCHEMES = ['javascript:', 'vbscript:', 'data:', 'file:', 'blob:'];
+/** It travels as an HTTP header, which APNs limits to 64 bytes. */
+const COLLAPSE_KEY = /^(?! )[\x20-\x7e]{1,64}(?<! )$/;
+
+/** What a message says as a push. Throws for what no provider could take. */
+export function pushContent(message: Message): PushContent {
+  const { subject, data, push = {} } = structured(message);
+  const content: PushContent = {
+    title: filled(push.title) ?? (push.silent ? undefined : filled(subject)),
+    body: filled(push.body) ?? (push.silent ? undefined : filled(plainText(message))),
+    url: filled(push.url)?.trim(),
+    image: filled(push.image)?.trim(),
+    badge: push.badge,
+    sound: filled(push.sound),
+    collapseKey: filled(push.collapseKey),
+    silent: push.silent,
+    data,
+  };
+  refuse([...issuesOf(content)]);
+  return content;
+}
+
+function* issuesOf(content: PushContent): Generator<Issue> {
+  const { title, body, url, image, collapseKey, silent } = content;
+  const at = (field: string, message: string) => ({ path: `message.push.${field}`, message });
+
+  if (silent) {
+    for (const field of VISIBLE_FIELDS) {
+      if (content[field] !== undefined) yield at(field, 'A silent push shows nothing; use data');
+    }
+  } else if (!title && !body) {
+    yield { path: 'message', message: 'A push needs a title or a body, unless it is silent' };
+  }
+  if (url && (!URL.canParse(url) || UNSAFE_SCHEMES.includes(new URL(url).protocol))) {
+    yield at('url', 'Must be a full web address or a link into your app');
+  }
+  if (image && !(URL.canParse(image) && /^https?:\/\//i.test(image))) {
+    yield at('image', 'Must be a full http(s) URL');
+  }
+  if (collapseKey && !COLLAPSE_KEY.test(collapseKey)) {
+    yield at('collapseKey', 'At most 64 printable ASCII characters, with no space at either end');
+  }
+}
+
+/** Where a provider has no field for these, they travel beside `data` and must not overwrite it. */
+export function clashesWithData(content: PushContent, fields: ('url' | 'image')[]): Issue[] {
+  return fields
+    .filter(
+      (field) => content[field] && (content.data?.[field] ?? content[field]) !== content[field],
+    )
+    .map((field) => ({
+      path: `message.data.${field}`,
+      message: `message.push.${field} is sent under this key; rename one of them`,
+    }));
+}
+
+export function oversize(service: string, bytes: number, limit: number): Issue[] {
+  const message = `Takes ${bytes} bytes with its data, and ${service} allows ${limit}`;
+  return bytes > limit ? [{ path: 'message', message }] : [];
+}
+
+export function refuse(issues: Issue[], code?: string): void {
+  if (issues.length > 0) throw new InvalidInputError(issues, code);
+}
+
+function filled(text: string | undefined): string | undefined {
+  return text?.trim() ? text : undefined;
+}

@@ -1,0 +1,43 @@
+// How a send's lifetime, priority and collapse key are spelled. FCM passes both sets along.
+import { createHash } from 'node:crypto';
+import type { SendOptions } from '../../notification/notification.strategy.js';
+import type { PushContent } from './push-content.js';
+
+/** The longest that FCM keeps a message for a device that is offline. */
+const MAX_TTL_SECONDS = 28 * 24 * 60 * 60;
+
+export function ttlSeconds({ expiresAt }: SendOptions, now: number): number {
+  const remaining = expiresAt ? Math.floor((expiresAt.getTime() - now) / 1000) : Infinity;
+  return Math.min(Math.max(remaining, 0), MAX_TTL_SECONDS);
+}
+
+export function apnsHeaders(
+  { silent, collapseKey }: PushContent,
+  { priority, expiresAt }: SendOptions,
+): Record<string, string> {
+  return {
+    'apns-push-type': silent ? 'background' : 'alert',
+    // Apple refuses a background push at priority 10.
+    'apns-priority': silent || priority === 'low' ? '5' : '10',
+    ...(expiresAt && { 'apns-expiration': String(Math.floor(expiresAt.getTime() / 1000)) }),
+    ...(collapseKey && { 'apns-collapse-id': collapseKey }),
+  };
+}
+
+export function webPushHeaders(
+  { collapseKey }: PushContent,
+  options: SendOptions,
+  now: number,
+): Record<string, string> {
+  return {
+    TTL: String(ttlSeconds(options, now)),
+    Urgency: options.priority ?? 'normal',
+    ...(collapseKey && { Topic: topicOf(collapseKey) }),
+  };
+}
+
+/** A topic is at most 32 base64url characters. A hash lets any collapse key serve as one. */
+function topicOf(collapseKey: string): string {
+  if (/^[\w-]{1,32}$/.test(collapseKey)) return collapseKey;
+  return createHash('sha256').update(collapseKey).digest('base64url').slice(0, 32);
+}

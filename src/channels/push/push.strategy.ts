@@ -1,0 +1,147 @@
+import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import type {
+  ChecksMessages,
+  HasProviders,
+  NormalizesAddresses,
+  Preview,
+  PreviewsMessages,
+  ProviderCheck,
+  ProviderHealth,
+  Recipient,
+  ResolvesRecipients,
+} from '../../notification/capabilities.js';
+import { Clock } from '../../notification/clock.js';
+import type { Message } from '../../notification/message.js';
+import type {
+  NotificationStrategy,
+  SendOptions,
+  SendResult,
+} from '../../notification/notification.strategy.js';
+import { NOTIFICATION_OPTIONS } from '../../notification/tokens.js';
+import { deviceAddress, type User } from '../../notification/user.js';
+import { FailoverProvider } from '../failover.provider.js';
+import type { ChannelOptions } from '../options.js';
+import type { Provider } from '../provider.js';
+import { notConfigured, providersOrSandbox } from '../sandbox.provider.js';
+import { checkForApns } from './apns/apns-payload.js';
+import { ApnsProvider } from './apns/apns.provider.js';
+import { normalizeDeviceAddress, targetsOf, type Route, type Target } from './devices.js';
+import { anySent } from './any-sent.js';
+import { checkForFcm } from './fcm/fcm-message.js';
+import { FcmProvider } from './fcm/fcm.provider.js';
+import { pushContent, refuse, type Push, type PushContent } from './push-content.js';
+import { AllowedHosts } from './web-push/allowed-hosts.js';
+import { checkForWebPush, WebPushProvider } from './web-push/web-push.provider.js';
+
+const ROUTES: Record<Route, { settings: string; check: (content: PushContent) => void }> = {
+  fcm: { settings: 'FCM_CREDENTIALS', check: checkForFcm },
+  apns: { settings: 'APNS_KEY, APNS_KEY_ID, APNS_TEAM_ID and APNS_TOPIC', check: checkForApns },
+  webpush: {
+    settings: 'VAPID_PUBLIC_KEY, VAPID_PRIVATE_KEY and VAPID_SUBJECT',
+    check: checkForWebPush,
+  },
+};
+
+/** Push to phones and browsers. Each device names the one route that can reach it. */
+@Injectable()
+export class PushNotificationStrategy
+  implements
+    NotificationStrategy,
+    ResolvesRecipients,
+    NormalizesAddresses,
+    ChecksMessages,
+    PreviewsMessages,
+    HasProviders,
+    OnApplicationShutdown
+{
+  /** Each has its own breaker, so trouble at Apple never holds up Android. */
+  private readonly routes: Record<Route, FailoverProvider<Push>>;
+  private readonly unconfigured = new Set<Route>();
+  private readonly hosts: AllowedHosts;
+
+  constructor(@Inject(NOTIFICATION_OPTIONS) options: ChannelOptions = {}) {
+    const { push: { fcm, apns, webPush } = {}, clock = new Clock() } = options;
+    const open = (route: Route, provider: Provider<Push> | undefined) => {
+      const providers = providersOrSandbox('push', provider ? [provider] : [], describe, options);
+      if (providers.length === 0) this.unconfigured.add(route);
+      return new FailoverProvider(providers, options);
+    };
+    this.hosts = new AllowedHosts(webPush?.allowedHosts);
+    this.routes = {
+      fcm: open('fcm', fcm && new FcmProvider(fcm, clock)),
+      apns: open('apns', apns && new ApnsProvider(apns, clock)),
+      webpush: open('webpush', webPush && new WebPushProvider(webPush, clock)),
+    };
+  }
+
+  /** Sends to every device, and resolves if any of them was reached. */
+  async send(user: User, message: Message, options: SendOptions = {}): Promise<SendResult> {
+    const { targets, content } = this.prepare(user, message);
+    return anySent(targets, options, ({ route, device }, ownOptions) =>
+      this.routes[route].send({ device, content }, ownOptions),
+    );
+  }
+
+  recipients(user: User): Recipient[] {
+    return this.targets(user).map(({ to, route, device }) => ({
+      to,
+      route,
+      user: { devices: [device] },
+    }));
+  }
+
+  normalizeAddress(address: string): string {
+    return normalizeDeviceAddress(address);
+  }
+
+  check(user: User, message: Message): void {
+    this.prepare(user, message);
+  }
+
+  preview(user: User, message: Message): Preview {
+    return { content: { ...this.prepare(user, message).content } };
+  }
+
+  providers(): ProviderHealth[] {
+    return Object.entries(this.routes).flatMap(([route, line]) =>
+      line.health().map((health) => ({ ...health, route })),
+    );
+  }
+
+  async verify(): Promise<ProviderCheck[]> {
+    const checks = Object.entries(this.routes).map(async ([route, line]) =>
+      (await line.checkEach()).map((check) =>
+        check.provider === route ? check : { ...check, detail: `${route}: ${check.detail}` },
+      ),
+    );
+    return (await Promise.all(checks)).flat();
+  }
+
+  async onApplicationShutdown(): Promise<void> {
+    await Promise.all(Object.values(this.routes).map((line) => line.close()));
+  }
+
+  private prepare(user: User, message: Message): { targets: Target[]; content: PushContent } {
+    const targets = this.targets(user);
+    const content = pushContent(message);
+    for (const route of new Set(targets.map(({ route }) => route))) ROUTES[route].check(content);
+    return { targets, content };
+  }
+
+  private targets(user: User): Target[] {
+    const targets = targetsOf(user, this.hosts);
+    const stranded = targets.filter(({ route }) => this.unconfigured.has(route));
+    const issues = stranded.flatMap(({ route, path }) =>
+      notConfigured(`${route} push`, ROUTES[route].settings).issues.map(({ message }) => ({
+        path,
+        message,
+      })),
+    );
+    refuse(issues, 'channel_not_configured');
+    return targets;
+  }
+}
+
+function describe({ device, content }: Push): Preview & { to: string } {
+  return { to: deviceAddress(device), content: { ...content } };
+}

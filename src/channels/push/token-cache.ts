@@ -1,0 +1,32 @@
+import type { Clock } from '../../notification/clock.js';
+
+export interface Token {
+  value: string;
+  /** Epoch milliseconds. */
+  renewAt: number;
+}
+
+/** Keeps a token until it is due. Callers that find none share one call of `issue`. */
+export class TokenCache {
+  private token?: Token;
+  private pending?: Promise<string>;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly issue: () => Promise<Token>,
+  ) {}
+
+  async get(): Promise<string> {
+    if (this.token && this.clock.now() < this.token.renewAt) return this.token.value;
+    return (this.pending ??= this.issue()
+      .then((token) => (this.token = token).value)
+      .finally(() => (this.pending = undefined)));
+  }
+
+  /** Forgets a refused token. `false` if another send has already done so. */
+  discard(value: string): boolean {
+    if (this.token?.value !== value) return false;
+    this.token = undefined;
+    return true;
+  }
+}

@@ -1,0 +1,84 @@
+import { createECDH, createPrivateKey, type KeyObject } from 'node:crypto';
+import type { Clock } from '../../../notification/clock.js';
+import type { WebPushOptions } from '../../options.js';
+import { TokenCache, type Token } from '../token-cache.js';
+
+const TOKEN_LIFETIME_SECONDS = 12 * 60 * 60;
+const RENEW_AFTER_MS = 11 * 60 * 60_000;
+/** A wildcard in the allowed hosts leaves the number of origins to the caller. */
+const MAX_CACHED_ORIGINS = 500;
+
+/** How this server identifies itself to push services (RFC 8292). */
+export class Vapid {
+  /** Set if the subject is well formed, yet some push service will refuse it. */
+  readonly warning?: string;
+  private readonly subject: string;
+  private readonly publicKey: Buffer;
+  private readonly privateKey: KeyObject;
+  /** Apple wants at most one new token an hour. */
+  private readonly tokens = new Map<string, TokenCache>();
+
+  constructor(
+    { subject = '', publicKey = '', privateKey = '' }: WebPushOptions,
+    private readonly clock: Clock,
+  ) {
+    this.subject = subject;
+    this.publicKey = Buffer.from(publicKey, 'base64url');
+    this.privateKey = importPair(this.publicKey, Buffer.from(privateKey, 'base64url'));
+    if (/(^|\.)localhost$|^127(\.\d+){3}$|^\[::1\]$/i.test(hostOf(subject))) {
+      this.warning = 'VAPID_SUBJECT points at localhost, which Apple refuses: Safari gets no push';
+    }
+  }
+
+  async authorization(origin: string): Promise<string> {
+    let cache = this.tokens.get(origin);
+    if (!cache) {
+      if (this.tokens.size >= MAX_CACHED_ORIGINS) this.tokens.clear();
+      cache = new TokenCache(this.clock, () => this.sign(origin));
+      this.tokens.set(origin, cache);
+    }
+    return `vapid t=${await cache.get()}, k=${this.publicKey.toString('base64url')}`;
+  }
+
+  private async sign(aud: string): Promise<Token> {
+    const { SignJWT } = await import('jose');
+    const now = this.clock.now();
+    const exp = Math.floor(now / 1000) + TOKEN_LIFETIME_SECONDS;
+    const value = await new SignJWT({ aud, exp, sub: this.subject })
+      .setProtectedHeader({ alg: 'ES256', typ: 'JWT' })
+      .sign(this.privateKey);
+    return { value, renewAt: now + RENEW_AFTER_MS };
+  }
+}
+
+function hostOf(subject: string): string {
+  const host =
+    subject.startsWith('https://') && URL.canParse(subject)
+      ? new URL(subject).hostname
+      : /^mailto:[^\s@<>]+@([^\s@<>]+)$/.exec(subject)?.[1];
+  if (host) return host;
+  throw new Error('VAPID_SUBJECT must be like mailto:ops@example.com or https://example.com');
+}
+
+function importPair(publicKey: Buffer, privateKey: Buffer): KeyObject {
+  const derived = publicKeyOf(privateKey);
+  if (!derived) throw new Error('VAPID_PRIVATE_KEY must be a P-256 key: 32 bytes in base64url');
+  if (!derived.equals(publicKey)) {
+    throw new Error('VAPID_PUBLIC_KEY is not the public half of VAPID_PRIVATE_KEY');
+  }
+  const x = publicKey.toString('base64url', 1, 33);
+  const y = publicKey.toString('base64url', 33);
+  const d = privateKey.toString('base64url');
+  return createPrivateKey({ format: 'jwk', key: { kty: 'EC', crv: 'P-256', x, y, d } });
+}
+
+function publicKeyOf(privateKey: Buffer): Buffer | undefined {
+  if (privateKey.length !== 32) return undefined;
+  try {
+    const curve = createECDH('prime256v1');
+    curve.setPrivateKey(privateKey);
+    return curve.getPublicKey();
+  } catch {
+    return undefined;
+  }
+}
