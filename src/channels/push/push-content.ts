@@ -18,10 +18,11 @@ const COLLAPSE_KEY = /^(?! )[\x20-\x7e]{1,64}(?<! )$/;
 
 /** What a message says as a push. Throws for what no provider could take. */
 export function pushContent(message: Message): PushContent {
-  const { subject, data, push = {} } = structured(message);
+  const parts = structured(message);
+  const { subject, data, push = {} } = parts;
   const content: PushContent = {
     title: filled(push.title) ?? (push.silent ? undefined : filled(subject)),
-    body: filled(push.body) ?? (push.silent ? undefined : filled(plainText(message))),
+    body: filled(push.body) ?? (push.silent ? undefined : filled(plainText(parts))),
     url: filled(push.url)?.trim(),
     image: filled(push.image)?.trim(),
     badge: push.badge,

@@ -19,7 +19,7 @@ export class Vapid {
   private readonly tokens = new Map<string, TokenCache>();
 
   constructor(
-    { subject = '', publicKey = '', privateKey = '' }: WebPushOptions,
+    { subject = '', publicKey = '', privateKey = '' }: Partial<WebPushOptions>,
     private readonly clock: Clock,
   ) {
     this.subject = subject;
