@@ -1,0 +1,46 @@
+import { detectMimeType } from 'nodemailer/lib/mime-funcs';
+import { InvalidInputError } from '../../notification/errors.js';
+import { LIMITS } from '../../notification/limits.js';
+import type { Attachment } from '../../notification/message.js';
+
+export interface CheckedAttachment extends Attachment {
+  contentType: string;
+  /** In bytes, once decoded. */
+  size: number;
+}
+
+const PATH = 'message.email.attachments';
+const CONTENT_TYPE = /^(?!multipart\/)[\w.+-]+\/[\w.+-]+ *(;[ -~]*)?$/i;
+const CONTENT_ID = /^[\w.@+=$%-]+$/;
+
+export function checkAttachments(given: Attachment[] = []): CheckedAttachment[] {
+  const attachments = given.map((attachment, index) => check(attachment, `${PATH}.${index}`));
+  const bytes = attachments.reduce((sum, { size }) => sum + size, 0);
+  if (bytes > LIMITS.attachmentBytes) {
+    const message = `Together ${bytes} bytes; at most ${LIMITS.attachmentBytes} are allowed`;
+    throw InvalidInputError.at(PATH, message);
+  }
+  return attachments;
+}
+
+function check(attachment: Attachment, path: string): CheckedAttachment {
+  const { filename, cid, contentType } = attachment;
+  const content = attachment.content.replace(/[\r\n]/g, '');
+  if (!isBase64(content)) {
+    throw InvalidInputError.at(`${path}.content`, 'Must be padded base64, with no "data:" prefix');
+  }
+  if (contentType && !CONTENT_TYPE.test(contentType)) {
+    throw InvalidInputError.at(`${path}.contentType`, 'Must be a file type such as "image/png"');
+  }
+  if (cid && !CONTENT_ID.test(cid)) {
+    throw InvalidInputError.at(`${path}.cid`, 'Must be a name such as "logo", for src="cid:logo"');
+  }
+  const size = Buffer.byteLength(content, 'base64');
+  return { filename, content, contentType: contentType ?? detectMimeType(filename), cid, size };
+}
+
+/** Node's decoder skips what it does not know, and so would send a damaged file. */
+function isBase64(text: string): boolean {
+  const padding = text.endsWith('==') ? 2 : text.endsWith('=') ? 1 : 0;
+  return text.length % 4 === 0 && !/[^A-Za-z\d+/]/.test(text.slice(0, text.length - padding));
+}

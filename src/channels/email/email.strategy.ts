@@ -1,0 +1,99 @@
+import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import type {
+  CapableStrategy,
+  Preview,
+  ProviderCheck,
+  ProviderHealth,
+  Recipient,
+} from '../../notification/capabilities.js';
+import type { Message } from '../../notification/message.js';
+import type { SendOptions, SendResult } from '../../notification/notification.strategy.js';
+import { NOTIFICATION_OPTIONS } from '../../notification/tokens.js';
+import type { User } from '../../notification/user.js';
+import { FailoverProvider } from '../failover.provider.js';
+import { optionError } from '../option-error.js';
+import { DEFAULT_SEND_TIMEOUT_MS, type ChannelOptions } from '../options.js';
+import { notConfigured, providersOrSandbox } from '../sandbox.provider.js';
+import { dkimSigner } from './dkim.js';
+import { completeEmail, describeEmail, draftEmail, recipientOf, type Email } from './email.js';
+import { readMailbox, requireMailbox, type Mailbox } from './mailbox.js';
+import { resolveRelay, type Relay } from './relay.js';
+import { SmtpProvider } from './smtp.provider.js';
+
+const LOCAL_SENDER: Mailbox = { name: 'nest-notify', address: 'notify@localhost' };
+const SANDBOX_IMAGE_BYTES = 256 * 1024;
+
+@Injectable()
+export class EmailNotificationStrategy implements CapableStrategy, OnApplicationShutdown {
+  private readonly sender: Mailbox;
+  private readonly provider: FailoverProvider<Email>;
+  private readonly configured: boolean;
+
+  constructor(@Inject(NOTIFICATION_OPTIONS) options: ChannelOptions = {}) {
+    const { email = {}, sendTimeoutMs = DEFAULT_SEND_TIMEOUT_MS } = options;
+    const relays = (email.smtp ?? []).map(resolveRelay);
+    const dkim = email.dkim && dkimSigner(email.dkim);
+    this.sender = senderOf(email.from, options.sandbox ? [] : relays);
+
+    const smtp = relays.map((relay) => new SmtpProvider(relay, sendTimeoutMs, dkim));
+    const providers = providersOrSandbox<Email>('email', smtp, describeCaught, options);
+    this.provider = new FailoverProvider(providers, options);
+    this.configured = providers.length > 0;
+  }
+
+  async send(user: User, message: Message, options: SendOptions = {}): Promise<SendResult> {
+    const email = completeEmail(this.draft(user, message), options.unsubscribeUrl);
+    return this.provider.send(email, options);
+  }
+
+  recipients(user: User): Recipient[] {
+    const { name, address } = recipientOf(user);
+    return [{ to: address, user: { ...(name && { name }), email: address } }];
+  }
+
+  normalizeAddress(address: string): string {
+    return requireMailbox(address, 'address').address;
+  }
+
+  check(user: User, message: Message): void {
+    this.draft(user, message);
+  }
+
+  preview(user: User, message: Message): Preview {
+    return { content: describeEmail(completeEmail(draftEmail(user, message, this.sender))) };
+  }
+
+  providers(): ProviderHealth[] {
+    return this.provider.health();
+  }
+
+  verify(): Promise<ProviderCheck[]> {
+    return this.provider.checkEach();
+  }
+
+  onApplicationShutdown(): Promise<void> {
+    return this.provider.close();
+  }
+
+  private draft(user: User, message: Message): Email {
+    if (!this.configured) throw notConfigured('email', 'SMTP_URL');
+    return draftEmail(user, message, this.sender);
+  }
+}
+
+function senderOf(from: string | undefined, relays: Relay[]): Mailbox {
+  const sender = from
+    ? readMailbox(from)
+    : (relays.map(({ auth }) => readMailbox(auth?.user)).find(Boolean) ??
+      (relays.every(({ loopback }) => loopback) ? LOCAL_SENDER : undefined));
+  if (sender) return sender;
+  throw optionError(
+    'email.from',
+    'EMAIL_FROM',
+    'must be one address, such as "Shop <hello@example.com>"',
+  );
+}
+
+function describeCaught(email: Email) {
+  return { to: email.to.address, content: describeEmail(email, SANDBOX_IMAGE_BYTES) };
+}

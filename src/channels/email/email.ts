@@ -1,0 +1,106 @@
+// From a user and a message to an email that any provider can take as it is.
+import { InvalidInputError, NO_ADDRESS } from '../../notification/errors.js';
+import type { Message } from '../../notification/message.js';
+import type { User } from '../../notification/user.js';
+import { checkedMessage } from '../checked-message.js';
+import { plainText } from '../plain-text.js';
+import { checkAttachments, type CheckedAttachment } from './attachments.js';
+import { checkHeaders, headerValue, unsubscribeHeaders } from './headers.js';
+import { displayName, formatMailbox, oneLine, requireMailbox, type Mailbox } from './mailbox.js';
+
+export interface Email {
+  from: Mailbox;
+  to: Mailbox;
+  cc: Mailbox[];
+  bcc: Mailbox[];
+  replyTo?: Mailbox;
+  subject?: string;
+  text?: string;
+  html?: string;
+  headers: Record<string, string>;
+  attachments: CheckedAttachment[];
+}
+
+const DERIVED_SUBJECT_LENGTH = 78;
+/** Text outside of a tag, or an image. */
+const VISIBLE_HTML = /(?:^|>)\s*[^<\s]|<img\b/i;
+
+export function recipientOf({ email, name }: User): Mailbox {
+  if (!String(email ?? '').trim()) {
+    throw InvalidInputError.at('user.email', 'Required to send an email', NO_ADDRESS);
+  }
+  const mailbox = requireMailbox(email, 'user.email');
+  return { ...mailbox, name: displayName(String(name ?? '')) || mailbox.name };
+}
+
+/** Refuses all that could not be sent. It derives nothing, so that accepting stays cheap. */
+export function draftEmail(user: User, message: Message, sender: Mailbox): Email {
+  const { subject = '', text, html, email = {} } = checkedMessage(message);
+  const draft: Email = {
+    from: optionalMailbox(email.from, 'message.email.from') ?? sender,
+    to: recipientOf(user),
+    cc: mailboxes(email.cc, 'message.email.cc'),
+    bcc: mailboxes(email.bcc, 'message.email.bcc'),
+    replyTo: optionalMailbox(email.replyTo, 'message.email.replyTo'),
+    subject: headerValue(subject, 'message.subject') || undefined,
+    text: text?.trim() ? text : undefined,
+    html: html && VISIBLE_HTML.test(html) ? html : undefined,
+    headers: checkHeaders(email.headers),
+    attachments: checkAttachments(email.attachments),
+  };
+  if (!draft.text && !draft.html && draft.attachments.length === 0) {
+    throw InvalidInputError.at('message', 'An email needs text, html or an attachment');
+  }
+  return draft;
+}
+
+/** Fills in what the caller left out. */
+export function completeEmail(draft: Email, unsubscribeUrl?: string): Email {
+  const text = plainText(draft);
+  return {
+    ...draft,
+    text,
+    subject: draft.subject ?? firstLine(text ?? draft.attachments[0]?.filename ?? 'Notification'),
+    headers: { ...draft.headers, ...unsubscribeHeaders(unsubscribeUrl) },
+  };
+}
+
+/** An email as JSON. Inline images of up to `inlineBytes` keep their content. */
+export function describeEmail(email: Email, inlineBytes = 0): Record<string, unknown> {
+  return {
+    from: formatMailbox(email.from),
+    to: formatMailbox(email.to),
+    cc: email.cc.map(formatMailbox),
+    bcc: email.bcc.map(formatMailbox),
+    replyTo: email.replyTo ? formatMailbox(email.replyTo) : null,
+    subject: email.subject,
+    text: email.text ?? null,
+    html: email.html ?? null,
+    headers: email.headers,
+    attachments: email.attachments.map(({ filename, contentType, cid = null, size, content }) => ({
+      filename,
+      contentType,
+      cid,
+      size,
+      ...(cid && size > 0 && size <= inlineBytes && { content }),
+    })),
+  };
+}
+
+function optionalMailbox(given: string | undefined, path: string): Mailbox | undefined {
+  return given?.trim() ? requireMailbox(given, path) : undefined;
+}
+
+function mailboxes(given: string | string[] | undefined, path: string): Mailbox[] {
+  if (!Array.isArray(given)) return given?.trim() ? [requireMailbox(given, path)] : [];
+  return given.flatMap((entry, index) => optionalMailbox(entry, `${path}.${index}`) ?? []);
+}
+
+function firstLine(text: string): string {
+  const [line = ''] = text.trimStart().split('\n', 1);
+  // A character is at most two code units, so this much is enough to tell whether it fits.
+  const characters = Array.from(oneLine(line.slice(0, 2 * DERIVED_SUBJECT_LENGTH + 1)));
+  if (characters.length <= DERIVED_SUBJECT_LENGTH) return characters.join('');
+  const start = characters.slice(0, DERIVED_SUBJECT_LENGTH - 1).join('');
+  return `${start.replace(/ \S*$/, '')}…`;
+}

@@ -1,0 +1,65 @@
+import { domainToASCII } from 'node:url';
+import { InvalidInputError } from '../../notification/errors.js';
+import { LIMITS } from '../../notification/limits.js';
+
+export interface Mailbox {
+  name: string;
+  address: string;
+}
+
+const MAX_LOCAL_BYTES = 64;
+const MAX_ADDRESS_BYTES = 254;
+
+const NAME_AND_ADDRESS = /^(?:"((?:[^"\\]|\\.)*)" *|([^<>]*))<([^<>]*)>$/;
+const ATOM = /^[^\s\p{C}"(),.:;<>@[\\\]]+$/u;
+const UNICODE_DOMAIN = /^[\p{L}\p{M}\p{N}.-]+$/u;
+const ASCII_DOMAIN = /^(?:(?!-)[a-z\d-]{1,63}(?<!-)\.)+[a-z][a-z\d-]{0,61}[a-z\d]$|^localhost$/;
+
+/**
+ * Reads `ada@example.com` or `Ada <ada@example.com>`. Parsers made for incoming mail are no use
+ * here: they guess, and would drop a second address or turn it into a name.
+ */
+export function readMailbox(input: unknown): Mailbox | undefined {
+  if (typeof input !== 'string' || input.length > LIMITS.lineLength) return undefined;
+  const text = input.trim();
+  const [, quoted, bare = '', given = text] = NAME_AND_ADDRESS.exec(text) ?? [];
+  const address = normalAddress(given.trim());
+  const namesAnotherAddress = bare.includes('@') && bare.trim() !== given.trim();
+  if (!address || namesAnotherAddress) return undefined;
+  return { name: displayName(quoted?.replace(/\\(.)/g, '$1') ?? bare), address };
+}
+
+/** As `readMailbox`, but throws an error that blames the field at `path`. */
+export function requireMailbox(input: unknown, path: string): Mailbox {
+  const mailbox = readMailbox(input);
+  if (mailbox) return mailbox;
+  const message = 'Must be one email address, such as "ada@example.com" or "Ada <ada@example.com>"';
+  throw InvalidInputError.at(path, message);
+}
+
+export function formatMailbox({ name, address }: Mailbox): string {
+  if (!name) return address;
+  return `${/["(),:;<>@[\\\]]/.test(name) ? JSON.stringify(name) : name} <${address}>`;
+}
+
+export function displayName(text: string): string {
+  return oneLine(text).slice(0, LIMITS.labelLength);
+}
+
+/** Text that cannot start a header of its own. */
+export function oneLine(text: string): string {
+  return text.replace(/[\p{Cc}\p{Zl}\p{Zp}]+/gu, ' ').trim();
+}
+
+function normalAddress(text: string): string | undefined {
+  const [local = '', givenDomain = '', extra] = text.split('@');
+  if (extra !== undefined || !UNICODE_DOMAIN.test(givenDomain)) return undefined;
+  const domain = domainToASCII(givenDomain);
+  const address = `${local}@${domain}`;
+  const valid =
+    local.split('.').every((atom) => ATOM.test(atom)) &&
+    ASCII_DOMAIN.test(domain) &&
+    Buffer.byteLength(local) <= MAX_LOCAL_BYTES &&
+    Buffer.byteLength(address) <= MAX_ADDRESS_BYTES;
+  return valid ? address : undefined;
+}

@@ -1,0 +1,113 @@
+import { isIPv4 } from 'node:net';
+import { optionError } from '../option-error.js';
+import { DEFAULT_SMTP_CONNECTIONS, type SmtpOptions } from '../options.js';
+import { numbered } from '../provider.js';
+
+/** One SMTP server, with its URL and its separate options merged and checked. */
+export interface Relay {
+  name: string;
+  host: string;
+  port: number;
+  loopback: boolean;
+  auth?: { user: string; pass: string };
+  secure: boolean;
+  requireTLS: boolean;
+  ignoreTLS: boolean;
+  tls: { ca?: string; rejectUnauthorized?: boolean };
+  maxConnections: number;
+  /** `SMTP_PASS` as this relay's operator knows it: `SMTP_PASS_2` for the first backup. */
+  setting(name: string): string;
+}
+
+const IMPLICIT_TLS_PORT = 465;
+const SUBMISSION_PORT = 587;
+/** Spelled as nodemailer does. Its other URL options could log mail or switch off the pool. */
+const URL_FLAGS = ['secure', 'requireTLS', 'ignoreTLS', 'tls.rejectUnauthorized'];
+
+type Refuse = (option: string, setting: string, problem: string) => Error;
+
+export function resolveRelay(options: SmtpOptions, index: number): Relay {
+  const setting = (name: string) => numbered(name, index);
+  const refuse: Refuse = (option, name, problem) =>
+    optionError(`email.smtp[${index}].${option}`, setting(name), problem);
+
+  const url = options.url ? readUrl(options.url, refuse) : undefined;
+  const host = url?.host ?? options.host?.trim();
+  const givenPort = url?.port ?? options.port;
+  const secure = url?.secure ?? options.secure ?? givenPort === IMPLICIT_TLS_PORT;
+  const port = givenPort ?? (secure ? IMPLICIT_TLS_PORT : SUBMISSION_PORT);
+  const user = url?.user || options.user;
+  const pass = url?.pass || options.pass;
+  const { maxConnections = DEFAULT_SMTP_CONNECTIONS } = options;
+
+  if (!host || /[\s/@]/.test(host)) {
+    throw refuse('host', 'SMTP_HOST', `must be a host name, unless ${setting('SMTP_URL')} is set`);
+  }
+  if (!Number.isInteger(port) || port < 1 || port > 65_535) {
+    throw refuse('port', 'SMTP_PORT', 'must be a number from 1 to 65535');
+  }
+  if (typeof secure !== 'boolean') throw refuse('secure', 'SMTP_SECURE', 'must be true or false');
+  if (user && !pass) throw refuse('pass', 'SMTP_PASS', 'is required with a user');
+  if (pass && !user) throw refuse('user', 'SMTP_USER', 'is required with a password');
+  if (!Number.isInteger(maxConnections) || maxConnections < 1) {
+    throw refuse('maxConnections', 'SMTP_MAX_CONNECTIONS', 'must be 1 or more');
+  }
+
+  const loopback = isLoopback(host);
+  const auth = user && pass ? { user, pass } : undefined;
+  const guardsPassword = Boolean(auth) && !loopback && options.allowInsecureAuth !== true;
+  return {
+    name: numbered('smtp', index),
+    host,
+    port,
+    loopback,
+    auth,
+    secure,
+    requireTLS: guardsPassword || url?.flags.get('requireTLS') === true,
+    ignoreTLS: !guardsPassword && url?.flags.get('ignoreTLS') === true,
+    tls: {
+      ...(options.ca && { ca: options.ca }),
+      ...(url?.flags.get('tls.rejectUnauthorized') === false && { rejectUnauthorized: false }),
+    },
+    maxConnections,
+    setting,
+  };
+}
+
+function readUrl(text: string, refuse: Refuse) {
+  const malformed = () =>
+    refuse('url', 'SMTP_URL', 'must look like smtp://user:pass@host:587, percent-encoded');
+  const decode = (part: string) => {
+    try {
+      return decodeURIComponent(part);
+    } catch {
+      throw malformed();
+    }
+  };
+  if (!URL.canParse(text)) throw malformed();
+  const url = new URL(text);
+  // A raw "/" or "#" in a password pushes the real host into the path or the fragment.
+  if (!/^smtps?:$/.test(url.protocol) || !url.hostname || url.pathname.length > 1 || url.hash) {
+    throw malformed();
+  }
+
+  const flags = new Map<string, boolean>();
+  for (const [name, value] of url.searchParams) {
+    if (!URL_FLAGS.includes(name) || !/^(true|false)$/.test(value)) {
+      throw refuse('url', 'SMTP_URL', `takes only ${URL_FLAGS.join(', ')}, each true or false`);
+    }
+    flags.set(name, value === 'true');
+  }
+  return {
+    host: url.hostname.replace(/^\[|\]$/g, ''),
+    port: url.port ? Number(url.port) : undefined,
+    secure: url.protocol === 'smtps:' || flags.get('secure'),
+    user: decode(url.username),
+    pass: decode(url.password),
+    flags,
+  };
+}
+
+function isLoopback(host: string): boolean {
+  return isIPv4(host) ? host.startsWith('127.') : /^(localhost|::1)$/i.test(host);
+}

@@ -1,0 +1,36 @@
+const MAX_LENGTH = 200;
+const MIN_PHRASE_LENGTH = 8;
+const HIDDEN = '…';
+
+export interface Unquotable {
+  secrets: string[];
+  content?: (string | undefined)[];
+}
+
+/** A provider's reply as one short line, less whatever it echoes of credentials or the message. */
+export function quoteReply(reply: string, { secrets, content = [] }: Unquotable): string {
+  const words = secrets
+    .reduce((text, secret) => text.replaceAll(secret, HIDDEN), reply)
+    .replace(/[\s\p{C}]+/gu, ' ')
+    .trim()
+    .slice(0, MAX_LENGTH)
+    .split(' ');
+
+  const isEcho = (words: string[], minLength: number) => {
+    const phrase = words.join(' ').replace(/^[^\p{L}\p{N}]+|[^\p{L}\p{N}]+$/gu, '');
+    return phrase.length >= minLength && content.some((part) => part?.includes(phrase));
+  };
+  // One plain word in common is chance. Two in a row, a code or a link is a quotation.
+  const startsPhrase = words.map(
+    (_, at) => at + 1 < words.length && isEcho(words.slice(at, at + 2), MIN_PHRASE_LENGTH),
+  );
+  const holdsToken = (word: string) =>
+    (word.match(/[\w-]{4,}/g) ?? []).some((run) => /\d|.{16}/.test(run) && isEcho([run], 4));
+
+  return words
+    .map((word, at) =>
+      startsPhrase[at] || startsPhrase[at - 1] || holdsToken(word) ? HIDDEN : word,
+    )
+    .filter((word, at, all) => word !== HIDDEN || all[at - 1] !== HIDDEN)
+    .join(' ');
+}

@@ -1,0 +1,33 @@
+export interface Segmentation {
+  segments: number;
+  encoding: 'GSM-7' | 'UCS-2';
+}
+
+const GSM = /^[\n\r\f -_a-~€¡£¤¥§¿ÄÅÆÉÑÖØÜßàäåæÇèéìñòöøùüΓΔΘΛΞΠΣΦΨΩ]*$/;
+/** Each is sent as an escape and a character. */
+const GSM_EXTENDED = new Set('\f[\\]^{|}~€');
+
+const ENCODINGS = {
+  'GSM-7': { whole: 160, part: 153, size: (char: string) => (GSM_EXTENDED.has(char) ? 2 : 1) },
+  'UCS-2': { whole: 70, part: 67, size: (char: string) => char.length },
+};
+
+/** How a carrier will encode and split this text, which is what it bills for. */
+export function segmentation(text: string): Segmentation {
+  const encoding = GSM.test(text) ? 'GSM-7' : 'UCS-2';
+  const { whole, part, size } = ENCODINGS[encoding];
+  const sizes = Array.from(text, size);
+  if (sizes.reduce((sum, units) => sum + units, 0) <= whole) return { segments: 1, encoding };
+
+  // The two halves of a character are never split, so dividing the total would count too few.
+  let segments = 1;
+  let used = 0;
+  for (const units of sizes) {
+    if (used + units > part) {
+      segments++;
+      used = 0;
+    }
+    used += units;
+  }
+  return { segments, encoding };
+}

@@ -1,0 +1,56 @@
+import { optionError } from '../option-error.js';
+import type { TwilioOptions } from '../options.js';
+import { numbered } from '../provider.js';
+import { readPhone } from './phone.js';
+
+/** One set of Twilio options, checked. */
+export interface TwilioAccount {
+  name: string;
+  accountSid: string;
+  /** The API key and its secret if there is one, else the account and its auth token. */
+  login: { username: string; password: string };
+  authToken?: string;
+  sender: { from?: string; messagingServiceSid?: string };
+  baseUrl?: string;
+  /** Every credential, in each form that a reply could echo. */
+  secrets: string[];
+}
+
+export function resolveAccount(options: TwilioOptions, index: number): TwilioAccount {
+  const { accountSid, authToken, apiKey, apiSecret, messagingServiceSid, baseUrl } = options;
+  const setting = (name: string) => numbered(`TWILIO_${name}`, index);
+  const refuse = (option: keyof TwilioOptions, name: string, problem: string) =>
+    optionError(`sms.twilio[${index}].${option}`, setting(name), problem);
+
+  if (!/^AC\w+$/.test(accountSid)) throw refuse('accountSid', 'ACCOUNT_SID', 'must start with AC');
+  if (apiKey && !apiSecret) throw refuse('apiSecret', 'API_SECRET', 'is required with an API key');
+  if (apiSecret && !apiKey) throw refuse('apiKey', 'API_KEY', 'is required with an API secret');
+  const password = apiSecret || authToken;
+  if (!password) {
+    throw refuse('authToken', 'AUTH_TOKEN', `is required, unless ${setting('API_KEY')} is set`);
+  }
+  if (!options.from && !messagingServiceSid) {
+    throw refuse('from', 'FROM', `is required, unless ${setting('MESSAGING_SERVICE_SID')} is set`);
+  }
+  if (messagingServiceSid && !/^MG\w+$/.test(messagingServiceSid)) {
+    throw refuse('messagingServiceSid', 'MESSAGING_SERVICE_SID', 'must start with MG');
+  }
+  // Short codes and alphanumeric senders have no +, and pass as they are.
+  const from = options.from?.startsWith('+') ? readPhone(options.from) : options.from || undefined;
+  if (options.from && !from) throw refuse('from', 'FROM', 'is not a possible phone number');
+  if (baseUrl && !(/^https?:\/\//i.test(baseUrl) && URL.canParse(baseUrl))) {
+    throw refuse('baseUrl', 'BASE_URL', 'must be an http or https URL');
+  }
+
+  const username = apiKey || accountSid;
+  const basic = Buffer.from(`${username}:${password}`).toString('base64');
+  return {
+    name: numbered('twilio', index),
+    accountSid,
+    login: { username, password },
+    authToken,
+    sender: { from, messagingServiceSid: messagingServiceSid || undefined },
+    baseUrl,
+    secrets: [basic, password, authToken || password],
+  };
+}

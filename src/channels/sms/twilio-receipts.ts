@@ -1,0 +1,61 @@
+import type { Callback, DeliveryReceipt, Receipt } from '../../notification/capabilities.js';
+import { readPhone } from './phone.js';
+import { twilioFailure } from './twilio-errors.js';
+
+const STATUSES = new Map<string, DeliveryReceipt['status']>([
+  ['sent', 'sent'],
+  ['delivered', 'delivered'],
+  ['read', 'delivered'],
+  ['undelivered', 'failed'],
+  ['failed', 'failed'],
+  ['canceled', 'failed'],
+]);
+const OPT_OUT = /^(STOP|STOPALL|UNSUBSCRIBE|CANCEL|END|QUIT|REVOKE|OPTOUT)$/i;
+const OPT_IN = /^(START|UNSTOP)$/i;
+
+type Field = (name: string) => string;
+
+/** The id is in the URL because a callback can arrive before the send's own answer. */
+export function statusCallbackPath(deliveryId: string): string {
+  return `/receipts/twilio/status?delivery=${encodeURIComponent(deliveryId)}`;
+}
+
+export function isTwilioPath(path: string): boolean {
+  return /^\/receipts\/twilio(\/status|\/inbound)?\/?(\?|$)/.test(path);
+}
+
+/** What a callback means, once its signature has been checked. */
+export function receiptsIn({ path, form }: Callback, provider: string): Receipt[] {
+  const field: Field = (name) => String(form[name] ?? '').trim();
+  const status = field('MessageStatus');
+  const receipt =
+    status && status !== 'received' ? delivery(field, path, provider) : consent(field);
+  return receipt ? [receipt] : [];
+}
+
+function delivery(field: Field, path: string, provider: string): Receipt | undefined {
+  const deliveryId = new URLSearchParams(path.split('?')[1]).get('delivery');
+  const providerMessageId = field('MessageSid');
+  const status = STATUSES.get(field('MessageStatus'));
+  if (!deliveryId || !providerMessageId || !status) return undefined;
+
+  const receipt: DeliveryReceipt = {
+    type: 'delivery',
+    deliveryId,
+    provider,
+    providerMessageId,
+    status,
+  };
+  if (status !== 'failed') return receipt;
+  const { kind, reason } = twilioFailure({ code: field('ErrorCode') });
+  return { ...receipt, failure: { kind, ...reason } };
+}
+
+function consent(field: Field): Receipt | undefined {
+  const address = readPhone(field('From'));
+  // With Advanced Opt-Out, Twilio has already matched the account's own keywords.
+  const keyword = field('OptOutType') || field('Body');
+  if (address && OPT_OUT.test(keyword)) return { type: 'opt-out', address };
+  if (address && OPT_IN.test(keyword)) return { type: 'opt-in', address };
+  return undefined;
+}

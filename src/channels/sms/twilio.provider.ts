@@ -1,0 +1,128 @@
+import type { RequestClient, Twilio } from 'twilio';
+import type { Callback, Receipt } from '../../notification/capabilities.js';
+import { Clock } from '../../notification/clock.js';
+import { SendError } from '../../notification/errors.js';
+import type { SendOptions, SendResult } from '../../notification/notification.strategy.js';
+import { DEFAULT_SEND_TIMEOUT_MS, type ChannelOptions } from '../options.js';
+import type { Provider } from '../provider.js';
+import { quoteReply } from '../quote-reply.js';
+import type { Sms } from './sms.js';
+import type { TwilioAccount } from './twilio-account.js';
+import { twilioFailure } from './twilio-errors.js';
+import { TwilioHttp, type TwilioRequest, type TwilioResponse } from './twilio-http.js';
+import { isTwilioPath, receiptsIn, statusCallbackPath } from './twilio-receipts.js';
+
+const MAX_VALIDITY_SECONDS = 36_000;
+
+export class TwilioProvider implements Provider<Sms> {
+  readonly name: string;
+  /** The SDK is large, so only a service that has a Twilio account pays for loading it. */
+  private readonly sdk = import('twilio').then((module) => module.default);
+  private readonly http = new TwilioHttp();
+  private readonly clock: Clock;
+  private readonly publicUrl?: string;
+  private readonly timeoutMs: number;
+
+  constructor(
+    private readonly account: TwilioAccount,
+    options: ChannelOptions,
+  ) {
+    this.name = account.name;
+    this.clock = options.clock ?? new Clock();
+    this.publicUrl = options.publicUrl?.replace(/\/+$/, '');
+    this.timeoutMs = options.sendTimeoutMs ?? DEFAULT_SEND_TIMEOUT_MS;
+  }
+
+  async send({ to, text }: Sms, options: SendOptions): Promise<SendResult> {
+    const statusCallback = this.statusCallback(options.deliveryId);
+    const client = await this.client(options.signal, text);
+    const { sid, status, errorCode } = await client.messages.create({
+      ...this.account.sender,
+      to,
+      body: text,
+      statusCallback,
+      validityPeriod: options.expiresAt && this.secondsUntil(options.expiresAt),
+    });
+    if (!sid)
+      throw new SendError('uncertain', 'bad_response', 'Twilio answered with no message id');
+    if (status === 'failed' || status === 'undelivered') throw twilioFailure({ code: errorCode });
+    return { providerMessageId: sid, awaitsReceipt: statusCallback !== undefined };
+  }
+
+  async verify(): Promise<string> {
+    const client = await this.client(AbortSignal.timeout(this.timeoutMs));
+    // A standard API key may read messages, but not the account itself.
+    await client.request({ method: 'get', uri: this.newestMessageUrl(client) });
+    return 'Twilio accepted the credentials';
+  }
+
+  async readReceipts(callback: Callback): Promise<Receipt[] | undefined> {
+    const { authToken } = this.account;
+    const { path, form, headers } = callback;
+    const signature = headers['x-twilio-signature'];
+    if (!authToken || !this.publicUrl || typeof signature !== 'string' || !isTwilioPath(path)) {
+      return undefined;
+    }
+    // Twilio signs the URL that it called, which behind a proxy is not the one we were asked for.
+    const signed = (await this.sdk).validateRequest(
+      authToken,
+      signature,
+      this.publicUrl + path,
+      form,
+    );
+    return signed ? receiptsIn(callback, this.name) : undefined;
+  }
+
+  close(): void {
+    this.http.close();
+  }
+
+  /** A client holds no connection, so each call can have its own, bound to its deadline. */
+  private async client(signal?: AbortSignal, text?: string): Promise<Twilio> {
+    const { accountSid, login, baseUrl } = this.account;
+    const request = async (call: TwilioRequest) => {
+      const response = await this.http.request(call, signal);
+      if (response.statusCode >= 300) throw this.refusal(response, text);
+      return response;
+    };
+    const client = new (await this.sdk).Twilio(login.username, login.password, {
+      accountSid,
+      httpClient: { request } as unknown as RequestClient,
+      // TWILIO_REGION and TWILIO_EDGE would rewrite even a host that was given outright.
+      ...(baseUrl && { region: '', edge: '' }),
+    });
+    if (baseUrl) client.api.baseUrl = baseUrl;
+    return client;
+  }
+
+  private refusal({ statusCode, headers, body }: TwilioResponse, text?: string): SendError {
+    const reply = typeof body.message === 'string' ? body.message : '';
+    return twilioFailure({
+      status: statusCode,
+      code: body.code,
+      reply: quoteReply(reply, { secrets: this.account.secrets, content: [text] }),
+      retryAfterMs: this.waitOf(headers['retry-after']),
+    });
+  }
+
+  /** Retry-After is a number of seconds or a date. */
+  private waitOf(retryAfter = ''): number | undefined {
+    const ms = Number(retryAfter) * 1000 || Date.parse(retryAfter) - this.clock.now();
+    return ms > 0 && Number.isFinite(ms) ? ms : undefined;
+  }
+
+  /** Without the auth token a callback could not be told from a forgery, so none is asked for. */
+  private statusCallback(deliveryId: string | undefined): string | undefined {
+    if (!this.publicUrl || !this.account.authToken || !deliveryId) return undefined;
+    return this.publicUrl + statusCallbackPath(deliveryId);
+  }
+
+  private secondsUntil(time: Date): number {
+    const seconds = Math.floor((time.getTime() - this.clock.now()) / 1000);
+    return Math.min(Math.max(seconds, 1), MAX_VALIDITY_SECONDS);
+  }
+
+  private newestMessageUrl({ api, accountSid }: Twilio): string {
+    return api.absoluteUrl(`2010-04-01/Accounts/${accountSid}/Messages.json?PageSize=1`);
+  }
+}
