@@ -1,0 +1,51 @@
+import { Drop } from 'liquidjs';
+import { textOf } from './output.js';
+
+const ENTITIES: Record<string, string> = {
+  '&': '&amp;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '"': '&#34;',
+  "'": '&#39;',
+};
+const CHARACTERS = Object.fromEntries(Object.entries(ENTITIES).map(([from, to]) => [to, from]));
+
+/** HTML that is ready to print. Knowing it from plain text is what makes escaping happen once. */
+export class Markup extends Drop {
+  constructor(readonly html: string) {
+    super();
+  }
+
+  static from(value: unknown): Markup {
+    if (value instanceof Markup) return value;
+    if (Array.isArray(value)) return new Markup(value.map((item) => htmlOf(item)).join(''));
+    return new Markup(textOf(value).replace(/[&<>"']/g, (found) => ENTITIES[found] ?? found));
+  }
+
+  /** With the escaping undone. */
+  get text(): string {
+    return this.html.replace(/&(amp|lt|gt|#34|#39);/g, (found) => CHARACTERS[found] ?? found);
+  }
+
+  /** It holds no tags, and no entities but those that escaping makes. */
+  get isEscapedText(): boolean {
+    return htmlOf(this.text) === this.html;
+  }
+
+  override valueOf(): string {
+    return this.html;
+  }
+
+  override toString(): string {
+    return this.html;
+  }
+}
+
+export function htmlOf(value: unknown): string {
+  return Markup.from(value).html;
+}
+
+/** The value as it was before any escaping. */
+export function plain(value: unknown): unknown {
+  return value instanceof Markup ? value.text : value;
+}

@@ -1,0 +1,29 @@
+import { toValue, type Context, type Emitter } from 'liquidjs';
+import { LIMITS } from '../../notification/limits.js';
+
+/** Liquid's own conversion to text, except that it never prints "[object Object]". */
+export function textOf(given: unknown): string {
+  const value: unknown = toValue(given);
+  if (typeof value === 'string') return value;
+  if (value === undefined || value === null) return '';
+  if (typeof value === 'number' || typeof value === 'boolean') return String(value);
+  if (value instanceof Date) return value.toISOString();
+  if (Array.isArray(value)) return value.map(textOf).join('');
+  throw new Error('the value is an object; print one of its fields, or use | json');
+}
+
+/** Liquid's limits do not count what is written, so a loop could fill the heap. */
+export class BoundedEmitter implements Emitter {
+  buffer = '';
+
+  constructor(private readonly context: Context) {}
+
+  write(value: unknown): void {
+    const text = textOf(value);
+    if (this.buffer.length + text.length > LIMITS.textLength) {
+      throw new Error('output limit exceeded');
+    }
+    this.context.memoryLimit.use(text.length);
+    this.buffer += text;
+  }
+}

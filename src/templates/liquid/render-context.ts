@@ -1,0 +1,70 @@
+import {
+  Context,
+  defaultOperators,
+  defaultOptions,
+  Drop,
+  toValue,
+  type Liquid,
+  type Operators,
+  type Scope,
+} from 'liquidjs';
+import { plain } from './markup.js';
+
+/** For all parts of one message together. Liquid counts memory in characters and list items. */
+const RENDER_LIMITS = { renderLimit: 1000, memoryLimit: 16_000_000 };
+
+/** Comparisons see captured text as it was before escaping. */
+const operators: Operators = Object.fromEntries(
+  Object.entries(defaultOperators).map(([symbol, operator]) => [
+    symbol,
+    (...operands: unknown[]) => Reflect.apply(operator, undefined, operands.map(plain)) as boolean,
+  ]),
+);
+
+const OPTIONS = {
+  ...defaultOptions,
+  ...RENDER_LIMITS,
+  operators,
+  strictVariables: true,
+  lenientIf: true,
+};
+
+/** Whom a message is for and when: all that formatting may depend on. */
+export interface Audience {
+  locale: string;
+  timeZone: string;
+  now: number;
+}
+
+export class RenderContext extends Context {
+  /** A child draws on the time and memory that its `parent` has left. */
+  constructor(
+    readonly audience: Audience,
+    scope: object = {},
+    parent?: Pick<Context, 'memoryLimit' | 'renderLimit'> & { liquid?: Liquid },
+  ) {
+    super(scope, OPTIONS, { sync: true }, parent);
+  }
+
+  /** Filters such as `where` look into each item through this, and an item may lack the field. */
+  override spawn(scope = {}): RenderContext {
+    const child = new RenderContext(this.audience, scope, this);
+    child.strictVariables = false;
+    return child;
+  }
+
+  override readProperty(owner: Scope, key: string | number | Drop): unknown {
+    const target = plain(owner) as Scope | null | undefined;
+    if (target === null || target === undefined) return undefined;
+    const name = String(toValue(key));
+    // Liquid lets a template reach the prototype of its own objects, such as `forloop`.
+    if (target instanceof Drop && name in Drop.prototype) return undefined;
+    // It would also answer a missing `shirt.size` with the number of fields.
+    if (name === 'size' && isRecord(target) && !Object.hasOwn(target, name)) return undefined;
+    return super.readProperty(target, key) ?? undefined;
+  }
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}

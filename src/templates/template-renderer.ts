@@ -1,0 +1,137 @@
+import { InvalidInputError } from '../notification/errors.js';
+import { invalidInput } from '../notification/fields.schema.js';
+import { structuredMessageSchema } from '../notification/message.schema.js';
+import type { StructuredMessage } from '../notification/message.js';
+import type { User } from '../notification/user.js';
+import { DEFAULT_LOCALE } from './liquid/format-filters.js';
+import { Markup } from './liquid/markup.js';
+import { isRecord, RenderContext } from './liquid/render-context.js';
+import { TemplatePart } from './template-part.js';
+import type { Template } from './template.schema.js';
+
+/** Shaped like a message, with a `TemplatePart` for each string. */
+type Parts = Record<string, unknown>;
+
+export interface CompiledTemplate {
+  /** The name of the template that wraps this one. */
+  readonly layout?: string;
+  readonly defaults: Parts;
+  readonly locales: ReadonlyMap<string, Parts>;
+}
+
+export interface RenderInput {
+  variables?: Record<string, unknown>;
+  user: User;
+  layout?: CompiledTemplate;
+  /** What `"now"` stands for, in epoch milliseconds. */
+  now: number;
+  /** The service's own variables, which the caller's cannot replace. */
+  builtIns?: Record<string, unknown>;
+}
+
+const ATTACHMENT_CONTENT = /^email\.attachments\.\d+\.content$/;
+
+/** Throws an `InvalidInputError` that names the part and line of a syntax error. */
+export function compileTemplate({ layout, locales = {}, ...defaults }: Template): CompiledTemplate {
+  return {
+    layout,
+    defaults: compileParts(defaults, ''),
+    locales: new Map(
+      Object.entries(locales).map(([tag, parts]) => [tag, compileParts(parts, `locales.${tag}.`)]),
+    ),
+  };
+}
+
+/** Throws an `InvalidInputError` for a missing or unfit variable, and when a limit is passed. */
+export function renderTemplate(template: CompiledTemplate, input: RenderInput): StructuredMessage {
+  const { locale = DEFAULT_LOCALE, timeZone = 'UTC' } = input.user;
+  const context = new RenderContext({ locale, timeZone, now: input.now });
+  const scope = scopeOf(input);
+  const message = mapLeaves(partsFor(template, input.user.locale), (leaf) =>
+    leaf instanceof TemplatePart ? leaf.render(scope, context) : leaf,
+  ) as StructuredMessage;
+
+  const frames = input.layout ? partsFor(input.layout, input.user.locale) : {};
+  for (const kind of ['html', 'text'] as const) {
+    const [frame, body] = [frames[kind], message[kind]];
+    if (frame instanceof TemplatePart && body !== undefined) {
+      message[kind] = wrap(frame, kind === 'html' ? new Markup(body) : body, scope, context);
+    }
+  }
+  return checked(message);
+}
+
+function compileParts(parts: StructuredMessage, prefix: string): Parts {
+  return mapLeaves(parts, (leaf, path) =>
+    typeof leaf === 'string' && !ATTACHMENT_CONTENT.test(path)
+      ? new TemplatePart(prefix + path, leaf, path === 'html' ? 'html' : 'text')
+      : leaf,
+  ) as Parts;
+}
+
+/** The default parts, under those for `de`, under those for `de-AT`. */
+function partsFor({ defaults, locales }: CompiledTemplate, locale = ''): Parts {
+  return locale
+    .split('-')
+    .map((_, index, subtags) => locales.get(subtags.slice(0, index + 1).join('-')))
+    .reduce<Parts>((parts, closer) => (closer ? overlay(parts, closer) : parts), defaults);
+}
+
+function scopeOf({ variables = {}, user, builtIns = {} }: RenderInput): object {
+  const { id, name, email, phone, locale, timeZone } = user;
+  const profile = { user: { id, name, email, phone, locale, timeZone } };
+  return { ...overlay(profile, variables), ...Object.fromEntries(presentEntries(builtIns)) };
+}
+
+function wrap(frame: TemplatePart, body: Markup | string, scope: object, context: RenderContext) {
+  let placed = false;
+  const content = () => {
+    placed = true;
+    return body;
+  };
+  const wrapped = frame.render({ ...scope, content }, context, 'layout');
+  if (placed) return wrapped;
+  const message = `The layout's ${body instanceof Markup ? 'html' : 'text'} has no {{ content }}`;
+  throw InvalidInputError.at('template', message, 'invalid_layout');
+}
+
+/** Variables can make a part longer, or a file name emptier, than a message allows. */
+function checked(message: StructuredMessage): StructuredMessage {
+  const { error } = structuredMessageSchema.safeParse(message);
+  if (!error) return message;
+  const issues = invalidInput(error.issues).issues.map(({ path, message }) => ({
+    path: 'template',
+    message: `The rendered ${path} is not valid. ${message}`,
+  }));
+  const tooBig = error.issues.some(({ code }) => code === 'too_big');
+  throw new InvalidInputError(issues, tooBig ? 'template_limit' : 'invalid_variable');
+}
+
+function isBranch(value: unknown): value is Parts {
+  return isRecord(value) && !(value instanceof TemplatePart);
+}
+
+function mapLeaves(
+  value: unknown,
+  change: (leaf: unknown, path: string) => unknown,
+  path = '',
+): unknown {
+  const descend = (child: unknown, key: string | number) =>
+    mapLeaves(child, change, path ? `${path}.${key}` : String(key));
+  if (Array.isArray(value)) return value.map(descend);
+  if (!isBranch(value)) return change(value, path);
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, descend(item, key)]));
+}
+
+/** Objects are merged field by field; anything else in `over` replaces what is under it. */
+function overlay(under: Parts, over: Parts): Parts {
+  const merged = presentEntries(over).map(([key, top]): [string, unknown] => {
+    const bottom = Object.hasOwn(under, key) ? under[key] : undefined;
+    return [key, isBranch(bottom) && isBranch(top) ? overlay(bottom, top) : top];
+  });
+  return { ...under, ...Object.fromEntries(merged) };
+}
+
+function presentEntries(record: Parts): [string, unknown][] {
+  return Object.entries(record).filter(([, value]) => value !== undefined && value !== null);
+}
