@@ -1,25 +1,29 @@
 import {
   CaptureTag,
   CycleTag,
+  EchoTag,
+  Filter,
   Liquid,
   Tag,
+  Tokenizer,
   TypeGuards,
   Value,
   type Context,
-  type FilteredValueToken,
   type LiquidOptions,
 } from 'liquidjs';
 import { formatFilters } from './format-filters.js';
-import { htmlFilters } from './html-filters.js';
+import { escape, htmlFilters } from './html-filters.js';
 import { htmlOf, Markup } from './markup.js';
 import { BoundedEmitter } from './output.js';
+
+type TagArguments = ConstructorParameters<typeof CycleTag>;
 
 const FILE_TAGS = ['include', 'render', 'layout', 'block'];
 /** `date_to_…` use the machine's zone, and `…_exp` would run a variable's value as code. */
 const WITHHELD_FILTERS = /^date_to_|_exp$/;
 
 class FileTag extends Tag {
-  constructor(...args: ConstructorParameters<typeof CycleTag>) {
+  constructor(...args: TagArguments) {
     super(...args);
     throw new Error(`{% ${this.name} %} is not available, as a template reads no file`);
   }
@@ -29,12 +33,36 @@ class FileTag extends Tag {
 
 /** Liquid looks up the filters in a `cycle` only when it runs, which is too late to refuse them. */
 class CheckedCycleTag extends CycleTag {
-  constructor(...args: ConstructorParameters<typeof CycleTag>) {
+  constructor(...args: TagArguments) {
     super(...args);
     for (const candidate of this.arguments()) {
       if (TypeGuards.isFilteredValueToken(candidate)) {
-        new Value(candidate as FilteredValueToken, this.liquid);
+        new Value(candidate, this.liquid);
       }
+    }
+  }
+}
+
+// `echo` and `cycle` unwrap markup before they escape, and so would escape it twice. These end
+// each value in our own `escape` instead, which is marked as needing no other.
+const FINAL_ESCAPE = new Tokenizer('| escape').readFilters();
+const RAW_ESCAPE = { raw: true, handler: escape };
+
+class HtmlEchoTag extends EchoTag {
+  constructor(...args: TagArguments) {
+    super(...args);
+    const filters = FINAL_ESCAPE.map((token) => new Filter(token, RAW_ESCAPE, this.liquid));
+    for (const value of this.arguments()) {
+      if (value instanceof Value) value.filters.push(...filters);
+    }
+  }
+}
+
+class HtmlCycleTag extends CheckedCycleTag {
+  constructor(...args: TagArguments) {
+    super(...args);
+    for (const candidate of this.arguments()) {
+      if (TypeGuards.isFilteredValueToken(candidate)) candidate.filters.push(...FINAL_ESCAPE);
     }
   }
 }
@@ -67,3 +95,6 @@ export const textEngine = createEngine({}, (text) => text);
 
 export const htmlEngine = createEngine({ outputEscape: htmlOf }, (html) => new Markup(html));
 Object.assign(htmlEngine.filters, htmlFilters);
+htmlEngine.registerFilter('escape', RAW_ESCAPE);
+htmlEngine.registerTag('echo', HtmlEchoTag);
+htmlEngine.registerTag('cycle', HtmlCycleTag);

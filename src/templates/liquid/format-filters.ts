@@ -40,18 +40,22 @@ function audienceOf({ context }: FilterCall): Audience {
   return { ...audience, locale };
 }
 
+/** Leaves an instant out of the user's zone, as the move is slow and only strftime needs it. */
 function parseDate(value: unknown, zone: string, now: number): DateTime | undefined {
-  if (value instanceof Date) return DateTime.fromJSDate(value, { zone });
+  if (value instanceof Date) return DateTime.fromJSDate(value);
   if (typeof value !== 'string' && typeof value !== 'number') return undefined;
   const text = String(value).trim();
-  if (text === 'now' || text === 'today') return DateTime.fromMillis(now, { zone });
+  if (text === 'now' || text === 'today') return DateTime.fromMillis(now);
   // With no offset it is read in the user's zone, so that a due date never slips by a day.
   if (/^\d{4}-\d\d-\d\d/.test(text)) {
-    return DateTime.fromISO(text.replace(' ', 'T').replace(/ (?=[+-]\d)/, ''), { zone });
+    return DateTime.fromISO(text.replace(' ', 'T').replace(/ (?=[+-]\d)/, ''), {
+      zone,
+      setZone: true,
+    });
   }
   const time = /^\d{9,13}(\.\d+)?$/.test(text) ? Number(text) : 0;
   if (time < MIN_UNIX_SECONDS) return undefined;
-  return DateTime.fromMillis(time < MIN_UNIX_MILLISECONDS ? time * 1000 : time, { zone });
+  return DateTime.fromMillis(time < MIN_UNIX_MILLISECONDS ? time * 1000 : time);
 }
 
 function dateFilter(usual: Style, options: (style: Style) => Intl.DateTimeFormatOptions): Filter {
@@ -67,7 +71,10 @@ function dateFilter(usual: Style, options: (style: Style) => Intl.DateTimeFormat
     }
     const pattern = textOf(format);
     if (pattern.includes('%') && pattern.length <= MAX_PATTERN_LENGTH) {
-      return strftime(date.reconfigure({ locale, outputCalendar: 'gregory' }), pattern);
+      return strftime(
+        date.setZone(timeZone).reconfigure({ locale, outputCalendar: 'gregory' }),
+        pattern,
+      );
     }
     const style = STYLES.find((candidate) => candidate === pattern);
     if (!style) throw new Error(`the format must be ${STYLES.join(', ')} or like "%d.%m.%Y"`);

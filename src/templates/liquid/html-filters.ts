@@ -49,7 +49,7 @@ function onPlainText(filter: Filter): Filter {
   };
 }
 
-const escape: Filter = function (value) {
+export const escape: Filter = function (value) {
   const markup = Markup.from(value);
   this.context.memoryLimit.use(markup.html.length);
   return markup;
@@ -67,7 +67,6 @@ export const htmlFilters: Record<string, Filter> = {
     'size url_encode cgi_escape uri_escape slugify base64_encode sha256 hmac_sha256',
     onPlainText,
   ),
-  escape,
   xml_escape: escape,
   escape_once(value) {
     if (value instanceof Markup) return value;
