@@ -1,5 +1,15 @@
 // Jest on Node 20 cannot require() ES modules, so they are compiled to CommonJS with our own code.
-const esmOnly = ['@nestjs', 'cookie', 'jose', 'path-to-regexp', 'uuid', 'web-push'];
+const esmOnly = [
+  '@nestjs',
+  'cookie',
+  'agent-base',
+  'https-proxy-agent',
+  'proxy-agent-negotiate',
+  'jose',
+  'path-to-regexp',
+  'uuid',
+  'web-push',
+];
 
 export default {
   testMatch: ['<rootDir>/{src,test}/**/*.spec.ts'],
