@@ -44,7 +44,9 @@ export class CircuitBreaker {
     if (++this.failures < FAILURES_TO_OPEN) return;
     if (wasProbe) this.failedProbes++;
     const cooldown = this.cooldownMs * Math.min(2 ** this.failedProbes, MAX_COOLDOWN_FACTOR);
-    this.openUntil = this.clock.now() + Math.max(cooldown, error.details.retryAfterMs ?? 0);
+    const until = this.clock.now() + Math.max(cooldown, error.details.retryAfterMs ?? 0);
+    // A send that was already under way must not cut short a wait that the provider asked for.
+    this.openUntil = Math.max(until, this.openUntil ?? 0);
   }
 }
 

@@ -44,6 +44,8 @@ export class FailoverProvider<Content> implements Provider<Content> {
       if (options.signal?.aborted) break;
       if (breaker.health().state === 'open') continue;
       if (options.admit && !(await options.admit(provider.name))) continue;
+      // Being admitted can take a while, and an abort in that time fires no later listener.
+      if (options.signal?.aborted) break;
       if (!breaker.tryPass()) continue;
 
       const outcome = await this.attempt(guarded, content, options);

@@ -17,6 +17,8 @@ const convert = compile({
     ...HEADINGS.map((selector) => ({ selector, options: { uppercase: false } })),
     // Mail is laid out with tables, whose cells would otherwise run into each other.
     ...['td', 'th'].map((selector) => ({ selector, format: 'block' })),
+    // A prefix on each line of each level would multiply the size of nested quotes.
+    { selector: 'blockquote', format: 'block' },
   ],
 });
 

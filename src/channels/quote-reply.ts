@@ -1,5 +1,5 @@
 const MAX_LENGTH = 200;
-const MIN_PHRASE_LENGTH = 8;
+const MIN_PHRASE_LENGTH = 7;
 const HIDDEN = '…';
 
 export interface Unquotable {

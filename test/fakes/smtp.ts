@@ -51,7 +51,14 @@ export type SmtpFake = Awaited<ReturnType<typeof startSmtpFake>>;
 
 export async function startSmtpFake({ port = 0, tls, auth, behave }: SmtpFakeOptions = {}) {
   const certificate = tls && loopbackCertificate();
+  // By client port, and always the outermost: closing a socket from under TLS can crash Node 20.
   const sockets = new Map<number | undefined, Socket>();
+
+  function track(socket: Socket) {
+    const { remotePort } = socket;
+    sockets.set(remotePort, socket.setNoDelay(true));
+    socket.once('close', () => sockets.delete(remotePort));
+  }
 
   async function decide(session, step: Omit<SmtpStep, 'connection'>, done) {
     const action = (await fake.behave({ ...step, connection: session.id })) ?? 'accept';
@@ -67,7 +74,12 @@ export async function startSmtpFake({ port = 0, tls, auth, behave }: SmtpFakeOpt
     disabledCommands: [...(tls === 'starttls' ? [] : ['STARTTLS']), ...(auth ? [] : ['AUTH'])],
     allowInsecureAuth: !tls,
     disableReverseLookup: true,
+    closeTimeout: 100,
     onConnect: (session, done) => void decide(session, { stage: 'connect' }, done),
+    onSecure(socket, _session, done) {
+      track(socket);
+      done();
+    },
     onAuth({ username, password }, session, done) {
       fake.logins++;
       if (username !== auth?.user || password !== auth?.pass) return done(reply(535, 'Bad login'));
@@ -90,12 +102,7 @@ export async function startSmtpFake({ port = 0, tls, auth, behave }: SmtpFakeOpt
   });
   // Clients that vanish are what many tests are about.
   server.on('error', () => {});
-  server.server.on('connection', (socket: Socket) => {
-    const { remotePort } = socket;
-    socket.setNoDelay(true);
-    sockets.set(remotePort, socket);
-    socket.once('close', () => sockets.delete(remotePort));
-  });
+  if (tls !== 'implicit') server.server.on('connection', track);
   await new Promise<void>((resolve, reject) => {
     server.server.once('error', reject).listen(port, '127.0.0.1', resolve);
   });
@@ -116,7 +123,7 @@ export async function startSmtpFake({ port = 0, tls, auth, behave }: SmtpFakeOpt
     /** Stops listening and cuts every connection. Safe to call twice. */
     close: () =>
       new Promise<void>((resolve) => {
-        server.server.close(() => resolve());
+        server.close(() => resolve());
         for (const socket of sockets.values()) socket.destroy();
       }),
   };
@@ -128,7 +135,7 @@ function reply(responseCode: number, text = 'Refused by the fake') {
 }
 
 /** Node can send a TCP reset only on a socket that TLS has not taken over. */
-function drop(socket: Socket | undefined, secure: boolean) {
+function drop(socket, secure: boolean) {
   if (secure) socket?.destroy();
   else socket?.resetAndDestroy();
 }

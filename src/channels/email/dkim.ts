@@ -9,11 +9,11 @@ const DNS_NAME = /^[\p{L}\p{N}_-]+(\.[\p{L}\p{N}_-]+)*$/u;
 
 /** Checks the key now, because nodemailer sends unsigned mail when it cannot use one. */
 export function dkimSigner(options: NonNullable<EmailOptions['dkim']>): DKIM {
-  const { domainName = '', keySelector = '' } = options;
-  if (!DNS_NAME.test(domainName)) {
+  const { domainName, keySelector } = options;
+  if (!domainName || !DNS_NAME.test(domainName)) {
     throw optionError('email.dkim.domainName', 'DKIM_DOMAIN', 'must be a domain name');
   }
-  if (!DNS_NAME.test(keySelector)) {
+  if (!keySelector || !DNS_NAME.test(keySelector)) {
     throw optionError('email.dkim.keySelector', 'DKIM_SELECTOR', 'must be a name such as "mail"');
   }
   const privateKey = readKey(options.privateKey);

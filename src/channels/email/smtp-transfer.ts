@@ -19,8 +19,8 @@ export class SmtpTransfer {
     return Readable.from(this.release(body, envelope), { objectMode: false });
   }
 
-  private async *release(body: Readable, { to, rejectedErrors }: AnsweredEnvelope) {
-    this.refusal = rejectedErrors?.find(({ recipient }) => recipient === to[0]);
+  private async *release(body: Readable, envelope: AnsweredEnvelope) {
+    this.refusal = envelope.rejectedErrors?.find(({ recipient }) => recipient === envelope.to[0]);
     // Failing here drops the connection mid-DATA, so a retry cannot send the copies twice.
     if (this.refusal) throw new Error('The main recipient was refused');
     yield* body;

@@ -52,7 +52,8 @@ export class TwilioProvider implements Provider<Sms> {
   async verify(): Promise<string> {
     const client = await this.client(AbortSignal.timeout(this.timeoutMs));
     // A standard API key may read messages, but not the account itself.
-    await client.request({ method: 'get', uri: this.newestMessageUrl(client) });
+    const path = `2010-04-01/Accounts/${client.accountSid}/Messages.json?PageSize=1`;
+    await client.api.request({ method: 'get', uri: path });
     return 'Twilio accepted the credentials';
   }
 
@@ -120,9 +121,5 @@ export class TwilioProvider implements Provider<Sms> {
   private secondsUntil(time: Date): number {
     const seconds = Math.floor((time.getTime() - this.clock.now()) / 1000);
     return Math.min(Math.max(seconds, 1), MAX_VALIDITY_SECONDS);
-  }
-
-  private newestMessageUrl({ api, accountSid }: Twilio): string {
-    return api.absoluteUrl(`2010-04-01/Accounts/${accountSid}/Messages.json?PageSize=1`);
   }
 }
