@@ -1,0 +1,96 @@
+import { randomInt } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { sql } from 'kysely';
+import { Database, type Reader, type Transaction } from './database.js';
+import type { Tables } from './tables.js';
+
+const MINUTE_MS = 60_000;
+const SHARDS = 256;
+
+export type BacklogCount = Omit<Tables['backlog'], 'shard'>;
+export type OutcomeCount = Omit<Tables['outcomes'], 'shard' | 'minute'>;
+
+/** Counts kept in step with each change, so that reading them never means counting the store. */
+@Injectable()
+export class CounterRepository {
+  private readonly shard: number;
+
+  constructor(private readonly database: Database) {
+    this.shard = database.shared ? randomInt(SHARDS) : 0;
+  }
+
+  async addToBacklog(trx: Transaction, changes: BacklogCount[]): Promise<void> {
+    const rows = this.summed(changes);
+    if (rows.length === 0) return;
+    await trx.sql
+      .insertInto('backlog')
+      .values(rows)
+      .onConflict((conflict) =>
+        conflict
+          .columns(['method', 'status', 'shard'])
+          .doUpdateSet({ count: sql`backlog.count + excluded.count` }),
+      )
+      .execute();
+  }
+
+  async addOutcomes(trx: Transaction, now: number, outcomes: OutcomeCount[]): Promise<void> {
+    const minute = Math.floor(now / MINUTE_MS);
+    const rows = this.summed(outcomes).map((row) => ({ ...row, minute }));
+    if (rows.length === 0) return;
+    await trx.sql
+      .insertInto('outcomes')
+      .values(rows)
+      .onConflict((conflict) =>
+        conflict
+          .columns(['minute', 'method', 'status', 'shard'])
+          .doUpdateSet({ count: sql`outcomes.count + excluded.count` }),
+      )
+      .execute();
+  }
+
+  backlog(reader: Reader = this.database): Promise<BacklogCount[]> {
+    return reader.sql
+      .selectFrom('backlog')
+      .select(['method', 'status', sql<number>`sum(count)`.as('count')])
+      .groupBy(['method', 'status'])
+      .execute();
+  }
+
+  /** Outcomes since a time, in buckets that start at `at`. */
+  async outcomes(since: number, bucketMinutes: number): Promise<(OutcomeCount & { at: number })[]> {
+    const width = sql.lit(bucketMinutes);
+    const rows = await this.database.sql
+      .selectFrom('outcomes')
+      .select([
+        sql<number>`minute / ${width} * ${width}`.as('start'),
+        'method',
+        'status',
+        sql<number>`sum(count)`.as('count'),
+      ])
+      .where('minute', '>=', Math.floor(since / MINUTE_MS))
+      .groupBy(['start', 'method', 'status'])
+      .orderBy('start')
+      .execute();
+    return rows.map(({ start, ...row }) => ({ at: start * MINUTE_MS, ...row }));
+  }
+
+  async pruneOutcomes(trx: Transaction, before: number): Promise<void> {
+    const minute = Math.floor(before / MINUTE_MS);
+    await trx.sql.deleteFrom('outcomes').where('minute', '<', minute).execute();
+  }
+
+  /** One row per counter, in a fixed order so that concurrent writers cannot deadlock. */
+  private summed<Count extends OutcomeCount>(counts: Count[]): (Count & { shard: number })[] {
+    const sums = new Map<string, Count & { shard: number }>();
+    for (const change of counts) {
+      const key = `${change.method} ${change.status}`;
+      const sum = sums.get(key);
+      if (sum) sum.count += change.count;
+      else sums.set(key, { ...change, shard: this.shard });
+    }
+    return [...sums]
+      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .map(([, sum]) => sum)
+      .filter(({ count }) => count !== 0);
+  }
+}

@@ -1,0 +1,114 @@
+import type { Expression, Kysely, SelectQueryBuilder, SqlBool } from 'kysely';
+import type { Queue } from './queue.js';
+import type { Tables } from './tables.js';
+
+export type Engine = 'sqlite' | 'postgres';
+
+/** The database itself, or a transaction on it. */
+export interface Reader {
+  readonly sql: Kysely<Tables>;
+}
+
+export interface Transaction extends Reader {
+  afterCommit(task: () => void): void;
+}
+
+/** Resolves with a result for each item, in order. It may be run again after a rollback. */
+export type BatchHandler<Item, Result> = (trx: Transaction, items: Item[]) => Promise<Result[]>;
+
+/** The database cannot be reached or written to. Trying again later may work. */
+export class StorageUnavailableError extends Error {
+  override readonly name = 'StorageUnavailableError';
+
+  constructor(reason: string) {
+    super(`The database is unavailable (${reason})`);
+  }
+}
+
+const TRIES_AFTER_DEADLOCK = 3;
+const DEADLOCK = '40P01';
+
+/** What repositories need from an engine. `sqlite/` and `postgres/` hold all that differs. */
+export abstract class Database implements Reader {
+  abstract readonly sql: Kysely<Tables>;
+  abstract readonly queue: Queue;
+  /** Other processes write to it too. */
+  abstract readonly shared: boolean;
+  private lastWriteFailed = false;
+
+  /** Turns a handler of many items into a function of one; calls that overlap share a commit. */
+  abstract batched<Item, Result>(
+    handler: BatchHandler<Item, Result>,
+  ): (item: Item) => Promise<Result>;
+
+  /** Skips rows that would break a unique index, and resolves with the rest. */
+  abstract insertAll<Table extends keyof Tables>(
+    trx: Transaction,
+    table: Table,
+    rows: Tables[Table][],
+  ): Promise<Tables[Table][]>;
+
+  /** Sets the given columns of each row, found by its id. */
+  abstract updateAll<Table extends keyof Tables>(
+    trx: Transaction,
+    table: Table,
+    rows: (Partial<Tables[Table]> & { id: string })[],
+  ): Promise<void>;
+
+  /** Deletes the rows that match any of these in every given column. */
+  abstract deleteAll<Table extends keyof Tables>(
+    trx: Transaction,
+    table: Table,
+    rows: Partial<Tables[Table]>[],
+  ): Promise<void>;
+
+  /** `column in (…)`, as one statement for any number of values. */
+  abstract oneOf(column: string, values: string[]): Expression<SqlBool>;
+
+  /** Holds the selected rows against other writers until the transaction ends. */
+  abstract locking<Table extends keyof Tables, Row>(
+    query: SelectQueryBuilder<Tables, Table, Row>,
+  ): SelectQueryBuilder<Tables, Table, Row>;
+
+  abstract close(): Promise<void>;
+
+  /** Runs `work` in a transaction of its own, and resolves once that is on disk. */
+  async write<Result>(work: (trx: Transaction) => Promise<Result>): Promise<Result> {
+    for (let tries = 1; ; tries++) {
+      const tasks: (() => void)[] = [];
+      try {
+        const result = await this.sql
+          .transaction()
+          .execute((sql) => work({ sql, afterCommit: (task) => tasks.push(task) }));
+        this.lastWriteFailed = false;
+        for (const task of tasks) task();
+        return result;
+      } catch (error) {
+        if (error instanceof StorageUnavailableError) this.lastWriteFailed = true;
+        const deadlocked = error instanceof Error && 'code' in error && error.code === DEADLOCK;
+        if (!deadlocked || tries > TRIES_AFTER_DEADLOCK) throw error;
+      }
+    }
+  }
+
+  /** Throws unless the database is usable. */
+  async ping(): Promise<void> {
+    if (!this.lastWriteFailed) {
+      await this.sql.selectFrom('schema_version').select('version').limit(1).execute();
+      return;
+    }
+    // A full disk still answers reads.
+    const row = { name: 'write-probe', value: String(Date.now()) };
+    await this.write(({ sql }) =>
+      sql
+        .insertInto('settings')
+        .values(row)
+        .onConflict((conflict) => conflict.column('name').doUpdateSet(row))
+        .execute(),
+    );
+  }
+
+  onApplicationShutdown(): Promise<void> {
+    return this.close();
+  }
+}

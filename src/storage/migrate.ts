@@ -1,0 +1,36 @@
+import { sql, type Kysely } from 'kysely';
+import type { Engine } from './database.js';
+import { initial } from './migrations/001-initial.js';
+import type { Tables } from './tables.js';
+
+/** A store's format version is how many of these it has had. Append only. */
+const MIGRATIONS = [initial];
+const MIGRATION_LOCK = 7_061_746_966;
+
+/**
+ * Brings a store up to date in one transaction, so a kill leaves it as it was. Kysely's own
+ * migrator does not use one on SQLite.
+ */
+export function migrate(db: Kysely<Tables>, engine: Engine): Promise<void> {
+  return db.transaction().execute(async (trx) => {
+    if (engine === 'postgres') {
+      await sql`select pg_advisory_xact_lock(${MIGRATION_LOCK})`.execute(trx);
+    }
+    await sql`create table if not exists schema_version (version integer primary key)`.execute(trx);
+    const applied = await trx.selectFrom('schema_version').select('version').execute();
+    const current = Math.max(0, ...applied.map(({ version }) => version));
+    if (current > MIGRATIONS.length) {
+      throw new Error(
+        `The database was written by a newer nest-notify (format ${current}; this one reads up to ${MIGRATIONS.length}). Upgrade, or restore a backup`,
+      );
+    }
+    for (const [index, migration] of MIGRATIONS.entries()) {
+      if (index < current) continue;
+      await migration(trx, engine);
+      await trx
+        .insertInto('schema_version')
+        .values({ version: index + 1 })
+        .execute();
+    }
+  });
+}

@@ -1,0 +1,206 @@
+import { Injectable } from '@nestjs/common';
+import { Database, type Reader, type Transaction } from './database.js';
+import { firstIdAt } from './ids.js';
+import type { Content, Notification, NotificationStatus } from './records.js';
+import type { Tables } from './tables.js';
+import { filterTags, tagsOf, type TagFilter } from './tags.js';
+
+type Row = Pick<Tables['notifications'], 'status' | 'finished_at' | 'record'>;
+const COLUMNS = ['status', 'finished_at', 'record'] as const;
+
+export interface NotificationFilter extends TagFilter {
+  status?: NotificationStatus;
+  since?: number;
+  until?: number;
+  /** Only those older than this id. */
+  cursor?: string;
+  limit: number;
+}
+
+/** A notification that is locked for change, with what `save` needs to see what changed. */
+export interface Locked {
+  notification: Notification;
+  readonly record: string;
+  readonly tags: string[];
+}
+
+/** A notification is one row, deliveries and all, so each change to it is one atomic write. */
+@Injectable()
+export class NotificationRepository {
+  constructor(private readonly database: Database) {}
+
+  /** Resolves with the ids it stored. The others' idempotency keys were taken. */
+  async insert(
+    trx: Transaction,
+    entries: { notification: Notification; content?: string }[],
+  ): Promise<Set<string>> {
+    const rows = entries.map(({ notification }) => ({
+      ...toRow(notification),
+      idempotency_key: notification.idempotency
+        ? scopedKey(notification.owner, notification.idempotency.key)
+        : null,
+    }));
+    const inserted = await this.database.insertAll(trx, 'notifications', rows);
+    const ids = new Set(inserted.map(({ id }) => id));
+
+    const contents: Tables['contents'][] = [];
+    const tags: Tables['tags'][] = [];
+    for (const { notification, content } of entries) {
+      const { id } = notification;
+      if (!ids.has(id)) continue;
+      if (content) contents.push({ id, content });
+      for (const tag of tagsOf(notification)) tags.push({ tag, id });
+    }
+    await this.database.insertAll(trx, 'contents', contents);
+    await this.database.insertAll(trx, 'tags', tags);
+    return ids;
+  }
+
+  /** Locks in id order, so that two transactions cannot each wait for the other. */
+  async lock(trx: Transaction, ids: string[]): Promise<Locked[]> {
+    const rows = await this.database.locking(this.byIds(trx, ids).orderBy('id')).execute();
+    return rows.map((row) => {
+      const notification = fromRow(row);
+      return { notification, record: row.record, tags: tagsOf(notification) };
+    });
+  }
+
+  async save(trx: Transaction, locked: Locked[]): Promise<void> {
+    const rows = [];
+    const added: Tables['tags'][] = [];
+    const removed: Tables['tags'][] = [];
+    for (const { notification, record, tags: before } of locked) {
+      const row = toRow(notification);
+      if (row.record === record) continue;
+      rows.push(row);
+      const after = tagsOf(notification);
+      if (after.length === before.length && after.every((tag, at) => tag === before[at])) continue;
+      for (const tag of after) if (!before.includes(tag)) added.push({ tag, id: row.id });
+      for (const tag of before) if (!after.includes(tag)) removed.push({ tag, id: row.id });
+    }
+    await this.database.updateAll(trx, 'notifications', rows);
+    await this.database.insertAll(trx, 'tags', added);
+    await this.database.deleteAll(trx, 'tags', removed);
+  }
+
+  /** Gives the notifications in a digest the digest's own status. */
+  async mirrorStatus(
+    trx: Transaction,
+    { digest, status, finishedAt }: Notification,
+  ): Promise<void> {
+    const rows = digest?.memberIds.map((id) => ({ id, status, finished_at: finishedAt ?? null }));
+    await this.database.updateAll(trx, 'notifications', rows ?? []);
+  }
+
+  async findAll(ids: string[], reader: Reader = this.database): Promise<Notification[]> {
+    return (await this.byIds(reader, ids).execute()).map(fromRow);
+  }
+
+  async findByIdempotencyKey(
+    owner: string,
+    key: string,
+    { sql }: Reader = this.database,
+  ): Promise<Notification | undefined> {
+    const row = await sql
+      .selectFrom('notifications')
+      .select(COLUMNS)
+      .where('idempotency_key', '=', scopedKey(owner, key))
+      .executeTakeFirst();
+    return row && fromRow(row);
+  }
+
+  /** Newest first. It walks one index in order, so its speed does not depend on the store's size. */
+  async list(filter: NotificationFilter): Promise<Notification[]> {
+    const { status, since, until, cursor, limit } = filter;
+    const tags = filterTags(filter);
+    const statusIsRarest =
+      status && status !== 'sent' && status !== 'delivered' && !filter.to && !filter.userId;
+    const leadingTag = statusIsRarest ? undefined : tags.shift();
+    const id = leadingTag ? 'tags.id' : 'notifications.id';
+
+    const all = this.database.sql.selectFrom('notifications').select(COLUMNS);
+    const joined = all.innerJoin('tags', 'tags.id', 'notifications.id');
+    let query = leadingTag ? joined.where('tags.tag', '=', leadingTag) : (all as typeof joined);
+    for (const tag of tags) {
+      query = query.where((eb) =>
+        eb.exists(
+          eb
+            .selectFrom('tags as other')
+            .select('other.id')
+            .where('other.tag', '=', tag)
+            .whereRef('other.id', '=', 'notifications.id'),
+        ),
+      );
+    }
+    if (status) query = query.where('status', '=', status);
+    if (since !== undefined) query = query.where(id, '>=', firstIdAt(since));
+    if (until !== undefined) query = query.where(id, '<', firstIdAt(until));
+    if (cursor) query = query.where(id, '<', cursor);
+    return (await query.orderBy(id, 'desc').limit(limit).execute()).map(fromRow);
+  }
+
+  async contents(ids: string[], { sql }: Reader = this.database): Promise<Map<string, Content>> {
+    const rows = await sql
+      .selectFrom('contents')
+      .selectAll()
+      .where(this.database.oneOf('id', ids))
+      .execute();
+    return new Map(rows.map(({ id, content }) => [id, JSON.parse(content) as Content]));
+  }
+
+  replaceContent(trx: Transaction, id: string, content: string): Promise<void> {
+    return this.database.updateAll(trx, 'contents', [{ id, content }]);
+  }
+
+  eraseContents(trx: Transaction, ids: string[]): Promise<void> {
+    return this.database.deleteAll(
+      trx,
+      'contents',
+      ids.map((id) => ({ id })),
+    );
+  }
+
+  /** Looks at the next few created before `cutoff`, and removes those that also finished before it. */
+  async prune(
+    trx: Transaction,
+    { cutoff, after, limit }: { cutoff: number; after: string; limit: number },
+  ): Promise<{ lastSeen?: string }> {
+    const oldest = trx.sql
+      .selectFrom('notifications')
+      .select(COLUMNS)
+      .where('id', '>', after)
+      .where('id', '<', firstIdAt(cutoff))
+      .orderBy('id')
+      .limit(limit);
+    const seen = (await this.database.locking(oldest).execute()).map(fromRow);
+    const done = seen.filter(({ finishedAt }) => finishedAt !== undefined && finishedAt < cutoff);
+
+    const ids = done.map(({ id }) => ({ id }));
+    const tags = done.flatMap((old) => tagsOf(old).map((tag) => ({ tag, id: old.id })));
+    await this.database.deleteAll(trx, 'notifications', ids);
+    await this.database.deleteAll(trx, 'contents', ids);
+    await this.database.deleteAll(trx, 'tags', tags);
+    return { lastSeen: seen.at(-1)?.id };
+  }
+
+  private byIds({ sql }: Reader, ids: string[]) {
+    return sql.selectFrom('notifications').select(COLUMNS).where(this.database.oneOf('id', ids));
+  }
+}
+
+function scopedKey(owner: string, key: string): string {
+  return `${owner} ${key}`;
+}
+
+function toRow(notification: Notification) {
+  const { id, status, finishedAt } = notification;
+  return { id, status, finished_at: finishedAt ?? null, record: JSON.stringify(notification) };
+}
+
+function fromRow({ status, finished_at, record }: Row): Notification {
+  const notification = JSON.parse(record) as Notification;
+  // `mirrorStatus` writes only the columns.
+  notification.status = status;
+  notification.finishedAt = finished_at ?? undefined;
+  return notification;
+}

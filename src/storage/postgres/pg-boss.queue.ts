@@ -1,0 +1,149 @@
+import { Logger } from '@nestjs/common';
+import { sql } from 'kysely';
+import { fromKysely, PgBoss } from 'pg-boss';
+import type { Clock } from '../../notification/clock.js';
+import type { Reader, Transaction } from '../database.js';
+import type { Job, Queue } from '../queue.js';
+import { CONNECT_TIMEOUT_MS, unavailable } from './pool.js';
+import { WakeSignal } from './wake-signal.js';
+
+const POLL_INTERVAL_MS = 1000;
+const TEN_YEARS_S = 10 * 365 * 24 * 3600;
+/** The outbox decides when to give up. pg-boss only hands a job out again when its worker dies. */
+const KEEP_UNTIL_REMOVED = { retryLimit: 1e9, retryDelay: 0, retentionSeconds: TEN_YEARS_S };
+
+type JobData = Pick<Job, 'subject' | 'bytes' | 'runAt' | 'priority'>;
+
+/** A pg-boss queue for each lane. Jobs come and go in the same transaction as their records. */
+export class PgBossQueue implements Queue {
+  private readonly logger = new Logger(PgBossQueue.name);
+  private readonly boss: PgBoss;
+  private readonly signal: WakeSignal;
+  private readonly createdLanes = new Map<string, Promise<void>>();
+  private wake?: (lane: string) => void;
+  private cancelPoll?: () => void;
+
+  constructor(
+    url: string,
+    private readonly database: Reader,
+    private readonly clock: Clock,
+    readonly leaseMs: number,
+  ) {
+    const leaseCheckSeconds = Math.min(Math.ceil(leaseMs / 4000), 15);
+    this.signal = new WakeSignal(url, database);
+    this.boss = new PgBoss({
+      connectionString: url,
+      application_name: 'nest-notify',
+      max: 2,
+      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+      schedule: false,
+      superviseIntervalSeconds: leaseCheckSeconds,
+      monitorIntervalSeconds: leaseCheckSeconds,
+      openTelemetry: { enabled: false },
+    });
+    this.boss.on('error', ({ message }) => this.logger.warn(`Queue upkeep failed: ${message}`));
+  }
+
+  async start(): Promise<void> {
+    await this.boss.start();
+  }
+
+  async stop(): Promise<void> {
+    this.wake = undefined;
+    this.cancelPoll?.();
+    this.signal.close();
+    await this.boss.stop({ graceful: false });
+  }
+
+  async add(trx: Transaction, jobs: Job[]): Promise<void> {
+    const now = this.clock.now();
+    const expireInSeconds = Math.ceil(this.leaseMs / 1000);
+    for (const [lane, inLane] of byLane(jobs)) {
+      await this.createLane(lane);
+      const inserts = inLane.map(({ id, priority, runAt, subject, bytes }) => ({
+        id,
+        priority,
+        expireInSeconds,
+        data: { subject, bytes, runAt, priority } satisfies JobData,
+        // What is due now must not wait for a database whose clock is a little behind.
+        ...(runAt > now && { startAfter: new Date(runAt).toISOString() }),
+      }));
+      await this.boss.insert(lane, inserts, { db: fromKysely(trx.sql) });
+      trx.afterCommit(() => {
+        this.wake?.(lane);
+        this.signal.send(lane);
+      });
+    }
+  }
+
+  async remove(trx: Transaction, jobs: Job[]): Promise<void> {
+    for (const [lane, inLane] of byLane(jobs)) {
+      await this.createLane(lane);
+      const ids = inLane.map(({ id }) => id);
+      await this.boss.deleteJob(lane, ids, { db: fromKysely(trx.sql) });
+    }
+  }
+
+  async take(lane: string, batchSize: number): Promise<Job[]> {
+    const db = fromKysely(this.database.sql);
+    const jobs = await this.boss.fetch<JobData>(lane, { batchSize, db });
+    return jobs
+      .map(({ id, data }) => ({ id, lane, ...data }))
+      .sort((a, b) => b.priority - a.priority || a.runAt - b.runAt);
+  }
+
+  async giveBack({ lane, id }: Job): Promise<void> {
+    await this.boss.fail(lane, id, null, { db: fromKysely(this.database.sql) });
+  }
+
+  async nextDueAt(lane: string, after: number): Promise<number | undefined> {
+    const { rows } = await sql<{ dueAt: Date | null }>`
+      select min(start_after) as "dueAt" from pgboss.job
+      where name = ${lane} and state = 'created' and not blocked and start_after > ${new Date(after)}
+    `.execute(this.database.sql);
+    return rows[0]?.dueAt ? rows[0].dueAt.getTime() + 1 : undefined;
+  }
+
+  async heads(): Promise<{ lane: string; dueAt: number }[]> {
+    const firstIn = (state: string) => sql`(
+      select min(start_after) from pgboss.job
+      where job.name = queue.name and state = ${sql.lit(state)} and not blocked)`;
+    const { rows } = await sql<{ lane: string; dueAt: Date | null }>`
+      select name as lane, least(${firstIn('created')}, ${firstIn('retry')}) as "dueAt"
+      from pgboss.queue
+    `.execute(this.database.sql);
+    return rows.flatMap(({ lane, dueAt }) => (dueAt ? [{ lane, dueAt: dueAt.getTime() }] : []));
+  }
+
+  async watch(wake: (lane: string) => void): Promise<void> {
+    this.wake = wake;
+    await this.signal.listen(wake);
+    await this.poll();
+  }
+
+  /** Finds what no signal announced: jobs of dead workers, and those added during an outage. */
+  private async poll(): Promise<void> {
+    const heads = await this.heads().catch(() => []);
+    if (!this.wake) return;
+    const nextPollAt = this.clock.now() + POLL_INTERVAL_MS;
+    for (const { lane, dueAt } of heads) if (dueAt <= nextPollAt) this.wake(lane);
+    this.cancelPoll = this.clock.after(POLL_INTERVAL_MS, () => void this.poll());
+  }
+
+  private createLane(lane: string): Promise<void> {
+    let created = this.createdLanes.get(lane);
+    if (!created) {
+      created = this.boss.createQueue(lane, KEEP_UNTIL_REMOVED).catch((error: unknown) => {
+        this.createdLanes.delete(lane);
+        throw unavailable(error);
+      });
+      this.createdLanes.set(lane, created);
+    }
+    return created;
+  }
+}
+
+function byLane(jobs: Job[]): [lane: string, jobs: Job[]][] {
+  const lanes = new Set(jobs.map(({ lane }) => lane));
+  return [...lanes].map((lane) => [lane, jobs.filter((job) => job.lane === lane)]);
+}

@@ -1,0 +1,31 @@
+import type { Transaction } from './database.js';
+import type { Ticket } from './records.js';
+
+export interface Job extends Ticket {
+  /** Jobs in different lanes never wait for each other. */
+  lane: string;
+  /** 0, 1 or 2; higher goes first. */
+  priority: number;
+  /** The id of what to work on. */
+  subject: string;
+  /** Roughly how much memory the work needs. */
+  bytes: number;
+}
+
+/** Runs each job at its time and priority, and again if its worker dies, until it is removed. */
+export interface Queue {
+  /** How long a worker may hold a job before it is presumed dead. 0 if death is always known. */
+  readonly leaseMs: number;
+  add(trx: Transaction, jobs: Job[]): Promise<void>;
+  remove(trx: Transaction, jobs: Job[]): Promise<void>;
+  /** Hands out due jobs that no one else holds. */
+  take(lane: string, limit: number): Promise<Job[]>;
+  /** Returns a job that was taken but not begun. */
+  giveBack(job: Job): Promise<void>;
+  /** When the first job later than `after` is due. */
+  nextDueAt(lane: string, after: number): Promise<number | undefined>;
+  /** For each lane with jobs, when its first one is or was due. */
+  heads(): Promise<{ lane: string; dueAt: number }[]>;
+  /** Calls `wake` for each lane that has jobs, and whenever one may have more. */
+  watch(wake: (lane: string) => void): Promise<void>;
+}

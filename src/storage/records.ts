@@ -1,0 +1,119 @@
+// The JSON documents in the store. They are a stored format: add fields, never rename or reuse one.
+// Times are epoch milliseconds.
+import type { Reason } from '../notification/errors.js';
+import type { Message } from '../notification/message.js';
+import type { Attempt, Priority } from '../notification/notification.strategy.js';
+import type { User } from '../notification/user.js';
+
+export const DELIVERY_STATUSES = [
+  'scheduled',
+  'queued',
+  'sending',
+  'sent',
+  'delivered',
+  'failed',
+  'suppressed',
+  'expired',
+  'canceled',
+] as const;
+export const NOTIFICATION_STATUSES = [...DELIVERY_STATUSES, 'partial'] as const;
+
+export type DeliveryStatus = (typeof DELIVERY_STATUSES)[number];
+export type NotificationStatus = (typeof NOTIFICATION_STATUSES)[number];
+
+/** A job in the queue. Each run gets a new id, which is what tells a current worker from a stale one. */
+export interface Ticket {
+  id: string;
+  runAt: number;
+}
+
+/** A delivery as it was planned at acceptance. */
+export interface Target {
+  id: string;
+  method: string;
+  route?: string;
+  to: string | null;
+  /** 0 for what was asked for, then 1, 2, … for each fallback. */
+  step: number;
+  /** Why it cannot be sent at all: the user has no address for it. */
+  unreachable?: Reason;
+}
+
+export interface Delivery extends Target {
+  status: DeliveryStatus;
+  createdAt: number;
+  updatedAt: number;
+  job?: Ticket;
+  /** Set while a worker may be talking to a provider. */
+  claimedAt?: number;
+  /** Failed tries since it was accepted or last retried by hand. */
+  tries: number;
+  attempts: Attempt[];
+  receipts?: { at: number; status: 'sent' | 'delivered' | 'failed'; error: Reason | null }[];
+  provider?: string;
+  providerMessageId?: string;
+  /** Messages from before a retry by hand, whose late failures no longer count. */
+  formerMessageIds?: string[];
+  awaitsReceipt?: boolean;
+  error?: Reason;
+  /** Canceled in mid-send: the send runs its course but is not retried. */
+  withdrawn?: Reason;
+}
+
+export interface Notification {
+  id: string;
+  /** The name of the key that sent it. */
+  owner: string;
+  status: NotificationStatus;
+  createdAt: number;
+  /** Set once no work is left, which is when retention starts to count. */
+  finishedAt?: number;
+  priority: Priority;
+  onUncertain: 'retry' | 'stop';
+  sensitive?: boolean;
+  userId?: string;
+  timeZone?: string;
+  category?: string;
+  metadata?: Record<string, string>;
+  template?: { name: string; version: number };
+  sendAt?: number;
+  expiresAt?: number;
+  deliveries: Delivery[];
+  /** Fallback steps that have not started. */
+  standby: Target[][];
+  fallbackAfterMs?: number;
+  fallbackAt?: number;
+  /** Wakes it when time alone will change something. */
+  timer?: Ticket;
+  /** The size of its content; 0 once that is erased. */
+  contentBytes: number;
+  userErased?: boolean;
+  /** On a digest: what it has gathered. */
+  digest?: { key: string; closesAt: number; memberIds: string[] };
+  /** On a gathered notification: the digest that is sent in its place. */
+  digestId?: string;
+  idempotency?: { key: string; fingerprint: string };
+  requestId?: string;
+  traceparent?: string;
+}
+
+/** Kept apart from the notification: it is large, written once, and erased first. */
+export interface Content {
+  message: Message;
+  /** By delivery id. */
+  recipients: Record<string, User>;
+  unsubscribeUrl?: string;
+  /** What a digest is rendered from, with an item for each of its members. */
+  digest?: { user: User; items: Record<string, unknown>[] };
+}
+
+export interface QuietHours {
+  from: string;
+  to: string;
+}
+
+export interface Profile extends Omit<User, 'id' | 'devices' | 'deviceToken'> {
+  /** By category or `*`, then by method. */
+  preferences?: Record<string, Record<string, boolean>>;
+  quietHours?: QuietHours;
+}

@@ -1,0 +1,36 @@
+import { Injectable } from '@nestjs/common';
+import { Database } from './database.js';
+
+export type SettingName = 'default-method' | 'admin-key-hash' | 'link-secret';
+
+/** The few values that every replica must agree on. */
+@Injectable()
+export class SettingRepository {
+  constructor(private readonly database: Database) {}
+
+  async get(name: SettingName): Promise<string | undefined> {
+    const row = await this.database.sql
+      .selectFrom('settings')
+      .select('value')
+      .where('name', '=', name)
+      .executeTakeFirst();
+    return row?.value;
+  }
+
+  async set(name: SettingName, value: string): Promise<void> {
+    await this.database.write(({ sql }) =>
+      sql
+        .insertInto('settings')
+        .values({ name, value })
+        .onConflict((conflict) => conflict.column('name').doUpdateSet({ value }))
+        .execute(),
+    );
+  }
+
+  /** Stores `proposal` unless there is a value already, and resolves with the one that stands. */
+  async getOrSet(name: SettingName, proposal: string): Promise<string> {
+    const row = { name, value: proposal };
+    await this.database.write((trx) => this.database.insertAll(trx, 'settings', [row]));
+    return (await this.get(name)) ?? proposal;
+  }
+}

@@ -1,0 +1,46 @@
+import { Global, Module } from '@nestjs/common';
+import { leaseMs } from '../config/deadlines.js';
+import { Settings } from '../config/settings.js';
+import { Clock } from '../notification/clock.js';
+import { CounterRepository } from './counter.repository.js';
+import { Database } from './database.js';
+import { DigestRepository } from './digest.repository.js';
+import { NotificationRepository } from './notification.repository.js';
+import { SandboxRepository } from './sandbox.repository.js';
+import { SendRateRepository } from './send-rate.repository.js';
+import { SettingRepository } from './setting.repository.js';
+import { SuppressionRepository } from './suppression.repository.js';
+import { TemplateRepository } from './template.repository.js';
+import { UserRepository } from './user.repository.js';
+import { WebhookEventRepository } from './webhook-event.repository.js';
+
+const REPOSITORIES = [
+  CounterRepository,
+  DigestRepository,
+  NotificationRepository,
+  SandboxRepository,
+  SendRateRepository,
+  SettingRepository,
+  SuppressionRepository,
+  TemplateRepository,
+  UserRepository,
+  WebhookEventRepository,
+];
+
+@Global()
+@Module({
+  providers: [{ provide: Database, inject: [Settings, Clock], useFactory: open }, ...REPOSITORIES],
+  exports: [Database, ...REPOSITORIES],
+})
+export class StorageModule {}
+
+/** Only the chosen engine's drivers are loaded. */
+async function open(settings: Settings, clock: Clock): Promise<Database> {
+  const { database } = settings;
+  if (database.engine === 'sqlite') {
+    const { SqliteDatabase } = await import('./sqlite/sqlite.database.js');
+    return SqliteDatabase.open(database.path, clock);
+  }
+  const { PostgresDatabase } = await import('./postgres/postgres.database.js');
+  return PostgresDatabase.open({ ...database, leaseMs: leaseMs(settings) }, clock);
+}

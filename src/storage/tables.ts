@@ -1,0 +1,36 @@
+import type { NotificationStatus } from './records.js';
+
+/** The tables that both engines share. JSON is held as text, and times as epoch milliseconds. */
+export interface Tables {
+  schema_version: { version: number };
+  settings: { name: string; value: string };
+  notifications: {
+    id: string;
+    status: NotificationStatus;
+    finished_at: number | null;
+    idempotency_key: string | null;
+    record: string;
+  };
+  contents: { id: string; content: string };
+  /** The search index: a row for each owner, user, method and address of a notification. */
+  tags: { tag: string; id: string };
+  /** The digest that is gathering for each user and key. */
+  digests: { slot: string; notification_id: string; closes_at: number };
+  /** Counters. Each process adds to a shard of its own, so replicas do not queue for one row. */
+  backlog: { method: string; status: 'scheduled' | 'queued'; shard: number; count: number };
+  outcomes: { minute: number; method: string; status: string; shard: number; count: number };
+  send_rates: { provider: string; free_at: number };
+  suppressions: {
+    address: string;
+    method: string;
+    /** Empty when it holds for everything. */
+    category: string;
+    record: string;
+  };
+  users: { id: string; profile: string };
+  devices: { address: string; user_id: string; device: string; registered_at: number };
+  /** A row with no body marks a deletion. */
+  templates: { name: string; version: number; body: string | null; created_at: number };
+  webhook_events: { id: string; notification_id: string; body: string; tries: number };
+  sandbox_messages: { id: string; notification_id: string | null; message: string };
+}

@@ -1,0 +1,102 @@
+import { Injectable } from '@nestjs/common';
+import { deviceAddress, type Device } from '../notification/user.js';
+import { Database, type Reader, type Transaction } from './database.js';
+import type { Profile } from './records.js';
+import { indexedAddress } from './tags.js';
+
+export interface Registration {
+  userId: string;
+  registeredAt: number;
+}
+
+@Injectable()
+export class UserRepository {
+  constructor(private readonly database: Database) {}
+
+  async profiles(ids: string[], reader: Reader = this.database): Promise<Map<string, Profile>> {
+    if (ids.length === 0) return new Map();
+    const rows = await reader.sql
+      .selectFrom('users')
+      .selectAll()
+      .where(this.database.oneOf('id', ids))
+      .execute();
+    return new Map(rows.map(({ id, profile }) => [id, JSON.parse(profile) as Profile]));
+  }
+
+  async lockProfile(trx: Transaction, id: string): Promise<Profile | undefined> {
+    const query = trx.sql.selectFrom('users').select('profile').where('id', '=', id);
+    const row = await this.database.locking(query).executeTakeFirst();
+    return row && (JSON.parse(row.profile) as Profile);
+  }
+
+  async createIfAbsent(trx: Transaction, id: string): Promise<void> {
+    await this.database.insertAll(trx, 'users', [{ id, profile: '{}' }]);
+  }
+
+  saveProfile(trx: Transaction, id: string, profile: Profile): Promise<void> {
+    return this.database.updateAll(trx, 'users', [{ id, profile: JSON.stringify(profile) }]);
+  }
+
+  /** Resolves with whether there was such a user. */
+  async remove(trx: Transaction, id: string): Promise<boolean> {
+    const result = await trx.sql.deleteFrom('users').where('id', '=', id).executeTakeFirst();
+    await this.removeDevices(trx, id);
+    return result.numDeletedRows > 0;
+  }
+
+  /** Oldest first. */
+  async devices(userId: string, reader: Reader = this.database): Promise<Device[]> {
+    const rows = await reader.sql
+      .selectFrom('devices')
+      .select('device')
+      .where('user_id', '=', userId)
+      .orderBy('registered_at')
+      .orderBy('address')
+      .execute();
+    return rows.map(({ device }) => JSON.parse(device) as Device);
+  }
+
+  /** A device that another user had moves to this one. */
+  async registerDevices(trx: Transaction, userId: string, devices: Device[], now: number) {
+    const byAddress = new Map(
+      devices.map((device) => [indexedAddress(deviceAddress(device)), device]),
+    );
+    if (byAddress.size === 0) return;
+    const owner = { user_id: userId, registered_at: now };
+    await trx.sql
+      .insertInto('devices')
+      .values(
+        [...byAddress].map(([address, device]) => ({
+          ...owner,
+          address,
+          device: JSON.stringify(device),
+        })),
+      )
+      .onConflict((conflict) =>
+        conflict
+          .column('address')
+          .doUpdateSet((eb) => ({ ...owner, device: eb.ref('excluded.device') })),
+      )
+      .execute();
+  }
+
+  /** Removes the user's devices at these addresses, or all of them. Resolves with how many. */
+  async removeDevices(trx: Transaction, userId: string, addresses?: string[]): Promise<number> {
+    let query = trx.sql.deleteFrom('devices').where('user_id', '=', userId);
+    if (addresses)
+      query = query.where(this.database.oneOf('address', addresses.map(indexedAddress)));
+    return Number((await query.executeTakeFirst()).numDeletedRows);
+  }
+
+  /** Who last registered each of these devices, by the address as it was given. */
+  async registrations(addresses: string[], reader: Reader): Promise<Map<string, Registration>> {
+    if (addresses.length === 0) return new Map();
+    const given = new Map(addresses.map((address) => [indexedAddress(address), address]));
+    const rows = await reader.sql
+      .selectFrom('devices')
+      .select(['address', 'user_id as userId', 'registered_at as registeredAt'])
+      .where(this.database.oneOf('address', [...given.keys()]))
+      .execute();
+    return new Map(rows.map(({ address, ...row }) => [given.get(address) ?? address, row]));
+  }
+}
