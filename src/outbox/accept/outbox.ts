@@ -1,0 +1,143 @@
+import { setImmediate } from 'node:timers/promises';
+import { Injectable } from '@nestjs/common';
+import { Settings } from '../../config/settings.js';
+import { LIMITS } from '../../notification/limits.js';
+import { CounterRepository } from '../../storage/counter.repository.js';
+import { Database, StorageUnavailableError, type Transaction } from '../../storage/database.js';
+import { NotificationRepository } from '../../storage/notification.repository.js';
+import type { Notification } from '../../storage/records.js';
+import { Ledger, type Entry } from '../ledger.js';
+import { Refusal } from '../refusal.js';
+import { Digests } from './digests.js';
+import { entryOf } from './entry.js';
+import { Planner, type Plan } from './planner.js';
+import { fingerprint, type Submission } from './submission.js';
+
+/** A login code must not be turned away because newsletters have filled the backlog. */
+const HIGH_PRIORITY_HEADROOM = 1.1;
+/** How long a batch may keep other requests waiting. */
+const MAX_TURN_MS = 50;
+
+type Stored = Notification | 'key-taken' | 'backlog-full';
+
+/** The way in. Whatever it resolves with is on disk. */
+@Injectable()
+export class Outbox {
+  private readonly store: (entry: Entry) => Promise<Stored>;
+  private readonly gather: (plan: Plan & { submission: Submission }) => Promise<Stored>;
+
+  constructor(
+    database: Database,
+    private readonly planner: Planner,
+    private readonly ledger: Ledger,
+    private readonly digests: Digests,
+    private readonly notifications: NotificationRepository,
+    private readonly counters: CounterRepository,
+    private readonly settings: Settings,
+  ) {
+    this.store = database.batched((trx, entries) => this.storeAll(trx, entries));
+    this.gather = database.batched((trx, plans) => this.gatherAll(trx, plans));
+  }
+
+  async accept(submission: Submission): Promise<Notification> {
+    return (await this.begin(submission)).accepted;
+  }
+
+  /** Accepts each on its own merits. Gives the notification, or what was thrown, in order. */
+  async acceptAll(submissions: (Submission | Error)[]): Promise<(Notification | Error)[]> {
+    const results: Promise<Notification | Error>[] = [];
+    let unwrittenBytes = 0;
+    let turnStart = performance.now();
+    let outage: Error | undefined;
+    const asResult = (error: Error) => {
+      if (error instanceof StorageUnavailableError) outage = error;
+      return error;
+    };
+
+    for (const submission of submissions) {
+      if (submission instanceof Error || outage) {
+        results.push(Promise.resolve(submission instanceof Error ? submission : (outage as Error)));
+        continue;
+      }
+      const { accepted, bytes } = await this.begin(submission);
+      results.push(accepted.catch(asResult));
+      // Templates can make a small batch large, so it is written in parts.
+      if ((unwrittenBytes += bytes) > LIMITS.bodyBytes) {
+        await Promise.all(results);
+        unwrittenBytes = 0;
+      }
+      if (performance.now() - turnStart > MAX_TURN_MS) {
+        await setImmediate();
+        turnStart = performance.now();
+      }
+    }
+    return Promise.all(results);
+  }
+
+  /** Resolves once the notification is planned and on its way to the next commit. */
+  private async begin(submission: Submission) {
+    try {
+      const plan = await this.planner.plan(submission);
+      const entry = entryOf(plan.notification, plan.content);
+      const storing = submission.request.digest
+        ? this.gather({ ...plan, submission })
+        : this.store(entry);
+      const accepted = storing.then((stored) =>
+        typeof stored === 'string' ? this.replayOr(refusalFor(stored), submission) : stored,
+      );
+      return { accepted, bytes: entry.content.length };
+    } catch (error) {
+      // A repeat gets its first answer even if it is no longer valid: expired by now, say.
+      return { accepted: this.replayOr(error, submission), bytes: 0 };
+    }
+  }
+
+  private async replayOr(error: unknown, submission: Submission): Promise<Notification> {
+    const { owner, idempotencyKey, request } = submission;
+    if (!idempotencyKey || error instanceof StorageUnavailableError) throw error;
+    const first = await this.notifications.findByIdempotencyKey(owner, idempotencyKey);
+    if (!first) throw error;
+    if (first.idempotency?.fingerprint === fingerprint(request)) return first;
+    throw refusalFor('key-taken');
+  }
+
+  private async storeAll(trx: Transaction, entries: Entry[]): Promise<Stored[]> {
+    const fits = await this.roomInBacklog(trx);
+    const admitted = new Set(entries.filter(({ notification }) => fits(notification)));
+    const stored = await this.ledger.add(trx, [...admitted]);
+    return entries.map((entry) => {
+      if (!admitted.has(entry)) return 'backlog-full';
+      return stored.has(entry.notification.id) ? entry.notification : 'key-taken';
+    });
+  }
+
+  private async gatherAll(trx: Transaction, plans: (Plan & { submission: Submission })[]) {
+    const fits = await this.roomInBacklog(trx);
+    const results: Stored[] = [];
+    for (const plan of plans) {
+      if (!fits(plan.notification)) results.push('backlog-full');
+      else results.push((await this.digests.gather(trx, plan, plan.submission)) ?? 'key-taken');
+    }
+    return results;
+  }
+
+  private async roomInBacklog(trx: Transaction): Promise<(next: Notification) => boolean> {
+    const counts = await this.counters.backlog(trx);
+    let size = counts.reduce((sum, { count }) => sum + count, 0);
+    return ({ priority, deliveries }) => {
+      const limit = this.settings.backlogLimit * (priority === 'high' ? HIGH_PRIORITY_HEADROOM : 1);
+      if (size >= limit) return false;
+      size += deliveries.length;
+      return true;
+    };
+  }
+}
+
+function refusalFor(reason: Exclude<Stored, Notification>): Refusal {
+  return reason === 'backlog-full'
+    ? new Refusal('backlog_full', 'Too many deliveries are waiting (BACKLOG_LIMIT); try later')
+    : new Refusal(
+        'idempotency_key_reused',
+        'This idempotency key was used for a different request',
+      );
+}

@@ -1,0 +1,166 @@
+import { Injectable } from '@nestjs/common';
+import type { CapableStrategy, Recipient } from '../../notification/capabilities.js';
+import { Clock } from '../../notification/clock.js';
+import { InvalidInputError, NO_ADDRESS } from '../../notification/errors.js';
+import { NotificationService } from '../../notification/notification.service.js';
+import type { User } from '../../notification/user.js';
+import { deliveryId, newId } from '../../storage/ids.js';
+import type { Content, Notification, Target } from '../../storage/records.js';
+import { TemplateService, type LoadedTemplate } from '../../templates/template.service.js';
+import { endOfQuietHours } from '../../users/quiet-hours.js';
+import { UnsubscribeLinks } from '../../users/unsubscribe-links.js';
+import { UserService } from '../../users/user.service.js';
+import { advance, startStep } from '../rules/notification-rules.js';
+import type { NotifyRequest } from './request.schema.js';
+import { fingerprint, type Submission } from './submission.js';
+
+const MAX_SCHEDULE_DAYS = 366;
+
+/** A notification that is ready to store. */
+export interface Plan {
+  notification: Notification;
+  content: Content;
+  /** Of every step, fallbacks too. */
+  targets: Target[];
+  template?: LoadedTemplate;
+}
+
+/** Turns a request into deliveries. It refuses now whatever could only fail later. */
+@Injectable()
+export class Planner {
+  constructor(
+    private readonly context: NotificationService,
+    private readonly users: UserService,
+    private readonly templates: TemplateService,
+    private readonly links: UnsubscribeLinks,
+    private readonly clock: Clock,
+  ) {}
+
+  async plan(submission: Submission): Promise<Plan> {
+    const { request, methods } = submission;
+    const { user, quietHours } = await this.users.complete(request.user);
+    const template = request.template ? await this.templates.load(request.template) : undefined;
+    const now = this.clock.now();
+    checkTimes(request, now);
+
+    const notification = blankNotification(submission, now);
+    const { steps, recipients } = this.address(notification.id, methods, request.fallback, user);
+    const targets = steps.flat();
+    const unsubscribeUrl = request.category && this.links.create(request.category, user, targets);
+    const content: Content = { message: request.message ?? '', recipients, unsubscribeUrl };
+    if (template) {
+      notification.template = { name: template.name, version: template.version };
+      if (request.digest) content.digest = { user, items: [request.variables ?? {}] };
+      content.message = this.render(template, content, user, request.variables);
+    }
+    this.check(targets, content);
+
+    const windowMs = Math.ceil((request.digest?.windowSeconds ?? 0) * 1000);
+    let dueAt = Math.max(request.sendAt ?? 0, now + windowMs);
+    if (request.priority !== 'high') dueAt = endOfQuietHours(quietHours, user.timeZone, dueAt);
+    notification.standby = steps.slice(1);
+    startStep(notification, steps[0] ?? [], dueAt, now);
+    advance(notification, now);
+    return { notification, content, targets, template };
+  }
+
+  render(template: LoadedTemplate, content: Content, user: User, variables = {}) {
+    const { unsubscribeUrl, digest } = content;
+    const builtIns = {
+      ...(unsubscribeUrl && { unsubscribe_url: unsubscribeUrl }),
+      ...(digest && { items: digest.items, count: digest.items.length }),
+    };
+    return this.templates.render(template, { variables, user, builtIns });
+  }
+
+  /** Asks each strategy, once for each of its routes, whether it can take the message. */
+  check(targets: Target[], { message, recipients }: Content): void {
+    const checked = new Set<string>();
+    for (const { id, method, route } of targets) {
+      const recipient = recipients[id];
+      const channel = `${method}/${route}`;
+      if (!recipient || checked.has(channel)) continue;
+      checked.add(channel);
+      this.context.named(method).check?.(recipient, message);
+    }
+  }
+
+  private address(id: string, methods: string[], fallback: string[] = [], user: User) {
+    const recipients: Content['recipients'] = {};
+    let firstMissing: InvalidInputError | undefined;
+    let position = 0;
+
+    const targetsOf = (method: string, step: number): Target[] => {
+      const strategy = this.context.named(method, step === 0 ? 'method' : `fallback.${step - 1}`);
+      const target = () => ({ id: deliveryId(id, ++position), method, step });
+      try {
+        return recipientsOf(strategy, method, user).map(({ user: recipient, to, route }) => {
+          const addressed = { ...target(), to, route };
+          recipients[addressed.id] = recipient;
+          return addressed;
+        });
+      } catch (error) {
+        const lacksAddress = error instanceof InvalidInputError && error.code === NO_ADDRESS;
+        if (!lacksAddress || fallback.length === 0) throw error;
+        firstMissing ??= error;
+        return [
+          { ...target(), to: null, unreachable: { code: NO_ADDRESS, message: error.message } },
+        ];
+      }
+    };
+
+    const steps = [methods, ...fallback.map((method) => [method])].map((names, step) =>
+      names.flatMap((method) => targetsOf(method, step)),
+    );
+    if (firstMissing && Object.keys(recipients).length === 0) throw firstMissing;
+    return { steps, recipients };
+  }
+}
+
+function recipientsOf(
+  strategy: CapableStrategy,
+  method: string,
+  user: User,
+): (Omit<Recipient, 'to'> & { to: string | null })[] {
+  // A strategy that posts to one fixed place needs no address.
+  if (!strategy.recipients) return [{ to: user.addresses?.[method] ?? null, user }];
+  const recipients = strategy.recipients(user);
+  if (recipients.length > 0) return recipients;
+  throw InvalidInputError.at(`user.addresses.${method}`, `Required for ${method}`, NO_ADDRESS);
+}
+
+function checkTimes({ sendAt, expiresAt }: NotifyRequest, now: number): void {
+  if (expiresAt !== undefined && expiresAt <= now) {
+    throw InvalidInputError.at('expiresAt', 'Has already passed');
+  }
+  if (sendAt !== undefined && sendAt > now + MAX_SCHEDULE_DAYS * 86_400_000) {
+    throw InvalidInputError.at('sendAt', `Must be within ${MAX_SCHEDULE_DAYS} days`);
+  }
+}
+
+function blankNotification(submission: Submission, now: number): Notification {
+  const { request, owner, idempotencyKey: key, requestId, traceparent } = submission;
+  const { user, category, sensitive, metadata, sendAt, expiresAt, fallbackAfterSeconds } = request;
+  return {
+    id: newId(now),
+    owner,
+    status: 'queued',
+    createdAt: now,
+    priority: request.priority ?? 'normal',
+    onUncertain: request.onUncertain ?? 'retry',
+    sensitive,
+    userId: user.id,
+    timeZone: user.timeZone,
+    category,
+    metadata,
+    sendAt,
+    expiresAt,
+    deliveries: [],
+    standby: [],
+    fallbackAfterMs: fallbackAfterSeconds && Math.ceil(fallbackAfterSeconds * 1000),
+    contentBytes: 0,
+    idempotency: key ? { key, fingerprint: fingerprint(request) } : undefined,
+    requestId,
+    traceparent,
+  };
+}

@@ -1,0 +1,44 @@
+import { Injectable } from '@nestjs/common';
+import { NotificationService } from '../../notification/notification.service.js';
+import { structured } from '../../notification/message.js';
+import { Database } from '../../storage/database.js';
+import { SendPolicy } from '../dispatch/send-policy.js';
+import { iso } from '../views.js';
+import type { PreviewView } from '../views.schema.js';
+import { Planner } from './planner.js';
+import type { Submission } from './submission.js';
+
+/** Shows what a request would send, by planning it and storing nothing. */
+@Injectable()
+export class Previewer {
+  constructor(
+    private readonly planner: Planner,
+    private readonly policy: SendPolicy,
+    private readonly context: NotificationService,
+    private readonly database: Database,
+  ) {}
+
+  async preview(submission: Submission): Promise<PreviewView> {
+    const { notification, content } = await this.planner.plan(submission);
+    const candidates = notification.deliveries.map((delivery) => ({ notification, delivery }));
+    const rules = await this.policy.load(this.database, candidates);
+
+    const deliveries = candidates.flatMap((candidate) => {
+      const { id, method, to, job } = candidate.delivery;
+      const recipient = content.recipients[id];
+      if (!recipient || !job) return [];
+      const shown = this.context.named(method).preview?.(recipient, content.message) ?? {
+        content: { ...structured(content.message) },
+      };
+      return {
+        method,
+        to,
+        ...shown,
+        content: notification.sensitive ? null : shown.content,
+        sendAt: iso(job.runAt),
+        suppressed: rules.objection(candidate) ?? null,
+      };
+    });
+    return { deliveries };
+  }
+}

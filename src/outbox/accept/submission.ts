@@ -1,0 +1,23 @@
+import { createHash } from 'node:crypto';
+import type { NotifyRequest } from './request.schema.js';
+
+export interface Submission {
+  request: NotifyRequest;
+  /** The strategies that were picked for it. */
+  methods: string[];
+  /** The name of the caller's key. */
+  owner: string;
+  idempotencyKey?: string;
+  requestId?: string;
+  traceparent?: string;
+}
+
+/** Equal for equal values, whatever the order of their keys. */
+export function fingerprint(value: unknown): string {
+  const canonical = JSON.stringify(value, (_key, member: unknown) =>
+    member && typeof member === 'object' && !Array.isArray(member)
+      ? Object.fromEntries(Object.entries(member).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : member,
+  );
+  return createHash('sha256').update(canonical).digest('base64url');
+}

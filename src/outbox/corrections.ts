@@ -1,0 +1,72 @@
+import { Injectable } from '@nestjs/common';
+import { Database, type Transaction } from '../storage/database.js';
+import type { Notification } from '../storage/records.js';
+import { Digests } from './accept/digests.js';
+import { Ledger } from './ledger.js';
+import { Refusal } from './refusal.js';
+import { canRetry, revive } from './rules/delivery-rules.js';
+import { cancel } from './rules/notification-rules.js';
+import { isUnderWay, isWaiting } from './rules/status.js';
+
+const BY_CALLER = { code: 'canceled', message: 'Canceled by the caller' };
+
+/** What a caller can still change after acceptance. One in a digest acts through that digest. */
+@Injectable()
+export class Corrections {
+  constructor(
+    private readonly database: Database,
+    private readonly ledger: Ledger,
+    private readonly digests: Digests,
+  ) {}
+
+  /** Cancels what has not left. Doing it twice is no error. */
+  cancel({ id, digestId }: Notification): Promise<void> {
+    return this.change(digestId ?? id, async (notification, now, trx) => {
+      const { status, standby, digest } = notification;
+      if (status === 'canceled' || (digestId && !digest?.memberIds.includes(id))) return;
+      const sharesDigest = digestId && digest && digest.memberIds.length > 1;
+
+      if (sharesDigest ? !isWaiting(status) : !isUnderWay(status) && standby.length === 0) {
+        throw new Refusal('nothing_to_cancel', `Nothing is left to cancel: it is ${status}`);
+      }
+      if (!sharesDigest) return cancel(notification, BY_CALLER, now);
+
+      await this.digests.leaveOut(trx, notification, id);
+      await this.ledger.revise(trx, [id], (found) => {
+        for (const member of found.values()) {
+          Object.assign(member, { status: 'canceled', finishedAt: now });
+        }
+      });
+    });
+  }
+
+  /** Sends the failed deliveries again, or only the one named. */
+  retry({ id, digestId }: Notification, deliveryId?: string): Promise<void> {
+    return this.change(digestId ?? id, (notification, now) => {
+      const failed = notification.deliveries.filter(
+        (delivery) => canRetry(delivery) && (!deliveryId || delivery.id === deliveryId),
+      );
+      if (failed.length === 0) {
+        throw new Refusal('nothing_to_retry', 'It has no failed delivery that could be sent again');
+      }
+      if (notification.contentBytes === 0) {
+        throw new Refusal('content_erased', 'Its content has been erased; send a new notification');
+      }
+      if (now >= (notification.expiresAt ?? Infinity)) {
+        throw new Refusal('expired', 'Its expiresAt has passed; send a new notification');
+      }
+      for (const delivery of failed) revive(delivery, now);
+    });
+  }
+
+  private change(
+    id: string,
+    change: (notification: Notification, now: number, trx: Transaction) => Promise<void> | void,
+  ): Promise<void> {
+    return this.database.write((trx) =>
+      this.ledger.revise(trx, [id], async (found, now) => {
+        for (const notification of found.values()) await change(notification, now, trx);
+      }),
+    );
+  }
+}

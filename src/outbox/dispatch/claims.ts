@@ -1,0 +1,133 @@
+import { Injectable } from '@nestjs/common';
+import { Settings } from '../../config/settings.js';
+import { SendError } from '../../notification/errors.js';
+import { Database, type Transaction } from '../../storage/database.js';
+import { notificationIdOf } from '../../storage/ids.js';
+import { NotificationRepository } from '../../storage/notification.repository.js';
+import type { Job } from '../../storage/queue.js';
+import type { Content, Notification } from '../../storage/records.js';
+import { SuppressionService } from '../../users/suppression.service.js';
+import { Ledger } from '../ledger.js';
+import {
+  claim,
+  end,
+  lostInFlight,
+  schedule,
+  settle,
+  type SendReport,
+} from '../rules/delivery-rules.js';
+import { advance, restartFallbackClock } from '../rules/notification-rules.js';
+import { SendPolicy, type Candidate, type SendRules } from './send-policy.js';
+
+export interface Claim extends Candidate {
+  content?: Content;
+}
+
+interface JobReport {
+  job: Job;
+  report: SendReport;
+}
+
+/**
+ * The two writes around a send. The claim is on disk before a byte leaves, so a claim with no report
+ * is the trace that a dead worker leaves.
+ */
+@Injectable()
+export class Claims {
+  /** Resolves with nothing when there is nothing to send. */
+  readonly take: (job: Job) => Promise<Claim | undefined>;
+  readonly report: (report: JobReport) => Promise<void>;
+
+  constructor(
+    private readonly database: Database,
+    private readonly ledger: Ledger,
+    private readonly policy: SendPolicy,
+    private readonly notifications: NotificationRepository,
+    private readonly suppressions: SuppressionService,
+    private readonly settings: Settings,
+  ) {
+    this.take = database.batched((trx, jobs) => this.takeAll(trx, jobs));
+    this.report = database.batched((trx, reports) => this.reportAll(trx, reports));
+  }
+
+  private async takeAll(trx: Transaction, jobs: Job[]): Promise<(Claim | undefined)[]> {
+    const claims = await this.ledger.revise(trx, jobs.map(ownerOf), async (found, now) => {
+      // Time may have expired it, or passed it to a fallback, while it waited.
+      for (const notification of found.values()) advance(notification, now);
+      const candidates = jobs.map((job) => holderOf(job, found));
+      await this.database.queue.remove(
+        trx,
+        jobs.filter((_job, index) => !candidates[index]),
+      );
+      const rules = await this.policy.load(
+        trx,
+        candidates.filter((candidate) => candidate !== undefined),
+      );
+      return candidates.map((each) => (each && this.tryClaim(each, rules, now) ? each : undefined));
+    });
+
+    const ids = claims.flatMap((each) => each?.notification.id ?? []);
+    const contents = await this.notifications.contents(ids, trx);
+    return claims.map((each) => each && { ...each, content: contents.get(each.notification.id) });
+  }
+
+  private tryClaim(candidate: Candidate, rules: SendRules, now: number): boolean {
+    const { notification, delivery } = candidate;
+    if (delivery.claimedAt !== undefined) {
+      // Within its lease another worker may still be sending, and the job stays in the queue.
+      if (now >= delivery.claimedAt + this.database.queue.leaseMs || !this.database.shared) {
+        settle(
+          notification,
+          delivery,
+          lostInFlight(delivery.claimedAt),
+          this.settings.delivery,
+          now,
+        );
+      }
+      return false;
+    }
+
+    const objection = rules.objection(candidate);
+    const allowedFrom = rules.allowedFrom(candidate, now);
+    if (objection) {
+      end(delivery, 'suppressed', objection, now);
+    } else if (allowedFrom > now) {
+      schedule(delivery, allowedFrom, now);
+      restartFallbackClock(notification, allowedFrom);
+    } else {
+      claim(delivery, now);
+      return true;
+    }
+    return false;
+  }
+
+  private async reportAll(trx: Transaction, reports: JobReport[]): Promise<void[]> {
+    const ids = reports.map(({ job }) => ownerOf(job));
+    await this.ledger.revise(trx, ids, async (found, now) => {
+      for (const { job, report } of reports) {
+        // A worker that outlived its lease finds its job replaced, and writes nothing.
+        const holder = holderOf(job, found);
+        if (!holder) continue;
+        const { notification, delivery } = holder;
+        const { outcome } = report;
+        if (outcome instanceof SendError && outcome.kind === 'gone') {
+          const goneAt = outcome.details.goneAt ?? delivery.claimedAt ?? now;
+          await this.suppressions.retire(trx, delivery, outcome.reason, goneAt);
+        }
+        settle(notification, delivery, report, this.settings.delivery, now);
+      }
+    });
+    return [];
+  }
+}
+
+function ownerOf(job: Job): string {
+  return notificationIdOf(job.subject);
+}
+
+/** The delivery whose current job this is. */
+function holderOf(job: Job, found: Map<string, Notification>): Candidate | undefined {
+  const notification = found.get(ownerOf(job));
+  const delivery = notification?.deliveries.find((each) => each.job?.id === job.id);
+  return notification && delivery && { notification, delivery };
+}

@@ -1,0 +1,113 @@
+import { Injectable, Logger } from '@nestjs/common';
+import { sendDeadlineMs } from '../../config/deadlines.js';
+import { Settings } from '../../config/settings.js';
+import { Clock } from '../../notification/clock.js';
+import { NotAttemptedError, SendError } from '../../notification/errors.js';
+import { NotificationService } from '../../notification/notification.service.js';
+import type { Attempt, SendOptions, SendResult } from '../../notification/notification.strategy.js';
+import type { Job } from '../../storage/queue.js';
+import type { SendReport } from '../rules/delivery-rules.js';
+import { Claims, type Claim } from './claims.js';
+import { asSendError, asSendResult } from './strategy-outcome.js';
+import { Throttle } from './throttle.js';
+import type { Turn } from './worker.js';
+
+const REWRITE_PAUSE_MS = 250;
+const REWRITE_GRACE_MS = 5000;
+
+/** Carries one delivery: claims it, hands it to its strategy, and records what came of it. */
+@Injectable()
+export class Courier {
+  private readonly logger = new Logger(Courier.name);
+
+  constructor(
+    private readonly context: NotificationService,
+    private readonly claims: Claims,
+    private readonly throttle: Throttle,
+    private readonly settings: Settings,
+    private readonly clock: Clock,
+  ) {}
+
+  async deliver(job: Job, turn: Turn): Promise<void> {
+    const report = await this.claims.take(job).then((claim) => claim && this.send(claim, turn));
+    turn.freeSlot();
+    if (report) await this.record(job, report, turn.stopping);
+  }
+
+  private async send(claim: Claim, { booked }: Turn): Promise<SendReport> {
+    const { notification, delivery, content } = claim;
+    const { priority, sensitive, expiresAt, onUncertain } = notification;
+    const last = delivery.attempts.at(-1);
+    const attempts: Attempt[] = [];
+    const startedAt = this.clock.now();
+
+    const outcome = await this.notifyWithinDeadline(claim, {
+      deliveryId: delivery.id,
+      priority,
+      sensitive,
+      expiresAt: expiresAt === undefined ? undefined : new Date(expiresAt),
+      unsubscribeUrl: content?.unsubscribeUrl,
+      // An uncertain send is never failed over on the spot, so its retry makes the switch.
+      tryLast: (last?.outcome === 'uncertain' && last.provider) || undefined,
+      admit: async (provider) =>
+        (provider === booked || (await this.throttle.admit(provider))) &&
+        this.clock.now() < (expiresAt ?? Infinity),
+      onAttempt: (attempt) => attempts.push(attempt),
+    }).then(asSendResult, (error: unknown) => asSendError(error, onUncertain));
+
+    // A strategy need not report its attempts, and a deadline can cut one short.
+    const failure = outcome instanceof SendError ? outcome : undefined;
+    const kind = failure?.kind ?? 'sent';
+    if (
+      !(outcome instanceof NotAttemptedError) &&
+      !attempts.some((each) => each.outcome === kind)
+    ) {
+      attempts.push({
+        provider:
+          outcome instanceof SendError ? delivery.method : (outcome.provider ?? delivery.method),
+        startedAt,
+        durationMs: this.clock.now() - startedAt,
+        outcome: kind,
+        error: failure?.reason ?? null,
+      });
+    }
+    return { attempts: [...attempts], outcome };
+  }
+
+  private notifyWithinDeadline({ delivery, content }: Claim, options: SendOptions) {
+    return new Promise<SendResult>((resolve, reject) => {
+      const recipient = content?.recipients[delivery.id];
+      if (!recipient) throw new SendError('rejected', 'content_erased', 'Its content is gone');
+      const context = this.context.using(delivery.method);
+
+      const deadlineMs = sendDeadlineMs(this.settings, this.throttle.providersOf(delivery).length);
+      const deadline = new AbortController();
+      const cancelTimer = this.clock.after(deadlineMs, () => {
+        reject(new SendError('uncertain', 'timeout', `No answer within ${deadlineMs} ms`));
+        deadline.abort();
+      });
+      void context
+        .notify(recipient, content.message, { ...options, signal: deadline.signal })
+        .then(resolve, reject)
+        .finally(cancelTimer);
+    });
+  }
+
+  /** The send is done, so when the write fails it is only the write that is tried again. */
+  private async record(job: Job, report: SendReport, stopping: AbortSignal): Promise<void> {
+    let giveUpAt = Infinity;
+    for (let tries = 1; ; tries++) {
+      try {
+        return await this.claims.report({ job, report });
+      } catch (error) {
+        if (stopping.aborted) giveUpAt = Math.min(giveUpAt, this.clock.now() + REWRITE_GRACE_MS);
+        if (this.clock.now() >= giveUpAt) throw error;
+        if (tries === 1) {
+          const message = `A result is not recorded yet: ${(error as Error).message}`;
+          this.logger.warn(message, { deliveryId: job.subject });
+        }
+        await this.clock.sleep(REWRITE_PAUSE_MS);
+      }
+    }
+  }
+}

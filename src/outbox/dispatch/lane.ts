@@ -1,0 +1,140 @@
+import { setMaxListeners } from 'node:events';
+import { setImmediate } from 'node:timers/promises';
+import { Logger } from '@nestjs/common';
+import type { Clock } from '../../notification/clock.js';
+import type { Job, Queue } from '../../storage/queue.js';
+import type { Worker } from './worker.js';
+
+const PAUSE_AFTER_ERROR_MS = 500;
+/** Large attachments go a few at a time, whatever the concurrency. */
+const MAX_BYTES_IN_FLIGHT = 24 * 1024 * 1024;
+
+/** Feeds one lane's due jobs to its worker. With nothing to do it sleeps, and does not poll. */
+export class Lane {
+  private readonly logger = new Logger(Lane.name);
+  private readonly stopper = new AbortController();
+  private readonly unfinished = new Set<Promise<void>>();
+  private readonly looping: Promise<void>;
+  private inFlight = 0;
+  private bytesInFlight = 0;
+  /** The queue has nothing due before this time. */
+  private emptyUntil = 0;
+  private nudge?: () => void;
+
+  constructor(
+    private readonly name: string,
+    private readonly worker: Worker,
+    private readonly queue: Queue,
+    private readonly clock: Clock,
+  ) {
+    setMaxListeners(0, this.stopper.signal);
+    this.looping = this.loop();
+  }
+
+  wake(): void {
+    this.emptyUntil = 0;
+    this.nudge?.();
+  }
+
+  /** Takes no more jobs, and resolves once those it has begun are recorded. */
+  async drain(): Promise<void> {
+    this.stopper.abort();
+    this.nudge?.();
+    await this.looping;
+    await Promise.all(this.unfinished);
+  }
+
+  private async loop(): Promise<void> {
+    for (;;) {
+      // Slots that come free in the same turn of the event loop are then filled by one query.
+      await setImmediate();
+      if (this.stopper.signal.aborted) return;
+
+      const { concurrency, batchSize = Infinity, resumeAt } = this.worker.capacity();
+      const room = Math.min(concurrency - this.inFlight, batchSize);
+      if (room <= 0) await this.rest(resumeAt);
+      else if (this.clock.now() < this.emptyUntil) await this.rest(this.emptyUntil);
+      else await this.fill(room).catch((error: Error) => this.recover(error));
+    }
+  }
+
+  private async fill(room: number): Promise<void> {
+    const lookedAt = this.clock.now();
+    // A `wake` while the queue is being read lowers this again, so none is missed.
+    this.emptyUntil = Infinity;
+    const jobs = await this.queue.take(this.name, room);
+    if (jobs.length > 0) await this.startAll(jobs);
+    const nextAt = jobs.length === room ? 0 : await this.queue.nextDueAt(this.name, lookedAt);
+    this.emptyUntil = Math.min(this.emptyUntil, nextAt ?? Infinity);
+  }
+
+  private async startAll(jobs: Job[]): Promise<void> {
+    const { signal } = this.stopper;
+    let started = 0;
+    try {
+      const booking = await this.worker.book?.(jobs.length);
+      for (const job of jobs) {
+        const slotAt = booking ? booking.startAt + started * booking.intervalMs : 0;
+        // `runAt` too, since the database's clock may be ahead of ours.
+        const waitMs = Math.max(slotAt, job.runAt) - this.clock.now();
+        if (waitMs > 0) await this.clock.sleep(waitMs, signal);
+        while (!this.hasMemoryFor(job) && !signal.aborted) await this.rest();
+        if (signal.aborted) return;
+        this.start(job, booking?.provider);
+        started++;
+      }
+    } finally {
+      await Promise.allSettled(jobs.slice(started).map((job) => this.queue.giveBack(job)));
+    }
+  }
+
+  private start(job: Job, booked: string | undefined): void {
+    this.inFlight++;
+    this.bytesInFlight += job.bytes;
+    let holdsSlot = true;
+    const freeSlot = () => {
+      if (!holdsSlot) return;
+      holdsSlot = false;
+      this.inFlight--;
+      this.bytesInFlight -= job.bytes;
+      this.nudge?.();
+    };
+
+    const running: Promise<void> = this.worker
+      .run(job, { stopping: this.stopper.signal, freeSlot, booked })
+      .catch(async (error: Error) => {
+        await this.recover(error);
+        // If this fails too, the job's lease runs out, which comes to the same.
+        await this.queue.giveBack(job).catch(() => {});
+        this.wake();
+      })
+      .then(() => {
+        freeSlot();
+        this.unfinished.delete(running);
+      });
+    this.unfinished.add(running);
+  }
+
+  private hasMemoryFor({ bytes }: Job): boolean {
+    return this.inFlight === 0 || this.bytesInFlight + bytes <= MAX_BYTES_IN_FLIGHT;
+  }
+
+  private async recover(error: Error): Promise<void> {
+    this.logger.warn(`Work is delayed: ${error.message}`, { lane: this.name });
+    await this.clock.sleep(PAUSE_AFTER_ERROR_MS, this.stopper.signal);
+    this.emptyUntil = 0;
+  }
+
+  /** Until then, or until a slot comes free or a job is added. */
+  private rest(until = Infinity): Promise<void> {
+    return new Promise((resolve) => {
+      const cancel =
+        until < Infinity ? this.clock.after(until - this.clock.now(), resolve) : undefined;
+      this.nudge = () => {
+        this.nudge = undefined;
+        cancel?.();
+        resolve();
+      };
+    });
+  }
+}

@@ -1,0 +1,67 @@
+import { Injectable } from '@nestjs/common';
+import type { Reason } from '../../notification/errors.js';
+import { addressKey } from '../../notification/user.js';
+import type { Reader } from '../../storage/database.js';
+import type { Delivery, Notification } from '../../storage/records.js';
+import { SuppressionRepository } from '../../storage/suppression.repository.js';
+import { UserRepository } from '../../storage/user.repository.js';
+import { allows } from '../../users/preferences.js';
+import { endOfQuietHours } from '../../users/quiet-hours.js';
+
+export interface Candidate {
+  notification: Notification;
+  delivery: Delivery;
+}
+
+export interface SendRules {
+  /** Why it must not be sent at all. */
+  objection(candidate: Candidate): Reason | undefined;
+  /** The first moment from `now` at which it may be sent. */
+  allowedFrom(candidate: Candidate, now: number): number;
+}
+
+/** What the recipient has asked for. It is read when sending, so a change stops what is scheduled. */
+@Injectable()
+export class SendPolicy {
+  constructor(
+    private readonly suppressions: SuppressionRepository,
+    private readonly users: UserRepository,
+  ) {}
+
+  async load(reader: Reader, candidates: Candidate[]): Promise<SendRules> {
+    const addresses = (some: Candidate[]) => some.flatMap(({ delivery }) => delivery.to ?? []);
+    const userIds = candidates.flatMap(({ notification }) => notification.userId ?? []);
+    const toDevices = candidates.filter((each) => each.notification.userId && each.delivery.route);
+
+    const suppressions = await this.suppressions.findFor(addresses(candidates), reader);
+    const profiles = await this.users.profiles(userIds, reader);
+    const registrations = await this.users.registrations(addresses(toDevices), reader);
+
+    return {
+      objection({ notification: { userId, category, createdAt }, delivery: { method, to } }) {
+        const suppression = suppressions.find(
+          (entry) =>
+            entry.method === method &&
+            addressKey(entry.address) === addressKey(to ?? '') &&
+            (!entry.category || entry.category === category),
+        );
+        if (suppression) return suppression.reason;
+        if (!userId) return undefined;
+
+        if (category && !allows(profiles.get(userId)?.preferences, category, method)) {
+          return { code: 'opted_out', message: `The user has turned off ${category} by ${method}` };
+        }
+        const latest = registrations.get(to ?? '');
+        if (latest && latest.userId !== userId && latest.registeredAt >= createdAt) {
+          return { code: 'device_moved', message: 'Another user has since registered this device' };
+        }
+        return undefined;
+      },
+
+      allowedFrom({ notification: { userId, priority, timeZone } }, now) {
+        const profile = userId && priority !== 'high' ? profiles.get(userId) : undefined;
+        return endOfQuietHours(profile?.quietHours, timeZone ?? profile?.timeZone, now);
+      },
+    };
+  }
+}

@@ -1,0 +1,31 @@
+import { Injectable } from '@nestjs/common';
+import { Database } from '../../storage/database.js';
+import type { Job } from '../../storage/queue.js';
+import { Ledger } from '../ledger.js';
+import type { Capacity, Worker } from './worker.js';
+
+/** Revisits notifications whose expiry or fallback time has come. The rules do the rest. */
+@Injectable()
+export class TimerWorker implements Worker {
+  readonly run: (job: Job) => Promise<void>;
+
+  constructor(database: Database, ledger: Ledger) {
+    this.run = database.batched(async (trx, jobs: Job[]) => {
+      const ids = jobs.map(({ subject }) => subject);
+      const stale = await ledger.revise(trx, ids, (found) =>
+        jobs.filter((job) => {
+          const notification = found.get(job.subject);
+          if (notification?.timer?.id !== job.id) return true;
+          notification.timer = undefined;
+          return false;
+        }),
+      );
+      await database.queue.remove(trx, stale);
+      return [];
+    });
+  }
+
+  capacity(): Capacity {
+    return { concurrency: 200 };
+  }
+}

@@ -1,0 +1,134 @@
+import { Injectable } from '@nestjs/common';
+import { Clock } from '../notification/clock.js';
+import type { Attempt } from '../notification/notification.strategy.js';
+import { Database, type Transaction } from '../storage/database.js';
+import { NotificationRepository } from '../storage/notification.repository.js';
+import type { Job } from '../storage/queue.js';
+import type { Delivery, DeliveryStatus, Notification } from '../storage/records.js';
+import { jobsOf } from './rules/jobs.js';
+import { advance } from './rules/notification-rules.js';
+
+export interface Entry {
+  notification: Notification;
+  /** Its `Content` as JSON. A notification in a digest has none of its own. */
+  content?: string;
+}
+
+export interface Transition {
+  notification: Notification;
+  delivery: Delivery;
+  /** Absent for a new delivery. It is the same as now if only attempts were added. */
+  from?: DeliveryStatus;
+  newAttempts: Attempt[];
+}
+
+type Observer = (trx: Transaction, transitions: Transition[]) => Promise<void> | void;
+
+interface Snapshot {
+  jobs: Job[];
+  deliveries: { status: DeliveryStatus; attempts: number }[];
+}
+
+const NOTHING: Snapshot = { jobs: [], deliveries: [] };
+
+/**
+ * Every write to a notification goes through here. Callers change the record; the queue, and
+ * whatever observes, follow from the difference, in the same transaction.
+ */
+@Injectable()
+export class Ledger {
+  private readonly observers: Observer[] = [];
+
+  constructor(
+    private readonly database: Database,
+    private readonly notifications: NotificationRepository,
+    private readonly clock: Clock,
+  ) {}
+
+  observe(observer: Observer): void {
+    this.observers.push(observer);
+  }
+
+  /** Resolves with the ids it stored. The others' idempotency keys were taken. */
+  async add(trx: Transaction, entries: Entry[]): Promise<Set<string>> {
+    const stored = await this.notifications.insert(trx, entries);
+    const added = entries
+      .map(({ notification }) => notification)
+      .filter(({ id }) => stored.has(id));
+    await this.follow(trx, new Map(added.map((notification) => [notification, NOTHING])));
+    return stored;
+  }
+
+  /** Locks the notifications of these ids that exist, lets `change` alter them, and saves them. */
+  async revise<Result>(
+    trx: Transaction,
+    ids: string[],
+    change: (found: Map<string, Notification>, now: number) => Result | Promise<Result>,
+  ): Promise<Result> {
+    const locked = await this.notifications.lock(trx, ids);
+    const found = locked.map(({ notification }) => notification);
+    const before = new Map(found.map((notification) => [notification, snapshot(notification)]));
+
+    const now = this.clock.now();
+    const result = await change(new Map(found.map((each) => [each.id, each])), now);
+    for (const notification of found) advance(notification, now);
+
+    const erasable = found.filter(needsErasing);
+    for (const notification of erasable) notification.contentBytes = 0;
+    await this.notifications.eraseContents(
+      trx,
+      erasable.map(({ id }) => id),
+    );
+    await this.notifications.save(trx, locked);
+    for (const notification of found) {
+      if (notification.digest) await this.notifications.mirrorStatus(trx, notification);
+    }
+    await this.follow(trx, before);
+    return result;
+  }
+
+  private async follow(trx: Transaction, changes: Map<Notification, Snapshot>): Promise<void> {
+    const added: Job[] = [];
+    const removed: Job[] = [];
+    const transitions: Transition[] = [];
+    for (const [notification, before] of changes) {
+      const jobs = jobsOf(notification);
+      added.push(...without(jobs, before.jobs));
+      removed.push(...without(before.jobs, jobs));
+      notification.deliveries.forEach((delivery, position) => {
+        const { status: from, attempts = 0 } = before.deliveries[position] ?? {};
+        if (from === delivery.status && attempts === delivery.attempts.length) return;
+        transitions.push({
+          notification,
+          delivery,
+          from,
+          newAttempts: delivery.attempts.slice(attempts),
+        });
+      });
+    }
+    await this.database.queue.remove(trx, removed);
+    await this.database.queue.add(trx, added);
+    if (transitions.length === 0) return;
+    for (const observer of this.observers) await observer(trx, transitions);
+  }
+}
+
+function snapshot(notification: Notification): Snapshot {
+  return {
+    jobs: jobsOf(notification),
+    deliveries: notification.deliveries.map(({ status, attempts }) => ({
+      status,
+      attempts: attempts.length,
+    })),
+  };
+}
+
+function needsErasing({ contentBytes, userErased, sensitive, finishedAt }: Notification): boolean {
+  return contentBytes > 0 && Boolean(userErased || (sensitive && finishedAt !== undefined));
+}
+
+function without(jobs: Job[], others: Job[]): Job[] {
+  if (jobs.length === 0 || others.length === 0) return jobs;
+  const ids = new Set(others.map(({ id }) => id));
+  return jobs.filter(({ id }) => !ids.has(id));
+}

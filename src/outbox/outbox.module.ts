@@ -1,0 +1,51 @@
+import { Module } from '@nestjs/common';
+import { TemplatesModule } from '../templates/templates.module.js';
+import { UsersModule } from '../users/users.module.js';
+import { Digests } from './accept/digests.js';
+import { Outbox } from './accept/outbox.js';
+import { Planner } from './accept/planner.js';
+import { Previewer } from './accept/previewer.js';
+import { StrategyPicker } from './accept/strategy-picker.js';
+import { Corrections } from './corrections.js';
+import { Claims } from './dispatch/claims.js';
+import { Courier } from './dispatch/courier.js';
+import { Dispatcher } from './dispatch/dispatcher.js';
+import { SendPolicy } from './dispatch/send-policy.js';
+import { Throttle } from './dispatch/throttle.js';
+import { TimerWorker } from './dispatch/timer.worker.js';
+import { Ledger } from './ledger.js';
+import { Receipts } from './receipts.js';
+import { Retention } from './retention.js';
+import { Statistics } from './statistics.js';
+import { UserErasure } from './user-erasure.js';
+import { Waiter } from './waiter.js';
+
+const EXPORTED = [
+  Corrections,
+  Dispatcher,
+  Ledger,
+  Outbox,
+  Previewer,
+  Receipts,
+  Statistics,
+  StrategyPicker,
+  UserErasure,
+  Waiter,
+];
+
+@Module({
+  imports: [TemplatesModule, UsersModule],
+  providers: [
+    ...EXPORTED,
+    Claims,
+    Courier,
+    Digests,
+    Planner,
+    Retention,
+    SendPolicy,
+    Throttle,
+    TimerWorker,
+  ],
+  exports: EXPORTED,
+})
+export class OutboxModule {}

@@ -1,0 +1,19 @@
+export type RefusalCode =
+  | 'backlog_full'
+  | 'idempotency_key_reused'
+  | 'nothing_to_cancel'
+  | 'nothing_to_retry'
+  | 'content_erased'
+  | 'expired';
+
+/** A well-formed request that the state of things does not allow. */
+export class Refusal extends Error {
+  override readonly name = 'Refusal';
+
+  constructor(
+    readonly code: RefusalCode,
+    message: string,
+  ) {
+    super(message);
+  }
+}

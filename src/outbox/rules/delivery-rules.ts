@@ -1,0 +1,150 @@
+// How one delivery moves between statuses. Nothing here does I/O.
+import type { DeliveryReceipt } from '../../notification/capabilities.js';
+import { NotAttemptedError, SendError, type Reason } from '../../notification/errors.js';
+import type { Attempt, SendResult } from '../../notification/notification.strategy.js';
+import { newId } from '../../storage/ids.js';
+import type { Delivery, DeliveryStatus, Notification, Target } from '../../storage/records.js';
+import { retryDelayMs, type RetryPolicy } from './retry-policy.js';
+import { isWaiting, wentOut } from './status.js';
+
+const MAX_RECEIPTS = 20;
+
+/** What came of handing a delivery to its strategy. */
+export interface SendReport {
+  attempts: Attempt[];
+  outcome: SendResult | SendError;
+}
+
+export function createDelivery(target: Target, dueAt: number, now: number): Delivery {
+  const delivery: Delivery = {
+    ...target,
+    status: 'queued',
+    createdAt: now,
+    updatedAt: now,
+    tries: 0,
+    attempts: [],
+  };
+  if (target.unreachable) end(delivery, 'failed', target.unreachable, now);
+  else schedule(delivery, dueAt, now);
+  return delivery;
+}
+
+export function schedule(delivery: Delivery, dueAt: number, now: number): void {
+  enqueue(delivery, dueAt > now ? 'scheduled' : 'queued', dueAt, now);
+}
+
+export function end(
+  delivery: Delivery,
+  status: Exclude<DeliveryStatus, 'scheduled' | 'queued' | 'sending'>,
+  error: Reason | undefined,
+  now: number,
+): void {
+  Object.assign(delivery, { status, error, updatedAt: now });
+  // A worker in mid-send keeps its job, so that its attempt is still recorded.
+  if (delivery.claimedAt === undefined) delivery.job = undefined;
+}
+
+/** Cancels it if it waits. A send in progress cannot be called back, but will not be retried. */
+export function withdraw(delivery: Delivery, reason: Reason, now: number): void {
+  if (isWaiting(delivery.status)) end(delivery, 'canceled', reason, now);
+  else if (delivery.status === 'sending') delivery.withdrawn = reason;
+}
+
+export function claim(delivery: Delivery, now: number): void {
+  Object.assign(delivery, { status: 'sending', claimedAt: now, updatedAt: now });
+}
+
+/** The report for a send whose worker never made one. */
+export function lostInFlight(claimedAt: number): SendReport {
+  const outcome = new SendError(
+    'uncertain',
+    'worker_lost',
+    'The process stopped during this send, so it may or may not have gone out',
+  );
+  const attempt = { provider: null, startedAt: claimedAt, durationMs: null };
+  return { outcome, attempts: [{ ...attempt, outcome: outcome.kind, error: outcome.reason }] };
+}
+
+/** The one place where each kind of failure is acted on. */
+export function settle(
+  notification: Notification,
+  delivery: Delivery,
+  { attempts, outcome }: SendReport,
+  policy: RetryPolicy,
+  now: number,
+): void {
+  delivery.attempts.push(...attempts);
+  delivery.claimedAt = delivery.job = undefined;
+  delivery.provider = attempts.at(-1)?.provider ?? delivery.provider;
+  // A receipt that came first knows more than the send's own answer.
+  if (delivery.status !== 'sending') return;
+
+  if (!(outcome instanceof SendError)) {
+    delivery.providerMessageId = outcome.providerMessageId;
+    delivery.awaitsReceipt = outcome.awaitsReceipt;
+    return end(delivery, 'sent', outcome.warning, now);
+  }
+  if (outcome.kind === 'uncertain' && notification.onUncertain === 'stop') {
+    // The person may have it already, so another channel would risk a duplicate too.
+    notification.standby = [];
+    return end(delivery, 'failed', outcome.reason, now);
+  }
+  if (delivery.withdrawn) return end(delivery, 'canceled', delivery.withdrawn, now);
+  if (outcome.kind === 'rejected' || outcome.kind === 'gone') {
+    return end(delivery, 'failed', outcome.reason, now);
+  }
+
+  const { retryAfterMs = 0 } = outcome.details;
+  if (outcome instanceof NotAttemptedError) {
+    return enqueue(delivery, 'queued', now + Math.ceil(retryAfterMs), now);
+  }
+  const delayMs = retryDelayMs(policy, ++delivery.tries, retryAfterMs);
+  if (delayMs === undefined) return end(delivery, 'failed', outcome.reason, now);
+  delivery.error = outcome.reason;
+  enqueue(delivery, 'queued', now + delayMs, now);
+}
+
+/** Receipts rank sent < failed < delivered, so the result is the same in any order. */
+export function applyReceipt(delivery: Delivery, receipt: DeliveryReceipt, now: number): void {
+  if (!advances(delivery, receipt)) return;
+  const { status, provider, providerMessageId, failure } = receipt;
+  const error = failure && { code: failure.code, message: failure.message };
+  Object.assign(delivery, { providerMessageId, awaitsReceipt: true });
+  delivery.provider ??= provider;
+  delivery.receipts = [
+    ...(delivery.receipts ?? []),
+    { at: now, status, error: error ?? null },
+  ].slice(-MAX_RECEIPTS);
+  end(delivery, status, error, now);
+}
+
+function advances(delivery: Delivery, { status, providerMessageId }: DeliveryReceipt): boolean {
+  const neverTried = delivery.attempts.length === 0 && delivery.claimedAt === undefined;
+  if (neverTried || delivery.status === 'delivered') return false;
+  if (status === 'delivered') return true;
+
+  // It may speak of another copy than the one that counts: an uncertain one, or one before a retry.
+  if (delivery.formerMessageIds?.includes(providerMessageId)) return false;
+  if (delivery.providerMessageId && delivery.providerMessageId !== providerMessageId) return false;
+  if (delivery.status === 'failed' && delivery.providerMessageId) return false;
+  if (status === 'sent') return !wentOut(delivery.status);
+  return delivery.status !== 'canceled' && delivery.status !== 'expired';
+}
+
+export function canRetry({ status, unreachable, claimedAt }: Delivery): boolean {
+  return status === 'failed' && !unreachable && claimedAt === undefined;
+}
+
+/** Starts a failed delivery afresh, with its history kept. */
+export function revive(delivery: Delivery, now: number): void {
+  const { providerMessageId, formerMessageIds = [] } = delivery;
+  if (providerMessageId) delivery.formerMessageIds = [...formerMessageIds, providerMessageId];
+  delivery.providerMessageId = delivery.awaitsReceipt = undefined;
+  delivery.error = delivery.withdrawn = undefined;
+  delivery.tries = 0;
+  schedule(delivery, now, now);
+}
+
+function enqueue(delivery: Delivery, status: 'scheduled' | 'queued', runAt: number, now: number) {
+  Object.assign(delivery, { status, job: { id: newId(now), runAt }, updatedAt: now });
+}

@@ -1,0 +1,125 @@
+// What follows for a notification from its deliveries and the time. Nothing here does I/O.
+import type { Reason } from '../../notification/errors.js';
+import { newId } from '../../storage/ids.js';
+import type { Delivery, Notification, Target } from '../../storage/records.js';
+import { createDelivery, end, withdraw } from './delivery-rules.js';
+import {
+  isConfirmed,
+  isSuperseded,
+  isUnderWay,
+  isWaiting,
+  statusOf,
+  SUPERSEDED,
+} from './status.js';
+
+/** How long a fallback stays ready for a late `undelivered`. Twilio gives up after 10 hours. */
+const RECEIPT_WINDOW_MS = 12 * 3_600_000;
+const ERASED = 'Erased with its user';
+
+/** Brings a notification up to date. Runs after every change, and does nothing the second time. */
+export function advance(notification: Notification, now: number): void {
+  // A notification in a digest has no deliveries; it takes the digest's status.
+  if (notification.digestId) return;
+  const { deliveries, expiresAt } = notification;
+
+  if (expiresAt !== undefined && now >= expiresAt) expire(notification, now);
+  while (shouldFallBack(notification, now)) fallBack(notification, now);
+  if (!mayYetFallBack(notification, now)) notification.standby = [];
+  if (notification.standby.length === 0) notification.fallbackAt = undefined;
+  if (notification.userErased) deliveries.forEach(scrub);
+
+  setTimer(notification, now);
+  notification.status = statusOf(deliveries);
+  const hasWork = notification.timer !== undefined || deliveries.some(({ job }) => job);
+  notification.finishedAt = hasWork ? undefined : (notification.finishedAt ?? now);
+}
+
+export function startStep(notification: Notification, step: Target[], dueAt: number, now: number) {
+  notification.deliveries.push(...step.map((target) => createDelivery(target, dueAt, now)));
+  restartFallbackClock(notification, dueAt);
+}
+
+export function restartFallbackClock(notification: Notification, from: number): void {
+  const { fallbackAfterMs, standby } = notification;
+  // Giving up on a delivery that may still work is only worth it for one that has an address.
+  const worthIt = standby.some((step) => step.some(({ unreachable }) => !unreachable));
+  notification.fallbackAt = fallbackAfterMs && worthIt ? from + fallbackAfterMs : undefined;
+}
+
+export function cancel(notification: Notification, reason: Reason, now: number): void {
+  notification.standby = [];
+  for (const delivery of notification.deliveries) withdraw(delivery, reason, now);
+}
+
+/** Leaves only what says nothing about the person: statuses, codes and times. */
+export function eraseUser(notification: Notification, now: number): void {
+  cancel(notification, { code: 'user_deleted', message: ERASED }, now);
+  notification.userErased = true;
+  notification.userId = notification.timeZone = notification.metadata = undefined;
+  if (notification.digest) notification.digest.key = '';
+}
+
+function expire(notification: Notification, now: number): void {
+  notification.standby = [];
+  for (const delivery of notification.deliveries) {
+    if (!isWaiting(delivery.status)) continue;
+    const { status, error, job } = delivery;
+    const heldPastExpiry =
+      status === 'scheduled' && job && job.runAt >= (notification.expiresAt ?? 0);
+    const message = heldPastExpiry
+      ? 'Quiet hours lasted past expiresAt; priority "high" passes them'
+      : `Not sent by expiresAt${error ? `. Last failure: ${error.message}` : ''}`;
+    end(delivery, 'expired', { code: 'expired', message }, now);
+  }
+}
+
+function shouldFallBack({ standby, deliveries, fallbackAt }: Notification, now: number): boolean {
+  if (standby.length === 0 || deliveries.some(isConfirmed)) return false;
+  return (fallbackAt !== undefined && now >= fallbackAt) || deliveries.every(hasFailed);
+}
+
+function hasFailed(delivery: Delivery): boolean {
+  return delivery.status === 'failed' || delivery.status === 'suppressed' || isSuperseded(delivery);
+}
+
+function fallBack(notification: Notification, now: number): void {
+  const reason = { code: SUPERSEDED, message: 'A fallback took over after fallbackAfterSeconds' };
+  for (const delivery of notification.deliveries) withdraw(delivery, reason, now);
+  for (let step = notification.standby.shift(); step; step = notification.standby.shift()) {
+    startStep(notification, step, now, now);
+    if (step.some(({ unreachable }) => !unreachable)) return;
+  }
+}
+
+function mayYetFallBack({ standby, deliveries, fallbackAt }: Notification, now: number): boolean {
+  if (standby.length === 0 || deliveries.some(isConfirmed)) return false;
+  if (fallbackAt !== undefined || deliveries.some(({ status }) => isUnderWay(status))) return true;
+  return now < receiptsDueBy(deliveries);
+}
+
+function receiptsDueBy(deliveries: Delivery[]): number {
+  const unconfirmed = deliveries.filter(({ status }) => status === 'sent');
+  return Math.max(0, ...unconfirmed.map(({ updatedAt }) => updatedAt + RECEIPT_WINDOW_MS));
+}
+
+/** A timer of its own, because a stalled channel must not delay expiry or the switch away from it. */
+function setTimer(notification: Notification, now: number): void {
+  const { deliveries, standby, expiresAt, fallbackAt, timer } = notification;
+  const canFallBack = standby.length > 0;
+  const moments = [
+    canFallBack || deliveries.some(({ status }) => isUnderWay(status)) ? expiresAt : undefined,
+    fallbackAt,
+    canFallBack ? receiptsDueBy(deliveries) : undefined,
+  ];
+  const runAt = Math.min(...moments.filter((at): at is number => at !== undefined && at > now));
+  if (runAt === Infinity) notification.timer = undefined;
+  else if (runAt !== timer?.runAt) notification.timer = { id: newId(now), runAt };
+}
+
+/** Providers quote addresses in their errors, so the sentences go too. */
+function scrub(delivery: Delivery): void {
+  delivery.to = null;
+  for (const holder of [delivery, ...delivery.attempts, ...(delivery.receipts ?? [])]) {
+    if (holder.error) holder.error = { code: holder.error.code, message: ERASED };
+  }
+}

@@ -1,0 +1,77 @@
+import { Injectable } from '@nestjs/common';
+import { Clock } from '../notification/clock.js';
+import {
+  CounterRepository,
+  type BacklogCount,
+  type OutcomeCount,
+} from '../storage/counter.repository.js';
+import { Database, type Transaction } from '../storage/database.js';
+import type { DeliveryStatus } from '../storage/records.js';
+import { Ledger, type Transition } from './ledger.js';
+import { channelOf } from './rules/jobs.js';
+import { isUnderWay, wentOut } from './rules/status.js';
+
+export interface Backlog {
+  method: string;
+  /** Due, in flight or waiting for a retry. */
+  queued: number;
+  scheduled: number;
+  /** How long the longest-waiting delivery has been due. */
+  oldestDueSeconds: number;
+}
+
+/** Keeps the counts of unfinished deliveries and of outcomes, and reads them back. */
+@Injectable()
+export class Statistics {
+  constructor(
+    ledger: Ledger,
+    private readonly counters: CounterRepository,
+    private readonly database: Database,
+    private readonly clock: Clock,
+  ) {
+    ledger.observe((trx, transitions) => this.count(trx, transitions));
+  }
+
+  async backlog(): Promise<Backlog[]> {
+    const counts = await this.counters.backlog();
+    const heads = await this.database.queue.heads();
+    const now = this.clock.now();
+    return [...new Set(counts.map(({ method }) => method))].sort().map((method) => {
+      const sum = (status: string) =>
+        counts.find((count) => count.method === method && count.status === status)?.count ?? 0;
+      const ages = heads
+        .filter(({ lane }) => channelOf(lane)?.method === method)
+        .map(({ dueAt }) => (now - dueAt) / 1000);
+      const oldestDueSeconds = Math.max(0, ...ages);
+      return { method, queued: sum('queued'), scheduled: sum('scheduled'), oldestDueSeconds };
+    });
+  }
+
+  /** Outcomes over the last `hours`, in some 60 buckets that end with the current one. */
+  async outcomes(hours: number) {
+    const bucketMs = hours * 60_000;
+    const since = (Math.floor(this.clock.now() / bucketMs) - 59) * bucketMs;
+    return { since, bucketMs, counts: await this.counters.outcomes(since, hours) };
+  }
+
+  private async count(trx: Transaction, transitions: Transition[]): Promise<void> {
+    const backlog: BacklogCount[] = [];
+    const outcomes: OutcomeCount[] = [];
+    for (const { delivery, from } of transitions) {
+      const { method, status } = delivery;
+      if (from === status) continue;
+      if (isUnderWay(from)) backlog.push({ method, status: shelfOf(from), count: -1 });
+      if (isUnderWay(status)) backlog.push({ method, status: shelfOf(status), count: 1 });
+      else outcomes.push({ method, status, count: 1 });
+      // A receipt can beat the send's own answer, which skips `sent`.
+      if (status === 'delivered' && !wentOut(from))
+        outcomes.push({ method, status: 'sent', count: 1 });
+    }
+    await this.counters.addToBacklog(trx, backlog);
+    await this.counters.addOutcomes(trx, this.clock.now(), outcomes);
+  }
+}
+
+function shelfOf(status: DeliveryStatus | undefined): BacklogCount['status'] {
+  return status === 'scheduled' ? 'scheduled' : 'queued';
+}

@@ -1,0 +1,75 @@
+import { setMaxListeners } from 'node:events';
+import { Injectable, type OnModuleDestroy } from '@nestjs/common';
+import { Clock } from '../notification/clock.js';
+import { Database } from '../storage/database.js';
+import { NotificationRepository } from '../storage/notification.repository.js';
+import type { Notification } from '../storage/records.js';
+import { Ledger } from './ledger.js';
+import { isUnderWay } from './rules/status.js';
+
+const POLL_INTERVAL_MS = 50;
+
+/** Holds a request until its notification has ended, for `Prefer: wait`. */
+@Injectable()
+export class Waiter implements OnModuleDestroy {
+  private readonly waiting = new Map<string, Set<(latest: Notification) => void>>();
+  private readonly stopper = new AbortController();
+  private polling = false;
+
+  constructor(
+    ledger: Ledger,
+    private readonly notifications: NotificationRepository,
+    private readonly database: Database,
+    private readonly clock: Clock,
+  ) {
+    setMaxListeners(0, this.stopper.signal);
+    ledger.observe((trx, transitions) =>
+      trx.afterCommit(() => transitions.forEach(({ notification }) => this.tell(notification))),
+    );
+  }
+
+  /** Resolves with its latest known state: when it ends, at the timeout, or when the service stops. */
+  async untilEnded(accepted: Notification, timeoutMs: number): Promise<Notification> {
+    if (!isUnderWay(accepted.status)) return accepted;
+    let latest = accepted;
+    const ended = new AbortController();
+    const listener = (notification: Notification) => {
+      if (ended.signal.aborted) return;
+      latest = notification;
+      if (!isUnderWay(latest.status)) ended.abort();
+    };
+    const stop = () => ended.abort();
+    const listeners = this.waiting.get(accepted.id) ?? new Set();
+    this.waiting.set(accepted.id, listeners.add(listener));
+    this.stopper.signal.addEventListener('abort', stop);
+    void this.poll();
+
+    if (!this.stopper.signal.aborted) await this.clock.sleep(timeoutMs, ended.signal);
+    this.stopper.signal.removeEventListener('abort', stop);
+    listeners.delete(listener);
+    if (listeners.size === 0) this.waiting.delete(accepted.id);
+    return latest;
+  }
+
+  onModuleDestroy(): void {
+    this.stopper.abort();
+  }
+
+  private tell(notification: Notification): void {
+    this.waiting.get(notification.id)?.forEach((listener) => listener(notification));
+  }
+
+  /** One query for all who wait. It sees what other replicas did, and what became of a digest. */
+  private async poll(): Promise<void> {
+    if (this.polling) return;
+    this.polling = true;
+    const intervalMs = this.database.shared ? POLL_INTERVAL_MS : POLL_INTERVAL_MS * 5;
+    for (;;) {
+      await this.clock.sleep(intervalMs, this.stopper.signal);
+      if (this.waiting.size === 0 || this.stopper.signal.aborted) break;
+      const found = await this.notifications.findAll([...this.waiting.keys()]).catch(() => []);
+      for (const notification of found) this.tell(notification);
+    }
+    this.polling = false;
+  }
+}

@@ -1,0 +1,32 @@
+import { Injectable, Logger } from '@nestjs/common';
+import { Ledger, type Transition } from '../outbox/ledger.js';
+import { isUnderWay, wentOut } from '../outbox/rules/status.js';
+
+/** A line for each attempt and each ending. Codes only: a provider's own words can quote the message. */
+@Injectable()
+export class DeliveryLog {
+  private readonly logger = new Logger('Delivery');
+
+  constructor(ledger: Ledger) {
+    ledger.observe((trx, transitions) =>
+      trx.afterCommit(() => transitions.forEach((transition) => this.write(transition))),
+    );
+  }
+
+  private write({ notification, delivery, newAttempts }: Transition): void {
+    const { id, method, provider, status, error } = delivery;
+    if (isUnderWay(status) && newAttempts.length === 0) return;
+    const troubled = status === 'failed' || status === 'expired' || isUnderWay(status);
+    this.logger[troubled ? 'warn' : 'log'](
+      `Delivery ${isUnderWay(status) ? 'will be retried' : status}`,
+      {
+        requestId: notification.requestId,
+        deliveryId: id,
+        method,
+        provider,
+        outcome: wentOut(status) ? undefined : newAttempts.at(-1)?.outcome,
+        code: error?.code,
+      },
+    );
+  }
+}

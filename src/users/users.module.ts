@@ -1,0 +1,10 @@
+import { Module } from '@nestjs/common';
+import { SubscriptionService } from './subscription.service.js';
+import { SuppressionService } from './suppression.service.js';
+import { UnsubscribeLinks } from './unsubscribe-links.js';
+import { UserService } from './user.service.js';
+
+const SERVICES = [SubscriptionService, SuppressionService, UnsubscribeLinks, UserService];
+
+@Module({ providers: SERVICES, exports: SERVICES })
+export class UsersModule {}

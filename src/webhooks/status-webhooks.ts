@@ -1,0 +1,125 @@
+import { Injectable, Logger } from '@nestjs/common';
+import { Settings } from '../config/settings.js';
+import { Clock } from '../notification/clock.js';
+import { Dispatcher } from '../outbox/dispatch/dispatcher.js';
+import type { Capacity, Turn, Worker } from '../outbox/dispatch/worker.js';
+import { Ledger, type Transition } from '../outbox/ledger.js';
+import { retryDelayMs } from '../outbox/rules/retry-policy.js';
+import { isUnderWay } from '../outbox/rules/status.js';
+import { deliveryView, iso } from '../outbox/views.js';
+import { Database, type Transaction } from '../storage/database.js';
+import { newId } from '../storage/ids.js';
+import type { Job } from '../storage/queue.js';
+import { WebhookEventRepository } from '../storage/webhook-event.repository.js';
+import { WebhookEndpoint } from './webhook-endpoint.js';
+import type { WebhookPayload } from './webhook-payload.js';
+
+const LANE = 'webhooks';
+const CONCURRENCY = 16;
+
+interface Outcome {
+  job: Job;
+  retry?: { at: number; tries: number };
+}
+
+/** Writes an event with each status that matters, and posts it from a lane of its own. */
+@Injectable()
+export class StatusWebhooks implements Worker {
+  private readonly logger = new Logger(StatusWebhooks.name);
+  private readonly endpoint?: WebhookEndpoint;
+  private readonly finish: (outcome: Outcome) => Promise<void>;
+
+  constructor(
+    ledger: Ledger,
+    dispatcher: Dispatcher,
+    private readonly database: Database,
+    private readonly events: WebhookEventRepository,
+    private readonly settings: Settings,
+    private readonly clock: Clock,
+  ) {
+    this.finish = database.batched((trx, outcomes) => this.finishAll(trx, outcomes));
+    if (!settings.webhook) return;
+    this.endpoint = new WebhookEndpoint(settings.webhook, settings.delivery.sendTimeoutMs, clock);
+    ledger.observe((trx, transitions) => this.write(trx, transitions));
+    dispatcher.register(LANE, this);
+  }
+
+  capacity(): Capacity {
+    return { concurrency: CONCURRENCY };
+  }
+
+  async run(job: Job, turn: Turn): Promise<void> {
+    const event = await this.events.find(job.subject);
+    const failure = event && (await this.endpoint?.post(event));
+    turn.freeSlot();
+    if (!event || !failure) return this.finish({ job });
+
+    const tries = event.tries + 1;
+    const delayMs = failure.gone
+      ? undefined
+      : retryDelayMs(this.settings.delivery, tries, failure.retryAfterMs);
+    const verdict = delayMs === undefined ? 'is dropped' : 'will be retried';
+    this.logger.warn(`A webhook ${verdict}: ${failure.reason}`, { eventId: event.id, tries });
+    const retry = delayMs === undefined ? undefined : { at: this.clock.now() + delayMs, tries };
+    return this.finish({ job, retry });
+  }
+
+  private async write(trx: Transaction, transitions: Transition[]): Promise<void> {
+    const now = this.clock.now();
+    const events = transitions.flatMap(({ notification, delivery, from }) => {
+      if (from === delivery.status || isUnderWay(delivery.status)) return [];
+      const payload: WebhookPayload = {
+        type: `delivery.${delivery.status}`,
+        timestamp: iso(now),
+        data: {
+          notificationId: notification.id,
+          delivery: deliveryView(delivery),
+          metadata: notification.metadata ?? {},
+        },
+      };
+      return {
+        id: newId(now),
+        notification_id: notification.id,
+        body: JSON.stringify(payload),
+        tries: 0,
+      };
+    });
+    await this.events.add(trx, events);
+    await this.database.queue.add(
+      trx,
+      events.map(({ id }) => this.jobFor(id, now)),
+    );
+  }
+
+  private async finishAll(trx: Transaction, outcomes: Outcome[]): Promise<void[]> {
+    const retries = outcomes.flatMap(({ job, retry }) =>
+      retry ? { id: job.subject, ...retry } : [],
+    );
+    const done = outcomes.flatMap(({ job, retry }) => (retry ? [] : { id: job.subject }));
+    await this.events.remove(trx, done);
+    await this.events.countTries(
+      trx,
+      retries.map(({ id, tries }) => ({ id, tries })),
+    );
+    await this.database.queue.remove(
+      trx,
+      outcomes.map(({ job }) => job),
+    );
+    await this.database.queue.add(
+      trx,
+      retries.map(({ id, at }) => this.jobFor(id, at)),
+    );
+    return [];
+  }
+
+  private jobFor(eventId: string, runAt: number): Job {
+    return {
+      id: newId(this.clock.now()),
+      lane: LANE,
+      priority: 1,
+      runAt,
+      subject: eventId,
+      bytes: 0,
+    };
+  }
+}
