@@ -7,13 +7,14 @@ const esmOnly = [
   'proxy-agent-negotiate',
   'jose',
   'path-to-regexp',
+  'pg-boss',
+  'serialize-error',
+  'non-error',
   'uuid',
   'web-push',
 ];
 
-export default {
-  testMatch: ['<rootDir>/{src,test}/**/*.spec.ts'],
-  testTimeout: 60_000,
+const shared = {
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
   transformIgnorePatterns: [`/node_modules/(?!(.*/node_modules/)?(${esmOnly.join('|')})/)`],
   transform: {
@@ -29,4 +30,24 @@ export default {
       },
     ],
   },
+};
+
+function project(displayName, folders, globals = {}) {
+  const testMatch = folders.map((folder) => `<rootDir>/${folder}/**/*.spec.ts`);
+  return { ...shared, displayName, testMatch, globals };
+}
+
+export default {
+  testTimeout: 60_000,
+  workerIdleMemoryLimit: '1GB',
+  projects: [
+    // These need nothing but Node.
+    project('local', ['src', 'test/library', 'test/behaviour', 'test/built']),
+    // The same behaviour on the other engine, and what only a cluster does.
+    project('postgres', ['test/behaviour', 'test/cluster'], { ENGINE: 'postgres' }),
+    project('brokers', ['test/brokers']),
+    project('browser', ['test/browser']),
+    project('package', ['test/package']),
+    project('chaos', ['test/chaos']),
+  ],
 };

@@ -36,6 +36,8 @@ export class CircuitBreaker {
     const wasProbe = this.probing;
     this.probing = false;
     if (!error || !blamesProvider(error)) {
+      // A send from before the breaker opened says nothing of the provider now.
+      if (this.health().state === 'open') return;
       this.failures = this.failedProbes = 0;
       this.openUntil = this.lastError = undefined;
       return;

@@ -3,6 +3,10 @@ const MIB = 1024 * 1024;
 /** Every size that a caller can run into. docs/api.md states them. */
 export const LIMITS = {
   bodyBytes: 16 * MIB,
+  bodyBytesAtOnce: 32 * MIB,
+  jsonValues: 250_000,
+  headerSeconds: 10,
+  requestSeconds: 30,
   attachmentBytes: 10 * MIB,
   attachments: 20,
   textLength: 2 * MIB,

@@ -9,10 +9,10 @@ import {
   PushNotificationStrategy,
   SMS_STRATEGY,
   SmsNotificationStrategy,
-} from '../src/index.js';
-import { startSmtpFake } from './fakes/smtp.js';
-import { startTwilioFake } from './fakes/twilio.js';
-import { until } from './support/until.js';
+} from '../../src/index.js';
+import { startSmtpFake } from '../fakes/smtp.js';
+import { startTwilioFake } from '../fakes/twilio.js';
+import { until } from '../support/until.js';
 
 // The core must load none of the service's machinery.
 jest.mock('better-sqlite3', () => forbidden());

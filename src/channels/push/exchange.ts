@@ -14,7 +14,6 @@ export interface Answer {
 export const SIDE_REQUEST_TIMEOUT_MS = 10_000;
 
 const MAX_BODY_BYTES = 64 * 1024;
-const MAX_STATED_WAIT_MS = 24 * 60 * 60 * 1000;
 const TLS_FAULT = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY|^EPROTO$|^ERR_(SSL|TLS)_/;
 
 /** Never throws: the status has already said what became of the push. */
@@ -54,11 +53,4 @@ export function timedOut(service: string, requestLeft: boolean): SendError {
 /** A 503 turns the request away; after any other 5xx the push may have been queued. */
 export function serverFaultKind(status: number): FailureKind {
   return status === 503 ? 'retryable' : 'uncertain';
-}
-
-/** `Retry-After`, which is either seconds or a date. */
-export function statedWaitMs({ headers }: Answer, now: number): number | undefined {
-  const stated = headers['retry-after'] ?? '';
-  const ms = /^\d+$/.test(stated) ? Number(stated) * 1000 : Date.parse(stated) - now;
-  return ms >= 0 ? Math.min(ms, MAX_STATED_WAIT_MS) : undefined;
 }

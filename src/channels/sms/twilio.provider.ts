@@ -6,6 +6,7 @@ import type { SendOptions, SendResult } from '../../notification/notification.st
 import { DEFAULT_SEND_TIMEOUT_MS, type ChannelOptions } from '../options.js';
 import type { Provider } from '../provider.js';
 import { quoteReply } from '../quote-reply.js';
+import { statedWaitMs } from '../retry-after.js';
 import type { Sms } from './sms.js';
 import type { TwilioAccount } from './twilio-account.js';
 import { twilioFailure } from './twilio-errors.js';
@@ -102,14 +103,8 @@ export class TwilioProvider implements Provider<Sms> {
       status: statusCode,
       code: body.code,
       reply: quoteReply(reply, { secrets: this.account.secrets, content: [text] }),
-      retryAfterMs: this.waitOf(headers['retry-after']),
+      retryAfterMs: statedWaitMs({ headers }, this.clock.now()),
     });
-  }
-
-  /** Retry-After is a number of seconds or a date. */
-  private waitOf(retryAfter = ''): number | undefined {
-    const ms = Number(retryAfter) * 1000 || Date.parse(retryAfter) - this.clock.now();
-    return ms > 0 && Number.isFinite(ms) ? ms : undefined;
   }
 
   /** Without the auth token a callback could not be told from a forgery, so none is asked for. */

@@ -4,7 +4,8 @@ import {
   type FailureKind,
   type SendErrorDetails,
 } from '../../../notification/errors.js';
-import { serverFaultKind, statedWaitMs, type Answer } from '../exchange.js';
+import { statedWaitMs } from '../../retry-after.js';
+import { serverFaultKind, type Answer } from '../exchange.js';
 
 /** What Apple asks for after a 5xx. */
 const SERVER_FAULT_WAIT_MS = 15 * 60_000;

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import type { Clock } from '../../../notification/clock.js';
 import { SendError } from '../../../notification/errors.js';
-import { SIDE_REQUEST_TIMEOUT_MS, statedWaitMs, type Answer } from '../exchange.js';
+import { statedWaitMs } from '../../retry-after.js';
+import { SIDE_REQUEST_TIMEOUT_MS, type Answer } from '../exchange.js';
 import type { HttpClient } from '../http-client.js';
 import type { Token } from '../token-cache.js';
 import type { ServiceAccount } from './service-account.js';

@@ -4,7 +4,8 @@ import {
   type FailureKind,
   type SendErrorDetails,
 } from '../../../notification/errors.js';
-import { serverFaultKind, statedWaitMs, type Answer } from '../exchange.js';
+import { statedWaitMs } from '../../retry-after.js';
+import { serverFaultKind, type Answer } from '../exchange.js';
 
 const FCM_ERROR = 'type.googleapis.com/google.firebase.fcm.v1.FcmError';
 const QUOTA_WAIT_MS = 60_000;

@@ -5,7 +5,8 @@ import type { SendOptions, SendResult } from '../../../notification/notification
 import { deviceAddress, type WebPushDevice } from '../../../notification/user.js';
 import type { WebPushOptions } from '../../options.js';
 import type { Provider } from '../../provider.js';
-import { serverFaultKind, statedWaitMs, type Answer } from '../exchange.js';
+import { statedWaitMs } from '../../retry-after.js';
+import { serverFaultKind, type Answer } from '../exchange.js';
 import { HttpClient } from '../http-client.js';
 import { oversize, refuse, type Push, type PushContent } from '../push-content.js';
 import { webPushHeaders } from '../push-headers.js';

@@ -1,0 +1,31 @@
+import { Module } from '@nestjs/common';
+import { OutboxModule } from '../outbox/outbox.module.js';
+import { TemplatesModule } from '../templates/templates.module.js';
+import { UsersModule } from '../users/users.module.js';
+import { NotificationsController } from './controllers/notifications.controller.js';
+import { NotifyController } from './controllers/notify.controller.js';
+import { ReceiptsController } from './controllers/receipts.controller.js';
+import { SandboxController } from './controllers/sandbox.controller.js';
+import { StatsController } from './controllers/stats.controller.js';
+import { StrategiesController } from './controllers/strategies.controller.js';
+import { SuppressionsController } from './controllers/suppressions.controller.js';
+import { TemplatesController } from './controllers/templates.controller.js';
+import { UnsubscribeController } from './controllers/unsubscribe.controller.js';
+import { UsersController } from './controllers/users.controller.js';
+
+@Module({
+  imports: [OutboxModule, TemplatesModule, UsersModule],
+  controllers: [
+    NotifyController,
+    NotificationsController,
+    StrategiesController,
+    TemplatesController,
+    UsersController,
+    SuppressionsController,
+    SandboxController,
+    StatsController,
+    ReceiptsController,
+    UnsubscribeController,
+  ],
+})
+export class ApiModule {}

@@ -1,0 +1,50 @@
+import { Injectable } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import { Problem } from '../problem.js';
+import { ADMIN, type Access, type Caller } from './caller.js';
+import { KeyRing } from './key-ring.js';
+import { doubtAbout } from './local-request.js';
+import { RateLimiter } from './rate-limiter.js';
+
+/** Routes that libraries add, which cannot say who may call them. */
+const PUBLIC_PAGES = /^\/(docs(\/|$)|openapi\.json$)/;
+
+/** Runs as a Fastify hook, not a Nest guard, so that a stranger's body is never read. */
+@Injectable()
+export class Gatekeeper {
+  constructor(
+    private readonly keys: KeyRing,
+    private readonly limiter: RateLimiter,
+  ) {}
+
+  admit(request: FastifyRequest): void {
+    const access = accessTo(request);
+    if (access === 'public') return;
+    const caller = (request.caller = this.identify(request));
+    if (access === 'admin' && !caller.admin) {
+      throw new Problem(403, 'admin_key_required', 'This route needs the admin key (ADMIN_KEY)');
+    }
+    this.limiter.spend(caller);
+  }
+
+  private identify({ headers }: FastifyRequest): Caller {
+    if (this.keys.open) {
+      const doubt = doubtAbout(headers);
+      if (!doubt) return ADMIN;
+      const detail = `With no key set only the local user is served, and ${doubt}. Set API_KEYS or ADMIN_KEY`;
+      throw new Problem(403, 'local_only', detail);
+    }
+    const secret = /^bearer\s+(.+)$/i.exec(headers.authorization ?? '')?.[1];
+    const caller = secret && this.keys.identify(secret);
+    if (caller) return caller;
+    const detail = secret ? 'This key is not known' : 'Send a key as "Authorization: Bearer <key>"';
+    throw new Problem(401, 'unauthorized', detail);
+  }
+}
+
+/** A route that does not say is for the admin alone. */
+function accessTo({ routeOptions: { config, url }, method, url: asked }: FastifyRequest): Access {
+  if (url === undefined)
+    throw new Problem(404, 'not_found', `There is no route ${method} ${asked}`);
+  return config.access ?? (PUBLIC_PAGES.test(url) ? 'public' : 'admin');
+}

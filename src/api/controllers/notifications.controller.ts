@@ -1,0 +1,107 @@
+import { Controller, Get, Param, Post, Query } from '@nestjs/common';
+import type { z } from 'zod';
+import { NotificationService } from '../../notification/notification.service.js';
+import { Corrections } from '../../outbox/corrections.js';
+import { notificationView } from '../../outbox/views.js';
+import { notificationSchema, type NotificationView } from '../../outbox/views.schema.js';
+import { NotificationRepository } from '../../storage/notification.repository.js';
+import type { Notification } from '../../storage/records.js';
+import { SuppressionService } from '../../users/suppression.service.js';
+import { CurrentCaller, type Caller } from '../auth/caller.js';
+import { Endpoint } from '../endpoint.js';
+import { Problem } from '../problem.js';
+import {
+  DEFAULT_PAGE_SIZE,
+  idSchema,
+  notificationQuerySchema,
+  retryQuerySchema,
+} from '../requests.schema.js';
+import { notificationPageSchema, type NotificationPage } from '../responses.schema.js';
+
+const NOT_FOUND = { 404: 'There is none, or it belongs to another service' };
+
+@Controller('notifications')
+export class NotificationsController {
+  constructor(
+    private readonly notifications: NotificationRepository,
+    private readonly corrections: Corrections,
+    private readonly addresses: SuppressionService,
+    private readonly context: NotificationService,
+  ) {}
+
+  @Get()
+  @Endpoint({
+    access: 'service',
+    summary: 'List notifications, newest first',
+    returns: notificationPageSchema,
+  })
+  async listNotifications(
+    @Query({ schema: notificationQuerySchema }) query: z.output<typeof notificationQuerySchema>,
+    @CurrentCaller() caller: Caller,
+  ): Promise<NotificationPage> {
+    const { limit = DEFAULT_PAGE_SIZE, to, method } = query;
+    if (method) this.context.named(method);
+    const found = await this.notifications.list({
+      ...query,
+      to: to && this.addresses.searchable(to, method),
+      owner: caller.admin ? undefined : caller.name,
+      limit: limit + 1,
+    });
+    const items = found.slice(0, limit).map((notification) => notificationView(notification));
+    return { items, nextCursor: found.length > limit ? (items.at(-1)?.id ?? null) : null };
+  }
+
+  @Get(':id')
+  @Endpoint({
+    access: 'service',
+    summary: 'Get a notification, with every attempt and its reason',
+    returns: notificationSchema,
+    problems: NOT_FOUND,
+  })
+  async getNotification(
+    @Param('id', { schema: idSchema }) id: string,
+    @CurrentCaller() caller: Caller,
+  ): Promise<NotificationView> {
+    const notification = await this.visible(id, caller);
+    return notificationView(notification, (await this.notifications.contents([id])).get(id));
+  }
+
+  @Post(':id/cancel')
+  @Endpoint({
+    access: 'service',
+    summary: 'Cancel what has not left',
+    returns: notificationSchema,
+    problems: { ...NOT_FOUND, 409: 'Nothing is left to cancel' },
+  })
+  async cancelNotification(
+    @Param('id', { schema: idSchema }) id: string,
+    @CurrentCaller() caller: Caller,
+  ): Promise<NotificationView> {
+    await this.corrections.cancel(await this.visible(id, caller));
+    return notificationView(await this.visible(id, caller));
+  }
+
+  @Post(':id/retry')
+  @Endpoint({
+    access: 'service',
+    summary: 'Send again only what failed',
+    status: 202,
+    returns: notificationSchema,
+    problems: { ...NOT_FOUND, 409: 'Nothing failed, or it has expired or been erased' },
+  })
+  async retryNotification(
+    @Param('id', { schema: idSchema }) id: string,
+    @Query({ schema: retryQuerySchema }) { deliveryId }: z.output<typeof retryQuerySchema>,
+    @CurrentCaller() caller: Caller,
+  ): Promise<NotificationView> {
+    await this.corrections.retry(await this.visible(id, caller), deliveryId);
+    return notificationView(await this.visible(id, caller));
+  }
+
+  /** Another service's notification looks the same as none at all. */
+  private async visible(id: string, caller: Caller): Promise<Notification> {
+    const [found] = await this.notifications.findAll([id]);
+    if (found && (caller.admin || found.owner === caller.name)) return found;
+    throw Problem.notFound('notification');
+  }
+}

@@ -1,0 +1,51 @@
+import { Body, Controller, Get, Put } from '@nestjs/common';
+import type { z } from 'zod';
+import { NotificationService } from '../../notification/notification.service.js';
+import { StrategyPicker } from '../../outbox/accept/strategy-picker.js';
+import { iso } from '../../outbox/views.js';
+import { Endpoint } from '../endpoint.js';
+import { defaultMethodSchema } from '../requests.schema.js';
+import { strategiesSchema, type StrategiesView } from '../responses.schema.js';
+
+@Controller('strategies')
+export class StrategiesController {
+  constructor(
+    private readonly context: NotificationService,
+    private readonly picker: StrategyPicker,
+  ) {}
+
+  @Get()
+  @Endpoint({
+    access: 'service',
+    summary: 'List the strategies, their providers and how those are doing',
+    returns: strategiesSchema,
+  })
+  async listStrategies(): Promise<StrategiesView> {
+    const strategies = [...this.context.strategies].map(([name, strategy]) => {
+      const providers = strategy.providers?.();
+      return {
+        name,
+        configured: providers?.length !== 0,
+        providers: (providers ?? []).map(({ retryAt, lastError, ...provider }) => ({
+          ...provider,
+          retryAt: retryAt ? iso(retryAt) : null,
+          lastError: lastError ?? null,
+        })),
+      };
+    });
+    return { default: await this.picker.defaultMethod(), strategies };
+  }
+
+  @Put('default')
+  @Endpoint({
+    access: 'admin',
+    summary: 'Switch the default strategy, for all replicas',
+    returns: strategiesSchema,
+  })
+  async setDefaultStrategy(
+    @Body({ schema: defaultMethodSchema }) { method }: z.output<typeof defaultMethodSchema>,
+  ): Promise<StrategiesView> {
+    await this.picker.switchDefault(method);
+    return this.listStrategies();
+  }
+}

@@ -1,0 +1,101 @@
+import { Body, Controller, Delete, Get, Post, Query, Req } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import type { z } from 'zod';
+import { InvalidInputError } from '../../notification/errors.js';
+import { parseInput } from '../../notification/fields.schema.js';
+import { iso } from '../../outbox/views.js';
+import {
+  SuppressionRepository,
+  type Suppression,
+  type SuppressionKey,
+} from '../../storage/suppression.repository.js';
+import { SuppressionService } from '../../users/suppression.service.js';
+import { Endpoint } from '../endpoint.js';
+import { orNotFound } from '../problem.js';
+import {
+  DEFAULT_PAGE_SIZE,
+  newSuppressionSchema,
+  suppressionKeyQuerySchema,
+  suppressionKeySchema,
+  suppressionQuerySchema,
+} from '../requests.schema.js';
+import {
+  suppressionPageSchema,
+  suppressionSchema,
+  type SuppressionPage,
+  type SuppressionView,
+} from '../responses.schema.js';
+
+@Controller('suppressions')
+export class SuppressionsController {
+  constructor(
+    private readonly suppressions: SuppressionService,
+    private readonly stored: SuppressionRepository,
+  ) {}
+
+  @Get()
+  @Endpoint({
+    access: 'admin',
+    summary: 'List the addresses that are not sent to, and why',
+    returns: suppressionPageSchema,
+  })
+  async listSuppressions(
+    @Query({ schema: suppressionQuerySchema }) query: z.output<typeof suppressionQuerySchema>,
+  ): Promise<SuppressionPage> {
+    const { limit = DEFAULT_PAGE_SIZE, cursor, address, method, category } = query;
+    const found = await this.stored.list({
+      method,
+      category,
+      address: address && this.suppressions.searchable(address, method),
+      after: cursor ? fromCursor(cursor) : undefined,
+      limit: limit + 1,
+    });
+    const last = found.length > limit ? found[limit - 1] : undefined;
+    return { items: found.slice(0, limit).map(view), nextCursor: last ? toCursor(last) : null };
+  }
+
+  @Post()
+  @Endpoint({
+    access: 'admin',
+    summary: 'Stop sending to an address',
+    status: 201,
+    returns: suppressionSchema,
+  })
+  async addSuppression(
+    @Body({ schema: newSuppressionSchema })
+    { reason, ...key }: z.output<typeof newSuppressionSchema>,
+  ): Promise<SuppressionView> {
+    return view(await this.suppressions.add(key, reason));
+  }
+
+  @Delete()
+  @Endpoint({
+    access: 'admin',
+    summary: 'Lift a suppression, named by method and address in the query or the body',
+    status: 204,
+    problems: { 404: 'There is no such suppression' },
+  })
+  async liftSuppression(
+    @Query({ schema: suppressionKeyQuerySchema }) query: z.output<typeof suppressionKeyQuerySchema>,
+    @Req() { body }: FastifyRequest,
+  ): Promise<void> {
+    const key = parseInput(suppressionKeySchema, body ?? query);
+    orNotFound(await this.suppressions.lift(key), 'suppression');
+  }
+}
+
+function view({ category, createdAt, ...suppression }: Suppression): SuppressionView {
+  return { ...suppression, category: category ?? null, createdAt: iso(createdAt) };
+}
+
+function toCursor({ method, address, category }: SuppressionKey): string {
+  return Buffer.from(JSON.stringify({ method, address, category })).toString('base64url');
+}
+
+function fromCursor(cursor: string): SuppressionKey {
+  try {
+    return suppressionKeySchema.parse(JSON.parse(Buffer.from(cursor, 'base64url').toString()));
+  } catch {
+    throw InvalidInputError.at('cursor', 'Must be the nextCursor of the page before');
+  }
+}

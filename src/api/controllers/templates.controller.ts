@@ -1,0 +1,76 @@
+import { Body, Controller, Delete, Get, Param, Post, Put, Query } from '@nestjs/common';
+import type { z } from 'zod';
+import type { StructuredMessage } from '../../notification/message.js';
+import { iso } from '../../outbox/views.js';
+import { TemplateRepository, type TemplateVersion } from '../../storage/template.repository.js';
+import { templateSchema, type Template } from '../../templates/template.schema.js';
+import { TemplateService } from '../../templates/template.service.js';
+import { Endpoint } from '../endpoint.js';
+import { orNotFound } from '../problem.js';
+import { draftSchema, templateNameSchema, templateQuerySchema } from '../requests.schema.js';
+import {
+  renderedSchema,
+  storedTemplateSchema,
+  templateListSchema,
+  type TemplateList,
+  type TemplateView,
+} from '../responses.schema.js';
+
+const NOT_FOUND = { 404: 'There is no such template' };
+const SAMPLE_UNSUBSCRIBE_URL = 'https://example.com/unsubscribe';
+
+@Controller('templates')
+export class TemplatesController {
+  constructor(
+    private readonly templates: TemplateService,
+    private readonly versions: TemplateRepository,
+  ) {}
+
+  @Get()
+  @Endpoint({ access: 'service', summary: 'List templates', returns: templateListSchema })
+  async listTemplates(): Promise<TemplateList> {
+    return { items: (await this.versions.list()).map(view) };
+  }
+
+  @Get(':name')
+  @Endpoint({
+    access: 'service',
+    summary: 'Get a template, or an earlier version of it',
+    returns: storedTemplateSchema,
+    problems: NOT_FOUND,
+  })
+  async getTemplate(
+    @Param('name', { schema: templateNameSchema }) name: string,
+    @Query({ schema: templateQuerySchema }) { version }: z.output<typeof templateQuerySchema>,
+  ): Promise<TemplateView> {
+    return view(orNotFound(await this.templates.find(name, version), 'template'));
+  }
+
+  @Put(':name')
+  @Endpoint({ access: 'admin', summary: 'Save a new version', returns: storedTemplateSchema })
+  async saveTemplate(
+    @Param('name', { schema: templateNameSchema }) name: string,
+    @Body({ schema: templateSchema }) template: Template,
+  ): Promise<TemplateView> {
+    return view({ ...(await this.templates.save(name, template)), ...template });
+  }
+
+  @Delete(':name')
+  @Endpoint({ access: 'admin', summary: 'Delete a template', status: 204, problems: NOT_FOUND })
+  async deleteTemplate(@Param('name', { schema: templateNameSchema }) name: string): Promise<void> {
+    orNotFound(await this.templates.remove(name), 'template');
+  }
+
+  @Post('preview')
+  @Endpoint({ access: 'admin', summary: 'Render an unsaved draft', returns: renderedSchema })
+  async previewTemplate(
+    @Body({ schema: draftSchema }) { template, variables, user = {} }: z.output<typeof draftSchema>,
+  ): Promise<{ message: StructuredMessage }> {
+    const input = { user, variables: { unsubscribe_url: SAMPLE_UNSUBSCRIBE_URL, ...variables } };
+    return { message: await this.templates.renderDraft(template, input) };
+  }
+}
+
+function view<Stored extends TemplateVersion>({ createdAt, ...template }: Stored) {
+  return { ...template, createdAt: iso(createdAt) };
+}

@@ -1,0 +1,91 @@
+import { Body, Controller, Delete, Get, Param, Patch, Post, Put, Query, Req } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import type { z } from 'zod';
+import { InvalidInputError } from '../../notification/errors.js';
+import { parseInput } from '../../notification/fields.schema.js';
+import { deviceAddress, type Device } from '../../notification/user.js';
+import { deviceSchema, userIdSchema } from '../../notification/user.schema.js';
+import { UserErasure } from '../../outbox/user-erasure.js';
+import { profileSchema, type ProfileInput } from '../../users/profile.schema.js';
+import { UserService, type StoredUser } from '../../users/user.service.js';
+import { Endpoint } from '../endpoint.js';
+import { orNotFound } from '../problem.js';
+import { deviceQuerySchema } from '../requests.schema.js';
+import { storedUserSchema } from '../responses.schema.js';
+
+const UserId = () => Param('id', { schema: userIdSchema });
+const RETURNS_USER = { access: 'service', returns: storedUserSchema } as const;
+const NOT_FOUND = { 404: 'There is no such user' };
+
+@Controller('users/:id')
+export class UsersController {
+  constructor(
+    private readonly users: UserService,
+    private readonly erasure: UserErasure,
+  ) {}
+
+  @Get()
+  @Endpoint({ ...RETURNS_USER, summary: 'Get a user', problems: NOT_FOUND })
+  async getUser(@UserId() id: string): Promise<StoredUser> {
+    return orNotFound(await this.users.find(id), 'user');
+  }
+
+  @Put()
+  @Endpoint({ ...RETURNS_USER, summary: 'Store a user, in place of all that was known' })
+  async putUser(
+    @UserId() id: string,
+    @Body({ schema: profileSchema }) profile: ProfileInput,
+  ): Promise<StoredUser> {
+    return orNotFound(await this.users.replace(id, profile), 'user');
+  }
+
+  @Patch()
+  @Endpoint({
+    ...RETURNS_USER,
+    summary: 'Change some fields; null clears one',
+    problems: NOT_FOUND,
+  })
+  async patchUser(
+    @UserId() id: string,
+    @Body({ schema: profileSchema }) changes: ProfileInput,
+  ): Promise<StoredUser> {
+    return orNotFound(await this.users.patch(id, changes), 'user');
+  }
+
+  @Delete()
+  @Endpoint({
+    access: 'service',
+    summary: 'Delete a user, cancel what is unsent, and erase them from history',
+    status: 204,
+    problems: NOT_FOUND,
+  })
+  async deleteUser(@UserId() id: string): Promise<void> {
+    orNotFound(await this.erasure.erase(id), 'user');
+  }
+
+  @Post('devices')
+  @Endpoint({ ...RETURNS_USER, summary: 'Register a device, taking it from any earlier owner' })
+  async addDevice(
+    @UserId() id: string,
+    @Body({ schema: deviceSchema }) device: Device,
+  ): Promise<StoredUser> {
+    return orNotFound(await this.users.addDevice(id, device), 'user');
+  }
+
+  @Delete('devices')
+  @Endpoint({
+    access: 'service',
+    summary: 'Remove a device, named by its address or sent as the body',
+    status: 204,
+    problems: { 404: 'The user has no such device' },
+  })
+  async removeDevice(
+    @UserId() id: string,
+    @Query({ schema: deviceQuerySchema }) query: z.output<typeof deviceQuerySchema>,
+    @Req() { body }: FastifyRequest,
+  ): Promise<void> {
+    const address = body ? deviceAddress(parseInput(deviceSchema, body)) : query.address;
+    if (!address) throw InvalidInputError.at('address', 'Give the token or endpoint to remove');
+    orNotFound(await this.users.removeDevice(id, address), 'device');
+  }
+}

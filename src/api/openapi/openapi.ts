@@ -1,0 +1,20 @@
+import type { INestApplication } from '@nestjs/common';
+import { DocumentBuilder, SwaggerModule, type OpenAPIObject } from '@nestjs/swagger';
+
+/** Serves /openapi.json and /docs. The document is built when it is first asked for. */
+export function serveOpenApi(app: INestApplication): void {
+  SwaggerModule.setup('docs', app, () => createDocument(app), {
+    jsonDocumentUrl: 'openapi.json',
+    raw: ['json'],
+    customSiteTitle: 'nest-notify API',
+    swaggerOptions: { validatorUrl: null },
+  });
+}
+
+function createDocument(app: INestApplication): OpenAPIObject {
+  const base = new DocumentBuilder()
+    .setTitle('nest-notify')
+    .addBearerAuth({ type: 'http', scheme: 'bearer' }, 'key')
+    .build();
+  return SwaggerModule.createDocument(app, base);
+}

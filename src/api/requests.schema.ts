@@ -1,0 +1,103 @@
+// What the routes take, besides a notification request, a template and a profile.
+import { z } from 'zod';
+import {
+  jsonObjectSchema,
+  label,
+  nameSchema,
+  optional,
+  word,
+} from '../notification/fields.schema.js';
+import { LIMITS } from '../notification/limits.js';
+import { userIdSchema, userSchema } from '../notification/user.schema.js';
+import { timeSchema } from '../outbox/accept/request.schema.js';
+import { NOTIFICATION_STATUSES } from '../storage/records.js';
+import { templateSchema } from '../templates/template.schema.js';
+
+/** A query parameter. A form that was left blank sends an empty one. */
+function parameter<Schema extends z.ZodType>(schema: Schema, repair = (text: string) => text) {
+  return z
+    .preprocess(
+      (value: z.input<Schema>) => (typeof value === 'string' ? repair(value) || undefined : value),
+      schema.optional(),
+    )
+    .optional();
+}
+
+function wholeNumber(max: number) {
+  return parameter(z.coerce.number<number>().int().min(1).max(max));
+}
+
+// A + that was typed into a URL arrives as a space.
+const address = parameter(label(LIMITS.lineLength), (text) =>
+  text.replace(/^ (?=\d)/, '+').replace(/^([^\s<]+) (?=[^\s<]*@)/, '$1+'),
+);
+const time = parameter(timeSchema, (text) => text.replace(/(:[\d.]+) (?=\d\d:\d\d$)/, '$1+'));
+
+const paging = {
+  limit: wholeNumber(200).describe('50 unless given'),
+  cursor: parameter(label(4096)).describe('The nextCursor of the page before'),
+};
+export const DEFAULT_PAGE_SIZE = 50;
+
+export const idSchema = label().toLowerCase();
+
+/** Its items are checked one by one, so that a bad one fails alone. */
+export const batchSchema = z.strictObject({
+  notifications: z.array(z.unknown()).max(LIMITS.batch),
+});
+
+export const notificationQuerySchema = z.strictObject({
+  status: parameter(word(NOTIFICATION_STATUSES)),
+  method: parameter(nameSchema),
+  to: address,
+  userId: parameter(userIdSchema),
+  since: time.describe('Created at or after this time'),
+  until: time.describe('Created before this time'),
+  ...paging,
+  cursor: parameter(z.uuid('Must be the nextCursor of the page before')),
+});
+
+export const retryQuerySchema = z.strictObject({
+  deliveryId: parameter(idSchema).describe('Retry only this delivery'),
+});
+
+export const defaultMethodSchema = z.strictObject({ method: nameSchema });
+
+export const templateNameSchema = nameSchema.regex(
+  /^[a-z0-9][\w.-]*$/i,
+  'A template name is letters, digits, ".", "_" and "-"',
+);
+
+export const templateQuerySchema = z.strictObject({ version: wholeNumber(2 ** 31 - 1) });
+
+export const draftSchema = z.strictObject({
+  template: templateSchema,
+  variables: optional(jsonObjectSchema),
+  user: optional(userSchema),
+});
+
+export const deviceQuerySchema = z.strictObject({
+  address: parameter(label(LIMITS.lineLength)).describe('The token or endpoint'),
+});
+
+export const suppressionKeySchema = z.strictObject({
+  method: nameSchema,
+  address: label(LIMITS.lineLength),
+  category: optional(nameSchema),
+});
+
+export const newSuppressionSchema = suppressionKeySchema.extend({ reason: optional(label()) });
+
+export const suppressionKeyQuerySchema = z.strictObject({
+  method: parameter(nameSchema),
+  address,
+  category: parameter(nameSchema),
+});
+
+export const suppressionQuerySchema = suppressionKeyQuerySchema.extend(paging);
+
+export const pageQuerySchema = z.strictObject(paging);
+
+export const statsQuerySchema = z.strictObject({
+  hours: wholeNumber(24 * 30).describe('24 unless given'),
+});

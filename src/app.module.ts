@@ -1,0 +1,49 @@
+import { Module, type DynamicModule } from '@nestjs/common';
+import { ApiModule } from './api/api.module.js';
+import { AuthModule } from './api/auth/auth.module.js';
+import { ProbesModule } from './api/probes.module.js';
+import { loadPlugins } from './config/plugins.js';
+import { Settings } from './config/settings.js';
+import { NotificationModule, type NotificationOptions } from './notification.module.js';
+import { Clock } from './notification/clock.js';
+import { OutboxModule } from './outbox/outbox.module.js';
+import { SandboxRepository } from './storage/sandbox.repository.js';
+import { StorageModule } from './storage/storage.module.js';
+import { TelemetryModule } from './telemetry/telemetry.module.js';
+import { WebhooksModule } from './webhooks/webhooks.module.js';
+
+/** The service: the strategy core, with a store, a dispatcher and an API around it. */
+@Module({})
+export class AppModule {
+  static forRoot(settings: Settings, clock: Clock): DynamicModule {
+    const core = NotificationModule.forRootAsync({
+      inject: [SandboxRepository],
+      useFactory: async (sandbox: SandboxRepository): Promise<NotificationOptions> => ({
+        ...settings.channels,
+        defaultMethod: settings.defaultMethod,
+        strategies: await loadPlugins(settings.plugins),
+        onSandboxMessage: sandbox.keep,
+        clock,
+      }),
+    });
+    return {
+      module: AppModule,
+      global: true,
+      imports: [
+        StorageModule,
+        core,
+        OutboxModule,
+        WebhooksModule,
+        TelemetryModule,
+        AuthModule,
+        ProbesModule,
+        ...(settings.role === 'worker' ? [] : [ApiModule]),
+      ],
+      providers: [
+        { provide: Settings, useValue: settings },
+        { provide: Clock, useValue: clock },
+      ],
+      exports: [Settings, Clock],
+    };
+  }
+}

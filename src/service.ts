@@ -1,0 +1,64 @@
+import { Logger, type LoggerService } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import type { NestFastifyApplication } from '@nestjs/platform-fastify';
+import { configureHttp, createAdapter } from './api/http/server.js';
+import { serveOpenApi } from './api/openapi/openapi.js';
+import { AppModule } from './app.module.js';
+import { parseSettings, readEnvironment } from './config/load-settings.js';
+import type { Settings } from './config/settings.js';
+import { Clock } from './notification/clock.js';
+import { JsonLogger } from './telemetry/json-logger.js';
+import { UnsubscribeLinks } from './users/unsubscribe-links.js';
+
+/** Builds the service and starts it listening. */
+export async function startService(
+  settings: Settings,
+  clock = new Clock(),
+  logger: LoggerService = new JsonLogger(settings.logLevel),
+): Promise<NestFastifyApplication> {
+  const app = await NestFactory.create<NestFastifyApplication>(
+    AppModule.forRoot(settings, clock),
+    createAdapter(),
+    { logger, bodyParser: false, abortOnError: false },
+  );
+  try {
+    configureHttp(app);
+    if (settings.role !== 'worker') serveOpenApi(app);
+    await app.listen(settings.port, settings.host);
+  } catch (error) {
+    await app.close();
+    const { syscall, code } = error as NodeJS.ErrnoException;
+    if (syscall !== 'listen' && syscall !== 'getaddrinfo') throw error;
+    throw new Error(`Cannot listen on HOST ${settings.host}, PORT ${settings.port} (${code})`);
+  }
+
+  const url = await app.getUrl();
+  app.get(UnsubscribeLinks).localUrl = url;
+  const { role, database } = settings;
+  new Logger('Service').log(`Listening on ${url}`, { url, role, database: database.engine });
+  return app;
+}
+
+/** Runs the service as this process: settings from the environment, and a drain on a signal. */
+export async function serve(): Promise<void> {
+  let signaled = false;
+  const stop = new Promise<void>((resolve) => {
+    // Signals after the first are ignored: npm and a terminal both pass one Ctrl-C on.
+    for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => resolve());
+  }).then(() => (signaled = true));
+
+  try {
+    // Plugins and the tracing SDK read their own variables, which may be in .env too.
+    Object.assign(process.env, readEnvironment());
+    const app = await startService(parseSettings(process.env));
+    await stop;
+    new Logger('Service').log('Stopping once the sends in progress are recorded');
+    await app.close();
+  } catch (error) {
+    const doing = signaled ? 'did not stop cleanly' : 'cannot start';
+    process.stderr.write(`nest-notify ${doing}: ${(error as Error).message}\n`);
+    process.exit(1);
+  }
+  // A plugin may hold sockets or timers open.
+  process.exit(0);
+}

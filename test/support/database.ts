@@ -1,0 +1,63 @@
+import { randomUUID } from 'node:crypto';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import BetterSqlite from 'better-sqlite3';
+import pg from 'pg';
+
+const SERVER_URL = process.env.TEST_DATABASE_URL || 'postgres://postgres@127.0.0.1:5432/postgres';
+
+/** An empty database of the test's own, on the engine that this run is for. */
+export function createDatabase(engine = globalThis.ENGINE ?? 'sqlite') {
+  return engine === 'postgres' ? createPostgres() : createSqlite();
+}
+
+async function createSqlite() {
+  const folder = await mkdtemp(join(tmpdir(), 'nest-notify-'));
+  const path = join(folder, 'notify.db');
+  return {
+    engine: 'sqlite',
+    path,
+    url: `sqlite:${path}`,
+    async query(sql) {
+      const db = new BetterSqlite(path);
+      try {
+        const statement = db.prepare(sql);
+        return statement.reader ? statement.all() : [statement.run()];
+      } finally {
+        db.close();
+      }
+    },
+    async shiftClock() {},
+    drop: () => rm(folder, { recursive: true, force: true }),
+  };
+}
+
+async function createPostgres() {
+  const name = `nest_notify_test_${randomUUID().replaceAll('-', '')}`;
+  await query(SERVER_URL, `create database ${name}`).catch((error) => {
+    throw new Error(
+      `These tests need PostgreSQL at TEST_DATABASE_URL: ${error.message || error.code}`,
+    );
+  });
+  const url = Object.assign(new URL(SERVER_URL), { pathname: name }).href;
+  return {
+    engine: 'postgres',
+    url,
+    query: (sql) => query(url, sql),
+    /** pg-boss reads the time through this one function, so it can follow a test's clock. */
+    shiftClock: (offsetMs) =>
+      query(
+        url,
+        `create or replace function pgboss.job_now() returns timestamptz language sql stable
+         as $$ select now() + interval '${offsetMs} milliseconds' $$`,
+      ),
+    drop: () => query(SERVER_URL, `drop database ${name} with (force)`),
+  };
+}
+
+async function query(url, sql) {
+  const client = new pg.Client(url);
+  await client.connect();
+  return (await client.query(sql).finally(() => client.end())).rows;
+}
