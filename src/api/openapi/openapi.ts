@@ -1,5 +1,6 @@
 import type { INestApplication } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule, type OpenAPIObject } from '@nestjs/swagger';
+import { z } from 'zod';
 
 /** Serves /openapi.json and /docs. The document is built when it is first asked for. */
 export function serveOpenApi(app: INestApplication): void {
@@ -16,5 +17,14 @@ function createDocument(app: INestApplication): OpenAPIObject {
     .setTitle('nest-notify')
     .addBearerAuth({ type: 'http', scheme: 'bearer' }, 'key')
     .build();
-  return SwaggerModule.createDocument(app, base);
+  return SwaggerModule.createDocument(app, base, {
+    operationIdFactory: (_controller, method) => method,
+    standardSchemaConverter: (schema) => {
+      const { definitions, ...converted } = z.toJSONSchema(schema as z.ZodType, {
+        io: 'input',
+        target: 'openapi-3.0',
+      });
+      return { schema: converted, components: definitions as Record<string, unknown> };
+    },
+  });
 }
