@@ -14,6 +14,7 @@ import { SendPolicy } from './dispatch/send-policy.js';
 import { Throttle } from './dispatch/throttle.js';
 import { TimerWorker } from './dispatch/timer.worker.js';
 import { Ledger } from './ledger.js';
+import { ProviderBoard } from './provider-board.js';
 import { Receipts } from './receipts.js';
 import { Retention } from './retention.js';
 import { Statistics } from './statistics.js';
@@ -26,6 +27,7 @@ const EXPORTED = [
   Ledger,
   Outbox,
   Previewer,
+  ProviderBoard,
   Receipts,
   Statistics,
   StrategyPicker,

@@ -2,6 +2,7 @@ import { Body, Controller, Get, Put } from '@nestjs/common';
 import type { z } from 'zod';
 import { NotificationService } from '../../notification/notification.service.js';
 import { StrategyPicker } from '../../outbox/accept/strategy-picker.js';
+import { ProviderBoard } from '../../outbox/provider-board.js';
 import { iso } from '../../outbox/views.js';
 import { Endpoint } from '../endpoint.js';
 import { defaultMethodSchema } from '../requests.schema.js';
@@ -12,6 +13,7 @@ export class StrategiesController {
   constructor(
     private readonly context: NotificationService,
     private readonly picker: StrategyPicker,
+    private readonly board: ProviderBoard,
   ) {}
 
   @Get()
@@ -21,8 +23,8 @@ export class StrategiesController {
     returns: strategiesSchema,
   })
   async listStrategies(): Promise<StrategiesView> {
-    const strategies = [...this.context.strategies].map(([name, strategy]) => {
-      const providers = strategy.providers?.();
+    const strategies = [...this.context.strategies.keys()].map(async (name) => {
+      const providers = await this.board.healthOf(name);
       return {
         name,
         configured: providers?.length !== 0,
@@ -33,7 +35,10 @@ export class StrategiesController {
         })),
       };
     });
-    return { default: await this.picker.defaultMethod(), strategies };
+    return {
+      strategies: await Promise.all(strategies),
+      default: await this.picker.defaultMethod(),
+    };
   }
 
   @Put('default')
