@@ -1,6 +1,7 @@
 // Jest on Node 20 cannot require() ES modules, so they are compiled to CommonJS with our own code.
 const esmOnly = [
   '@nestjs',
+  'content-disposition',
   'cookie',
   'agent-base',
   'https-proxy-agent',
