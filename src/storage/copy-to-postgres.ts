@@ -3,6 +3,7 @@ import { sql } from 'kysely';
 import { Clock } from '../notification/clock.js';
 import type { Transaction } from './database.js';
 import { PostgresDatabase } from './postgres/postgres.database.js';
+import { queryOnce } from './postgres/query-once.js';
 import { SqliteDatabase } from './sqlite/sqlite.database.js';
 import type { Tables } from './tables.js';
 
@@ -40,6 +41,7 @@ export async function copyToPostgres(
   const clock = new Clock();
   const source = await SqliteDatabase.open(path, clock);
   try {
+    await refuseIfInUse(url);
     const target = await PostgresDatabase.open({ url, poolSize: 2, leaseMs, patient: true }, clock);
     return await target.write((trx) => copy(source, target, trx)).finally(() => target.close());
   } finally {
@@ -66,6 +68,18 @@ async function copy(source: SqliteDatabase, target: PostgresDatabase, trx: Trans
     count('jobs', jobs);
   }
   return copied;
+}
+
+/** A running service holds secrets in memory that the copy is about to replace. */
+async function refuseIfInUse(url: string): Promise<void> {
+  const others = await queryOnce(
+    url,
+    `select 1 from pg_stat_activity where datname = current_database()
+     and application_name = 'nest-notify' and pid <> pg_backend_pid()`,
+  );
+  if (others.length > 0) {
+    throw new Error('A nest-notify process is using the PostgreSQL database; stop it first');
+  }
 }
 
 async function refuseUnlessEmpty(trx: Transaction): Promise<void> {

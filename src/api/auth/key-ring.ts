@@ -1,13 +1,10 @@
-import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { createHash, timingSafeEqual } from 'node:crypto';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
 import { SettingRepository } from '../../storage/setting.repository.js';
 import { ADMIN, type Caller } from './caller.js';
+import { generateKey } from './generate-key.js';
 import { isLoopback } from './local-request.js';
-
-export function generateKey(): string {
-  return `nn_${randomBytes(32).toString('base64url')}`;
-}
 
 /** Knows whose key is whose. */
 @Injectable()

@@ -1,0 +1,103 @@
+import { setTimeout } from 'node:timers/promises';
+import { NestFactory } from '@nestjs/core';
+import { parseSettings, readEnvironment, SettingsError } from '../config/load-settings.js';
+import { loadPlugins } from '../config/plugins.js';
+import type { Settings } from '../config/settings.js';
+import { NotificationModule } from '../notification.module.js';
+import type { CapableStrategy, ProviderCheck } from '../notification/capabilities.js';
+import { NotificationService } from '../notification/notification.service.js';
+import { checkDatabase } from './check-database.js';
+import { columns, EXIT, type Report } from './report.js';
+
+interface Finding {
+  subject: string;
+  result: 'ok' | 'warning' | 'problem';
+  detail: string;
+}
+
+/** Lets a provider's own deadline, which knows more of the cause, come first. */
+const GRACE_MS = 2000;
+
+export async function doctor(): Promise<Report> {
+  const findings = await examine();
+  const problems = findings.filter(({ result }) => result === 'problem').length;
+  const rows = findings.map(({ result, subject, detail }) => [result, subject, detail]);
+  return {
+    json: { ok: problems === 0, findings },
+    lines: [...columns(rows), '', problems ? `${problems} to fix.` : 'Nothing to fix.'],
+    exitCode: problems ? EXIT.failed : EXIT.ok,
+  };
+}
+
+async function examine(): Promise<Finding[]> {
+  let settings: Settings;
+  try {
+    // As in the service, plugins may read variables of their own from .env.
+    settings = parseSettings(Object.assign(process.env, readEnvironment()));
+  } catch (error) {
+    if (!(error instanceof SettingsError)) throw error;
+    return error.problems.map((detail) => ({ subject: 'settings', result: 'problem', detail }));
+  }
+  const [database, strategies] = await Promise.all([
+    checkDatabase(settings.database).then(
+      (detail): Finding => ({ subject: 'database', result: 'ok', detail }),
+      problemWith('database'),
+    ),
+    checkStrategies(settings).catch(problemWith('settings')),
+  ]);
+  return [database, strategies].flat();
+}
+
+/** Builds the strategy core alone, so it takes neither the store's lock nor the port. */
+async function checkStrategies(settings: Settings): Promise<Finding[]> {
+  const { channels, defaultMethod, plugins } = settings;
+  const strategies = await loadPlugins<CapableStrategy>(plugins);
+  const app = await NestFactory.createApplicationContext(
+    NotificationModule.forRoot({ ...channels, defaultMethod, strategies }),
+    { logger: false, abortOnError: false },
+  );
+  try {
+    const context = await app.resolve(NotificationService);
+    const checks = [...context.strategies].map(([method, strategy]) =>
+      checkStrategy(method, strategy, settings).catch(problemWith(method)),
+    );
+    return (await Promise.all(checks)).flat();
+  } finally {
+    await app.close();
+  }
+}
+
+async function checkStrategy(
+  method: string,
+  strategy: CapableStrategy,
+  { delivery, defaultMethod, channels }: Settings,
+): Promise<Finding[]> {
+  if (!strategy.verify) {
+    return [{ subject: method, result: 'ok', detail: 'Loaded; it has no verify() to call' }];
+  }
+  const checks = await Promise.race([
+    strategy.verify(),
+    timeout(delivery.sendTimeoutMs + GRACE_MS),
+  ]);
+  if (checks.length === 0) {
+    const isDefault = method === defaultMethod;
+    const advice = isDefault ? '; configure one, or change DEFAULT_METHOD' : '';
+    const detail = `No provider is configured, so requests are refused${advice}`;
+    return [{ subject: method, result: isDefault ? 'problem' : 'warning', detail }];
+  }
+  return checks.map(({ provider, ok, detail }: ProviderCheck) => {
+    const subject = `${method} (${provider})`;
+    if (provider !== 'sandbox') return { subject, result: ok ? 'ok' : 'problem', detail };
+    const cause = channels.sandbox ? 'SANDBOX is true' : 'no provider is configured';
+    return { subject, result: 'warning', detail: `${detail}, as ${cause}` };
+  });
+}
+
+async function timeout(ms: number): Promise<never> {
+  await setTimeout(ms);
+  throw new Error(`No answer within ${ms} ms`);
+}
+
+function problemWith(subject: string) {
+  return ({ message }: Error): Finding => ({ subject, result: 'problem', detail: message });
+}

@@ -1,0 +1,137 @@
+// Each command's code is imported when it runs, so that only `serve` loads the server.
+import { Argument, Command, InvalidArgumentError, Option } from 'commander';
+import type { CopyFlags } from './copy.js';
+import type { KeyKind } from './keys.js';
+import type { Report } from './report.js';
+import type { SendFlags } from './send.js';
+import type { TargetFlags } from './target.js';
+import type { PushFlags } from './templates/push.js';
+
+const EXIT_CODES = `
+Exit codes:
+  0  done
+  1  refused, not sent in full, or a check failed
+  2  wrong command line
+  3  the service is unreachable or unavailable
+  4  the notification is still under way`;
+
+const SEND_EXAMPLES = `
+Examples:
+  nest-notify send --email ada@example.com --subject Shipped "Your order has shipped"
+  nest-notify send --user 42 --template shipped --var order=1042
+  nest-notify send --file request.json --json`;
+
+const FOLDER_LAYOUT = `
+The folder holds, for each template, NAME.json or a folder NAME with any of:
+  template.json, subject.txt, body.txt, body.html, sms.txt, push-title.txt, push-body.txt
+and a folder of the same files for each locale, such as NAME/de/.`;
+
+export function createProgram(version: string, finish: (report: Report) => Promise<void>): Command {
+  const program = new Command('nest-notify')
+    .description('A notification service for email, SMS and push')
+    .version(version)
+    .option('--json', 'print the result, or the error, as JSON')
+    .configureHelp({ showGlobalOptions: true })
+    .showHelpAfterError('(--help shows the usage)')
+    .addHelpText('after', EXIT_CODES)
+    .exitOverride();
+
+  program
+    .command('serve')
+    .description('run the service, with settings from the environment and .env')
+    .option('--host <host>', 'in place of HOST')
+    .option('--port <port>', 'in place of PORT')
+    .action(async ({ host, port }: { host?: string; port?: string }) => {
+      Object.assign(process.env, host && { HOST: host }, port && { PORT: port });
+      await (await import('../service.js')).serve();
+    });
+
+  calling(program.command('send'))
+    .description('send a notification through a running service, and wait for the outcome')
+    .argument('[message]', 'the text')
+    .option('--email <address>', 'send email to this address', once)
+    .option('--phone <number>', 'send an SMS to this number', once)
+    .option('--device-token <token>', 'push to this FCM device', once)
+    .option('--user <id>', 'send to a stored user', once)
+    .option('--method <names>', 'strategies, in place of those that the addresses imply', list)
+    .option('--fallback <names>', 'strategies to try in order if that fails', list)
+    .option('--subject <text>', 'the subject or title')
+    .option('--template <name>', 'a stored template, in place of the message')
+    .option('--var <name=value>', 'a variable of the template; repeat for more', variable)
+    .option('--file <path>', 'a whole request as JSON, under the other options; - is stdin')
+    .option('--idempotency-key <key>', 'the same key never sends twice')
+    .option('--wait <seconds>', 'how long to wait; 0 stops at acceptance', seconds, 10)
+    .addHelpText('after', SEND_EXAMPLES)
+    .action(async (text: string | undefined, flags: SendFlags) =>
+      finish(await (await import('./send.js')).send(text, flags)),
+    );
+
+  calling(program.command('status'))
+    .description('show a notification, or with no id how the service and its providers are doing')
+    .argument('[id]', "the notification's id")
+    .action(async (id: string | undefined, flags: TargetFlags) =>
+      finish(await (await import('./status.js')).status(id, flags)),
+    );
+
+  program
+    .command('doctor')
+    .description("check the settings, the database and each provider's login; sends nothing")
+    .action(async () => finish(await (await import('./doctor.js')).doctor()));
+
+  program
+    .command('keys')
+    .description('make a secret, printed as lines for .env')
+    .addArgument(new Argument('<kind>').choices(['api', 'admin', 'webhook', 'vapid']))
+    .argument('[service]', 'for an api key, the name of the service that will use it')
+    .action(async (kind: KeyKind, service?: string) =>
+      finish((await import('./keys.js')).keys(kind, service)),
+    );
+
+  calling(program.command('templates').description('keep templates in a folder').command('push'))
+    .description('save the templates of a folder that have changed; needs the admin key')
+    .argument('<folder>')
+    .option('--prune', "delete the service's templates that are not in the folder")
+    .option('--dry-run', 'show what would change, and change nothing')
+    .addHelpText('after', FOLDER_LAYOUT)
+    .action(async (folder: string, flags: PushFlags) =>
+      finish(await (await import('./templates/push.js')).push(folder, flags)),
+    );
+
+  program
+    .command('copy-to-postgres')
+    .description('copy a stopped SQLite store, with its unfinished work, into empty PostgreSQL')
+    .option('--from <path>', 'the SQLite file (default: DATABASE_URL, or ./data/notify.db)')
+    .option('--to <url>', 'postgres://… (default: DATABASE_URL)')
+    .action(async (flags: CopyFlags) => finish(await (await import('./copy.js')).copy(flags)));
+
+  return program;
+}
+
+/** Adds the options of a command that calls a running service. */
+function calling(command: Command): Command {
+  const url = new Option('--url <url>', 'the service; else the one that HOST and PORT describe');
+  const key = new Option('--key <key>', 'its key; else, with no --url, ADMIN_KEY');
+  return command.addOption(url.env('NOTIFY_URL')).addOption(key.env('NOTIFY_API_KEY'));
+}
+
+/** Otherwise the last would win, and the first recipient would silently get nothing. */
+function once(value: string, earlier?: string): string {
+  if (earlier === undefined) return value;
+  throw new InvalidArgumentError('A notification is for one person, so give it once.');
+}
+
+function list(value: string, earlier: string[] = []): string[] {
+  return [...earlier, ...value.split(/[\s,]+/).filter(Boolean)];
+}
+
+function variable(pair: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, name, value = ''] = /^\s*([\w-]+)\s*=(.*)$/s.exec(pair) ?? [];
+  if (name) return { ...earlier, [name]: value };
+  throw new InvalidArgumentError('Write name=value; nested variables need --file.');
+}
+
+function seconds(value: string): number {
+  const given = Number(/^\s*(\d+)\s*s?$/.exec(value)?.[1]);
+  if (given <= 30) return given;
+  throw new InvalidArgumentError('Give a whole number from 0 to 30.');
+}

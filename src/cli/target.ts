@@ -1,0 +1,36 @@
+import { Connection } from '../client/connection.js';
+import type { NotifyClientOptions } from '../client/types.js';
+import { readEnvironment } from '../config/load-settings.js';
+import { SettingsReader } from '../config/settings-reader.js';
+import { UsageError } from './report.js';
+
+export interface TargetFlags {
+  url?: string;
+  key?: string;
+}
+
+/** A person is waiting, and would rather hear soon that nothing is there. */
+const RETRIES = 2;
+
+/** The service that was named, or else the one that `serve` would start in this folder. */
+export function targetOf({ url, key }: TargetFlags): NotifyClientOptions {
+  // The local admin key is never sent to a service that was named by its URL.
+  const { baseUrl, apiKey } = url?.trim() ? { baseUrl: url.trim(), apiKey: '' } : localService();
+  const target = { baseUrl, apiKey: key || apiKey, retries: RETRIES };
+  try {
+    new Connection(target);
+  } catch (error) {
+    const { message } = error as Error;
+    throw new UsageError(message.replace('baseUrl', '--url').replace('apiKey', '--key'));
+  }
+  return target;
+}
+
+function localService() {
+  const settings = new SettingsReader(readEnvironment());
+  const host = settings.get('HOST').replace(/^(0\.0\.0\.0|::)$/, '127.0.0.1');
+  const baseUrl = `http://${host.includes(':') ? `[${host}]` : host}:${settings.get('PORT')}`;
+  const apiKey = settings.get('ADMIN_KEY');
+  settings.throwIfInvalid();
+  return { baseUrl, apiKey };
+}

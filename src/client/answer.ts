@@ -1,0 +1,40 @@
+import type { ProblemDetails } from '../api/responses.schema.js';
+import { NotifyApiError, NotSentError } from './errors.js';
+
+/** The body of a successful answer. Any other is thrown as a `NotifyApiError`. */
+export function readAnswer(response: Response, text: string): unknown {
+  if (response.status === 204) return undefined;
+  const body = objectIn(text);
+  if (response.ok && body) return body;
+
+  const problem = body && isProblem(body) ? body : foreignProblem(response);
+  if (problem.notification) throw new NotSentError(problem, problem.notification);
+  throw new NotifyApiError(problem, retryAfterMs(response.headers.get('retry-after') ?? ''));
+}
+
+function objectIn(text: string): object | undefined {
+  try {
+    const parsed: unknown = JSON.parse(text);
+    return parsed && typeof parsed === 'object' ? parsed : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function isProblem(body: Partial<ProblemDetails>): body is ProblemDetails {
+  const { status, code, detail } = body;
+  return typeof status === 'number' && typeof code === 'string' && typeof detail === 'string';
+}
+
+/** A proxy's error page, a redirect, or another program on that port. */
+function foreignProblem({ status, statusText, headers }: Response): ProblemDetails {
+  const location = headers.get('location');
+  const what = location ? `a redirect to ${location}` : 'not from nest-notify';
+  const detail = `The answer (HTTP ${status}) is ${what}; check the URL and any proxy`;
+  return { type: 'about:blank', title: statusText, status, code: 'unexpected_response', detail };
+}
+
+function retryAfterMs(stated: string): number | undefined {
+  const ms = /^\d+(\.\d+)?$/.test(stated) ? Number(stated) * 1000 : Date.parse(stated) - Date.now();
+  return ms >= 0 ? ms : undefined;
+}

@@ -1,0 +1,168 @@
+import { readAnswer } from './answer.js';
+import { NotifyApiError, NotifyConnectionError, NotifyError } from './errors.js';
+import type { CallOptions, NotifyClientOptions, NotifyOptions } from './types.js';
+
+const DEFAULT_TIMEOUT_MS = 30_000;
+const DEFAULT_RETRIES = 4;
+const FIRST_BACKOFF_MS = 400;
+const MAX_BACKOFF_MS = 10_000;
+/** A longer Retry-After is the caller's to decide on. */
+const MAX_STATED_WAIT_MS = 60_000;
+const MAX_TIMER_MS = 2 ** 31 - 1;
+const PASSING_STATUSES = [408, 429, 502, 503, 504];
+const PRINTABLE_ASCII = /^[ -~]+$/;
+
+interface Call<Result> extends NotifyOptions {
+  query?: Record<string, string | number | Date | null | undefined>;
+  body?: unknown;
+  /** Doing it twice is not the same as once, so it is repeated only if it was turned away. */
+  once?: boolean;
+  /** Whether a successful answer still has parts that another try may mend. */
+  incomplete?: (result: Result) => boolean;
+}
+
+/** Carries calls to one service, with deadlines and retries. */
+export class Connection {
+  private readonly baseUrl: string;
+  private readonly defaults: CallOptions;
+  private readonly fetch?: typeof fetch;
+  /** Truly private, so that logging a client does not print the key. */
+  readonly #apiKey?: string;
+
+  constructor({ baseUrl, apiKey, fetch, ...defaults }: NotifyClientOptions) {
+    this.baseUrl = checkedBaseUrl(baseUrl);
+    this.#apiKey = apiKey?.trim() ? headerValue('apiKey', apiKey.trim()) : undefined;
+    this.fetch = fetch;
+    this.defaults = defaults;
+  }
+
+  async call<Result>(method: string, path: string, call: Call<Result> = {}): Promise<Result> {
+    const { signal, waitSeconds = 0, retries = this.defaults.retries ?? DEFAULT_RETRIES } = call;
+    const timeoutMs = call.timeoutMs ?? this.defaults.timeoutMs ?? DEFAULT_TIMEOUT_MS;
+    if (!(timeoutMs > 0)) throw new TypeError('timeoutMs must be above 0');
+    if (!(retries >= 0)) throw new TypeError('retries must be 0 or more');
+    if (!(waitSeconds >= 0)) throw new TypeError('waitSeconds must be 0 or more');
+
+    // Made once, so that every try is the same request under the same key.
+    const url = this.baseUrl + path + queryString(call.query);
+    const request = { method, headers: this.headersOf(call), body: JSON.stringify(call.body) };
+    let mayBeDone = false;
+
+    for (let retry = 0; ; retry++) {
+      let waitMs = backoffMs(retry);
+      try {
+        const deadlineMs = timeoutMs + waitSeconds * 1000;
+        const result = (await this.exchange(url, request, deadlineMs, signal)) as Result;
+        if (retry >= retries || !call.incomplete?.(result)) return result;
+      } catch (error) {
+        if (!(error instanceof NotifyError)) throw error;
+        const { status, retryAfterMs = 0 }: Partial<NotifyApiError> =
+          error instanceof NotifyApiError ? error : {};
+        // The try whose answer was lost has deleted it.
+        if (method === 'DELETE' && status === 404 && mayBeDone) return undefined as Result;
+        mayBeDone ||= status !== 429;
+
+        const passing = status === undefined || PASSING_STATUSES.includes(status);
+        const repeatable = passing && !(call.once && mayBeDone);
+        if (!repeatable || retry >= retries || retryAfterMs > MAX_STATED_WAIT_MS) {
+          error.idempotencyKey = call.idempotencyKey;
+          throw error;
+        }
+        waitMs += retryAfterMs;
+      }
+      await sleep(waitMs, signal);
+    }
+  }
+
+  private headersOf({ headers, body, idempotencyKey, waitSeconds }: Call<never>): Headers {
+    const all = new Headers(this.defaults.headers);
+    new Headers(headers).forEach((value, name) => all.set(name, value));
+    if (this.#apiKey) all.set('authorization', `Bearer ${this.#apiKey}`);
+    if (body !== undefined) all.set('content-type', 'application/json');
+    if (waitSeconds) all.set('prefer', `wait=${Math.ceil(waitSeconds)}`);
+    if (idempotencyKey !== undefined) {
+      all.set('idempotency-key', headerValue('idempotencyKey', idempotencyKey));
+    }
+    return all;
+  }
+
+  private async exchange(url: string, init: RequestInit, deadlineMs: number, signal?: AbortSignal) {
+    signal?.throwIfAborted();
+    // Not AbortSignal.any: on Node 20 it can lose a timeout to the garbage collector.
+    const ending = new AbortController();
+    const end = () => ending.abort();
+    const timer = setTimeout(end, Math.min(deadlineMs, MAX_TIMER_MS));
+    signal?.addEventListener('abort', end);
+    try {
+      // Following a redirect would turn a POST into a GET.
+      const send = this.fetch ?? fetch;
+      const response = await send(url, { ...init, redirect: 'manual', signal: ending.signal });
+      return readAnswer(response, await response.text());
+    } catch (error) {
+      if (error instanceof NotifyError) throw error;
+      signal?.throwIfAborted();
+      if (ending.signal.aborted) {
+        throw new NotifyConnectionError('timeout', `${this.baseUrl} took over ${deadlineMs} ms`);
+      }
+      const { message, cause } = error as Error & { cause?: { code?: string; message?: string } };
+      const reason = `${this.baseUrl} did not answer (${cause?.code ?? cause?.message ?? message})`;
+      throw new NotifyConnectionError('unreachable', reason, { cause: error });
+    } finally {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', end);
+    }
+  }
+}
+
+/** A template tag that keeps each value inside its own step of a path. */
+export function path(fixed: TemplateStringsArray, ...values: string[]): string {
+  const steps = values.map((value) => {
+    // A URL drops these, however they are escaped, and the call would reach another route.
+    if (/^\.{0,2}$/.test(value ?? '')) {
+      throw new TypeError(`${JSON.stringify(value)} cannot be an id or a name`);
+    }
+    return encodeURIComponent(value);
+  });
+  return String.raw(fixed, ...steps);
+}
+
+function checkedBaseUrl(given: string | URL): string {
+  const url = URL.canParse(String(given)) ? new URL(given) : undefined;
+  if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password || url.search) {
+    throw new TypeError('baseUrl must be like http://localhost:3000, with no login or query');
+  }
+  return url.origin + url.pathname.replace(/\/+$/, '');
+}
+
+/** `Headers` would quote the value in its error, and it may be a secret. */
+function headerValue(option: string, value: string): string {
+  if (PRINTABLE_ASCII.test(value)) return value;
+  throw new TypeError(`${option} must be printable ASCII, and not empty`);
+}
+
+function queryString(query: Call<never>['query'] = {}): string {
+  const parameters = new URLSearchParams();
+  for (const [name, value] of Object.entries(query)) {
+    if (value === undefined || value === null) continue;
+    parameters.set(name, typeof value === 'object' ? value.toISOString() : String(value));
+  }
+  return parameters.size > 0 ? `?${parameters.toString()}` : '';
+}
+
+/** Jittered, so that callers who failed together do not come back together. */
+function backoffMs(retry: number): number {
+  return Math.min(FIRST_BACKOFF_MS * 2 ** retry, MAX_BACKOFF_MS) * (0.5 + Math.random() / 2);
+}
+
+/** Ends early on an abort, which the next exchange then throws. */
+function sleep(ms: number, signal?: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const wake = () => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', wake);
+      resolve();
+    };
+    const timer = setTimeout(wake, signal?.aborted ? 0 : ms);
+    signal?.addEventListener('abort', wake);
+  });
+}

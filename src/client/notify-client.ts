@@ -1,0 +1,150 @@
+import type {
+  BatchResult,
+  NotificationPage,
+  StrategiesView,
+  TemplateList,
+  TemplateView,
+  UserView,
+} from '../api/responses.schema.js';
+import type { NotificationView, PreviewView } from '../outbox/views.schema.js';
+import { Connection, path } from './connection.js';
+import type {
+  BatchItem,
+  BatchItemResult,
+  BatchOptions,
+  CallOptions,
+  Device,
+  NotificationQuery,
+  NotifyClientOptions,
+  NotifyOptions,
+  NotifyRequest,
+  Profile,
+} from './types.js';
+
+/** Calls a nest-notify service. It covers the routes that a service key may call. */
+export class NotifyClient {
+  private readonly connection: Connection;
+
+  constructor(options: NotifyClientOptions) {
+    this.connection = new Connection(options);
+  }
+
+  /**
+   * Resolves once the notification is safely stored. With `waitSeconds` it resolves once it is sent
+   * or the time is up, and throws a `NotSentError` if it ended with nothing sent.
+   */
+  async notify(request: NotifyRequest, options: NotifyOptions = {}): Promise<NotificationView> {
+    const idempotencyKey = options.idempotencyKey ?? crypto.randomUUID();
+    return this.connection.call('POST', '/notify', { ...options, idempotencyKey, body: request });
+  }
+
+  /** Up to 1,000, each on its own merits: a result has a `notification` or a `problem`. */
+  async notifyBatch(items: BatchItem[], options: BatchOptions = {}): Promise<BatchItemResult[]> {
+    const idempotencyKey = options.idempotencyKey ?? crypto.randomUUID();
+    const keys = items.map((item, index) => item.idempotencyKey ?? `${idempotencyKey}#${index}`);
+    const { results } = await this.connection.call<BatchResult>('POST', '/notify/batch', {
+      ...options,
+      idempotencyKey,
+      body: { notifications: items },
+      incomplete: ({ results }) => results.some(({ status }) => status === 503),
+    });
+    return results.map((result, index) => ({ ...result, idempotencyKey: keys[index] as string }));
+  }
+
+  /** What a request would send. Nothing is stored or sent. */
+  async preview(request: NotifyRequest, options?: CallOptions): Promise<PreviewView> {
+    return this.connection.call('POST', '/notify/preview', { ...options, body: request });
+  }
+
+  async getNotification(id: string, options?: CallOptions): Promise<NotificationView> {
+    return this.connection.call('GET', path`/notifications/${id}`, options);
+  }
+
+  /** One page, newest first. */
+  async listNotifications(
+    query: NotificationQuery = {},
+    options?: CallOptions,
+  ): Promise<NotificationPage> {
+    return this.connection.call('GET', '/notifications', { ...options, query });
+  }
+
+  /** Every match, newest first. A page of `limit` is fetched when the one before is used up. */
+  async *notifications(
+    query: NotificationQuery = {},
+    options?: CallOptions,
+  ): AsyncGenerator<NotificationView, void> {
+    let { cursor } = query;
+    do {
+      const { items, nextCursor } = await this.listNotifications({ ...query, cursor }, options);
+      yield* items;
+      cursor = nextCursor ?? undefined;
+    } while (cursor);
+  }
+
+  /** Cancels what has not left. */
+  async cancel(id: string, options?: CallOptions): Promise<NotificationView> {
+    return this.connection.call('POST', path`/notifications/${id}/cancel`, options);
+  }
+
+  /** Sends again what failed, or only the delivery named. */
+  async retry(
+    id: string,
+    { deliveryId, ...options }: CallOptions & { deliveryId?: string } = {},
+  ): Promise<NotificationView> {
+    const call = { ...options, query: { deliveryId }, once: true };
+    return this.connection.call('POST', path`/notifications/${id}/retry`, call);
+  }
+
+  async listStrategies(options?: CallOptions): Promise<StrategiesView> {
+    return this.connection.call('GET', '/strategies', options);
+  }
+
+  async listTemplates(options?: CallOptions): Promise<TemplateList> {
+    return this.connection.call('GET', '/templates', options);
+  }
+
+  async getTemplate(
+    name: string,
+    { version, ...options }: CallOptions & { version?: number } = {},
+  ): Promise<TemplateView> {
+    return this.connection.call('GET', path`/templates/${name}`, {
+      ...options,
+      query: { version },
+    });
+  }
+
+  async getUser(id: string, options?: CallOptions): Promise<UserView> {
+    return this.connection.call('GET', path`/users/${id}`, options);
+  }
+
+  /** Stores a user, in place of all that was known. */
+  async putUser(id: string, profile: Profile, options?: CallOptions): Promise<UserView> {
+    return this.connection.call('PUT', path`/users/${id}`, { ...options, body: profile });
+  }
+
+  /** Changes some fields; `null` clears one. */
+  async patchUser(id: string, changes: Profile, options?: CallOptions): Promise<UserView> {
+    return this.connection.call('PATCH', path`/users/${id}`, { ...options, body: changes });
+  }
+
+  /** Also cancels what is unsent, and erases the user from history. */
+  async deleteUser(id: string, options?: CallOptions): Promise<void> {
+    return this.connection.call('DELETE', path`/users/${id}`, options);
+  }
+
+  /** Registers a device, taking it from any earlier owner. */
+  async addDevice(userId: string, device: Device, options?: CallOptions): Promise<UserView> {
+    const call = { ...options, body: device };
+    return this.connection.call('POST', path`/users/${userId}/devices`, call);
+  }
+
+  /** Takes the device, or just its token or endpoint. */
+  async removeDevice(
+    userId: string,
+    device: Device | string,
+    options?: CallOptions,
+  ): Promise<void> {
+    const which = typeof device === 'string' ? { query: { address: device } } : { body: device };
+    return this.connection.call('DELETE', path`/users/${userId}/devices`, { ...options, ...which });
+  }
+}

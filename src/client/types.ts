@@ -1,0 +1,51 @@
+// Only types come from the server, so the client cannot drift from it and loads none of it.
+import type { z } from 'zod';
+import type { notificationQuerySchema } from '../api/requests.schema.js';
+import type { BatchResult } from '../api/responses.schema.js';
+import type { deviceSchema } from '../notification/user.schema.js';
+import type { notifyRequestSchema } from '../outbox/accept/request.schema.js';
+import type { profileSchema } from '../users/profile.schema.js';
+
+/** These times may also be given as dates. */
+type WithDates<Fields, Time extends keyof Fields> = Omit<Fields, Time> & {
+  [Name in Time]?: Fields[Name] | Date;
+};
+
+export type NotifyRequest = WithDates<z.input<typeof notifyRequestSchema>, 'sendAt' | 'expiresAt'>;
+export type BatchItem = NotifyRequest & { idempotencyKey?: string };
+export type BatchItemResult = BatchResult['results'][number] & { idempotencyKey: string };
+export type NotificationQuery = WithDates<
+  z.input<typeof notificationQuerySchema>,
+  'since' | 'until'
+>;
+export type Profile = z.input<typeof profileSchema>;
+export type Device = z.input<typeof deviceSchema>;
+
+export interface CallOptions {
+  /** Ends the call, and any wait between tries, by throwing the signal's reason. */
+  signal?: AbortSignal;
+  /** The deadline of each try. 30 seconds unless set. */
+  timeoutMs?: number;
+  /** Tries after the first. 4 unless set. */
+  retries?: number;
+  /** Sent as well, such as `traceparent`. */
+  headers?: Record<string, string>;
+}
+
+export interface NotifyClientOptions extends Omit<CallOptions, 'signal'> {
+  baseUrl: string | URL;
+  /** Not needed by a service that is open to its local user. */
+  apiKey?: string;
+  /** Takes the place of the global `fetch`. */
+  fetch?: typeof fetch;
+}
+
+export interface BatchOptions extends CallOptions {
+  /** Made for you if absent. Give your own to be safe across restarts of your process too. */
+  idempotencyKey?: string;
+}
+
+export interface NotifyOptions extends BatchOptions {
+  /** Waits for the outcome, 30 seconds at most. */
+  waitSeconds?: number;
+}
