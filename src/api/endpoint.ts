@@ -10,25 +10,44 @@ interface EndpointOptions {
   /** 200 unless given. */
   status?: number;
   returns?: z.ZodType;
+  /** The media type of an answer that is text, not JSON. */
+  produces?: string;
   /** Problems of its own, beyond those that any route can give. */
   problems?: Record<number, string>;
   form?: boolean;
 }
 
+const SECURITY: Record<Access, Record<string, string[]>[]> = {
+  public: [],
+  service: [{ serviceKey: [] }, { adminKey: [] }],
+  admin: [{ adminKey: [] }],
+};
+
+const SUCCESS: Record<number, string> = { 201: 'Created', 202: 'Stored, and under way' };
+
 /** States once who may call a route and what it answers, for the gatekeeper and for OpenAPI. */
 export function Endpoint(options: EndpointOptions): MethodDecorator {
-  const { access, summary, status = 200, returns, problems = {}, form } = options;
+  const { access, summary, status = 200, returns, produces, problems = {}, form } = options;
   return applyDecorators(
     RouteConfig({ access, form }),
     HttpCode(status),
     ApiOperation({
       summary,
       description: access === 'admin' ? 'Needs the admin key.' : undefined,
-      security: access === 'public' ? [] : [{ key: [] }],
+      security: SECURITY[access],
     }),
-    ApiResponse({ status, description: 'Done', ...(returns && { standardSchema: returns }) }),
+    ApiResponse({
+      status,
+      description: SUCCESS[status] ?? 'Done',
+      ...(returns && { standardSchema: returns }),
+      ...(produces && { content: textContent(produces) }),
+    }),
     ...Object.entries(problems).map(([code, description]) =>
       ApiResponse({ status: Number(code), description }),
     ),
   );
+}
+
+export function textContent(mediaType: string) {
+  return { [mediaType]: { schema: { type: 'string' } } };
 }

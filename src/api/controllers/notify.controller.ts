@@ -23,6 +23,7 @@ import { Waiter } from '../../outbox/waiter.js';
 import { CurrentCaller, type Caller } from '../auth/caller.js';
 import { Endpoint } from '../endpoint.js';
 import { idempotencyKeyOf, preferredWaitOf, traceparentOf } from '../http/headers.js';
+import { ApiOriginHeaders, ApiPreferWait } from '../openapi/decorators.js';
 import { Problem } from '../problem.js';
 import { batchSchema } from '../requests.schema.js';
 import { batchResultSchema, type BatchResult } from '../responses.schema.js';
@@ -47,6 +48,8 @@ export class NotifyController {
       424: 'With Prefer: wait, it ended with nothing sent',
     },
   })
+  @ApiOriginHeaders('A repeat gets the first notification, and a different body 422')
+  @ApiPreferWait()
   async notify(
     @Body({ schema: notifyRequestSchema }) request: NotifyRequest,
     @CurrentCaller() caller: Caller,
@@ -76,6 +79,7 @@ export class NotifyController {
     summary: 'Send up to 1,000 notifications, each on its own merits',
     returns: batchResultSchema,
   })
+  @ApiOriginHeaders('Covers each item that has no idempotencyKey, by its place in the list')
   async notifyBatch(
     @Body({ schema: batchSchema }) { notifications }: z.output<typeof batchSchema>,
     @CurrentCaller() caller: Caller,

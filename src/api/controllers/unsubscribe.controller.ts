@@ -1,13 +1,16 @@
 import { Controller, Get, Param, Post, Res } from '@nestjs/common';
+import { ApiNotFoundResponse } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { SubscriptionService } from '../../users/subscription.service.js';
 import { UnsubscribeLinks } from '../../users/unsubscribe-links.js';
 import { PAGE_HEADERS, unsubscribePage, type PageState } from '../../users/unsubscribe-page.js';
-import { Endpoint } from '../endpoint.js';
+import { Endpoint, textContent } from '../endpoint.js';
+import { ApiForm } from '../openapi/decorators.js';
 
-const PAGE = { access: 'public', form: true, problems: { 404: 'The link is not valid' } } as const;
+const PAGE = { access: 'public', form: true, produces: 'text/html' } as const;
 
 @Controller('unsubscribe/:token')
+@ApiNotFoundResponse({ description: 'The link is not valid', content: textContent('text/html') })
 export class UnsubscribeController {
   constructor(
     private readonly links: UnsubscribeLinks,
@@ -25,6 +28,7 @@ export class UnsubscribeController {
 
   @Post()
   @Endpoint({ ...PAGE, summary: 'Unsubscribe, from the page or by RFC 8058 one-click' })
+  @ApiForm({ 'List-Unsubscribe': 'A mail program sends "One-Click"' })
   async unsubscribe(@Param('token') token: string, @Res() reply: FastifyReply) {
     const subscription = this.links.read(token);
     if (subscription) await this.subscriptions.set(subscription, false);

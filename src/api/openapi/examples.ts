@@ -1,0 +1,114 @@
+// A test sends each request here to the service, and checks each answer here against its schema.
+import type { NotificationView } from '../../outbox/views.schema.js';
+import { Problem } from '../problem.js';
+
+type Examples = Record<string, Record<string, object>>;
+
+const ADA = { name: 'Ada', email: 'ada@example.com', phone: '+12025550143' };
+const SMALLEST = { method: 'email', user: { email: ADA.email }, message: 'Your order has shipped' };
+const SHIPPED = {
+  subject: 'Order {{ order }} has shipped',
+  text: 'Hello {{ user.name }}, order {{ order }} is on its way.',
+  locales: { de: { subject: 'Bestellung {{ order }} ist unterwegs' } },
+};
+
+/** By operation, then by name. */
+export const REQUEST_EXAMPLES: Examples = {
+  notify: {
+    smallest: SMALLEST,
+    loginCode: {
+      method: 'sms',
+      fallback: ['email'],
+      fallbackAfterSeconds: 30,
+      user: ADA,
+      message: { subject: 'Your code', text: 'Your code is 481516' },
+      priority: 'high',
+      sensitive: true,
+    },
+    storedUserAndTemplate: {
+      method: ['email', 'sms'],
+      user: { id: '42' },
+      template: 'shipped',
+      variables: { order: 'A-1042' },
+      category: 'orders',
+      metadata: { orderId: 'A-1042' },
+    },
+  },
+  notifyBatch: {
+    two: {
+      notifications: [
+        { ...SMALLEST, idempotencyKey: 'A-1042-shipped' },
+        { method: 'sms', user: { phone: ADA.phone }, message: 'Your parcel arrives today' },
+      ],
+    },
+  },
+  preview: { sms: { method: 'sms', user: ADA, message: 'Your parcel arrives today' } },
+  setDefaultStrategy: { sms: { method: 'sms' } },
+  saveTemplate: { shipped: SHIPPED },
+  previewTemplate: { shipped: { template: SHIPPED, variables: { order: 'A-1042' }, user: ADA } },
+  putUser: {
+    ada: {
+      ...ADA,
+      locale: 'en-GB',
+      timeZone: 'Europe/London',
+      preferences: { newsletter: { sms: false } },
+      quietHours: { from: '22:00', to: '08:00' },
+    },
+  },
+  patchUser: { endQuietHours: { quietHours: null } },
+  addDevice: { android: { provider: 'fcm', token: 'dGhlLXRva2VuLWZyb20tdGhlLWFwcA' } },
+  addSuppression: {
+    complaint: { method: 'email', address: 'grace@example.com', reason: 'Asked us to stop' },
+  },
+};
+
+function notification(status: 'queued' | 'sent'): NotificationView {
+  const at = '2030-01-31T09:00:00.000Z';
+  const sent = status === 'sent';
+  const provider = sent ? 'smtp' : null;
+  const delivery = {
+    id: '01b98d2f-6a80-7d41-8f3e-5c1b7a9e2d04',
+    method: 'email',
+    to: ADA.email,
+    status,
+    fallback: false,
+    provider,
+    providerMessageId: sent ? '<01b98d2f-6a80-7d41-8f3e-5c1b7a9e2d04@example.com>' : null,
+    error: null,
+    createdAt: at,
+    updatedAt: at,
+    nextAttemptAt: sent ? null : at,
+    attempts: sent
+      ? [{ provider, startedAt: at, durationMs: 84, outcome: status, error: null }]
+      : [],
+    receipts: [],
+  };
+  const id = '01b98d2f-6a80-7c22-b6d0-91e4f03a7c58';
+  return { id, status, createdAt: at, service: 'shop', priority: 'normal', deliveries: [delivery] };
+}
+
+/** By operation and status, then by name. */
+export const RESPONSE_EXAMPLES: Examples = {
+  'notify 200': { sent: notification('sent') },
+  'notify 202': { queued: notification('queued') },
+  'getNotification 200': { sent: notification('sent') },
+  'listNotifications 200': { lastPage: { items: [notification('sent')], nextCursor: null } },
+};
+
+const PROBLEMS = [
+  new Problem(400, 'invalid_request', 'user.emial: Unknown field', {
+    errors: [{ path: 'user.emial', message: 'Unknown field' }],
+  }),
+  new Problem(401, 'unauthorized', 'This key is not known'),
+  new Problem(
+    422,
+    'idempotency_key_reused',
+    'This idempotency key was used for a different request',
+  ),
+  new Problem(429, 'rate_limited', 'This key may make 100 requests a second (RATE_LIMIT)'),
+  new Problem(503, 'storage_unavailable', 'The database is unavailable; try again'),
+];
+
+export const PROBLEM_EXAMPLES = Object.fromEntries(
+  PROBLEMS.map((problem) => [problem.status, problem.toJSON()]),
+);
