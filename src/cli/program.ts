@@ -4,6 +4,7 @@ import type { CopyFlags } from './copy.js';
 import type { KeyKind } from './keys.js';
 import type { Report } from './report.js';
 import type { SendFlags } from './send.js';
+import type { ServeFlags } from './serve.js';
 import type { TargetFlags } from './target.js';
 import type { PushFlags } from './templates/push.js';
 
@@ -41,10 +42,7 @@ export function createProgram(version: string, finish: (report: Report) => Promi
     .description('run the service, with settings from the environment and .env')
     .option('--host <host>', 'in place of HOST')
     .option('--port <port>', 'in place of PORT')
-    .action(async ({ host, port }: { host?: string; port?: string }) => {
-      Object.assign(process.env, host && { HOST: host }, port && { PORT: port });
-      await (await import('../service.js')).serve();
-    });
+    .action(async (flags: ServeFlags) => (await import('./serve.js')).serve(flags));
 
   calling(program.command('send'))
     .description('send a notification through a running service, and wait for the outcome')
