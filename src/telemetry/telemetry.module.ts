@@ -1,6 +1,43 @@
 import { Module } from '@nestjs/common';
+import { Registry } from 'prom-client';
+import { Settings } from '../config/settings.js';
+import { Clock } from '../notification/clock.js';
+import { Ledger } from '../outbox/ledger.js';
 import { OutboxModule } from '../outbox/outbox.module.js';
 import { DeliveryLog } from './delivery-log.js';
+import { KnownProviders } from './known-providers.js';
+import { DeliveryMetrics } from './metrics/delivery-metrics.js';
+import { HttpMetrics } from './metrics/http-metrics.js';
+import { createRegistry } from './metrics/registry.js';
+import { Scraper } from './metrics/scraper.js';
 
-@Module({ imports: [OutboxModule], providers: [DeliveryLog] })
+@Module({
+  imports: [OutboxModule],
+  providers: [
+    DeliveryLog,
+    DeliveryMetrics,
+    HttpMetrics,
+    KnownProviders,
+    Scraper,
+    { provide: Registry, useFactory: createRegistry },
+    {
+      provide: 'DeliveryTraces',
+      inject: [Settings, Ledger, KnownProviders, Clock],
+      useFactory: startTracing,
+    },
+  ],
+  exports: [Scraper],
+})
 export class TelemetryModule {}
+
+/** With no collector to send to, the SDK is not even loaded. */
+async function startTracing(
+  { otlpEndpoint }: Settings,
+  ledger: Ledger,
+  providers: KnownProviders,
+  clock: Clock,
+) {
+  if (!otlpEndpoint) return null;
+  const { DeliveryTraces } = await import('./tracing/delivery-traces.js');
+  return new DeliveryTraces(otlpEndpoint, ledger, providers, clock);
+}

@@ -1,0 +1,44 @@
+import { Logger } from '@nestjs/common';
+import { OTLPTraceExporter } from '@opentelemetry/exporter-trace-otlp-http';
+import { detectResources, envDetector, resourceFromAttributes } from '@opentelemetry/resources';
+import {
+  BatchSpanProcessor,
+  NodeTracerProvider,
+  type IdGenerator,
+  type SpanExporter,
+} from '@opentelemetry/sdk-trace-node';
+
+/** One commit can end thousands of spans at once, and the SDK drops those past 2,048. */
+const MAX_WAITING_SPANS = 16_384;
+
+/** It is not registered globally, so it leaves a plugin's or a preloaded SDK alone. */
+export function createTracerProvider(endpoint: string, idGenerator: IdGenerator) {
+  const url = endpoint.replace(/(\/v1\/traces)?$/, '/v1/traces');
+  const maxQueueSize = Number(process.env.OTEL_BSP_MAX_QUEUE_SIZE) || MAX_WAITING_SPANS;
+  const exporter = reportingOutages(new OTLPTraceExporter({ url }));
+  return new NodeTracerProvider({
+    idGenerator,
+    resource: resourceFromAttributes({ 'service.name': 'nest-notify' }).merge(
+      detectResources({ detectors: [envDetector] }),
+    ),
+    spanProcessors: [new BatchSpanProcessor(exporter, { maxQueueSize })],
+  });
+}
+
+/** The SDK loses spans in silence. This says so, once for each outage. */
+function reportingOutages(exporter: SpanExporter): SpanExporter {
+  const logger = new Logger('Tracing');
+  let failing = false;
+  return {
+    shutdown: () => exporter.shutdown(),
+    export: (spans, done) =>
+      exporter.export(spans, (result) => {
+        const { error } = result;
+        if (error && !failing) {
+          logger.warn(`Spans do not reach OTEL_EXPORTER_OTLP_ENDPOINT: ${error.message}`);
+        }
+        failing = Boolean(error);
+        done(result);
+      }),
+  };
+}
