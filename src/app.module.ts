@@ -4,6 +4,7 @@ import { AuthModule } from './api/auth/auth.module.js';
 import { ProbesModule } from './api/probes.module.js';
 import { loadPlugins } from './config/plugins.js';
 import { Settings } from './config/settings.js';
+import { ConsoleModule } from './console/console.module.js';
 import { NotificationModule, type NotificationOptions } from './notification.module.js';
 import { Clock } from './notification/clock.js';
 import { OutboxModule } from './outbox/outbox.module.js';
@@ -37,7 +38,7 @@ export class AppModule {
         TelemetryModule,
         AuthModule,
         ProbesModule,
-        ...(settings.role === 'worker' ? [] : [ApiModule]),
+        ...(settings.role === 'worker' ? [] : [ApiModule, ConsoleModule]),
       ],
       providers: [
         { provide: Settings, useValue: settings },

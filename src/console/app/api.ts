@@ -1,0 +1,95 @@
+import type { ProblemDetails } from '../../api/responses.schema.js';
+
+export type * from '../../api/responses.schema.js';
+export type * from '../../outbox/views.schema.js';
+export type { StructuredMessage } from '../../notification/message.js';
+
+const KEY_ITEM = 'nest-notify.key';
+const TIMEOUT_MS = 20_000;
+
+export type Query = Record<string, string | number | null | undefined>;
+
+interface CallOptions {
+  query?: Query;
+  body?: unknown;
+  signal?: AbortSignal;
+  key?: string;
+}
+
+export class ApiError extends Error {
+  constructor(
+    readonly status: number,
+    readonly code: string,
+    detail: string,
+    readonly issues: NonNullable<ProblemDetails['errors']> = [],
+  ) {
+    super(detail);
+  }
+
+  get needsKey(): boolean {
+    return this.status === 401 || this.code === 'admin_key_required';
+  }
+}
+
+/** The admin key lasts as long as the tab. Losing it fires `end`. */
+export const session = Object.assign(new EventTarget(), {
+  key: () => sessionStorage.getItem(KEY_ITEM) ?? undefined,
+  begin: (key: string) => sessionStorage.setItem(KEY_ITEM, key),
+  end(): void {
+    sessionStorage.removeItem(KEY_ITEM);
+    session.dispatchEvent(new Event('end'));
+  },
+});
+
+/** `path` is relative, so that the console works under any path that a proxy adds. */
+export async function call<Answer>(
+  method: 'GET' | 'POST' | 'PUT' | 'DELETE',
+  path: string,
+  { query, body, signal, key = session.key() }: CallOptions = {},
+): Promise<Answer> {
+  const deadline = AbortSignal.timeout(TIMEOUT_MS);
+  let response: Response;
+  let text: string;
+  try {
+    response = await fetch(path + queryString(query), {
+      method,
+      ...(body !== undefined && { body: JSON.stringify(body) }),
+      headers: {
+        ...(body !== undefined && { 'content-type': 'application/json' }),
+        ...(key && { authorization: `Bearer ${key}` }),
+      },
+      cache: 'no-store',
+      signal: signal ? AbortSignal.any([signal, deadline]) : deadline,
+    });
+    text = await response.text();
+  } catch {
+    throw new ApiError(0, 'unreachable', 'The service did not answer. Check that it is running.');
+  }
+  if (response.ok) return (text ? JSON.parse(text) : undefined) as Answer;
+
+  const error = errorOf(response, text);
+  if (error.needsKey) session.end();
+  throw error;
+}
+
+export function queryString(query: Query = {}): string {
+  const given = Object.entries(query).flatMap(([name, value]) =>
+    value ? [[name, String(value)]] : [],
+  );
+  return given.length > 0 ? `?${new URLSearchParams(given).toString()}` : '';
+}
+
+/** The API's words on one field of a refused request. */
+export function issueAt(error: Error | undefined, path: string): string | undefined {
+  if (!(error instanceof ApiError)) return undefined;
+  return error.issues.find((issue) => `${issue.path}.`.startsWith(`${path}.`))?.message;
+}
+
+function errorOf({ status, headers }: Response, text: string): ApiError {
+  // A proxy in front answers in its own format.
+  if (!headers.get('content-type')?.includes('problem+json')) {
+    return new ApiError(status, 'unexpected', `The service answered with status ${status}.`);
+  }
+  const { code, detail, errors } = JSON.parse(text) as ProblemDetails;
+  return new ApiError(status, code, detail, errors);
+}

@@ -1,0 +1,86 @@
+import type { ComponentChildren } from 'preact';
+import { useEffect, useErrorBoundary, useRef, useState } from 'preact/hooks';
+import { call, session, type StrategiesView } from './api.js';
+import { useResource } from './hooks.js';
+import { Notifications } from './notifications/notifications.js';
+import { Overview } from './overview/overview.js';
+import { href, useRoute, type Route } from './router.js';
+import { Sandbox } from './sandbox.js';
+import { SendTest } from './send-test.js';
+import { SignIn } from './sign-in.js';
+import { Suppressions } from './suppressions.js';
+import { Templates } from './templates/templates.js';
+import { Icon } from './ui/icon.js';
+import { Brand, Empty, Failure, Loaded } from './ui/page.js';
+
+const SCREENS = [
+  { path: '', title: 'Overview', icon: 'chart', Screen: Overview },
+  { path: 'notifications', title: 'Notifications', icon: 'list', Screen: Notifications },
+  { path: 'sandbox', title: 'Sandbox', icon: 'inbox', Screen: Sandbox },
+  { path: 'send', title: 'Send a test', icon: 'send', Screen: SendTest },
+  { path: 'templates', title: 'Templates', icon: 'template', Screen: Templates },
+  { path: 'suppressions', title: 'Suppressions', icon: 'ban', Screen: Suppressions },
+] as const;
+
+export function App() {
+  const [locked, setLocked] = useState(false);
+  useEffect(() => session.addEventListener('end', () => setLocked(true)), []);
+  return locked ? <SignIn onDone={() => setLocked(false)} /> : <Console />;
+}
+
+function Console() {
+  const route = useRoute();
+  const main = useRef<HTMLElement>(null);
+  const channels = useResource(
+    (signal) => call<StrategiesView>('GET', 'strategies', { signal }),
+    0,
+  );
+  const current = SCREENS.find(({ path }) => path === route.screen);
+
+  useEffect(() => {
+    document.title = `${current?.title ?? 'Not found'} · nest-notify`;
+    // As after a page load: the keyboard and a screen reader start from the new content.
+    main.current?.focus({ preventScroll: true });
+    scrollTo(0, 0);
+  }, [route.screen, route.item]);
+
+  return (
+    <div class="shell">
+      <header class="sidebar">
+        <Brand />
+        <nav aria-label="Screens">
+          {SCREENS.map(({ path, title, icon }) => (
+            <a key={path} href={href(path)} aria-current={path === route.screen && 'page'}>
+              <Icon name={icon} />
+              {title}
+            </a>
+          ))}
+        </nav>
+        <div class="account">
+          <a href="docs">API reference</a>
+          {session.key() && <button onClick={() => session.end()}>Sign out</button>}
+        </div>
+      </header>
+      <main ref={main} tabIndex={-1}>
+        <Boundary key={route.screen} route={route}>
+          {current ? (
+            <Loaded resource={channels}>
+              {(loaded) => <current.Screen route={route} channels={loaded} />}
+            </Loaded>
+          ) : (
+            <Empty icon="search" title="There is no such page">
+              <a href={href('')}>Go to the overview</a>
+            </Empty>
+          )}
+        </Boundary>
+      </main>
+    </div>
+  );
+}
+
+/** One screen that cannot be drawn leaves the others usable. */
+function Boundary({ route, children }: { route: Route; children: ComponentChildren }) {
+  const [error, reset] = useErrorBoundary() as [Error | undefined, () => void];
+  useEffect(reset, [route.item]);
+  return error ? <Failure error={error} onRetry={reset} /> : <>{children}</>;
+}

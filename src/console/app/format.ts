@@ -1,0 +1,66 @@
+const CHANNEL_NAMES = new Map([
+  ['email', 'Email'],
+  ['sms', 'SMS'],
+  ['push', 'Push'],
+]);
+const UNITS = [
+  ['d', 86_400],
+  ['h', 3600],
+  ['min', 60],
+] as const;
+
+const day = { month: 'short', day: 'numeric' } as const;
+const clock = { hour: 'numeric', minute: '2-digit' } as const;
+const formats = {
+  minute: new Intl.DateTimeFormat(undefined, { ...day, ...clock }),
+  second: new Intl.DateTimeFormat(undefined, { ...day, ...clock, second: '2-digit' }),
+  full: new Intl.DateTimeFormat(undefined, { dateStyle: 'full', timeStyle: 'long' }),
+};
+
+export function formatTime(at: string | number, format: keyof typeof formats = 'minute'): string {
+  return formats[format].format(new Date(at));
+}
+
+export function formatDuration(seconds: number): string {
+  const [unit, size] = UNITS.find(([, size]) => seconds >= size) ?? ['s', 1];
+  return `${Math.floor(seconds / size)} ${unit}`;
+}
+
+export function formatAge(at: string): string {
+  const seconds = (Date.now() - Date.parse(at)) / 1000;
+  if (seconds < 60) return 'just now';
+  return seconds < 86_400 ? `${formatDuration(seconds)} ago` : formatTime(at);
+}
+
+export function formatBytes(bytes: number): string {
+  if (bytes < 1000) return `${bytes} B`;
+  return bytes < 1e6 ? `${Math.round(bytes / 1000)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count.toLocaleString()} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function channelName(method: string): string {
+  return CHANNEL_NAMES.get(method) ?? method;
+}
+
+/** A device token is told from others by its two ends. */
+export function shortAddress(address: string | null | undefined): string {
+  if (!address) return 'no address';
+  const isLong = address.length > 40 && !address.includes('@');
+  return isLong ? `${address.slice(0, 20)}…${address.slice(-8)}` : address;
+}
+
+/** Reads JSON that someone typed. Blank counts as absent. */
+export function parseObject(text: string, what: string): Record<string, unknown> | undefined {
+  if (!text.trim()) return undefined;
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    throw new Error(`${what}: not valid JSON. ${(error as Error).message}`);
+  }
+  if (value && typeof value === 'object' && !Array.isArray(value)) return { ...value };
+  throw new Error(`${what}: must be a JSON object, in { }`);
+}

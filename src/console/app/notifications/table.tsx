@@ -1,0 +1,62 @@
+import type { NotificationView } from '../api.js';
+import { channelName, shortAddress } from '../format.js';
+import { href } from '../router.js';
+import { ChannelIcon } from '../ui/icon.js';
+import { Badge, Time } from '../ui/page.js';
+import { STATUSES, summaryOf } from './story.js';
+
+export function StatusBadge({ status }: Pick<NotificationView, 'status'>) {
+  return <Badge tone={STATUSES[status].tone}>{STATUSES[status].label}</Badge>;
+}
+
+export function recipientOf({ deliveries, userId }: NotificationView): string {
+  const address = deliveries.find(({ to }) => to)?.to;
+  return address ? shortAddress(address) : (userId ?? 'No address');
+}
+
+export function NotificationTable({ items }: { items: NotificationView[] }) {
+  return (
+    <table class="notifications">
+      <thead>
+        <tr>
+          <th>Status</th>
+          <th>Recipient</th>
+          <th>Channel</th>
+          <th>What happened</th>
+          <th>Created</th>
+        </tr>
+      </thead>
+      <tbody>
+        {items.map((item) => (
+          <Row key={item.id} notification={item} />
+        ))}
+      </tbody>
+    </table>
+  );
+}
+
+function Row({ notification }: { notification: NotificationView }) {
+  const { id, status, deliveries, createdAt } = notification;
+  const methods = [...new Set(deliveries.map(({ method }) => method))];
+  return (
+    <tr>
+      <td>
+        <StatusBadge status={status} />
+      </td>
+      <td>
+        <a class="cover" href={href(`notifications/${id}`)}>
+          {recipientOf(notification)}
+        </a>
+      </td>
+      <td class="muted">
+        {methods[0] && <ChannelIcon method={methods[0]} />} {methods.map(channelName).join(', ')}
+      </td>
+      <td class="muted">
+        <span class="clamp">{summaryOf(notification)}</span>
+      </td>
+      <td class="muted">
+        <Time at={createdAt} />
+      </td>
+    </tr>
+  );
+}
