@@ -10,6 +10,9 @@ import { Clock } from './notification/clock.js';
 import { JsonLogger } from './telemetry/json-logger.js';
 import { UnsubscribeLinks } from './users/unsubscribe-links.js';
 
+/** With Node's 511, a burst of new connections is reset. */
+const CONNECTION_BACKLOG = 4096;
+
 /** Builds the service and starts it listening. */
 export async function startService(
   settings: Settings,
@@ -24,7 +27,7 @@ export async function startService(
   try {
     configureHttp(app);
     if (settings.role !== 'worker') serveOpenApi(app);
-    await app.listen(settings.port, settings.host);
+    await app.listen({ port: settings.port, host: settings.host, backlog: CONNECTION_BACKLOG });
   } catch (error) {
     await app.close();
     const { syscall, code } = error as NodeJS.ErrnoException;

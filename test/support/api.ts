@@ -16,7 +16,7 @@ export function apiOf(url, key?) {
       },
     });
     const text = await response.text();
-    const isJson = response.headers.get('content-type')?.includes('json');
+    const isJson = text && response.headers.get('content-type')?.includes('json');
     return {
       status: response.status,
       headers: response.headers,

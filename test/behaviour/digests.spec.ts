@@ -1,0 +1,104 @@
+import { ADA } from '../support/api.js';
+import { service } from '../support/service.js';
+
+const WINDOW_MS = 600_000;
+const TEMPLATE = { text: '{{count}}:{% for item in items %} {{item.what}}{% endfor %}' };
+
+const comment = (what, extra = {}) => ({
+  user: ADA,
+  template: 'comments',
+  variables: { what },
+  digest: { key: 'post-1', windowSeconds: WINDOW_MS / 1000 },
+  ...extra,
+});
+
+async function start() {
+  const api = await service();
+  await api.put('/templates/comments', TEMPLATE);
+  return api;
+}
+
+async function textsSent(api, members) {
+  await api.skip(WINDOW_MS);
+  for (const { id } of members) await api.ended(id);
+  return (await api.caught()).map(({ content }) => content.text).sort();
+}
+
+describe('digests', () => {
+  it("gather one user's notifications into one, across a restart", async () => {
+    let api = await start();
+    const members = [await api.accept(comment('a')), await api.accept(comment('b'))];
+    api = await api.restart();
+    members.push(await api.accept(comment('c')));
+    expect(members.map(({ status }) => status)).toEqual(Array(3).fill('scheduled'));
+
+    expect(await textsSent(api, members)).toEqual(['3: a b c']);
+    const { digestId } = members[0];
+    for (const { id } of members)
+      expect(await api.read(id)).toMatchObject({ status: 'sent', digestId });
+    expect(await api.read(digestId)).toMatchObject({
+      digest: { key: 'post-1', notificationIds: members.map(({ id }) => id) },
+      deliveries: [{ status: 'sent' }],
+    });
+  });
+
+  it('keep users, keys and windows apart', async () => {
+    const api = await start();
+    const members = await Promise.all([
+      api.accept(comment('mine')),
+      api.accept(comment('theirs', { user: { email: 'grace@example.com' } })),
+      api.accept(comment('other', { digest: { key: 'post-2', windowSeconds: 600 } })),
+    ]);
+    await textsSent(api, members);
+
+    const later = await api.accept(comment('later'));
+    expect(await textsSent(api, [later])).toEqual(['1: later', '1: mine', '1: other', '1: theirs']);
+  });
+
+  it('hold 100 items, and lose none of those that come after', async () => {
+    const api = await start();
+    const members = await Promise.all(
+      Array.from({ length: 103 }, (_, n) => api.accept(comment(n))),
+    );
+
+    const texts = await textsSent(api, members);
+
+    expect(texts.map((text) => text.split(':')[0])).toEqual(['100', '3']);
+    expect(new Set(texts.flatMap((text) => text.split(' ').slice(1))).size).toBe(103);
+  });
+
+  it('start anew when one more item would be too long for the channel', async () => {
+    const api = await start();
+    const members = [];
+    for (const letter of 'abc')
+      members.push(await api.accept(comment(letter.repeat(700), { method: 'sms' })));
+    expect((await textsSent(api, members)).map((text) => text[0])).toEqual(['1', '2']);
+  });
+
+  it('count a repeated request once, and leave a canceled one out', async () => {
+    const api = await start();
+    const once = () => api.accept(comment('a'), { 'idempotency-key': 'a' });
+    const members = [
+      await once(),
+      await once(),
+      await api.accept(comment('b')),
+      await api.accept(comment('c')),
+    ];
+    expect(members[1].id).toBe(members[0].id);
+
+    expect((await api.post(`/notifications/${members[2].id}/cancel`)).body.status).toBe('canceled');
+
+    expect(await textsSent(api, members)).toEqual(['2: a c']);
+    expect((await api.read(members[2].id)).status).toBe('canceled');
+  });
+
+  it('are canceled with their last item, and check variables at acceptance', async () => {
+    const api = await start();
+    const only = await api.accept(comment('a'));
+    expect((await api.post(`/notifications/${only.id}/cancel`)).body.status).toBe('canceled');
+    expect((await api.read(only.digestId)).status).toBe('canceled');
+
+    expect((await api.post('/notify', comment(null))).body.code).toBe('missing_variable');
+    expect(await textsSent(api, [await api.accept(comment('b'))])).toEqual(['1: b']);
+  });
+});
