@@ -1,0 +1,20 @@
+// `npm run bench`, or `npm run bench -- throughput idle` for some. docs/performance.md has the method.
+import { cpus } from 'node:os';
+import { backlog } from './scenarios/backlog.js';
+import { channels } from './scenarios/channels.js';
+import { idle } from './scenarios/idle.js';
+import { stored } from './scenarios/stored.js';
+import { throughput } from './scenarios/throughput.js';
+import { workers } from './scenarios/workers.js';
+
+const SCENARIOS = { throughput, idle, workers, channels, backlog, stored };
+const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SCENARIOS);
+const unknown = asked.find((name) => !Object.hasOwn(SCENARIOS, name));
+if (unknown)
+  throw new Error(`No scenario "${unknown}"; there are ${Object.keys(SCENARIOS).join(', ')}`);
+
+console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0].model}`);
+for (const name of asked) {
+  console.log(`\n# ${name}`);
+  await SCENARIOS[name]();
+}

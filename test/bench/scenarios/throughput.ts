@@ -1,0 +1,29 @@
+import { CONTENDERS, holding } from '../contenders.js';
+import { postInBatches, postSingly, sendThrough } from '../load.js';
+import { alternate, target } from '../report.js';
+import { startSink } from '../smtp-sink.js';
+
+const MAILS = 10_000;
+const WARM_UP = 3000;
+
+/** Mails a second, accepted and delivered, each in a fresh process on an empty store. */
+export async function throughput() {
+  const names = ['sqlite', 'direct', 'bullmq', 'sqlite batches', 'postgres', 'postgres batches'];
+  const results = await alternate(names, (name) =>
+    holding(async (hold) => {
+      const [contender, inBatches] = name.split(' ');
+      const post = inBatches ? postInBatches : postSingly;
+      const sink = await hold(startSink());
+      const { url } = await CONTENDERS[contender](hold, sink);
+      await sendThrough(url, sink, WARM_UP, post);
+      return sendThrough(url, sink, MAILS, post);
+    }),
+  );
+  const { sqlite, direct, bullmq } = results;
+  target('delivered, x BullMQ', sqlite.delivered / bullmq.delivered, { atLeast: 1 });
+  target('delivered, x direct', sqlite.delivered / direct.delivered, { atLeast: 0.8 });
+  target('accepted, x BullMQ', sqlite.accepted / bullmq.accepted, { atLeast: 1.2 });
+  target('accepted in batches, x single', results['sqlite batches'].accepted / sqlite.accepted, {
+    atLeast: 3,
+  });
+}
