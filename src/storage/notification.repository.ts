@@ -96,17 +96,19 @@ export class NotificationRepository {
     return (await this.byIds(reader, ids).execute()).map(fromRow);
   }
 
-  async findByIdempotencyKey(
-    owner: string,
-    key: string,
-    { sql }: Reader = this.database,
-  ): Promise<Notification | undefined> {
-    const row = await sql
+  /** The notification, if any, that holds each of these idempotency keys. */
+  async findByKeys(
+    { sql }: Reader,
+    keys: { owner: string; key: string }[],
+  ): Promise<(Notification | undefined)[]> {
+    const scoped = keys.map(({ owner, key }) => scopedKey(owner, key));
+    const rows = await sql
       .selectFrom('notifications')
-      .select(COLUMNS)
-      .where('idempotency_key', '=', scopedKey(owner, key))
-      .executeTakeFirst();
-    return row && fromRow(row);
+      .select([...COLUMNS, 'idempotency_key'])
+      .where(this.database.oneOf('idempotency_key', scoped))
+      .execute();
+    const found = new Map(rows.map((row) => [row.idempotency_key, fromRow(row)]));
+    return scoped.map((key) => found.get(key));
   }
 
   /** Newest first. It walks one index in order, so its speed does not depend on the store's size. */

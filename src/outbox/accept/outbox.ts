@@ -25,18 +25,23 @@ type Stored = Notification | 'key-taken' | 'backlog-full';
 export class Outbox {
   private readonly store: (entry: Entry) => Promise<Stored>;
   private readonly gather: (plan: Plan & { submission: Submission }) => Promise<Stored>;
+  private readonly findFirst: (key: {
+    owner: string;
+    key: string;
+  }) => Promise<Notification | undefined>;
 
   constructor(
     database: Database,
+    notifications: NotificationRepository,
     private readonly planner: Planner,
     private readonly ledger: Ledger,
     private readonly digests: Digests,
-    private readonly notifications: NotificationRepository,
     private readonly counters: CounterRepository,
     private readonly settings: Settings,
   ) {
     this.store = database.batched((trx, entries) => this.storeAll(trx, entries));
     this.gather = database.batched((trx, plans) => this.gatherAll(trx, plans));
+    this.findFirst = database.batched((trx, keys) => notifications.findByKeys(trx, keys));
   }
 
   async accept(submission: Submission): Promise<Notification> {
@@ -95,7 +100,7 @@ export class Outbox {
   private async replayOr(error: unknown, submission: Submission): Promise<Notification> {
     const { owner, idempotencyKey, request } = submission;
     if (!idempotencyKey || error instanceof StorageUnavailableError) throw error;
-    const first = await this.notifications.findByIdempotencyKey(owner, idempotencyKey);
+    const first = await this.findFirst({ owner, key: idempotencyKey });
     if (!first) throw error;
     if (first.idempotency?.fingerprint === fingerprint(request)) return first;
     throw refusalFor('key-taken');
