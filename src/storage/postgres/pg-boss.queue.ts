@@ -4,7 +4,7 @@ import { fromKysely, PgBoss } from 'pg-boss';
 import type { Clock } from '../../notification/clock.js';
 import type { Reader, Transaction } from '../database.js';
 import type { Job, Queue } from '../queue.js';
-import { CONNECT_TIMEOUT_MS, unavailable } from './pool.js';
+import { CONNECT_TIMEOUT_MS, promptly, unavailable } from './pool.js';
 import { WakeSignal } from './wake-signal.js';
 
 const POLL_INTERVAL_MS = 1000;
@@ -31,11 +31,16 @@ export class PgBossQueue implements Queue {
   ) {
     const leaseCheckSeconds = Math.min(Math.ceil(leaseMs / 4000), 15);
     this.signal = new WakeSignal(url, database);
-    this.boss = new PgBoss({
+    const upkeepPool = {
       connectionString: url,
       application_name: 'nest-notify',
       max: 2,
       connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+      // Upkeep is one query at a time. If one were never answered, no lease would run out again.
+      query_timeout: leaseMs,
+    };
+    this.boss = new PgBoss({
+      ...upkeepPool,
       schedule: false,
       superviseIntervalSeconds: leaseCheckSeconds,
       monitorIntervalSeconds: leaseCheckSeconds,
@@ -133,10 +138,12 @@ export class PgBossQueue implements Queue {
   private createLane(lane: string): Promise<void> {
     let created = this.createdLanes.get(lane);
     if (!created) {
-      created = this.boss.createQueue(lane, KEEP_UNTIL_REMOVED).catch((error: unknown) => {
-        this.createdLanes.delete(lane);
-        throw unavailable(error);
-      });
+      created = promptly(this.boss.createQueue(lane, KEEP_UNTIL_REMOVED)).catch(
+        (error: unknown) => {
+          this.createdLanes.delete(lane);
+          throw unavailable(error);
+        },
+      );
       this.createdLanes.set(lane, created);
     }
     return created;

@@ -54,8 +54,18 @@ function guarded(client: pg.PoolClient): PostgresPoolClient {
 }
 
 export function unavailable(error: unknown): StorageUnavailableError {
+  if (error instanceof StorageUnavailableError) return error;
   const { message, code } = error as NodeJS.ErrnoException;
   return new StorageUnavailableError(message || code || 'no reason given');
+}
+
+/** For work that has no deadline of its own, and so would wait for ever on a silent network. */
+export function promptly<Result>(work: Promise<Result>): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    const giveUp = () => reject(new StorageUnavailableError('no answer in time'));
+    const timer = setTimeout(giveUp, QUERY_TIMEOUT_MS);
+    void work.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
 }
 
 function ignore(): void {}

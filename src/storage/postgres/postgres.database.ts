@@ -12,7 +12,7 @@ import { GroupCommit } from '../group-commit.js';
 import { migrate } from '../migrate.js';
 import type { Tables } from '../tables.js';
 import { PgBossQueue } from './pg-boss.queue.js';
-import { createPool } from './pool.js';
+import { createPool, promptly } from './pool.js';
 
 export interface PostgresOptions {
   url: string;
@@ -30,7 +30,13 @@ export class PostgresDatabase extends Database {
 
   static async open(options: PostgresOptions, clock: Clock): Promise<PostgresDatabase> {
     const migrator = connect({ ...options, poolSize: 1, patient: true });
-    await migrate(migrator, 'postgres').finally(() => migrator.destroy());
+    try {
+      await migrate(migrator, 'postgres');
+    } catch (error) {
+      throw new Error(`Cannot open PostgreSQL (DATABASE_URL): ${(error as Error).message}`);
+    } finally {
+      await migrator.destroy();
+    }
     const database = new PostgresDatabase(options, clock);
     await database.queue.start();
     return database;
@@ -89,8 +95,8 @@ export class PostgresDatabase extends Database {
   }
 
   async close(): Promise<void> {
-    await this.queue.stop();
-    await this.sql.destroy();
+    // Everything is committed by now, so a goodbye that gets no answer loses nothing.
+    await promptly(this.queue.stop().finally(() => this.sql.destroy())).catch(() => {});
   }
 }
 

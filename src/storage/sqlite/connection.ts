@@ -14,9 +14,7 @@ export class Connection implements SqliteDatabase {
   private readonly statements = new Map<string, SqliteStatement>();
 
   constructor(path: string) {
-    mkdirSync(dirname(path), { recursive: true });
-    // It holds addresses and messages, so other users of the machine are kept out.
-    closeSync(openSync(path, 'a', 0o600));
+    createIfAbsent(path);
     this.lock = lockAgainstOtherProcesses(realpathSync(path));
     try {
       this.db = new BetterSqlite(path, { timeout: 1000 });
@@ -26,7 +24,7 @@ export class Connection implements SqliteDatabase {
       this.db.pragma(`journal_size_limit = ${64 * 1024 * 1024}`);
     } catch (error) {
       this.lock.close();
-      throw new Error(`Cannot open ${path} (DATABASE_URL): ${(error as Error).message}`);
+      throw cannotOpen(path, error);
     }
   }
 
@@ -58,6 +56,20 @@ export class Connection implements SqliteDatabase {
       iterate: (parameters) => statement.iterate(parameters),
     };
   }
+}
+
+function createIfAbsent(path: string): void {
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    // It holds addresses and messages, so other users of the machine are kept out.
+    closeSync(openSync(path, 'a', 0o600));
+  } catch (error) {
+    throw cannotOpen(path, error);
+  }
+}
+
+function cannotOpen(path: string, error: unknown): Error {
+  return new Error(`Cannot open ${path} (DATABASE_URL): ${(error as Error).message}`);
 }
 
 function reportingOutages<Result>(query: () => Result): Result {
