@@ -11,11 +11,17 @@ import { BodyReader } from './body-reader.js';
 import { PROBLEM_TYPE, ProblemFilter, sendProblem } from './problem.filter.js';
 import { SchemaPipe } from './schema.pipe.js';
 
+/** How long a client may leave its answer unread, which keeps that answer in memory. */
+const SILENCE_MS = 60_000;
+/** How long requests that are still open get, once the sends have drained. */
+const CLOSING_GRACE_MS = 5000;
+
 export function createAdapter(): FastifyAdapter {
   return new FastifyAdapter({
     skipMiddie: true,
     genReqId: requestIdOf,
     requestIdHeader: false,
+    connectionTimeout: SILENCE_MS,
     requestTimeout: LIMITS.requestSeconds * 1000,
     http: { headersTimeout: LIMITS.headerSeconds * 1000, connectionsCheckingInterval: 1000 },
     routerOptions: { maxParamLength: 8192 },
@@ -45,6 +51,8 @@ export function configureHttp(app: NestFastifyApplication): void {
   fastify.addHook('onRequest', (request, reply, next) => {
     const startedAt = performance.now();
     reply.headers({ 'x-request-id': request.id, 'x-content-type-options': 'nosniff' });
+    // Until there is an answer the silence is ours, and hanging up would hide what was stored.
+    reply.raw.on('timeout', () => reply.raw.headersSent && reply.raw.destroy());
     reply.raw.on('close', () => {
       bodies.release(request);
       // Node waits for a connection that only became idle after it began to close.
@@ -69,6 +77,8 @@ export function configureHttp(app: NestFastifyApplication): void {
   });
   fastify.addHook('preClose', (next) => {
     closing = true;
+    // Node stops timing slow clients when it begins to close, and would wait for them for ever.
+    setTimeout(() => fastify.server.closeAllConnections(), CLOSING_GRACE_MS).unref();
     next();
   });
 }
