@@ -1,16 +1,19 @@
-import { LIMITS } from '../../notification/limits.js';
+import { InvalidInputError } from '../../notification/errors.js';
 import { Problem } from '../problem.js';
+import { checkOutline } from './json-outline.js';
 
-/** Room for the request's own levels around the caller's deepest data. */
-const MAX_DEPTH = LIMITS.nesting + 8;
-const [QUOTE, BACKSLASH, COMMA] = [0x22, 0x5c, 0x2c];
-const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
 const UTF_8 = new TextDecoder('utf-8', { fatal: true });
 
 /** JSON as editors and shells save it: with or without a BOM, in UTF-16, or in a declared charset. */
 export function parseJson(bytes: Buffer, charset?: string): unknown {
   const text = decode(bytes, encodingOf(bytes, charset));
-  checkShape(text);
+  const misread = checkOutline(text);
+  const value = parse(text);
+  if (misread) throw new InvalidInputError([misread]);
+  return value;
+}
+
+function parse(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
@@ -28,9 +31,10 @@ function encodingOf([first, second]: Buffer, charset = 'utf-8'): string {
 
 function decode(bytes: Buffer, encoding: string): string {
   try {
-    return (encoding === 'utf-8' ? UTF_8 : new TextDecoder(encoding, { fatal: true })).decode(
-      bytes,
-    );
+    if (encoding === 'utf-8') return UTF_8.decode(bytes);
+    // Unless it is streaming, Node 20 reads windows-1252 as Latin-1, and loses € and curly quotes.
+    const decoder = new TextDecoder(encoding, { fatal: true });
+    return decoder.decode(bytes, { stream: true }) + decoder.decode();
   } catch (error) {
     if (error instanceof RangeError) {
       throw Problem.plain(415, `The charset "${encoding}" is not known; send UTF-8`);
@@ -39,36 +43,6 @@ function decode(bytes: Buffer, encoding: string): string {
       `The body is not valid ${encoding}; send UTF-8, or name the charset in Content-Type`,
     );
   }
-}
-
-/** Looks before parsing, since a few megabytes of brackets would become a gigabyte of objects. */
-function checkShape(text: string): void {
-  let depth = 0;
-  let values = 0;
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    if (code === QUOTE) at = closingQuote(text, at);
-    else if (code === COMMA) values++;
-    else if (code === CLOSE_ARRAY || code === CLOSE_OBJECT) depth--;
-    else if (code === OPEN_ARRAY || code === OPEN_OBJECT) {
-      values++;
-      if (++depth > MAX_DEPTH) {
-        throw new Problem(400, 'too_deep', `JSON may nest ${LIMITS.nesting} levels deep`);
-      }
-    }
-  }
-  if (values > LIMITS.jsonValues) {
-    throw new Problem(413, 'body_too_large', `A body may hold ${LIMITS.jsonValues} JSON values`);
-  }
-}
-
-function closingQuote(text: string, opening: number): number {
-  for (let at = text.indexOf('"', opening + 1); at >= 0; at = text.indexOf('"', at + 1)) {
-    let backslashes = 0;
-    while (text.charCodeAt(at - 1 - backslashes) === BACKSLASH) backslashes++;
-    if (backslashes % 2 === 0) return at;
-  }
-  return text.length;
 }
 
 function malformed(detail: string): Problem {

@@ -18,11 +18,19 @@ const methodsSchema = z
   .union([nameSchema, z.array(nameSchema).max(LIMITS.methods)], 'Must be a name or a list of names')
   .transform((methods) => (typeof methods === 'string' ? [methods] : [...new Set(methods)]));
 
-/** RFC 3339 allows a lower-case "t" and "z", and a space for the "T". Gives epoch milliseconds. */
+/** RFC 3339 allows a lower-case "t" and "z", and a space for the "T"; strftime writes "+0100". */
+function tidyTime(time: string): string {
+  return time
+    .trim()
+    .toUpperCase()
+    .replace(' ', 'T')
+    .replace(/([+-]\d\d)(\d\d)$/, '$1:$2');
+}
+
+/** Gives epoch milliseconds. */
 export const timeSchema = z
   .preprocess(
-    (value: string) =>
-      typeof value === 'string' ? value.trim().toUpperCase().replace(' ', 'T') : value,
+    (value: string) => (typeof value === 'string' ? tidyTime(value) : value),
     z.iso.datetime({
       offset: true,
       error: 'Must be an RFC 3339 time with an offset, such as 2030-01-31T09:00:00+01:00',
