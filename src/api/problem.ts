@@ -7,6 +7,7 @@ import type { ProblemDetails } from './responses.schema.js';
 
 const REFUSAL_STATUS: Record<RefusalCode, number> = {
   backlog_full: 503,
+  batch_too_large: 413,
   idempotency_key_reused: 422,
   nothing_to_cancel: 409,
   nothing_to_retry: 409,

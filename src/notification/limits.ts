@@ -19,5 +19,6 @@ export const LIMITS = {
   methods: 10,
   mapEntries: 50,
   batch: 1000,
+  batchDeliveries: 20_000,
   digestItems: 100,
 } as const;

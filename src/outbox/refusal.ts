@@ -1,5 +1,6 @@
 export type RefusalCode =
   | 'backlog_full'
+  | 'batch_too_large'
   | 'idempotency_key_reused'
   | 'nothing_to_cancel'
   | 'nothing_to_retry'

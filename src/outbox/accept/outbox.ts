@@ -53,18 +53,22 @@ export class Outbox {
     const results: Promise<Notification | Error>[] = [];
     let unwrittenBytes = 0;
     let turnStart = performance.now();
-    let outage: Error | undefined;
+    let planned = 0;
+    /** Once set, it is the answer to all that follow. */
+    let halt: Error | undefined;
     const asResult = (error: Error) => {
-      if (error instanceof StorageUnavailableError) outage = error;
+      if (error instanceof StorageUnavailableError) halt = error;
       return error;
     };
 
     for (const submission of submissions) {
-      if (submission instanceof Error || outage) {
-        results.push(Promise.resolve(submission instanceof Error ? submission : (outage as Error)));
+      if (planned >= LIMITS.batchDeliveries) halt ??= batchTooLarge();
+      if (submission instanceof Error || halt) {
+        results.push(Promise.resolve(submission instanceof Error ? submission : (halt as Error)));
         continue;
       }
-      const { accepted, bytes } = await this.begin(submission);
+      const { accepted, bytes, deliveries } = await this.begin(submission);
+      planned += deliveries;
       results.push(accepted.catch(asResult));
       // Templates can make a small batch large, so it is written in parts.
       if ((unwrittenBytes += bytes) > LIMITS.bodyBytes) {
@@ -90,10 +94,10 @@ export class Outbox {
       const accepted = storing.then((stored) =>
         typeof stored === 'string' ? this.replayOr(refusalFor(stored), submission) : stored,
       );
-      return { accepted, bytes: entry.content.length };
+      return { accepted, bytes: entry.content.length, deliveries: plan.targets.length };
     } catch (error) {
       // A repeat gets its first answer even if it is no longer valid: expired by now, say.
-      return { accepted: this.replayOr(error, submission), bytes: 0 };
+      return { accepted: this.replayOr(error, submission), bytes: 0, deliveries: 0 };
     }
   }
 
@@ -136,6 +140,12 @@ export class Outbox {
       return true;
     };
   }
+}
+
+/** Stored users can turn a few bytes of request into a thousand deliveries each. */
+function batchTooLarge(): Refusal {
+  const message = `The batch has reached ${LIMITS.batchDeliveries} deliveries; send the rest in another`;
+  return new Refusal('batch_too_large', message);
 }
 
 function refusalFor(reason: Exclude<Stored, Notification>): Refusal {
