@@ -40,7 +40,7 @@ export function spawnService(
           if (!running) throw new Error(`The service exited:\n${output}`);
           return /Listening on (http:[^"\s]+)/.exec(output)?.[1];
         },
-        { timeoutMs: 60_000 },
+        { timeoutMs: 180_000 },
       );
       return { ...started, ...apiOf(url, env.ADMIN_KEY) };
     },

@@ -1,0 +1,66 @@
+import { emptyDatabase, launch } from '../support/launch.js';
+import { until } from '../support/until.js';
+import { audit } from './audit.js';
+import { FAULTS, startProviders } from './providers.js';
+import { FULL, PATIENCE, printCounts, roll, TEST_TIMEOUT_MS } from './scale.js';
+import { startTraffic } from './traffic.js';
+
+jest.setTimeout(TEST_TIMEOUT_MS);
+
+test('SIGKILL and failing providers lose nothing and double nothing in silence', async () => {
+  const [total, kills] = FULL ? [10_000, 25] : [1200, 4];
+  const providers = await startProviders({ faultRate: FULL ? 0.06 : 0.15 });
+  const database = await emptyDatabase('sqlite');
+  const env = {
+    ...providers.settings,
+    DATABASE_URL: database.url,
+    SEND_TIMEOUT_MS: '1000',
+    RETRY_BASE_MS: '20',
+    BREAKER_COOLDOWN_MS: '50',
+  };
+  let service = await launch(env);
+  const traffic = startTraffic(total, () => [service], providers);
+
+  for (let kill = 0; kill < kills; kill++) {
+    const moment = ((kill + 0.5 + roll('kill', kill) / 2) / (kills + 1)) * total;
+    await until(() => traffic.accepted.size >= moment && providers.midSend(), {
+      ...PATIENCE,
+      intervalMs: 2,
+    });
+    expect(await service.kill('SIGKILL')).toMatchObject({ signal: 'SIGKILL' });
+    service = await launch(env);
+  }
+  await traffic.done;
+
+  const counts = await audit(service, traffic.accepted, providers);
+  printCounts('SIGKILL', { kills, ...counts });
+  expect(counts).toMatchObject({ accepted: total, lost: 0 });
+  expect([...traffic.answers]).toEqual([202]);
+  expect(await database.query('select * from jobs')).toEqual([]);
+  expect(await database.query('select * from backlog where count <> 0')).toEqual([]);
+  expect(await database.query('pragma integrity_check')).toEqual([{ integrity_check: 'ok' }]);
+  // The run proves something only if the faults really struck.
+  expect(counts.interrupted).toBeGreaterThanOrEqual(kills);
+  expect(counts.duplicates).toBeGreaterThan(0);
+  expect(providers.faults.size).toBe(Object.values(FAULTS).flat().length);
+});
+
+test.each(['sqlite', 'postgres'])('SIGTERM under load doubles nothing on %s', async (engine) => {
+  const [total, stops] = FULL ? [2000, 5] : [400, 2];
+  const providers = await startProviders({ answerMs: 50 });
+  const env = { ...providers.settings, DATABASE_URL: (await emptyDatabase(engine)).url };
+  let service = await launch(env);
+  const traffic = startTraffic(total, () => [service], providers);
+
+  for (let stop = 1; stop <= stops; stop++) {
+    const moment = (stop / (stops + 1)) * total;
+    await until(() => traffic.accepted.size >= moment && providers.midSend(), PATIENCE);
+    expect(await service.kill('SIGTERM')).toMatchObject({ code: 0 });
+    service = await launch(env);
+  }
+  await traffic.done;
+
+  const counts = await audit(service, traffic.accepted, providers);
+  printCounts(`SIGTERM on ${engine}`, { stops, ...counts });
+  expect(counts).toMatchObject({ sent: total, duplicates: 0, uncertain: 0 });
+});

@@ -1,0 +1,22 @@
+import { createHash } from 'node:crypto';
+
+export const FULL = process.env.CHAOS === 'full';
+export const SEED = process.env.CHAOS_SEED || '1';
+export const PATIENCE = { timeoutMs: FULL ? 600_000 : 120_000, intervalMs: 50 };
+export const TEST_TIMEOUT_MS = FULL ? 1_800_000 : 400_000;
+
+/** A number in [0, 1) that depends only on the seed and on what it is for, never on timing. */
+export function roll(...purpose) {
+  return (
+    createHash('sha256')
+      .update([SEED, ...purpose].join())
+      .digest()
+      .readUInt32BE() /
+    2 ** 32
+  );
+}
+
+export function printCounts(title, counts) {
+  const figures = Object.entries(counts).map(([name, count]) => `${name} ${count}`);
+  process.stdout.write(`${title} (seed ${SEED}): ${figures.join(', ')}\n`);
+}

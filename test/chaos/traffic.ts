@@ -1,0 +1,65 @@
+import { setTimeout } from 'node:timers/promises';
+import { afterTest } from '../support/cleanup.js';
+import { roll } from './scale.js';
+
+const CALLERS = 16;
+/** Callers stay this close to the providers, so that a fault meets accepting and sending alike. */
+const MAX_LEAD = 150;
+
+export function stopsWhenUncertain(number) {
+  return roll('stop', number) < 0.3;
+}
+
+export function requestFor(number) {
+  return {
+    method: roll('method', number) < 0.6 ? 'email' : 'sms',
+    user: { email: `${number}@example.com`, phone: '+12025550143' },
+    message: `${number} is your order`,
+    onUncertain: stopsWhenUncertain(number) ? 'stop' : 'retry',
+    metadata: { number: String(number) },
+  };
+}
+
+/** Callers who, as the manual tells them to, repeat a request under its key until it gets a 202. */
+export function startTraffic(total, services, providers) {
+  const accepted = new Map();
+  const answers = new Set();
+  let next = 0;
+  let turn = 0;
+  let stopped = false;
+  afterTest(() => (stopped = true));
+
+  async function submit(number) {
+    while (!stopped) {
+      const choices = services();
+      const answer = await choices[turn++ % choices.length]
+        .post('/notify', requestFor(number), { 'idempotency-key': `order-${number}` })
+        .catch(() => undefined);
+      if (answer) answers.add(answer.status);
+      if (answer?.status === 202) return accepted.set(number, answer.body.id);
+      await setTimeout(100);
+    }
+  }
+
+  async function call() {
+    while (!stopped && next < total) {
+      // What a kill ended before a provider heard of it is never reached, so this only slows down.
+      if (next - providers.reached.size > MAX_LEAD) await setTimeout(250);
+      if (next < total) await submit(next++);
+    }
+  }
+
+  const done = Promise.all(Array.from({ length: CALLERS }, call));
+  return {
+    /** The id of each number that got a 202. */
+    accepted,
+    /** Every HTTP status that was seen. */
+    answers,
+    /** Lets the callers finish the requests they have begun. */
+    finish() {
+      total = next;
+      return done;
+    },
+    done,
+  };
+}
