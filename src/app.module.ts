@@ -2,6 +2,7 @@ import { Module, type DynamicModule } from '@nestjs/common';
 import { ApiModule } from './api/api.module.js';
 import { AuthModule } from './api/auth/auth.module.js';
 import { ProbesModule } from './api/probes.module.js';
+import { TransportModule } from './api/transports/transport.module.js';
 import { loadPlugins } from './config/plugins.js';
 import { Settings } from './config/settings.js';
 import { ConsoleModule } from './console/console.module.js';
@@ -39,6 +40,7 @@ export class AppModule {
         AuthModule,
         ProbesModule,
         ...(settings.role === 'worker' ? [] : [ApiModule, ConsoleModule]),
+        ...(settings.role !== 'worker' && settings.transportUrl ? [TransportModule] : []),
       ],
       providers: [
         { provide: Settings, useValue: settings },

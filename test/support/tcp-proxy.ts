@@ -25,7 +25,8 @@ export async function startTcpProxy(target: string) {
     client.on('close', () => state === 'open' && upstream.destroy());
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  const host = `127.0.0.1:${(server.address() as AddressInfo).port}`;
+  const listening = (server.address() as AddressInfo).port;
+  const host = `127.0.0.1:${listening}`;
 
   return {
     url: Object.assign(new URL(target), { host }).href,
@@ -36,6 +37,10 @@ export async function startTcpProxy(target: string) {
         if (how === 'reset') socket.destroy();
         else socket.unpipe().resume();
       }
+    },
+    /** Swallows what today's clients send, while they go on hearing the server. */
+    mute() {
+      for (const socket of sockets) if (socket.localPort === listening) socket.unpipe().resume();
     },
     mend: () => void (state = 'open'),
     async close() {

@@ -1,7 +1,5 @@
 import { Controller, Get, Header } from '@nestjs/common';
-import { ApiProduces } from '@nestjs/swagger';
 import { prometheusContentType } from 'prom-client';
-import { z } from 'zod';
 import { Scraper } from '../../telemetry/metrics/scraper.js';
 import { Endpoint } from '../endpoint.js';
 
@@ -11,8 +9,7 @@ export class MetricsController {
 
   @Get()
   @Header('content-type', prometheusContentType)
-  @ApiProduces('text/plain')
-  @Endpoint({ access: 'service', summary: 'Metrics for Prometheus', returns: z.string() })
+  @Endpoint({ access: 'service', summary: 'Metrics for Prometheus', produces: 'text/plain' })
   getMetrics(): Promise<string> {
     return this.scraper.scrape();
   }
