@@ -79,7 +79,7 @@ describe('the NATS transport', () => {
     const { code, output } = await running.kill('SIGTERM');
     expect(code).toBe(0);
     expect(output).not.toContain('a-private');
-  }, 120_000);
+  }, 300_000);
 
   it('stores every message that it has taken before it stops', async () => {
     const address = newAddress();

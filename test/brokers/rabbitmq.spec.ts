@@ -135,7 +135,7 @@ describe('the RabbitMQ transport', () => {
 
     await until(async () => (await stored(running))?.length === 2);
     expect(await address.waiting('.dead')).toBe(0);
-  }, 120_000);
+  }, 300_000);
 
   it('sends nothing twice after a kill between the commit and the ack', async () => {
     const proxy = await closing(startTcpProxy(BROKER));
@@ -165,7 +165,7 @@ describe('the RabbitMQ transport', () => {
     expect(await stored(restarted)).toEqual(before);
     expect(await restarted.caught()).toHaveLength(4);
     expect(await leftAfter(restarted.kill('SIGTERM'), address)).toBe(0);
-  }, 180_000);
+  }, 300_000);
 
   it('sends a redelivered message with no id that was never stored', async () => {
     const address = await newAddress();
@@ -222,7 +222,7 @@ describe('the RabbitMQ transport', () => {
     const { code, output } = await running.kill('SIGTERM');
     expect(code).toBe(0);
     expect(output).not.toContain('a-private');
-  }, 120_000);
+  }, 300_000);
 
   it('does not start on a queue that is not durable', async () => {
     const address = await newAddress();

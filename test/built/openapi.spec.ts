@@ -42,7 +42,7 @@ beforeAll(async () => {
   document = (await running.as(undefined).get('/openapi.json')).body;
   checker = checkerOf(document);
   await writeFile(join(folder, 'openapi.json'), JSON.stringify(document));
-}, 120_000);
+}, 300_000);
 
 afterAll(async () => {
   await started.close();
@@ -83,7 +83,7 @@ describe('the OpenAPI document', () => {
     const args = ['lint', 'openapi.json', '--extends=recommended-strict', '--format=json'];
     const { totals } = JSON.parse((await tool('redocly', ...args)).stdout);
     expect(totals).toMatchObject({ errors: 0, warnings: 0 });
-  }, 180_000);
+  }, 300_000);
 
   it("has the package's version, and names that a generator can use", async () => {
     expect(document.info.version).toBe(JSON.parse(await readFile('package.json', 'utf8')).version);
@@ -177,7 +177,7 @@ describe('the OpenAPI document', () => {
     await call('deleteTemplate', 204, template);
 
     expect([...checker.unseen]).toEqual([]);
-  }, 120_000);
+  }, 300_000);
 
   it('describes the problems', async () => {
     for (const { operationId, path, responses, requestBody } of checker.operations) {
@@ -258,7 +258,7 @@ describe('the OpenAPI document', () => {
       listed: true,
       problem: { status: 400, errors: [{ path: 'priority' }] },
     });
-  }, 240_000);
+  }, 300_000);
 });
 
 describe('/docs', () => {

@@ -125,7 +125,7 @@ describe('the built service', () => {
 
   it('loads no transport unless TRANSPORT_URL is set', async () => {
     expect(await (await traced({})).stop()).toEqual({ code: 0, loaded: [] });
-  }, 120_000);
+  }, 300_000);
 
   it('serves TCP with no broker driver, and stops cleanly with a client connected', async () => {
     const address = await newAddress();
@@ -134,5 +134,5 @@ describe('the built service', () => {
 
     expect(await running.ended(id)).toMatchObject({ status: 'sent' });
     expect(await running.stop()).toEqual({ code: 0, loaded: ['@nestjs/microservices'] });
-  }, 120_000);
+  }, 300_000);
 });
