@@ -15,15 +15,31 @@ export class SmtpTransfer {
   refusal?: NodemailerError;
 
   /** The body, as a stream that stays untouched until the relay has answered DATA. */
-  watch(body: Readable, envelope: AnsweredEnvelope): Readable {
-    return Readable.from(this.release(body, envelope), { objectMode: false });
+  watch(body: Readable | Buffer, envelope: AnsweredEnvelope): Readable {
+    if (body instanceof Readable) {
+      return Readable.from(this.release(body, envelope), { objectMode: false });
+    }
+    const whole = new Readable({
+      read: () => {
+        // What this throws becomes the stream's error.
+        this.requireMainRecipient(envelope);
+        this.bodyLeft = true;
+        whole.push(body);
+        whole.push(null);
+      },
+    });
+    return whole;
   }
 
   private async *release(body: Readable, envelope: AnsweredEnvelope) {
-    this.refusal = envelope.rejectedErrors?.find(({ recipient }) => recipient === envelope.to[0]);
-    // Failing here drops the connection mid-DATA, so a retry cannot send the copies twice.
-    if (this.refusal) throw new Error('The main recipient was refused');
+    this.requireMainRecipient(envelope);
     yield* body;
     this.bodyLeft = true;
+  }
+
+  /** Failing here drops the connection mid-DATA, so a retry cannot send the copies twice. */
+  private requireMainRecipient({ to, rejectedErrors }: AnsweredEnvelope): void {
+    this.refusal = rejectedErrors?.find(({ recipient }) => recipient === to[0]);
+    if (this.refusal) throw new Error('The main recipient was refused');
   }
 }

@@ -1,4 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto';
+import type { Readable } from 'node:stream';
 import { createTransport, type NodemailerError, type SendMailOptions } from 'nodemailer';
 import type DKIM from 'nodemailer/lib/dkim';
 import type { SendOptions, SendResult } from '../../notification/notification.strategy.js';
@@ -7,6 +8,7 @@ import type { Provider } from '../provider.js';
 import type { Email } from './email.js';
 import { staysUnfolded } from './headers.js';
 import type { Relay } from './relay.js';
+import { renderShortMail } from './short-mail.js';
 import { refusedCopies, smtpFailure } from './smtp-failure.js';
 import { SmtpTransfer } from './smtp-transfer.js';
 
@@ -30,10 +32,13 @@ export class SmtpProvider implements Provider<Email> {
     this.name = relay.name;
     this.transport = createPool(relay, timeoutMs);
     this.transport.use('stream', ({ message, data }, done) => {
-      // Signing reads the whole mail ahead of time, so it has to come before the watching.
-      if (dkim) message.processFunc((body) => dkim.sign(body));
       const { transfer } = data as WatchedMail;
-      message.processFunc((body) => transfer.watch(body, message.getEnvelope()));
+      // Signing reads the whole mail ahead of time, so it has to come before the watching.
+      const prepare = (body: Readable | Buffer) =>
+        transfer.watch(dkim?.sign(body) ?? body, message.getEnvelope());
+      const short = renderShortMail(message);
+      if (short) message.createReadStream = () => prepare(short);
+      else message.processFunc(prepare);
       done();
     });
   }
