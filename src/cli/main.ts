@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { CommanderError } from 'commander';
-import { EXIT, reportOfError, show, type Report } from './report.js';
+import { EXIT, reportOfError, show, UsageError, type Report } from './report.js';
 import { createProgram } from './program.js';
 
 const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
@@ -14,7 +14,10 @@ async function finish(report: Report): Promise<never> {
 }
 
 await program.parseAsync().catch(async (error: Error) => {
-  // Commander has printed its own message, or the help that was asked for.
-  if (error instanceof CommanderError) process.exitCode = error.exitCode && EXIT.usage;
-  else await finish(reportOfError(error));
+  if (!(error instanceof CommanderError)) return finish(reportOfError(error));
+  // Commander has printed the help that was asked for, or its message for a person.
+  process.exitCode = error.exitCode && EXIT.usage;
+  if (error.exitCode && program.opts().json) {
+    await finish(reportOfError(new UsageError(error.message.replace(/^error: /, ''))));
+  }
 });

@@ -17,8 +17,8 @@ interface Call<Result> extends NotifyOptions {
   body?: unknown;
   /** Doing it twice is not the same as once, so it is repeated only if it was turned away. */
   once?: boolean;
-  /** Whether a successful answer still has parts that another try may mend. */
-  incomplete?: (result: Result) => boolean;
+  /** Sees each successful answer, and gives the body of another try if a part is still to do. */
+  remainder?: (result: Result) => object | undefined;
 }
 
 /** Carries calls to one service, with deadlines and retries. */
@@ -43,7 +43,7 @@ export class Connection {
     if (!(retries >= 0)) throw new TypeError('retries must be 0 or more');
     if (!(waitSeconds >= 0)) throw new TypeError('waitSeconds must be 0 or more');
 
-    // Made once, so that every try is the same request under the same key.
+    // Made once, so that every try carries the same key.
     const url = this.baseUrl + path + queryString(call.query);
     const request = { method, headers: this.headersOf(call), body: JSON.stringify(call.body) };
     let mayBeDone = false;
@@ -53,7 +53,9 @@ export class Connection {
       try {
         const deadlineMs = timeoutMs + waitSeconds * 1000;
         const result = (await this.exchange(url, request, deadlineMs, signal)) as Result;
-        if (retry >= retries || !call.incomplete?.(result)) return result;
+        const remainder = call.remainder?.(result);
+        if (!remainder || retry >= retries) return result;
+        request.body = JSON.stringify(remainder);
       } catch (error) {
         if (!(error instanceof NotifyError)) throw error;
         const { status, retryAfterMs = 0 }: Partial<NotifyApiError> =

@@ -41,14 +41,28 @@ export class NotifyClient {
   /** Up to 1,000, each on its own merits: a result has a `notification` or a `problem`. */
   async notifyBatch(items: BatchItem[], options: BatchOptions = {}): Promise<BatchItemResult[]> {
     const idempotencyKey = options.idempotencyKey ?? crypto.randomUUID();
-    const keys = items.map((item, index) => item.idempotencyKey ?? `${idempotencyKey}#${index}`);
-    const { results } = await this.connection.call<BatchResult>('POST', '/notify/batch', {
+    const results: BatchItemResult[] = [];
+    // Each item has its key from the start, and keeps it when it is sent again without the others.
+    let open = items.map((item, index) => ({
+      index,
+      item: { ...item, idempotencyKey: item.idempotencyKey ?? `${idempotencyKey}#${index}` },
+    }));
+    const body = () => ({ notifications: open.map(({ item }) => item) });
+
+    await this.connection.call<BatchResult>('POST', '/notify/batch', {
       ...options,
       idempotencyKey,
-      body: { notifications: items },
-      incomplete: ({ results }) => results.some(({ status }) => status === 503),
+      body: body(),
+      remainder(answer) {
+        for (const [at, { index, item }] of open.entries()) {
+          const result = answer.results[at];
+          if (result) results[index] = { ...result, idempotencyKey: item.idempotencyKey };
+        }
+        open = open.filter(({ index }) => results[index]?.status === 503);
+        return open.length > 0 ? body() : undefined;
+      },
     });
-    return results.map((result, index) => ({ ...result, idempotencyKey: keys[index] as string }));
+    return results;
   }
 
   /** What a request would send. Nothing is stored or sent. */

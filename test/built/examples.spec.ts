@@ -1,0 +1,62 @@
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { email, outcomesOf } from '../support/api.js';
+import { spawnService } from '../support/built-service.js';
+import { closing } from '../support/cleanup.js';
+import { httpStub } from '../support/http-stub.js';
+import { folderWith, run } from '../support/run.js';
+import { service } from '../support/service.js';
+import { until } from '../support/until.js';
+
+const example = (name) => resolve('docs/examples', name);
+
+it.each([
+  ['calling.md', ['client.js', 'nest-client.ts', 'notify.py', 'webhook-receiver.js']],
+  ['strategies.md', ['slack.js', 'nest-library.ts']],
+])('%s shows the examples that are tested', (page, names) => {
+  const text = readFileSync(resolve('docs', page), 'utf8');
+  for (const name of names) expect(text).toContain(readFileSync(example(name), 'utf8'));
+});
+
+it('client.js sends once, however often it runs', async () => {
+  const api = await service({ API_KEYS: 'shop:shop-key', ADMIN_KEY: 'admin-key' });
+  const env = { NOTIFY_URL: api.url, NOTIFY_API_KEY: 'shop-key' };
+  const first = await run([process.execPath, example('client.js')], { env });
+
+  expect(first).toMatchObject({ code: 0, stdout: expect.stringMatching(/ sent\n$/) });
+  expect(await run([process.execPath, example('client.js')], { env })).toEqual(first);
+  expect(await api.caught()).toHaveLength(1);
+});
+
+it("webhook-receiver.js takes the service's events, and refuses others", async () => {
+  const WEBHOOK_SECRET = `whsec_${btoa('secret'.repeat(4))}`;
+  const command = [process.execPath, example('webhook-receiver.js')];
+  const receiver = await (await closing(spawnService({ WEBHOOK_SECRET }, { command }))).listening();
+  const api = await service({ WEBHOOK_URL: receiver.url, WEBHOOK_SECRET });
+
+  const { id } = await api.accept(email());
+  await until(() => receiver.output().includes(`delivery.sent ${id}`));
+  expect((await receiver.post('/', { type: 'delivery.sent' })).status).toBe(401);
+});
+
+it('slack.js gets checks, retries and fallback from the service', async () => {
+  const answers = [{ status: 429, headers: { 'retry-after': '1' } }, { status: 200 }];
+  const slack = await httpStub((_, index) => answers[index] ?? { status: 400 });
+  const env = { PLUGINS: example('slack.js'), SLACK_WEBHOOK_URL: slack.url, RETRY_BASE_MS: '10' };
+  const api = await (await closing(spawnService(env, { cwd: folderWith() }))).listening();
+
+  const sent = await api.send({ method: 'slack', user: {}, message: 'Done & <!channel>' });
+  expect(sent.deliveries[0].attempts).toMatchObject([
+    { outcome: 'retryable' },
+    { outcome: 'sent' },
+  ]);
+  expect(slack.requests[1].body).toBe('{"text":"Done &amp; &lt;!channel&gt;"}');
+  expect(slack.requests[1].at - slack.requests[0].at).toBeGreaterThanOrEqual(990);
+
+  const { deliveries } = await api.send(email({ method: 'slack', fallback: 'email' }));
+  expect(deliveries[0].error.code).toBe('slack_400');
+  expect(outcomesOf(deliveries[1])).toEqual(['sandbox sent']);
+
+  const blank = await api.post('/notify', { method: 'slack', user: {}, message: { html: '<p>' } });
+  expect(blank).toMatchObject({ status: 400, body: { errors: [{ path: 'message.text' }] } });
+});
