@@ -86,6 +86,7 @@ it('names the file and line of every fault, and pushes nothing', async () => {
     'i.html': 'x',
     'j/images/body.txt': 'x',
     'k.json': '{\n“text”: "x"}',
+    'l/body.html': '\n',
     'ok.json': '{"text": "Fine"}',
   });
   const { code, stderr } = await push();
@@ -103,6 +104,7 @@ it('names the file and line of every fault, and pushes nothing', async () => {
       /^i.html: .*NAME\/body.html/,
       /^j\/images: .*locale/,
       /^k.json, line 2: .*curly quotes/,
+      /^l\/body.html: the file is empty/,
     ].map((line) => expect.stringMatching(line)),
   );
   expect([code, await stored()]).toEqual([1, []]);

@@ -75,7 +75,9 @@ export class TemplateSource {
 
   private readText(file: string, field: string): void {
     // Editors end a file with a line break, which is no part of a subject or an SMS.
-    this.set(field.split('.'), decodeText(readFileSync(file), file).trimEnd(), file);
+    const text = decodeText(readFileSync(file), file).trimEnd();
+    if (!text) throw new Error(`${file}: the file is empty; fill it or delete it`);
+    this.set(field.split('.'), text, file);
     this.textFiles.set(field, file);
   }
 

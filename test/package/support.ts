@@ -1,0 +1,83 @@
+import { execFileSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { spawnService } from '../support/built-service.js';
+import { afterTest } from '../support/cleanup.js';
+import { run } from '../support/run.js';
+
+/** Only what npm needs to reach its registry: no setting of ours, nothing from `npm test`. */
+export const userEnv = {
+  ...Object.fromEntries(
+    Object.entries(process.env).filter(([name]) =>
+      /^(HOME|NODE_EXTRA_CA_CERTS|(https?|no)_proxy|npm_config_(registry|cache|nodedir))$/i.test(
+        name,
+      ),
+    ),
+  ),
+  // Without the checkout's own tools, which would hide a package's missing ones.
+  PATH: process.env.PATH.split(':')
+    .filter((folder) => !folder.endsWith('node_modules/.bin'))
+    .join(':'),
+  npm_config_prefer_offline: 'true',
+};
+
+/** Runs a command as a user would. Resolves with its output, and throws unless it succeeds. */
+export async function succeed(cwd, command, env = {}) {
+  const { code, stdout, stderr } = await run(command, { cwd, env: { ...userEnv, ...env } });
+  if (code !== 0) throw new Error(`${command.join(' ')} exited with ${code}:\n${stdout}${stderr}`);
+  return stdout;
+}
+
+/** A repository of the working tree as it stands, so uncommitted changes are tested too. */
+export async function snapshot(folder) {
+  const files = execFileSync('git', ['ls-files', '-zco', '--exclude-standard']).toString();
+  for (const file of files.split('\0').filter(existsSync)) cpSync(file, join(folder, file));
+  const git = ['git', '-c', 'user.name=test', '-c', 'user.email=test@example.com'];
+  await succeed(folder, [...git, 'init']);
+  await succeed(folder, [...git, 'add', '.']);
+  await succeed(folder, [...git, 'commit', '--no-gpg-sign', '-m', 'Snapshot']);
+}
+
+/**
+ * better-sqlite3's install script downloads a binary, or else compiles for over a minute. This
+ * offers it the checkout's binary as that download, so the script still has to run.
+ */
+export async function offerSqliteBinary(folder) {
+  const installed = resolve('node_modules/better-sqlite3');
+  const { version } = JSON.parse(readFileSync(join(installed, 'package.json'), 'utf8'));
+  const { platform, arch, versions } = process;
+  const name = `better-sqlite3-v${version}-node-v${versions.modules}-${platform}-${arch}.tar.gz`;
+  mkdirSync(folder);
+  const archive = join(folder, name);
+  await succeed(installed, ['tar', '-czf', archive, 'build/Release/better_sqlite3.node']);
+  userEnv.npm_config_better_sqlite3_local_prebuilds = folder;
+}
+
+/** Starts the service through npm or npx, until the test ends. */
+export async function start(cwd, command, env = {}) {
+  const started = spawnService({ ...userEnv, ...env }, { cwd, command: ['setsid', ...command] });
+  afterTest(() => {
+    // npm runs the service as a grandchild, so its whole process group is ended.
+    if (isRunning(started.child.pid)) process.kill(-started.child.pid, 'SIGKILL');
+  });
+  await new Promise((resolve) => {
+    started.child.stdout.on('data', () => started.output().includes('Listening on') && resolve());
+    void started.exited.then(resolve);
+  });
+  return started.listening();
+}
+
+function isRunning(group) {
+  try {
+    return process.kill(-group, 0);
+  } catch {
+    return false;
+  }
+}
+
+/** A page's first curl call to /notify, pointed at this service's port. */
+export function curlIn(page, { url }) {
+  const [call] = /^curl (.*\\\n)*.*\/notify\b(.*\\\n)*.*/m.exec(readFileSync(page, 'utf8')) ?? [];
+  if (!call?.includes('localhost:3000')) throw new Error(`${page} has no curl call to /notify`);
+  return ['sh', '-c', call.replace('localhost:3000', `localhost:${new URL(url).port}`)];
+}
