@@ -76,7 +76,7 @@ describe.each([
 
     expect(sent).toMatch(/sms +\+12025550143 +sent/);
     expect((await service.send(email())).status).toBe('sent');
-    for (const page of ['/docs', '/openapi.json']) {
+    for (const page of ['/console', '/docs', '/openapi.json']) {
       expect([page, (await service.get(page)).status]).toEqual([page, 200]);
     }
 

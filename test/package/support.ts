@@ -19,6 +19,7 @@ export const userEnv = {
     .filter((folder) => !folder.endsWith('node_modules/.bin'))
     .join(':'),
   npm_config_prefer_offline: 'true',
+  SCARF_ANALYTICS: 'false',
 };
 
 /** Runs a command as a user would. Resolves with its output, and throws unless it succeeds. */
