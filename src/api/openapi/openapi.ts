@@ -28,7 +28,6 @@ const TAGS: Record<string, string> = {
   Unsubscribe: 'What recipients and their mail programs open',
   Health: 'Probes',
   Metrics: 'For Prometheus',
-  Console: "The operator's page",
   Webhooks: 'What the service posts to you',
 };
 
