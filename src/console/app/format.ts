@@ -46,10 +46,9 @@ export function channelName(method: string): string {
 }
 
 /** A device token is told from others by its two ends. */
-export function shortAddress(address: string | null | undefined): string {
-  if (!address) return 'no address';
+export function shortAddress(address: string): string {
   const isLong = address.length > 40 && !address.includes('@');
-  return isLong ? `${address.slice(0, 20)}…${address.slice(-8)}` : address;
+  return isLong ? `${address.slice(0, 12)}…${address.slice(-6)}` : address;
 }
 
 /** Reads JSON that someone typed. Blank counts as absent. */

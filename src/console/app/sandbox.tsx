@@ -1,10 +1,11 @@
+import { useEffect } from 'preact/hooks';
 import { call, type SandboxPage } from './api.js';
 import { channelName, shortAddress } from './format.js';
 import { LIVE, useResource } from './hooks.js';
 import { MessageView } from './messages/message-view.js';
 import { href } from './router.js';
 import { ChannelIcon, Icon } from './ui/icon.js';
-import { Empty, Heading, Loaded, Time, type ScreenProps } from './ui/page.js';
+import { Empty, Heading, Loaded, Notice, Time, type ScreenProps } from './ui/page.js';
 import { PAGE_SIZE, Pager } from './ui/pager.js';
 
 type Caught = SandboxPage['items'][number];
@@ -22,20 +23,25 @@ export function Sandbox({ route, channels }: ScreenProps) {
       keep: true,
     },
   );
+  useEffect(() => {
+    scrollTo(0, 0);
+  }, [chosenId]);
   const isInUse = channels.strategies.some(({ providers }) =>
     providers.some(({ name }) => name === 'sandbox'),
   );
 
   return (
     <>
-      <Heading title="Sandbox" lead="Messages that were caught here in place of being sent." />
+      <Heading title="Sandbox" lead="Messages that were caught, and not sent." />
       <Loaded resource={{ ...page, error: page.error ?? newest.error }}>
         {({ items, nextCursor }) => {
-          const chosen = items.find(({ id }) => id === chosenId);
+          const chosen = items.find(
+            ({ id, deliveryId }) => id === chosenId || deliveryId === chosenId,
+          );
           const open = chosen ?? items[0];
           if (!open) return <NothingCaught isInUse={isInUse} />;
           return (
-            <div class={chosen ? 'inbox reading' : 'inbox'}>
+            <div class={chosenId ? 'inbox reading' : 'inbox'}>
               <div class="stack">
                 <ul class="card picks" aria-label="Caught messages">
                   {items.map((item) => (
@@ -67,6 +73,11 @@ export function Sandbox({ route, channels }: ScreenProps) {
                     <a href={href(`notifications/${open.notificationId}`)}>Timeline</a>
                   )}
                 </div>
+                {chosenId && !chosen && (
+                  <Notice tone="warn">
+                    That message is not on this page, so the first is shown.
+                  </Notice>
+                )}
                 <MessageView key={open.id} {...open} />
               </section>
             </div>

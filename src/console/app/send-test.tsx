@@ -130,13 +130,13 @@ export function SendTest({ route, channels }: ScreenProps) {
             </>
           )}
           {sending.error && !isByField && <Notice tone="bad">{sending.error.message}</Notice>}
-          <div class="row end">
+          <div class="row end submit">
             <button class="button primary" aria-busy={sending.busy}>
               Send
             </button>
           </div>
         </Form>
-        <div class="stack">
+        <div class="stack beside">
           {chosen.map((strategy) => (
             <ChannelPreview
               key={strategy.name}

@@ -29,7 +29,7 @@ interface PreviewCardProps {
 /** While the input has a mistake, the last good preview stays below the reason. */
 export function PreviewCard({ label, preview: { data, error }, children }: PreviewCardProps) {
   return (
-    <section class="card preview" aria-label={label}>
+    <section class="card" aria-label={label}>
       <div class="card-head">{children}</div>
       {error && <Notice tone="warn">{error.message}</Notice>}
       {!error && data?.suppressed && (

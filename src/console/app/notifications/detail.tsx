@@ -7,7 +7,7 @@ import { href } from '../router.js';
 import { Confirm } from '../ui/dialog.js';
 import { Switch } from '../ui/form.js';
 import { CopyButton, Facts, Heading, Loaded, Notice, Time } from '../ui/page.js';
-import { isUnderWay, STATUSES, summaryOf } from './story.js';
+import { isUnderWay, STATUSES, summaryOf, verdictOf } from './story.js';
 import { recipientOf } from './table.js';
 import { Timeline } from './timeline.js';
 
@@ -49,7 +49,7 @@ export function NotificationDetail({ id, listHref }: { id: string; listHref: str
         {(notification) => (
           <>
             <div class={`notice verdict ${STATUSES[notification.status].tone}`} role="status">
-              <h2>{STATUSES[notification.status].verdict}</h2>
+              <h2>{verdictOf(notification)}</h2>
               <p>{summaryOf(notification)}</p>
             </div>
             <div class="columns">

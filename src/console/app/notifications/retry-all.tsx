@@ -35,6 +35,12 @@ export function RetryAll({ filter, onClose }: { filter: Filter; onClose: () => v
     );
   }
 
+  const next = ending
+    ? { label: 'Close', act: onClose }
+    : progress
+      ? { label: 'Stop', act: () => controller.abort() }
+      : { label: 'Retry them', act: start };
+
   return (
     <Dialog title="Retry all failed" onClose={onClose}>
       {progress ? (
@@ -54,9 +60,10 @@ export function RetryAll({ filter, onClose }: { filter: Filter; onClose: () => v
         )}
         <button
           class="button primary"
-          onClick={ending ? onClose : progress ? () => controller.abort() : start}
+          // Its meaning changes under the pointer, so a double click counts once.
+          onClick={({ detail: clicks }) => clicks < 2 && next.act()}
         >
-          {ending ? 'Close' : progress ? 'Stop' : 'Retry them'}
+          {next.label}
         </button>
       </div>
     </Dialog>

@@ -55,6 +55,14 @@ export function isUnderWay({ status }: Pick<NotificationView, 'status'>): boolea
   return status === 'scheduled' || status === 'queued' || status === 'sending';
 }
 
+export function verdictOf(notification: NotificationView): string {
+  const out = notification.deliveries.filter(wentOut);
+  const isCaught = out.length > 0 && out.every(({ provider }) => provider === 'sandbox');
+  return isCaught && wentOut(notification)
+    ? 'It went to the sandbox'
+    : STATUSES[notification.status].verdict;
+}
+
 /** One sentence on where a notification stands, and why. */
 export function summaryOf(notification: NotificationView): string {
   const { deliveries, digestId } = notification;

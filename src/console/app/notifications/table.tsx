@@ -10,8 +10,10 @@ export function StatusBadge({ status }: Pick<NotificationView, 'status'>) {
 }
 
 export function recipientOf({ deliveries, userId }: NotificationView): string {
-  const address = deliveries.find(({ to }) => to)?.to;
-  return address ? shortAddress(address) : (userId ?? 'No address');
+  const addressed = deliveries.filter(({ to }) => to);
+  // A device token tells a person least.
+  const readable = addressed.find(({ method }) => method !== 'push')?.to ?? userId;
+  return shortAddress(readable ?? addressed[0]?.to ?? 'No address');
 }
 
 export function NotificationTable({ items }: { items: NotificationView[] }) {

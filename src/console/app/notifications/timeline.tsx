@@ -60,7 +60,7 @@ function Delivery({ delivery }: { delivery: DeliveryView }) {
         ))}
       </ol>
       {provider === 'sandbox' ? (
-        <a href={href('sandbox')}>Open the sandbox inbox</a>
+        <a href={href('sandbox', { message: delivery.id })}>Open the sandbox inbox</a>
       ) : (
         providerMessageId && (
           <small class="muted">

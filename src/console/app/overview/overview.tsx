@@ -28,7 +28,8 @@ export function Overview({ route }: ScreenProps) {
       return { stats, channels, failed: failed.items, isNew: newest.items.length === 0 };
     },
     hours,
-    { ...LIVE, keep: true },
+    // A long period has many more counters to add up, and changes slowly.
+    { everyMs: Number(hours) > 24 ? 30_000 : LIVE.everyMs, keep: true },
   );
 
   return (
@@ -87,13 +88,13 @@ function Totals({ stats: { outcomes, backlog }, hours }: { stats: StatsView; hou
     {
       name: 'Sent',
       value: ended('sent'),
-      note: `${ended('delivered')} confirmed by receipt`,
-      query: { status: 'sent', hours },
+      note: `${ended('delivered')} with a receipt`,
+      query: { hours },
     },
     {
       name: 'Failed',
       value: ended('failed'),
-      note: `${ended('suppressed')} suppressed · ${ended('expired')} expired`,
+      note: `${ended('suppressed')} suppressed, ${ended('expired')}\u00a0expired`,
       query: { status: 'failed', hours },
     },
     {

@@ -36,7 +36,7 @@ export function DraftPreview({ source, locale }: { source: string; locale: strin
   const preview = useResource(render, [source, locale, method, variables], AS_TYPED);
 
   return (
-    <div class="stack">
+    <div class="stack beside">
       <PreviewCard label="Preview" preview={preview}>
         <h2>Preview</h2>
         <Switch label="Channel" value={method} options={CHANNELS} onChange={setMethod} />
