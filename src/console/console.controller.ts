@@ -28,9 +28,9 @@ export class ConsoleController {
     return send(reply, PAGE);
   }
 
-  @Get(':name')
+  @Get('*')
   @RouteConfig({ access: 'public' })
-  async showAsset(@Param('name') name: string, @Res() reply: FastifyReply): Promise<void> {
+  async showAsset(@Param('*') name: string, @Res() reply: FastifyReply): Promise<void> {
     // The page's URLs are relative, to work under a proxy's path, so it has one address only.
     if (!name) return reply.redirect('../console', 302);
     const asset = ASSETS.find((known) => known.name === name);
