@@ -1,4 +1,11 @@
-import jsonc, { type Node, type ParseError } from 'jsonc-parser';
+import {
+  findNodeAtLocation,
+  getNodeValue,
+  parseTree,
+  printParseErrorCode,
+  type Node,
+  type ParseError,
+} from 'jsonc-parser';
 import { decodeText } from '../config/decode-text.js';
 
 /** A JSON object as people write it, comments and trailing commas included, that knows its lines. */
@@ -13,18 +20,18 @@ export class JsonFile {
   ) {
     this.text = decodeText(bytes, name);
     const errors: ParseError[] = [];
-    const root = jsonc.parseTree(this.text, errors, { allowTrailingComma: true });
+    const root = parseTree(this.text, errors, { allowTrailingComma: true });
     if (errors[0]) throw this.syntaxError(errors[0]);
     if (root?.type !== 'object') throw new Error(`${name}, line 1: must hold one JSON object`);
     this.refuseRepeats((this.root = root));
-    this.value = structuredClone(jsonc.getNodeValue(root) as Record<string, unknown>);
+    this.value = structuredClone(getNodeValue(root) as Record<string, unknown>);
   }
 
   /** "file, line N" of the field at this dotted path, or of the nearest thing that holds it. */
   placeOf(path: string): string {
     let node = this.root;
     for (const step of path.split('.')) {
-      const child = jsonc.findNodeAtLocation(node, [node.type === 'array' ? Number(step) : step]);
+      const child = findNodeAtLocation(node, [node.type === 'array' ? Number(step) : step]);
       if (!child) break;
       node = child;
     }
@@ -38,8 +45,7 @@ export class JsonFile {
   private syntaxError({ error, offset, length }: ParseError): Error {
     const reason = /[“”„\u00a0]/.test(this.text.slice(offset, offset + length))
       ? 'curly quotes or no-break spaces; use plain ones'
-      : jsonc
-          .printParseErrorCode(error)
+      : printParseErrorCode(error)
           .replace(/\B[A-Z]/g, ' $&')
           .toLowerCase();
     return new Error(`${this.placeAt(offset)}: not valid JSON (${reason})`);
