@@ -36,7 +36,7 @@ const FIELDS = {
     (n) => mailWith({ attachments: many(n, () => file(1)) }),
   ],
   textLength: ['message.text', (n) => saying({ text: 'x'.repeat(n) })],
-  lineLength: ['message.subject', (n) => saying({ subject: 'x'.repeat(n) })],
+  lineLength: ['metadata.note', (n) => email({ metadata: { note: 'x'.repeat(n) } })],
   labelLength: ['user.name', (n) => email({ user: { ...ADA, name: 'x'.repeat(n) } })],
   nesting: ['message.data', (n) => saying({ data: nested(n) })],
   copyRecipients: ['message.email.cc', (n) => mailWith({ cc: many(n, (i) => `${i}@example.com`) })],
