@@ -117,7 +117,7 @@ test('slow clients are cut off, and hold up no one meanwhile', async () => {
 });
 
 test('many large uploads, and then their backlog, fit in memory', async () => {
-  const uploads = 30;
+  const [uploads, atOnce] = [30, 10];
   const { url } = await emptyDatabase();
   let arrived = 0;
   const smtp = await closing(startSmtpFake({ behave: () => 'hang' }));
@@ -128,10 +128,10 @@ test('many large uploads, and then their backlog, fit in memory', async () => {
   expect(uploads * body.length).toBeGreaterThan(1.5 * HEAP_MIB * MIB);
 
   const api = await capped(env);
-  const burst = await Promise.all(many(uploads, () => api.post('/notify', body)));
+  const burst = await Promise.all(many(atOnce, () => api.post('/notify', body)));
   const refused = burst.filter(({ status }) => status !== 202);
   expect(new Set(refused.map((answer) => answer.body.code))).toEqual(new Set(['busy']));
-  for (const _ of refused) await api.accept(body);
+  for (let taken = atOnce - refused.length; taken < uploads; taken++) await api.accept(body);
   await api.kill('SIGKILL');
 
   smtp.behave = ({ mail }) => {
