@@ -50,5 +50,6 @@ export default {
     project('browser', ['test/browser']),
     project('package', ['test/package']),
     project('chaos', ['test/chaos']),
+    project('ops', ['test/ops']),
   ],
 };

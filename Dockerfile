@@ -1,0 +1,31 @@
+ARG BASE_IMAGE=docker.io/library/node:24-bookworm-slim
+
+FROM ${BASE_IMAGE} AS build
+# better-sqlite3 compiles itself where it cannot get a prebuilt binary.
+RUN apt-get update && apt-get install --yes --no-install-recommends g++ make python3
+WORKDIR /app
+COPY package.json package-lock.json ./
+RUN npm ci --include=dev --ignore-scripts \
+  && npm_config_nodedir=/usr/local npm rebuild better-sqlite3
+COPY . .
+RUN npm run build \
+  && npm prune --omit=dev --omit=optional --ignore-scripts \
+  && cd node_modules/better-sqlite3 \
+  && find build deps -type f ! -name better_sqlite3.node -delete
+
+FROM ${BASE_IMAGE}
+ENV NODE_ENV=production HOST=0.0.0.0 PORT=3000
+WORKDIR /app
+# The code belongs to root. The service writes to /app/data and nowhere else.
+COPY --from=build /app/node_modules node_modules
+COPY --from=build /app/dist dist
+COPY package.json LICENSE ./
+RUN ln --symbolic /app/dist/cli/main.js /usr/local/bin/nest-notify \
+  && install --directory --owner=1000 --group=1000 --mode=700 data
+VOLUME /app/data
+# The base image's `node` user, by number so that Kubernetes can tell it is not root.
+USER 1000:1000
+EXPOSE 3000
+HEALTHCHECK --interval=15s --timeout=10s --start-period=30s \
+  CMD ["node", "-e", "fetch(`http://127.0.0.1:${process.env.PORT}/health/ready`).then(({ ok }) => process.exit(ok ? 0 : 1))"]
+CMD ["node", "/app/dist/main.js"]
