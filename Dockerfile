@@ -1,17 +1,15 @@
 ARG BASE_IMAGE=docker.io/library/node:24-bookworm-slim
 
 FROM ${BASE_IMAGE} AS build
-# better-sqlite3 compiles itself where it cannot get a prebuilt binary.
-RUN apt-get update && apt-get install --yes --no-install-recommends g++ make python3
 WORKDIR /app
 COPY package.json package-lock.json ./
-RUN npm ci --include=dev --ignore-scripts \
-  && npm_config_nodedir=/usr/local npm rebuild better-sqlite3
+RUN npm ci --include=dev --ignore-scripts
 COPY . .
+# On this Node the SQLite driver is version 13, which comes compiled, so 12 can go.
 RUN npm run build \
-  && npm prune --omit=dev --omit=optional --ignore-scripts \
-  && cd node_modules/better-sqlite3 \
-  && find build deps -type f ! -name better_sqlite3.node -delete
+  && npm prune --omit=dev --omit=optional --ignore-scripts --no-audit \
+  && rm -r node_modules/better-sqlite3 \
+  && ln --symbolic better-sqlite3-13 node_modules/better-sqlite3
 
 FROM ${BASE_IMAGE}
 ENV NODE_ENV=production HOST=0.0.0.0 PORT=3000

@@ -32,19 +32,16 @@ make_base_image() {
   base="$(buildah from scratch)"
   root="$(buildah mount "$base")"
   cp -a "$SCRATCH/debian/." "$root"
-  cp -R "$NODE24/bin" "$NODE24/include" "$root/usr/local"
+  cp -R "$NODE24/bin" "$root/usr/local"
   cp -R "$(dirname "$(realpath "$(command -v npm)")")/.." "$root/usr/local/lib/npm"
   ln -s ../lib/npm/bin/npm-cli.js "$root/usr/local/bin/npm"
   useradd --root "$root" --uid 1000 --create-home node
-  # npm in the build reaches its registry as it does on this machine, and nothing else.
+  # npm in the build reaches its registry as it does on this machine.
   if [ -n "${NODE_EXTRA_CA_CERTS:-}" ]; then
     cp "$NODE_EXTRA_CA_CERTS" "$root/etc/extra-ca.pem"
     buildah config --env NODE_EXTRA_CA_CERTS=/etc/extra-ca.pem "$base"
   fi
-  # Unoptimised, SQLite compiles several times faster.
-  buildah config --env CFLAGS=-O0 --env CXXFLAGS=-O0 "$base"
   buildah config --env "npm_config_registry=$(npm config get registry)" \
-    --env npm_config_build_from_source=true \
     --env PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin "$base"
   buildah commit --quiet --rm "$base" stand-in
 }
@@ -89,7 +86,6 @@ cp -a "$root/app/data" "$work/data"
 touch "$work/log"
 
 check 'it has Node 24' grep '^v24\.' <(inside node --version)
-check 'it has no compiler' fails inside sh -c 'command -v g++'
 check 'it has no development tools' test ! -e "$root/app/node_modules/typescript"
 check 'it cannot change its own code' fails inside touch /app/dist/main.js
 check 'it starts' start

@@ -1,5 +1,5 @@
 # Sourced by the checks that need the image's Node version. Sets SCRATCH, a folder that is kept
-# between runs, and NODE24, which holds bin/node and its headers.
+# between runs, and NODE24, which holds bin/node.
 SCRATCH="${XDG_CACHE_HOME:-$HOME/.cache}/nest-notify"
 NODE24="$SCRATCH/node24/node_modules/node/node_modules/node-linux-$(node -p process.arch)"
 

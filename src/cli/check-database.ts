@@ -8,7 +8,7 @@ export function checkDatabase(database: DatabaseSettings): Promise<string> {
 }
 
 async function checkSqlite(path: string): Promise<string> {
-  const { default: BetterSqlite } = await import('better-sqlite3');
+  const { BetterSqlite } = await import('../storage/sqlite/driver.js');
   try {
     new BetterSqlite(':memory:').close();
   } catch {

@@ -1,16 +1,17 @@
 import { mkdirSync, realpathSync, closeSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
-import BetterSqlite from 'better-sqlite3';
+import type { Database } from 'better-sqlite3';
 import type { SqliteDatabase, SqliteStatement } from 'kysely';
 import { StorageUnavailableError } from '../database.js';
+import { BetterSqlite } from './driver.js';
 
 const MAX_CACHED_STATEMENTS = 500;
 const OUTAGE = /^SQLITE_(FULL|IOERR|BUSY|CANTOPEN|READONLY|NOMEM|CORRUPT)/;
 
 /** The one connection to a SQLite file, with its statements prepared once. */
 export class Connection implements SqliteDatabase {
-  private readonly lock: BetterSqlite.Database;
-  private readonly db: BetterSqlite.Database;
+  private readonly lock: Database;
+  private readonly db: Database;
   private readonly statements = new Map<string, SqliteStatement>();
 
   constructor(path: string) {
@@ -85,7 +86,7 @@ function reportingOutages<Result>(query: () => Result): Result {
  * The system drops this lock when the process dies, however it dies. It is on a file of its own, so
  * that backups can still read the store.
  */
-function lockAgainstOtherProcesses(path: string): BetterSqlite.Database {
+function lockAgainstOtherProcesses(path: string): Database {
   const lock = new BetterSqlite(`${path}.lock`, { timeout: 0 });
   try {
     lock.pragma('journal_mode = MEMORY');
