@@ -368,6 +368,24 @@ describe('limits on load', () => {
     expect((await api.post('/notify', sms())).status).toBe(202);
   });
 
+  it('lets a repeated batch finish, a little at a time, as room comes free', async () => {
+    const api = await service({ BACKLOG_LIMIT: '2' });
+    const later = sms({ sendAt: new Date(Date.now() + 3_600_000).toISOString() });
+    const post = async () =>
+      (
+        await api.post(
+          '/notify/batch',
+          { notifications: Array(4).fill(later) },
+          { 'idempotency-key': 'a' },
+        )
+      ).body.results;
+
+    const first = await post();
+    expect(first.map(({ status }) => status)).toEqual([202, 202, 503, 503]);
+    await api.post(`/notifications/${first[0].notification.id}/cancel`);
+    expect((await post()).map(({ status }) => status)).toEqual([202, 202, 202, 503]);
+  });
+
   it('answers 429 to a key that is over its rate, and only to that key', async () => {
     const api = await service({ RATE_LIMIT: '2', API_KEYS: 'shop:one,billing:two' });
     let now = Date.now();

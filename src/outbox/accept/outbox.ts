@@ -32,7 +32,7 @@ export class Outbox {
 
   constructor(
     database: Database,
-    notifications: NotificationRepository,
+    private readonly notifications: NotificationRepository,
     private readonly planner: Planner,
     private readonly ledger: Ledger,
     private readonly digests: Digests,
@@ -111,8 +111,11 @@ export class Outbox {
   }
 
   private async storeAll(trx: Transaction, entries: Entry[]): Promise<Stored[]> {
-    const fits = await this.roomInBacklog(trx);
-    const admitted = new Set(entries.filter(({ notification }) => fits(notification)));
+    let admitted = await this.fitting(trx, entries);
+    if (admitted.size < entries.length) {
+      // Repeats need no room, and must not take it from what is new.
+      admitted = await this.fitting(trx, await this.withoutRepeats(trx, entries));
+    }
     const stored = await this.ledger.add(trx, [...admitted]);
     return entries.map((entry) => {
       if (!admitted.has(entry)) return 'backlog-full';
@@ -121,24 +124,35 @@ export class Outbox {
   }
 
   private async gatherAll(trx: Transaction, plans: (Plan & { submission: Submission })[]) {
-    const fits = await this.roomInBacklog(trx);
+    const admitted = await this.fitting(trx, plans);
     const results: Stored[] = [];
     for (const plan of plans) {
-      if (!fits(plan.notification)) results.push('backlog-full');
+      if (!admitted.has(plan)) results.push('backlog-full');
       else results.push((await this.digests.gather(trx, plan, plan.submission)) ?? 'key-taken');
     }
     return results;
   }
 
-  private async roomInBacklog(trx: Transaction): Promise<(next: Notification) => boolean> {
+  /** Those, in order, for which the backlog has room. */
+  private async fitting(trx: Transaction, items: { notification: Notification }[]) {
     const counts = await this.counters.backlog(trx);
     let size = counts.reduce((sum, { count }) => sum + count, 0);
-    return ({ priority, deliveries }) => {
+    const fits = ({ priority, deliveries }: Notification) => {
       const limit = this.settings.backlogLimit * (priority === 'high' ? HIGH_PRIORITY_HEADROOM : 1);
       if (size >= limit) return false;
       size += deliveries.length;
       return true;
     };
+    return new Set(items.filter(({ notification }) => fits(notification)));
+  }
+
+  private async withoutRepeats(trx: Transaction, entries: Entry[]): Promise<Entry[]> {
+    const keys = entries.map(({ notification: { owner, idempotency } }) => ({
+      owner,
+      key: idempotency?.key ?? '',
+    }));
+    const firsts = await this.notifications.findByKeys(trx, keys);
+    return entries.filter((_entry, index) => !firsts[index]);
   }
 }
 
