@@ -105,7 +105,7 @@ export class FailoverProvider<Content> implements Provider<Content> {
 
     const outcome = await provider
       .send(content, { ...options, signal: deadline.signal })
-      .then((result) => ({ ...result, provider: provider.name }), asSendError);
+      .then((result) => ({ provider: provider.name, ...result }), asSendError);
     cancelTimer();
     options.signal?.removeEventListener('abort', abort);
 

@@ -35,7 +35,7 @@ export class CounterRepository {
 
   async addOutcomes(trx: Transaction, now: number, outcomes: OutcomeCount[]): Promise<void> {
     const minute = Math.floor(now / MINUTE_MS);
-    const rows = this.summed(outcomes).map((row) => ({ ...row, minute }));
+    const rows = this.summed(outcomes).map((row) => ({ minute, ...row }));
     if (rows.length === 0) return;
     await trx.sql
       .insertInto('outcomes')
@@ -86,7 +86,7 @@ export class CounterRepository {
       const key = `${change.method} ${change.status}`;
       const sum = sums.get(key);
       if (sum) sum.count += change.count;
-      else sums.set(key, { ...change, shard: this.shard });
+      else sums.set(key, { shard: this.shard, ...change });
     }
     return [...sums]
       .sort(([a], [b]) => (a < b ? -1 : 1))

@@ -35,10 +35,10 @@ export class NotificationRepository {
     entries: { notification: Notification; content?: string }[],
   ): Promise<Set<string>> {
     const rows = entries.map(({ notification }) => ({
-      ...toRow(notification),
       idempotency_key: notification.idempotency
         ? scopedKey(notification.owner, notification.idempotency.key)
         : null,
+      ...toRow(notification),
     }));
     const inserted = await this.database.insertAll(trx, 'notifications', rows);
     const ids = new Set(inserted.map(({ id }) => id));

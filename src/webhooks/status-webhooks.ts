@@ -51,7 +51,7 @@ export class StatusWebhooks implements Worker {
   async run(job: Job, turn: Turn): Promise<void> {
     const event = await this.events.find(job.subject);
     const failure = event && (await this.endpoint?.post(event));
-    turn.freeSlot();
+    await turn.freeSlot();
     if (!event || !failure) return this.finish({ job });
 
     const tries = event.tries + 1;

@@ -54,7 +54,8 @@ export function oneLine(text: string): string {
 function normalAddress(text: string): string | undefined {
   const [local = '', givenDomain = '', extra] = text.split('@');
   if (extra !== undefined || !UNICODE_DOMAIN.test(givenDomain)) return undefined;
-  const domain = domainToASCII(givenDomain);
+  const isPlain = ASCII_DOMAIN.test(givenDomain) && !givenDomain.includes('xn--');
+  const domain = isPlain ? givenDomain : domainToASCII(givenDomain);
   const address = `${local}@${domain}`;
   const valid =
     local.split('.').every((atom) => ATOM.test(atom)) &&

@@ -45,7 +45,7 @@ export class SmtpProvider implements Provider<Email> {
 
   async send(email: Email, { deliveryId, signal }: SendOptions): Promise<SendResult> {
     const transfer = new SmtpTransfer();
-    const mail: WatchedMail = { ...toMail(email, deliveryId), signal, transfer };
+    const mail: WatchedMail = { signal, transfer, ...toMail(email, deliveryId) };
     const info = await this.transport.sendMail(mail).catch((error: NodemailerError) => {
       throw smtpFailure(
         transfer.refusal ?? error,
@@ -99,16 +99,25 @@ function createPool(relay: Relay, timeoutMs: number) {
 }
 
 function toMail(email: Email, deliveryId: string = randomUUID()): SendMailOptions {
-  const { headers, attachments, ...fields } = email;
-  const recipients = [email.to, ...email.cc, ...email.bcc].map(({ address }) => address);
+  const { from, to, cc, bcc, replyTo, subject, text, html, headers, attachments } = email;
+  const recipients = [to, ...cc, ...bcc].map(({ address }) => address);
   const keys = recipients.map(addressKey);
   return {
-    ...fields,
+    from,
+    to,
+    cc,
+    bcc,
+    replyTo,
+    subject,
+    text,
+    html,
     envelope: {
-      from: email.from.address,
+      from: from.address,
       to: recipients.filter((address, index) => keys.indexOf(addressKey(address)) === index),
     },
-    messageId: messageId(deliveryId, email.from.address),
+    // nodemailer would ask the system for random bytes each time; UUIDs come from a pool.
+    baseBoundary: randomUUID().slice(-12),
+    messageId: messageId(deliveryId, from.address),
     headers: Object.fromEntries(
       Object.entries(headers).map(([name, value]) => [
         name,

@@ -92,20 +92,19 @@ export class Planner {
 
     const targetsOf = (method: string, step: number): Target[] => {
       const strategy = this.context.named(method, step === 0 ? 'method' : `fallback.${step - 1}`);
-      const target = () => ({ id: deliveryId(id, ++position), method, step });
+      const nextId = () => deliveryId(id, ++position);
       try {
         return recipientsOf(strategy, method, user).map(({ user: recipient, to, route }) => {
-          const addressed = { ...target(), to, route };
-          recipients[addressed.id] = recipient;
-          return addressed;
+          const target = { id: nextId(), method, route, to, step };
+          recipients[target.id] = recipient;
+          return target;
         });
       } catch (error) {
         const lacksAddress = error instanceof InvalidInputError && error.code === NO_ADDRESS;
         if (!lacksAddress || fallback.length === 0) throw error;
         firstMissing ??= error;
-        return [
-          { ...target(), to: null, unreachable: { code: NO_ADDRESS, message: error.message } },
-        ];
+        const unreachable = { code: NO_ADDRESS, message: error.message };
+        return [{ id: nextId(), method, to: null, step, unreachable }];
       }
     };
 

@@ -68,7 +68,7 @@ export class Claims {
 
     const ids = claims.flatMap((each) => each?.notification.id ?? []);
     const contents = await this.notifications.contents(ids, trx);
-    return claims.map((each) => each && { ...each, content: contents.get(each.notification.id) });
+    return claims.map((each) => each && { content: contents.get(each.notification.id), ...each });
   }
 
   private tryClaim(candidate: Candidate, rules: SendRules, now: number): boolean {

@@ -30,7 +30,7 @@ export class Courier {
 
   async deliver(job: Job, turn: Turn): Promise<void> {
     const report = await this.claims.take(job).then((claim) => claim && this.send(claim, turn));
-    turn.freeSlot();
+    await turn.freeSlot();
     if (report) await this.record(job, report, turn.stopping);
   }
 
@@ -80,14 +80,16 @@ export class Courier {
       if (!recipient) throw new SendError('rejected', 'content_erased', 'Its content is gone');
       const context = this.context.using(delivery.method);
 
-      const deadlineMs = sendDeadlineMs(this.settings, this.throttle.providersOf(delivery).length);
-      const deadline = new AbortController();
+      const providers = this.throttle.providersOf(delivery).length;
+      const deadlineMs = sendDeadlineMs(this.settings, providers);
+      // Providers abort their own attempts, each at its own deadline.
+      const deadline = providers === 0 ? new AbortController() : undefined;
       const cancelTimer = this.clock.after(deadlineMs, () => {
         reject(new SendError('uncertain', 'timeout', `No answer within ${deadlineMs} ms`));
-        deadline.abort();
+        deadline?.abort();
       });
       void context
-        .notify(recipient, content.message, { ...options, signal: deadline.signal })
+        .notify(recipient, content.message, { signal: deadline?.signal, ...options })
         .then(resolve, reject)
         .finally(cancelTimer);
     });

@@ -3,11 +3,10 @@ import { setImmediate } from 'node:timers/promises';
 import { Logger } from '@nestjs/common';
 import type { Clock } from '../../notification/clock.js';
 import type { Job, Queue } from '../../storage/queue.js';
+import { Slots } from './slots.js';
 import type { Worker } from './worker.js';
 
 const PAUSE_AFTER_ERROR_MS = 500;
-/** Large attachments go a few at a time, whatever the concurrency. */
-const MAX_BYTES_IN_FLIGHT = 24 * 1024 * 1024;
 
 /** Feeds one lane's due jobs to its worker. With nothing to do it sleeps, and does not poll. */
 export class Lane {
@@ -15,8 +14,7 @@ export class Lane {
   private readonly stopper = new AbortController();
   private readonly unfinished = new Set<Promise<void>>();
   private readonly looping: Promise<void>;
-  private inFlight = 0;
-  private bytesInFlight = 0;
+  private readonly slots: Slots;
   /** The queue has nothing due before this time. */
   private emptyUntil = 0;
   private nudge?: () => void;
@@ -28,6 +26,7 @@ export class Lane {
     private readonly clock: Clock,
   ) {
     setMaxListeners(0, this.stopper.signal);
+    this.slots = new Slots(clock, () => this.nudge?.());
     this.looping = this.loop();
   }
 
@@ -46,12 +45,12 @@ export class Lane {
 
   private async loop(): Promise<void> {
     for (;;) {
-      // Slots that come free in the same turn of the event loop are then filled by one query.
+      // Jobs that are added in the same turn of the event loop are then taken by one query.
       await setImmediate();
       if (this.stopper.signal.aborted) return;
 
       const { concurrency, batchSize = Infinity, resumeAt } = this.worker.capacity();
-      const room = Math.min(concurrency - this.inFlight, batchSize);
+      const room = Math.min(concurrency - this.slots.taken, batchSize);
       if (room <= 0) await this.rest(resumeAt);
       else if (this.clock.now() < this.emptyUntil) await this.rest(this.emptyUntil);
       else await this.fill(room).catch((error: Error) => this.recover(error));
@@ -78,7 +77,7 @@ export class Lane {
         // `runAt` too, since the database's clock may be ahead of ours.
         const waitMs = Math.max(slotAt, job.runAt) - this.clock.now();
         if (waitMs > 0) await this.clock.sleep(waitMs, signal);
-        while (!this.hasMemoryFor(job) && !signal.aborted) await this.rest();
+        while (!this.slots.hasMemoryFor(job.bytes) && !signal.aborted) await this.rest();
         if (signal.aborted) return;
         this.start(job, booking?.provider);
         started++;
@@ -89,17 +88,7 @@ export class Lane {
   }
 
   private start(job: Job, booked: string | undefined): void {
-    this.inFlight++;
-    this.bytesInFlight += job.bytes;
-    let holdsSlot = true;
-    const freeSlot = () => {
-      if (!holdsSlot) return;
-      holdsSlot = false;
-      this.inFlight--;
-      this.bytesInFlight -= job.bytes;
-      this.nudge?.();
-    };
-
+    const freeSlot = this.slots.take(job.bytes);
     const running: Promise<void> = this.worker
       .run(job, { stopping: this.stopper.signal, freeSlot, booked })
       .catch(async (error: Error) => {
@@ -108,15 +97,9 @@ export class Lane {
         await this.queue.giveBack(job).catch(() => {});
         this.wake();
       })
-      .then(() => {
-        freeSlot();
-        this.unfinished.delete(running);
-      });
+      .then(freeSlot)
+      .then(() => void this.unfinished.delete(running));
     this.unfinished.add(running);
-  }
-
-  private hasMemoryFor({ bytes }: Job): boolean {
-    return this.inFlight === 0 || this.bytesInFlight + bytes <= MAX_BYTES_IN_FLIGHT;
   }
 
   private async recover(error: Error): Promise<void> {

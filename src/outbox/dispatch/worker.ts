@@ -20,7 +20,7 @@ export interface Turn {
   /** Aborts when the service begins to stop. */
   stopping: AbortSignal;
   /** Lets the lane start its next job while this one is still being recorded. */
-  freeSlot(): void;
+  freeSlot: () => Promise<void>;
   /** The provider whose send rate has already been booked for this job. */
   booked?: string;
 }

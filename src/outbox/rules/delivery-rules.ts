@@ -16,15 +16,21 @@ export interface SendReport {
 }
 
 export function createDelivery(target: Target, dueAt: number, now: number): Delivery {
+  const { id, method, route, to, step, unreachable } = target;
   const delivery: Delivery = {
-    ...target,
+    id,
+    method,
+    route,
+    to,
+    step,
+    unreachable,
     status: 'queued',
     createdAt: now,
     updatedAt: now,
     tries: 0,
     attempts: [],
   };
-  if (target.unreachable) end(delivery, 'failed', target.unreachable, now);
+  if (unreachable) end(delivery, 'failed', unreachable, now);
   else schedule(delivery, dueAt, now);
   return delivery;
 }

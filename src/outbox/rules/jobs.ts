@@ -1,6 +1,6 @@
 import type { Priority } from '../../notification/notification.strategy.js';
 import type { Job } from '../../storage/queue.js';
-import type { Notification } from '../../storage/records.js';
+import type { Notification, Ticket } from '../../storage/records.js';
 
 export const TIMER_LANE = 'timers';
 const RANKS: Record<Priority, number> = { low: 0, normal: 1, high: 2 };
@@ -21,13 +21,14 @@ export function channelOf(lane: string): Channel | undefined {
 
 /** The jobs that a notification should have in the queue. */
 export function jobsOf(notification: Notification): Job[] {
-  const { id, deliveries, timer, contentBytes: bytes } = notification;
+  const { id, deliveries, timer, contentBytes } = notification;
   const priority = RANKS[notification.priority];
   const jobs: Job[] = [];
+  const add = ({ id, runAt }: Ticket, lane: string, subject: string, bytes: number) =>
+    jobs.push({ id, runAt, lane, priority, subject, bytes });
   for (const delivery of deliveries) {
-    if (!delivery.job) continue;
-    jobs.push({ ...delivery.job, lane: laneOf(delivery), priority, subject: delivery.id, bytes });
+    if (delivery.job) add(delivery.job, laneOf(delivery), delivery.id, contentBytes);
   }
-  if (timer) jobs.push({ ...timer, lane: TIMER_LANE, priority, subject: id, bytes: 0 });
+  if (timer) add(timer, TIMER_LANE, id, 0);
   return jobs;
 }

@@ -21,6 +21,8 @@ export class Connection implements SqliteDatabase {
       this.db = new BetterSqlite(path, { timeout: 1000 });
       this.db.pragma('journal_mode = WAL');
       this.db.pragma('synchronous = FULL');
+      // Fewer checkpoints copy the busiest pages fewer times. Commits are flushed as before.
+      this.db.pragma('wal_autocheckpoint = 8000');
       this.db.pragma('secure_delete = ON');
       this.db.pragma(`journal_size_limit = ${64 * 1024 * 1024}`);
     } catch (error) {

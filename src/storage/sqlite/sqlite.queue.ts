@@ -46,9 +46,10 @@ export class SqliteQueue implements Queue {
     const taken: Job[] = [];
     for (const priority of PRIORITIES) {
       if (taken.length === limit) break;
+      // With a bare parameter for its limit, SQLite would compile the statement anew each time.
       const due = await this.query<Job>(
         `select id, lane, priority, run_at as runAt, subject, bytes ${IN_LANE} and run_at <= ?
-         and id not in (select value from json_each(?)) order by run_at, id limit ?`,
+         and id not in (select value from json_each(?)) order by run_at, id limit ? + 0`,
         [lane, priority, this.clock.now(), JSON.stringify([...held]), limit - taken.length],
       );
       taken.push(...due);
