@@ -40,6 +40,8 @@ function project(displayName, folders, globals = {}) {
 
 export default {
   testTimeout: 60_000,
+  // Most tests wait on sockets. More workers than this would run PostgreSQL out of connections.
+  maxWorkers: 2,
   workerIdleMemoryLimit: '1GB',
   projects: [
     // These need nothing but Node.

@@ -1,34 +1,20 @@
 import { get } from 'node:http';
 import { email } from '../support/api.js';
+import { routesOf } from '../support/routes.js';
 import { service } from '../support/service.js';
 
 const KEYS = { API_KEYS: 'shop:shop-key,billing:billing-key', ADMIN_KEY: 'admin-key' };
 
 /** From the contract, not from the code. A route that is in neither list must be the admin's. */
 const PUBLIC = /^\w+ \/(health\/|docs|openapi\.json|console|receipts\/|unsubscribe\/)/;
-const SERVICE = /^(\w+ \/(notify|notifications|users|metrics)|(GET|HEAD) \/(strategies|templates))/;
-
-/** Every route that the running service has, as "GET /users/x". */
-function routesOf(api) {
-  const parents = [];
-  return api.app
-    .getHttpAdapter()
-    .getInstance()
-    .printRoutes({ commonPrefix: false })
-    .split('\n')
-    .flatMap((line) => {
-      const [, indent, part, methods] = /^(.*?)[├└]── (\S+)(?: \((.*)\))?/.exec(line) ?? [];
-      if (!part) return [];
-      parents.splice(indent.length / 4, Infinity, part);
-      const path = parents.join('').replace(/:[\w|:]+|\*/g, 'x');
-      return methods?.split(', ').map((method) => `${method} ${path}`) ?? [];
-    });
-}
+const SERVICE = /^(\w+ \/(notify|notifications|users|metrics)|GET \/(strategies|templates))/;
 
 describe('keys', () => {
   it('are enforced on every route', async () => {
     const api = await service(KEYS);
-    const routes = routesOf(api).filter((route) => !PUBLIC.test(route));
+    const routes = routesOf(api.app)
+      .map(({ method, path }) => `${method} ${path.replace(/:\w+/g, 'x')}`)
+      .filter((route) => !PUBLIC.test(route));
     expect(routes).toEqual(
       expect.arrayContaining(['POST /notify', 'DELETE /users/x/devices', 'PUT /templates/x']),
     );

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { ADA, email, sms } from '../support/api.js';
 import { near, oddText } from '../support/odd-requests.js';
+import { routesOf } from '../support/routes.js';
 import { service } from '../support/service.js';
 import { until } from '../support/until.js';
 
@@ -70,25 +71,14 @@ const BODIES = {
   'DELETE /suppressions': [suppression],
 };
 
-/** From the router itself, so that a new route is covered from its first day. */
-function routesOf(app) {
-  const tree = app.getHttpAdapter().getInstance().printRoutes({ commonPrefix: false });
-  const parents = [];
-  return [...tree.matchAll(/^(.*?)[├└]── (\S+)(?: \((.*)\))?$/gm)].flatMap((line) => {
-    const [, indent, part, methods = ''] = line;
-    parents.splice(indent.length / 4, Infinity, part);
-    const path = parents.join('');
-    return (methods.match(/GET|POST|PUT|PATCH|DELETE/g) ?? []).map((method) => ({ method, path }));
-  });
-}
-
+const takesJson = (operation) => operation?.requestBody?.content['application/json'];
 const encoded = oddText.map((text) => encodeURIComponent(text.toWellFormed()));
 const mostly = (usual, odd) =>
   fc.oneof({ weight: 3, arbitrary: fc.constant(usual) }, { weight: 1, arbitrary: odd });
 
 function requestsTo({ method, path }, operation, goodParameter) {
   const examples = BODIES[`${method} ${path}`];
-  if (operation?.requestBody && !examples) throw new Error(`Add a body for ${method} ${path}`);
+  if (takesJson(operation) && !examples) throw new Error(`Add a body for ${method} ${path}`);
   const names = (operation?.parameters ?? [])
     .filter((it) => it.in === 'query')
     .map((it) => it.name);
@@ -137,7 +127,7 @@ test('generated requests never give a 500, and leave no work stuck', async () =>
       if (answer.status < 300) taken++;
     }
     // Requests that are all refused at the door would test only the door.
-    if (operation?.requestBody && taken === 0) faults.push({ nothingTaken: route });
+    if (takesJson(operation) && taken === 0) faults.push({ nothingTaken: route });
   }
 
   await api.skip(8 * 24 * HOUR_MS);

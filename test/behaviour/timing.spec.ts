@@ -25,7 +25,7 @@ describe('sendAt and expiresAt', () => {
 
   it('sends at once when sendAt has passed, in any RFC 3339 spelling', async () => {
     const api = await service();
-    const sent = await api.send(email({ sendAt: ' 2020-01-31 09:00:00+01:00' }));
+    const sent = await api.send(email({ sendAt: ' 2020-01-31 09:00:00+0100' }));
     expect(sent).toMatchObject({ status: 'sent', sendAt: '2020-01-31T08:00:00.000Z' });
   });
 

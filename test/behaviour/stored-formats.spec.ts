@@ -1,0 +1,85 @@
+import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
+import { simpleParser } from 'mailparser';
+import { startSmtpFake } from '../fakes/smtp.js';
+import { email, outcomesOf } from '../support/api.js';
+import { afterTest, closing } from '../support/cleanup.js';
+import { createDatabase } from '../support/database.js';
+import { startReceiver } from '../support/providers.js';
+import { service } from '../support/service.js';
+import { TestClock } from '../support/test-clock.js';
+import { until } from '../support/until.js';
+
+const FORMATS = readdirSync('test/fixtures').filter((name) => name.startsWith('format-'));
+
+/** Starts the service on a copy of a fixture, at the time when that was written. */
+async function open(format, env) {
+  const database = await createDatabase();
+  afterTest(database.drop);
+  const fixture = `test/fixtures/${format}/${database.engine}`;
+  const written = JSON.parse(readFileSync(`${fixture}.json`, 'utf8'));
+  if (database.engine === 'sqlite') copyFileSync(`${fixture}.db`, database.path);
+  else await database.query(readFileSync(`${fixture}.sql`, 'utf8'));
+
+  const clock = new TestClock();
+  clock.advance(Date.parse(written.writtenAt) - Date.now());
+  await database.shiftClock(clock.offsetMs);
+  return { api: await service(env, { database, clock }), ...written };
+}
+
+describe('stored data', () => {
+  it('has a fixture for the current format', async () => {
+    const { database } = await service();
+    const [{ version }] = await database.query(
+      'select max(version) as version from schema_version',
+    );
+    expect(FORMATS).toContain(`format-${version}`);
+  });
+
+  it.each(FORMATS)('of %s opens whole, and its unfinished work goes out', async (format) => {
+    const smtp = await closing(startSmtpFake());
+    const receiver = await startReceiver();
+    const { api, notifications, answers } = await open(format, {
+      ...smtp.settings,
+      WEBHOOK_URL: receiver.url,
+      WEBHOOK_SECRET: `whsec_${Buffer.alloc(32).toString('base64')}`,
+    });
+    const { inflight, ...resting } = notifications;
+    const { sent, letter, failed, retrying, scheduled, gathered } = resting;
+
+    for (const was of Object.values(resting)) expect(await api.read(was.id)).toMatchObject(was);
+    for (const [path, was] of Object.entries(answers))
+      expect((await api.get(path)).body).toMatchObject(was);
+    expect((await api.get('/strategies')).body.default).toBe('sms');
+    expect((await api.get('/notifications?to=failed@example.com')).body.items).toMatchObject([
+      { id: failed.id },
+    ]);
+    expect((await api.accept(email(), { 'idempotency-key': 'order-7' })).id).toBe(sent.id);
+    expect((await api.post(new URL(letter.message.text).pathname)).status).toBe(200);
+    const digest = { key: 'post', windowSeconds: 3600 };
+    await api.accept({
+      method: 'email',
+      user: { id: '42' },
+      template: 'comments',
+      variables: { what: 'second' },
+      digest,
+    });
+
+    await api.skip(3_600_000);
+    await api.post(`/notifications/${failed.id}/retry`);
+
+    for (const { id } of [failed, retrying, scheduled, gathered]) await api.reaches(id, 'sent');
+    expect(outcomesOf((await api.ended(inflight.id)).deliveries[0])).toEqual([
+      'null uncertain',
+      'smtp sent',
+    ]);
+    const texts = await Promise.all(
+      smtp.mails.map(async ({ raw }) => (await simpleParser(raw)).text.trim()),
+    );
+    expect(texts.sort()).toEqual([
+      'Grüße 界',
+      ...Array(3).fill('Your order has shipped'),
+      'first second',
+    ]);
+    await until(() => receiver.requests.some(({ body }) => body.includes(sent.id)));
+  });
+});
