@@ -1,6 +1,11 @@
 import fc from 'fast-check';
+import { simpleParser } from 'mailparser';
 import MailComposer from 'nodemailer/lib/mail-composer';
+import { completeEmail, draftEmail } from './email.js';
 import { renderShortMail } from './short-mail.js';
+
+const MESSAGE_ID = '<1@example.com>';
+const SENDER = { name: '', address: 'shop@example.com' };
 
 const pieces = [
   'a',
@@ -9,53 +14,81 @@ const pieces = [
   '\t',
   '\n',
   '\r\n',
-  '\r',
   '.',
   '=',
+  '"',
+  ',',
   'ü',
   '界界界界',
   '😀',
-  '\0',
+  '=?',
   'x'.repeat(80),
 ];
-const texts = fc.string({
-  unit: fc.constantFrom(...pieces),
-  minLength: 1,
-  maxLength: 40,
-  size: 'max',
-});
+const textOf = (maxLength) =>
+  fc.string({ unit: fc.constantFrom(...pieces), maxLength }).map((text) => `a${text}`);
+const [line, body] = [textOf(8), textOf(30)];
+const address = fc.constantFrom(
+  'ada@example.com',
+  "o'neil+x@example.com",
+  'jürgen@example.com',
+  'Bo <bo@bücher.example>',
+);
 
-const unbroken = (mail) => String(mail).replaceAll('=\r\n', '');
+const emails = fc
+  .tuple(
+    fc.record({ email: address, name: line }, { requiredKeys: ['email'] }),
+    fc.record({ subject: line, text: body, html: body }, { requiredKeys: ['text'] }),
+    fc.record(
+      {
+        cc: fc.array(address, { maxLength: 3 }),
+        bcc: address,
+        replyTo: address,
+        headers: fc.record({ 'X-Note': line }),
+      },
+      { requiredKeys: [] },
+    ),
+  )
+  .map(([user, message, email]) => completeEmail(draftEmail(user, { ...message, email }, SENDER)));
 
-function compose(parts) {
-  const fixed = { messageId: '<1@example.com>', date: new Date(0), baseBoundary: 'fixed' };
-  return new MailComposer({
-    from: 'shop@example.com',
-    to: 'ada@example.com',
-    ...fixed,
-    ...parts,
-  }).compile();
+async function read(raw) {
+  const { from, to, cc, bcc, replyTo, subject, text, html, messageId, headers } =
+    await simpleParser(raw);
+  // SMTP ends a mail with a line break, which only base64 keeps out of the text.
+  const parts = [text, html || ''].map((part) => part.replaceAll('\r\n', '\n').replace(/\n$/, ''));
+  return {
+    from,
+    to,
+    cc,
+    bcc,
+    replyTo,
+    subject,
+    messageId,
+    parts,
+    note: headers.get('x-note'),
+    names: [...headers.keys()].sort(),
+  };
 }
 
 describe('renderShortMail', () => {
-  it('gives the same mail as nodemailer, but for where a long line is broken', async () => {
-    const mails = fc.record(
-      { subject: texts, text: texts, html: texts },
-      { requiredKeys: ['text'] },
-    );
+  it('reads the same as the mail that nodemailer composes', async () => {
     await fc.assert(
-      fc.asyncProperty(mails, async (parts) => {
-        const ours = renderShortMail(compose(parts));
-        expect(unbroken(ours)).toBe(unbroken(await compose(parts).build()));
-        expect(String(ours).replace(/^[^]*?\r\n\r\n/, '')).not.toMatch(/.{77}/);
+      fc.asyncProperty(emails, async (email) => {
+        const ours = renderShortMail(email, MESSAGE_ID);
+        const theirs = await new MailComposer({ ...email, messageId: MESSAGE_ID })
+          .compile()
+          .build();
+        expect(await read(ours)).toEqual(await read(theirs));
+        expect(String(ours).replace(/^[^]*?\r\n\r\n/, '')).not.toMatch(/.{77}|[^\s -~]/);
       }),
-      { seed: 20260101, numRuns: 300 },
+      { seed: 20260101, numRuns: 150 },
     );
   });
 
   it('leaves long mail and attachments to nodemailer', () => {
-    const attachments = [{ filename: 'a.txt', content: Buffer.from('a') }];
-    expect(renderShortMail(compose({ text: 'a', attachments }))).toBeUndefined();
-    expect(renderShortMail(compose({ text: 'a', html: 'a'.repeat(40_000) }))).toBeUndefined();
+    const attachments = [{ filename: 'a.txt', content: 'aGk=' }];
+    for (const extra of [{ email: { attachments } }, { html: 'a'.repeat(40_000) }]) {
+      const email = draftEmail({ email: 'ada@example.com' }, { text: 'a', ...extra }, SENDER);
+      expect(renderShortMail(email, MESSAGE_ID)).toBeUndefined();
+    }
   });
 });

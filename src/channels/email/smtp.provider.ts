@@ -32,12 +32,11 @@ export class SmtpProvider implements Provider<Email> {
     this.name = relay.name;
     this.transport = createPool(relay, timeoutMs);
     this.transport.use('stream', ({ message, data }, done) => {
-      const { transfer } = data as WatchedMail;
+      const { transfer, raw } = data as WatchedMail;
       // Signing reads the whole mail ahead of time, so it has to come before the watching.
       const prepare = (body: Readable | Buffer) =>
         transfer.watch(dkim?.sign(body) ?? body, message.getEnvelope());
-      const short = renderShortMail(message);
-      if (short) message.createReadStream = () => prepare(short);
+      if (Buffer.isBuffer(raw)) message.createReadStream = () => prepare(raw);
       else message.processFunc(prepare);
       done();
     });
@@ -99,25 +98,21 @@ function createPool(relay: Relay, timeoutMs: number) {
 }
 
 function toMail(email: Email, deliveryId: string = randomUUID()): SendMailOptions {
-  const { from, to, cc, bcc, replyTo, subject, text, html, headers, attachments } = email;
+  const { from, to, cc, bcc, headers, attachments } = email;
   const recipients = [to, ...cc, ...bcc].map(({ address }) => address);
   const keys = recipients.map(addressKey);
-  return {
-    from,
-    to,
-    cc,
-    bcc,
-    replyTo,
-    subject,
-    text,
-    html,
+  const common = {
     envelope: {
       from: from.address,
       to: recipients.filter((address, index) => keys.indexOf(addressKey(address)) === index),
     },
-    // nodemailer would ask the system for random bytes each time; UUIDs come from a pool.
-    baseBoundary: randomUUID().slice(-12),
     messageId: messageId(deliveryId, from.address),
+  };
+  const raw = renderShortMail(email, common.messageId);
+  if (raw) return { raw, ...common };
+  return {
+    ...email,
+    ...common,
     headers: Object.fromEntries(
       Object.entries(headers).map(([name, value]) => [
         name,
