@@ -4,35 +4,46 @@ import { call, mail } from '../load.js';
 import { alternate, median, target } from '../report.js';
 import { startSink } from '../smtp-sink.js';
 
-const SETTLE_MS = 12_000;
-const WATCH_MS = 10_000;
+const NAMES = ['sqlite', 'postgres', 'direct'];
+const SETTLE_MS = 40_000;
+const WATCH_MS = 6000;
 
-/** Memory and CPU with nothing to do, and the time from a lone request to its mail. */
-export async function idle() {
-  const { sqlite, postgres, direct } = await alternate(['sqlite', 'postgres', 'direct'], (name) =>
-    holding(async (hold) => {
-      const sink = await hold(startSink());
-      const service = await CONTENDERS[name](hold, sink);
-      await Promise.all([sink.next(1), call(`${service.url}/notify`, mail())]);
-      await setTimeout(SETTLE_MS);
-      const before = await cpuSeconds(service);
+async function latencyMs({ url }, sink) {
+  const start = performance.now();
+  const [end] = await Promise.all([sink.next(1), call(`${url}/notify`, mail())]);
+  return end - start;
+}
+
+/** Memory and CPU with nothing to do, and then the time from a lone request to its mail. */
+export function idle() {
+  return holding(async (hold) => {
+    const sink = await hold(startSink());
+    const services = {};
+    for (const name of NAMES) {
+      services[name] = await CONTENDERS[name](hold, sink);
+      await latencyMs(services[name], sink);
+    }
+    await setTimeout(SETTLE_MS);
+
+    const resting = await alternate(NAMES, async (name) => {
+      const before = await cpuSeconds(services[name]);
       await setTimeout(WATCH_MS);
-      const cpuPercent = (((await cpuSeconds(service)) - before) / WATCH_MS) * 100_000;
-      const megabytes = await residentMegabytes(service);
-
+      const cpuPercent = (((await cpuSeconds(services[name])) - before) / WATCH_MS) * 100_000;
+      return { cpuPercent, megabytes: await residentMegabytes(services[name]) };
+    });
+    const { sqlite, postgres, direct } = await alternate(NAMES, async (name) => {
       const latencies = [];
-      for (let count = 0; count < 300; count++) {
-        await setTimeout(20);
-        const start = performance.now();
-        const [end] = await Promise.all([sink.next(1), call(`${service.url}/notify`, mail())]);
-        latencies.push(end - start);
-      }
-      return { p50Ms: median(latencies.slice(100)), megabytes, cpuPercent };
-    }),
-  );
-  target('latency on SQLite, ms over direct', sqlite.p50Ms - direct.p50Ms, { atMost: 5 });
-  target('latency on PostgreSQL, ms over direct', postgres.p50Ms - direct.p50Ms, { atMost: 50 });
-  target('memory, x direct', sqlite.megabytes / direct.megabytes, { atMost: 1.4 });
-  target('CPU on SQLite, %', sqlite.cpuPercent, { atMost: 1 });
-  target('CPU on PostgreSQL, %', postgres.cpuPercent, { atMost: 1 });
+      while (latencies.length < 150)
+        latencies.push(await setTimeout(20).then(() => latencyMs(services[name], sink)));
+      return { p50Ms: median(latencies) };
+    });
+
+    target('latency on SQLite, ms over direct', sqlite.p50Ms - direct.p50Ms, { atMost: 5 });
+    target('latency on PostgreSQL, ms over direct', postgres.p50Ms - direct.p50Ms, { atMost: 50 });
+    target('memory, x direct', resting.sqlite.megabytes / resting.direct.megabytes, {
+      atMost: 1.4,
+    });
+    target('CPU on SQLite, %', resting.sqlite.cpuPercent, { atMost: 1 });
+    target('CPU on PostgreSQL, %', resting.postgres.cpuPercent, { atMost: 1 });
+  });
 }

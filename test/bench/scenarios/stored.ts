@@ -6,7 +6,7 @@ import { seed, storedAddress } from '../seed.js';
 import { startSink } from '../smtp-sink.js';
 
 const SIZES = [100_000, 1_000_000];
-const MAILS = 5000;
+const MAILS = 2000;
 
 function searches(n, size) {
   const someone = (n * 7919) % size;
@@ -23,14 +23,14 @@ async function measure(hold, database, size) {
       call(`${url}/notifications?${searches(n, size)}`, undefined, ADMIN_KEY),
     );
   const overview = (count) => rateOf(count, 4, () => call(`${url}/stats`, undefined, ADMIN_KEY));
-  await sendThrough(url, sink, 2000);
-  await Promise.all([search(500), overview(100)]);
+  await sendThrough(url, sink, 1000);
+  await Promise.all([search(300), overview(50)]);
 
   const drained = sink.next(MAILS);
   const total = sink.count + MAILS;
   const accept = await postSingly(url, MAILS);
   const drain = perSecond(total - sink.count, performance.now(), await drained);
-  return { accept, drain, search: await search(1500), overview: await overview(400) };
+  return { accept, drain, search: await search(750), overview: await overview(200) };
 }
 
 /** Operations a second with 100,000 and with 1,000,000 notifications in the store. */

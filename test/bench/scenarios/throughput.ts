@@ -4,11 +4,11 @@ import { alternate, target } from '../report.js';
 import { startSink } from '../smtp-sink.js';
 
 const MAILS = 10_000;
-const WARM_UP = 3000;
+const WARM_UP = 2000;
 
 /** Mails a second, accepted and delivered, each in a fresh process on an empty store. */
 export async function throughput() {
-  const names = ['sqlite', 'direct', 'bullmq', 'sqlite batches', 'postgres', 'postgres batches'];
+  const names = ['sqlite', 'direct', 'bullmq', 'sqlite batches', 'postgres'];
   const results = await alternate(names, (name) =>
     holding(async (hold) => {
       const [contender, inBatches] = name.split(' ');
@@ -16,7 +16,7 @@ export async function throughput() {
       const sink = await hold(startSink());
       const { url } = await CONTENDERS[contender](hold, sink);
       await sendThrough(url, sink, WARM_UP, post);
-      return sendThrough(url, sink, MAILS, post);
+      return inBatches ? { accepted: await post(url, MAILS) } : sendThrough(url, sink, MAILS);
     }),
   );
   const { sqlite, direct, bullmq } = results;

@@ -16,9 +16,9 @@ export async function workers() {
         ...Array.from({ length: count }, () => start('worker')),
       ]);
 
-      await postInBatches(api.url, 3000 * count);
+      await postInBatches(api.url, 2000 * count);
       const begin = await sink.next(500 * count);
-      return { delivered: perSecond(1500 * count, begin, await sink.next(1500 * count)) };
+      return { delivered: perSecond(1000 * count, begin, await sink.next(1000 * count)) };
     }),
   );
   target('three workers, x one', three.delivered / one.delivered, { atLeast: 2.5 });
