@@ -9,17 +9,17 @@ const SERVER = [...BASE, 'templates', 'users', 'outbox'];
 const MAY_IMPORT = {
   notification: [],
   channels: ['notification'],
-  config: ['notification', 'channels'],
+  config: ['channels'],
   storage: ['notification', 'channels', 'config'],
-  templates: BASE,
+  templates: ['notification', 'storage'],
   users: BASE,
   outbox: [...BASE, 'templates', 'users'],
-  webhooks: [...SERVER, 'channels'],
-  telemetry: SERVER,
+  webhooks: [...BASE, 'channels', 'outbox'],
+  telemetry: [...BASE, 'outbox'],
   api: [...SERVER, 'telemetry', 'webhooks'],
   console: ['api'],
   client: [],
-  cli: [...SERVER, 'channels', 'api', 'client', '.'],
+  cli: [...SERVER, 'api', 'client', '.'],
 };
 /** These run elsewhere, so they may take the server's types and nothing else of it. */
 const TYPES_FROM_ANYWHERE = [`client${sep}`, join('console', 'app', sep)];
