@@ -64,6 +64,8 @@ describe('stored data', () => {
       digest,
     });
 
+    // SQLite has no lease to wait out, and a jump in time would cut the new send short.
+    if (api.database.engine === 'sqlite') await api.ended(inflight.id);
     await api.skip(3_600_000);
     await api.post(`/notifications/${failed.id}/retry`);
 
