@@ -21,7 +21,10 @@ beforeAll(async () => {
   await succeed(root, ['git', 'clone', repository, clone]);
 });
 
-afterAll(() => rmSync(root, { recursive: true, force: true }));
+// Removing five installs can take longer than making them, and a CI machine is thrown away.
+afterAll(() => {
+  if (!process.env.CI) rmSync(root, { recursive: true, force: true });
+});
 
 describe('a fresh clone', () => {
   it("starts with npm start alone, catches the README's call, and stops on SIGTERM", async () => {
