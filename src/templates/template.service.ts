@@ -5,16 +5,19 @@ import type { StructuredMessage } from '../notification/message.js';
 import type { User } from '../notification/user.js';
 import type { Reader } from '../storage/database.js';
 import { TemplateRepository, type TemplateVersion } from '../storage/template.repository.js';
-import { compileTemplate, renderTemplate, type CompiledTemplate } from './template-renderer.js';
+import type { CompiledTemplate } from './template-renderer.js';
 import type { Template } from './template.schema.js';
 
 const MAX_CACHED_BYTES = 32 * 1024 * 1024;
 
+let loading: Promise<typeof import('./template-renderer.js')> | undefined;
+/** Liquid stays out of memory until a template is used. */
+const renderer = () => (loading ??= import('./template-renderer.js'));
+
 export interface LoadedTemplate {
   name: string;
   version: number;
-  compiled: CompiledTemplate;
-  layout?: CompiledTemplate;
+  render: (input: RenderInput) => StructuredMessage;
 }
 
 interface RenderInput {
@@ -23,15 +26,10 @@ interface RenderInput {
   builtIns?: Record<string, unknown>;
 }
 
-interface Cached {
-  compiled: CompiledTemplate;
-  layoutName?: string;
-}
-
 @Injectable()
 export class TemplateService {
   /** A version never changes, so only which one is current has to be read each time. */
-  private readonly cache = new Map<string, Cached>();
+  private readonly cache = new Map<string, CompiledTemplate>();
   private cachedBytes = 0;
 
   constructor(
@@ -40,7 +38,7 @@ export class TemplateService {
   ) {}
 
   async save(name: string, template: Template): Promise<TemplateVersion> {
-    compileTemplate(template);
+    (await renderer()).compileTemplate(template);
     if (template.layout === name) throw InvalidInputError.at('layout', 'Must be another template');
     await this.layout(template.layout);
     return this.templates.append(name, JSON.stringify(template), this.clock.now());
@@ -65,27 +63,28 @@ export class TemplateService {
     name: string,
     at: { version?: number; reader?: Reader } = {},
   ): Promise<LoadedTemplate> {
-    const { version, compiled, layoutName } = await this.compiled(name, 'template', at);
-    return { name, version, compiled, layout: await this.layout(layoutName, at.reader) };
-  }
-
-  render(
-    template: Pick<LoadedTemplate, 'compiled' | 'layout'>,
-    input: RenderInput,
-  ): StructuredMessage {
-    const { compiled, layout } = template;
-    return renderTemplate(compiled, { ...input, layout, now: this.clock.now() });
+    const { version, compiled } = await this.compiled(name, 'template', at);
+    return { name, version, render: await this.withLayout(compiled, at.reader) };
   }
 
   async renderDraft(draft: Template, input: RenderInput): Promise<StructuredMessage> {
-    const compiled = compileTemplate(draft);
-    return this.render({ compiled, layout: await this.layout(draft.layout) }, input);
+    const render = await this.withLayout((await renderer()).compileTemplate(draft));
+    return render(input);
+  }
+
+  private async withLayout(
+    compiled: CompiledTemplate,
+    reader?: Reader,
+  ): Promise<LoadedTemplate['render']> {
+    const layout = await this.layout(compiled.layout, reader);
+    const { renderTemplate } = await renderer();
+    return (input) => renderTemplate(compiled, { layout, now: this.clock.now(), ...input });
   }
 
   private async layout(name: string | undefined, reader?: Reader) {
     if (!name) return undefined;
-    const { compiled, layoutName } = await this.compiled(name, 'layout', { reader });
-    if (!layoutName) return compiled;
+    const { compiled } = await this.compiled(name, 'layout', { reader });
+    if (!compiled.layout) return compiled;
     throw InvalidInputError.at('layout', `"${name}" has a layout of its own; layouts do not nest`);
   }
 
@@ -93,23 +92,22 @@ export class TemplateService {
     name: string,
     field: 'template' | 'layout',
     { version, reader }: { version?: number; reader?: Reader },
-  ): Promise<Cached & { version: number }> {
+  ): Promise<{ compiled: CompiledTemplate; version: number }> {
     version ??= await this.templates.currentVersion(name, reader);
     const key = `${version} ${name}`;
     const cached = this.cache.get(key);
-    if (cached && version) return { ...cached, version };
+    if (cached && version) return { compiled: cached, version };
 
     const row = version && (await this.templates.find(name, version, reader));
     if (!row) {
       throw InvalidInputError.at(field, `There is no ${field} named "${name}"`, 'unknown_template');
     }
-    const template = JSON.parse(row.body) as Template;
-    const entry = { compiled: compileTemplate(template), layoutName: template.layout };
+    const compiled = (await renderer()).compileTemplate(JSON.parse(row.body) as Template);
     if ((this.cachedBytes += row.body.length) > MAX_CACHED_BYTES) {
       this.cache.clear();
       this.cachedBytes = row.body.length;
     }
-    this.cache.set(key, entry);
-    return { ...entry, version: row.version };
+    this.cache.set(key, compiled);
+    return { compiled, version: row.version };
   }
 }

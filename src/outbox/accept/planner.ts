@@ -70,7 +70,7 @@ export class Planner {
       ...(unsubscribeUrl && { unsubscribe_url: unsubscribeUrl }),
       ...(digest && { items: digest.items, count: digest.items.length }),
     };
-    return this.templates.render(template, { variables, user, builtIns });
+    return template.render({ variables, user, builtIns });
   }
 
   /** Asks each strategy, once for each of its routes, whether it can take the message. */
