@@ -19,7 +19,7 @@ export async function service(env = {}, { database, clock = new TestClock() }: S
     PORT: '0',
     DATABASE_URL: database.url,
     RETRY_BASE_MS: '10',
-    SEND_TIMEOUT_MS: '20000',
+    SEND_TIMEOUT_MS: '5000',
     ...env,
   });
   const log = [];
