@@ -6,6 +6,7 @@ import { createDatabase } from '../support/database.js';
 import { httpStub } from '../support/http-stub.js';
 import { cli } from '../support/run.js';
 import { service } from '../support/service.js';
+import { TestClock } from '../support/test-clock.js';
 import { until } from '../support/until.js';
 
 const HOUR = 3_600_000;
@@ -72,7 +73,11 @@ it('carries on in PostgreSQL where a killed SQLite service left off', async () =
   expect(await copy()).toMatchObject({ code: 0, json: { copied: { users: 1, templates: 2 } } });
   smtp.behave = () => 'accept';
   hooksAreUp = true;
-  const api = await service(env, { database: postgres });
+  // On PostgreSQL, an interrupted send is taken over only once its lease has run out.
+  const clock = new TestClock();
+  clock.advance(60_000);
+  await postgres.shiftClock(clock.offsetMs);
+  const api = await service(env, { database: postgres, clock });
 
   expect(await readAll(api)).toEqual(before);
   expect((await api.get('/strategies')).body.default).toBe('push');
