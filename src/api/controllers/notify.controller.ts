@@ -54,14 +54,15 @@ export class NotifyController {
     @Body({ schema: notifyRequestSchema }) request: NotifyRequest,
     @CurrentCaller() caller: Caller,
     @Req() http: FastifyRequest,
-    @Res({ passthrough: true }) reply: FastifyReply,
-  ): Promise<NotificationView> {
+    // When Nest sends the answer, it keeps the whole request alive until a full garbage collection.
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
     const methods = await this.picker.pick(request.method);
     const accepted = await this.outbox.accept({ request, methods, ...originOf(http, caller) });
     reply.header('location', `/notifications/${accepted.id}`);
 
     const waitSeconds = preferredWaitOf(http.headers);
-    if (!waitSeconds) return notificationView(accepted);
+    if (!waitSeconds) return void reply.send(notificationView(accepted));
 
     reply.header('preference-applied', `wait=${waitSeconds}`);
     const notification = notificationView(
@@ -70,7 +71,7 @@ export class NotifyController {
     const { status } = notification;
     if (wentOut(status) || status === 'partial') reply.code(200);
     else if (!isUnderWay(status)) throw notSent(notification);
-    return notification;
+    reply.send(notification);
   }
 
   @Post('batch')

@@ -86,7 +86,8 @@ export class Planner {
   }
 
   private address(id: string, methods: string[], fallback: string[] = [], user: User) {
-    const recipients: Content['recipients'] = {};
+    // In a plain object, each new id would make V8 build a new hidden class.
+    const recipients: Content['recipients'] = Object.create(null);
     let firstMissing: InvalidInputError | undefined;
     let position = 0;
 
