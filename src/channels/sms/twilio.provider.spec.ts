@@ -1,7 +1,9 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { createServer as createSecureServer } from 'node:https';
 import { text } from 'node:stream/consumers';
 import { Logger } from '@nestjs/common';
+import { loopbackCertificate } from '../../../test/fakes/certificate.js';
 import { startTwilioFake } from '../../../test/fakes/twilio.js';
 import { describeProviderContract } from '../../../test/support/provider-contract.js';
 import { SmsNotificationStrategy } from './sms.strategy.js';
@@ -129,6 +131,24 @@ describe('Twilio', () => {
       ]);
       expect(attempts[0].outcome).toBe(kind);
       expect(backup.messages).toHaveLength(atBackup);
+    });
+
+    it('names a connection that broke after the request', async () => {
+      twilio.behave = () => 'reset-after-keep';
+      await expect(connect().send(ada, 'Hi')).rejects.toMatchObject({ code: 'connection_failed' });
+    });
+
+    it('blames the set-up for a certificate that is not trusted, and fails over', async () => {
+      const impostor = createSecureServer(loopbackCertificate()).listen(0, '127.0.0.1');
+      await once(impostor, 'listening');
+      const attempts = [];
+      await connect({ baseUrl: `https://127.0.0.1:${impostor.address().port}` })
+        .send(ada, 'Hi', { onAttempt: (each) => attempts.push(each) })
+        .finally(() => impostor.close());
+      expect(attempts).toMatchObject([
+        { outcome: 'misconfigured', error: { code: 'tls_failed' } },
+        { outcome: 'sent' },
+      ]);
     });
 
     it('reports one STOP of three as gone, with no failover', async () => {

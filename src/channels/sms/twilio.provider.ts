@@ -3,6 +3,8 @@ import type { Callback, Receipt } from '../../notification/capabilities.js';
 import { Clock } from '../../notification/clock.js';
 import { SendError } from '../../notification/errors.js';
 import type { SendOptions, SendResult } from '../../notification/notification.strategy.js';
+import type { Answer } from '../http/exchange.js';
+import { HttpClient } from '../http/http-client.js';
 import { DEFAULT_SEND_TIMEOUT_MS, type ChannelOptions } from '../options.js';
 import type { Provider } from '../provider.js';
 import { quoteReply } from '../quote-reply.js';
@@ -10,16 +12,17 @@ import { statedWaitMs } from '../retry-after.js';
 import type { Sms } from './sms.js';
 import type { TwilioAccount } from './twilio-account.js';
 import { twilioFailure } from './twilio-errors.js';
-import { TwilioHttp, type TwilioRequest, type TwilioResponse } from './twilio-http.js';
 import { isTwilioPath, receiptsIn, statusCallbackPath } from './twilio-receipts.js';
 
 const MAX_VALIDITY_SECONDS = 36_000;
+
+type SdkRequest = Parameters<RequestClient['request']>[0];
 
 export class TwilioProvider implements Provider<Sms> {
   readonly name: string;
   /** The SDK is large, so only a service that has a Twilio account pays for loading it. */
   private readonly sdk = import('twilio').then((module) => module.default);
-  private readonly http = new TwilioHttp();
+  private readonly http = new HttpClient();
   private readonly clock: Clock;
   private readonly publicUrl?: string;
   private readonly timeoutMs: number;
@@ -82,11 +85,7 @@ export class TwilioProvider implements Provider<Sms> {
   /** A client holds no connection, so each call can have its own, bound to its deadline. */
   private async client(signal?: AbortSignal, text?: string): Promise<Twilio> {
     const { accountSid, login, baseUrl } = this.account;
-    const request = async (call: TwilioRequest) => {
-      const response = await this.http.request(call, signal);
-      if (response.statusCode >= 300) throw this.refusal(response, text);
-      return response;
-    };
+    const request = (call: SdkRequest) => this.carry(call, signal, text);
     const client = new (await this.sdk).Twilio(login.username, login.password, {
       accountSid,
       httpClient: { request } as unknown as RequestClient,
@@ -97,10 +96,33 @@ export class TwilioProvider implements Provider<Sms> {
     return client;
   }
 
-  private refusal({ statusCode, headers, body }: TwilioResponse, text?: string): SendError {
+  /** The SDK's own client cannot abort, hides Retry-After, and does not tell if a request had left. */
+  private async carry(call: SdkRequest, signal?: AbortSignal, text?: string) {
+    const login = Buffer.from(`${call.username}:${call.password}`).toString('base64');
+    const answer = await this.http
+      .call({
+        service: 'Twilio',
+        url: new URL(call.uri),
+        method: call.method,
+        headers: { ...call.headers, Authorization: `Basic ${login}` },
+        body: new URLSearchParams(call.data as Record<string, string>).toString(),
+        signal,
+      })
+      .catch((error: SendError) => {
+        // As for email, the kind alone says on which side of the request the connection broke.
+        if (error.code !== 'connection_lost') throw error;
+        throw new SendError(error.kind, 'connection_failed', error.message);
+      });
+    // A proxy in between may answer with HTML, or with nothing.
+    const body: Record<string, unknown> = { ...(answer.json as object | undefined) };
+    if (answer.status >= 300) throw this.refusal(answer, body, text);
+    return { statusCode: answer.status, headers: answer.headers, body };
+  }
+
+  private refusal({ status, headers }: Answer, body: Record<string, unknown>, text?: string) {
     const reply = typeof body.message === 'string' ? body.message : '';
     return twilioFailure({
-      status: statusCode,
+      status,
       code: body.code,
       reply: quoteReply(reply, { secrets: this.account.secrets, content: [text] }),
       retryAfterMs: statedWaitMs({ headers }, this.clock.now()),

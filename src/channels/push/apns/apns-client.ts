@@ -1,6 +1,6 @@
 import type { Clock } from '../../../notification/clock.js';
 import type { SendError } from '../../../notification/errors.js';
-import { notSent, timedOut, type Answer } from '../exchange.js';
+import { notSent, timedOut, type Answer } from '../../http/exchange.js';
 import { ApnsConnection, type ApnsRequest } from './apns-connection.js';
 
 interface Waiter {

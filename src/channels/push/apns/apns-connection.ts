@@ -1,7 +1,7 @@
 import { connect, constants, type ClientHttp2Session, type OutgoingHttpHeaders } from 'node:http2';
 import type { Clock } from '../../../notification/clock.js';
 import { SendError } from '../../../notification/errors.js';
-import { interrupted, notSent, readJson, timedOut, type Answer } from '../exchange.js';
+import { interrupted, notSent, readJson, timedOut, type Answer } from '../../http/exchange.js';
 
 export interface ApnsRequest {
   headers: OutgoingHttpHeaders;

@@ -5,7 +5,7 @@ import {
   type SendErrorDetails,
 } from '../../../notification/errors.js';
 import { statedWaitMs } from '../../retry-after.js';
-import { serverFaultKind, type Answer } from '../exchange.js';
+import { serverFaultKind, type Answer } from '../../http/exchange.js';
 
 /** What Apple asks for after a 5xx. */
 const SERVER_FAULT_WAIT_MS = 15 * 60_000;

@@ -4,7 +4,7 @@ import type { SendOptions, SendResult } from '../../../notification/notification
 import { deviceAddress, type TokenDevice } from '../../../notification/user.js';
 import type { ApnsOptions } from '../../options.js';
 import type { Provider } from '../../provider.js';
-import { SIDE_REQUEST_TIMEOUT_MS, type Answer } from '../exchange.js';
+import { SIDE_REQUEST_TIMEOUT_MS, type Answer } from '../../http/exchange.js';
 import type { Push, PushContent } from '../push-content.js';
 import { apnsHeaders } from '../push-headers.js';
 import { privateKeySetting, readSettingFile, urlSetting } from '../settings.js';

@@ -2,8 +2,8 @@ import { z } from 'zod';
 import type { Clock } from '../../../notification/clock.js';
 import { SendError } from '../../../notification/errors.js';
 import { statedWaitMs } from '../../retry-after.js';
-import { SIDE_REQUEST_TIMEOUT_MS, type Answer } from '../exchange.js';
-import type { HttpClient } from '../http-client.js';
+import { SIDE_REQUEST_TIMEOUT_MS, type Answer } from '../../http/exchange.js';
+import type { HttpClient } from '../../http/http-client.js';
 import type { Token } from '../token-cache.js';
 import type { ServiceAccount } from './service-account.js';
 
@@ -31,7 +31,7 @@ export async function fetchAccessToken(
   const deadline = new AbortController();
   const cancelDeadline = clock.after(SIDE_REQUEST_TIMEOUT_MS, () => deadline.abort());
   const answer = await http
-    .post({
+    .call({
       service: TOKEN_SERVICE,
       url: new URL(account.tokenUri),
       headers: { 'content-type': 'application/x-www-form-urlencoded' },

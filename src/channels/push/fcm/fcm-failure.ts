@@ -5,7 +5,7 @@ import {
   type SendErrorDetails,
 } from '../../../notification/errors.js';
 import { statedWaitMs } from '../../retry-after.js';
-import { serverFaultKind, type Answer } from '../exchange.js';
+import { serverFaultKind, type Answer } from '../../http/exchange.js';
 
 const FCM_ERROR = 'type.googleapis.com/google.firebase.fcm.v1.FcmError';
 const QUOTA_WAIT_MS = 60_000;

@@ -4,8 +4,8 @@ import type { SendOptions, SendResult } from '../../../notification/notification
 import { deviceAddress, type TokenDevice } from '../../../notification/user.js';
 import type { FcmOptions } from '../../options.js';
 import type { Provider } from '../../provider.js';
-import { SIDE_REQUEST_TIMEOUT_MS, timedOut, type Answer } from '../exchange.js';
-import { HttpClient } from '../http-client.js';
+import { SIDE_REQUEST_TIMEOUT_MS, timedOut, type Answer } from '../../http/exchange.js';
+import { HttpClient } from '../../http/http-client.js';
 import type { Push } from '../push-content.js';
 import { urlSetting } from '../settings.js';
 import { TokenCache } from '../token-cache.js';
@@ -63,7 +63,7 @@ export class FcmProvider implements Provider<Push<TokenDevice>> {
   private async post(body: string, signal?: AbortSignal): Promise<Answer> {
     const token = await this.accessToken(signal);
     const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/json' };
-    const answer = await this.http.post({ service: 'FCM', url: this.url, headers, body, signal });
+    const answer = await this.http.call({ service: 'FCM', url: this.url, headers, body, signal });
     if (refusesAccessToken(answer)) this.tokens.discard(token);
     return answer;
   }

@@ -6,8 +6,8 @@ import { deviceAddress, type WebPushDevice } from '../../../notification/user.js
 import type { WebPushOptions } from '../../options.js';
 import type { Provider } from '../../provider.js';
 import { statedWaitMs } from '../../retry-after.js';
-import { serverFaultKind, type Answer } from '../exchange.js';
-import { HttpClient } from '../http-client.js';
+import { serverFaultKind, type Answer } from '../../http/exchange.js';
+import { HttpClient } from '../../http/http-client.js';
 import { oversize, refuse, type Push, type PushContent } from '../push-content.js';
 import { webPushHeaders } from '../push-headers.js';
 import { AllowedHosts } from './allowed-hosts.js';
@@ -51,7 +51,7 @@ export class WebPushProvider implements Provider<Push<WebPushDevice>> {
       ...webPushHeaders(content, options, this.clock.now()),
     };
     const answer = await this.http
-      .post({ service: url.host, url, headers, body, signal: options.signal })
+      .call({ service: url.host, url, headers, body, signal: options.signal })
       .catch((error: SendError) => {
         throw forOneRecipient(error);
       });

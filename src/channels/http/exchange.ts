@@ -16,7 +16,7 @@ export const SIDE_REQUEST_TIMEOUT_MS = 10_000;
 const MAX_BODY_BYTES = 64 * 1024;
 const TLS_FAULT = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY|^EPROTO$|^ERR_(SSL|TLS)_/;
 
-/** Never throws: the status has already said what became of the push. */
+/** Never throws: the status has already said what became of the message. */
 export async function readJson(body: Readable): Promise<unknown> {
   const chunks: Buffer[] = [];
   let bytes = 0;
@@ -50,7 +50,7 @@ export function timedOut(service: string, requestLeft: boolean): SendError {
     : new SendError('retryable', 'timeout', `${service} could not be reached in time`);
 }
 
-/** A 503 turns the request away; after any other 5xx the push may have been queued. */
+/** A 503 turns the request away; after any other 5xx the message may have been queued. */
 export function serverFaultKind(status: number): FailureKind {
   return status === 503 ? 'retryable' : 'uncertain';
 }

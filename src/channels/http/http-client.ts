@@ -2,32 +2,34 @@ import http from 'node:http';
 import https from 'node:https';
 import { interrupted, notSent, readJson, timedOut, type Answer } from './exchange.js';
 
-export interface Post {
+export interface Call {
   /** What to call the other side in an error, since the URL may be a secret. */
   service: string;
   url: URL;
+  /** POST unless given. */
+  method?: string;
   headers: http.OutgoingHttpHeaders;
   body: string | Buffer;
   signal?: AbortSignal;
 }
 
-/** Idle sockets are closed early, before a send can race the server's closing them. */
-const POOL = { keepAlive: true, maxSockets: 128, timeout: 30_000 };
+/** Idle sockets are closed early, before a send can race a load balancer's closing them. */
+const POOL = { keepAlive: true, maxSockets: 128, timeout: 15_000 };
 
 /**
- * POSTs over pooled connections and follows no redirect. `fetch` cannot tell whether a failed
+ * Calls a provider over pooled connections and follows no redirect. `fetch` cannot tell whether a failed
  * request had left, which is the difference between `retryable` and `uncertain`.
  */
 export class HttpClient {
   private readonly plain = new http.Agent(POOL);
   private readonly secure = new https.Agent(POOL);
 
-  post({ service, url, headers, body, signal }: Post): Promise<Answer> {
+  call({ service, url, method = 'POST', headers, body, signal }: Call): Promise<Answer> {
     if (signal?.aborted) return Promise.reject(timedOut(service, false));
     const isSecure = url.protocol === 'https:';
     const request = isSecure
-      ? https.request(url, { method: 'POST', headers, agent: this.secure })
-      : http.request(url, { method: 'POST', headers, agent: this.plain });
+      ? https.request(url, { method, headers, agent: this.secure })
+      : http.request(url, { method, headers, agent: this.plain });
 
     return new Promise((resolve, reject) => {
       let stage: 'connecting' | 'sent' | 'answered' = 'connecting';
