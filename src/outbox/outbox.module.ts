@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { TemplatesModule } from '../templates/templates.module.js';
 import { UsersModule } from '../users/users.module.js';
+import { BacklogLimit } from './accept/backlog-limit.js';
 import { Digests } from './accept/digests.js';
 import { Outbox } from './accept/outbox.js';
 import { Planner } from './accept/planner.js';
@@ -39,6 +40,7 @@ const EXPORTED = [
   imports: [TemplatesModule, UsersModule],
   providers: [
     ...EXPORTED,
+    BacklogLimit,
     Claims,
     Courier,
     Digests,

@@ -12,8 +12,8 @@ const comment = (what, extra = {}) => ({
   ...extra,
 });
 
-async function start() {
-  const api = await service();
+async function start(env?) {
+  const api = await service(env);
   await api.put('/templates/comments', TEMPLATE);
   return api;
 }
@@ -40,6 +40,19 @@ describe('digests', () => {
       digest: { key: 'post-1', notificationIds: members.map(({ id }) => id) },
       deliveries: [{ status: 'sent' }],
     });
+  });
+
+  it('give no backlog room to a repeat, so that a repeated batch gets further', async () => {
+    const api = await start({ BACKLOG_LIMIT: '2' });
+    const notifications = ['a', 'b', 'c'].map((key) =>
+      comment(key, { digest: { key, windowSeconds: 600 }, idempotencyKey: key }),
+    );
+    const post = async () => (await api.post('/notify/batch', { notifications })).body.results;
+
+    const first = await post();
+    expect(first.map(({ status }) => status)).toEqual([202, 202, 503]);
+    await api.post(`/notifications/${first[0].notification.id}/cancel`);
+    expect((await post()).map(({ status }) => status)).toEqual([202, 202, 202]);
   });
 
   it('keep users, keys and windows apart', async () => {

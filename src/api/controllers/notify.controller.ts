@@ -2,6 +2,7 @@ import { Body, Controller, Post, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import { parseInput } from '../../notification/fields.schema.js';
+import { acceptBatch } from '../../outbox/accept/batch.js';
 import { Outbox } from '../../outbox/accept/outbox.js';
 import { Previewer } from '../../outbox/accept/previewer.js';
 import {
@@ -100,7 +101,7 @@ export class NotifyController {
       }
     });
 
-    const results = (await this.outbox.acceptAll(submissions)).map((result) => {
+    const results = (await acceptBatch(this.outbox, submissions)).map((result) => {
       if (!(result instanceof Error))
         return { status: 202, notification: notificationView(result) };
       const problem = Problem.from(result, http.id).toJSON();

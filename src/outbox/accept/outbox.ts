@@ -1,22 +1,14 @@
-import { setImmediate } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { Settings } from '../../config/settings.js';
-import { LIMITS } from '../../notification/limits.js';
-import { CounterRepository } from '../../storage/counter.repository.js';
 import { Database, StorageUnavailableError, type Transaction } from '../../storage/database.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
 import type { Notification } from '../../storage/records.js';
 import { Ledger, type Entry } from '../ledger.js';
 import { Refusal } from '../refusal.js';
+import { BacklogLimit } from './backlog-limit.js';
 import { Digests } from './digests.js';
 import { entryOf } from './entry.js';
 import { Planner, type Plan } from './planner.js';
 import { fingerprint, type Submission } from './submission.js';
-
-/** A login code must not be turned away because newsletters have filled the backlog. */
-const HIGH_PRIORITY_HEADROOM = 1.1;
-/** How long a batch may keep other requests waiting. */
-const MAX_TURN_MS = 50;
 
 type Stored = Notification | 'key-taken' | 'backlog-full';
 
@@ -32,12 +24,11 @@ export class Outbox {
 
   constructor(
     database: Database,
-    private readonly notifications: NotificationRepository,
+    notifications: NotificationRepository,
     private readonly planner: Planner,
     private readonly ledger: Ledger,
     private readonly digests: Digests,
-    private readonly counters: CounterRepository,
-    private readonly settings: Settings,
+    private readonly backlog: BacklogLimit,
   ) {
     this.store = database.batched((trx, entries) => this.storeAll(trx, entries));
     this.gather = database.batched((trx, plans) => this.gatherAll(trx, plans));
@@ -48,43 +39,8 @@ export class Outbox {
     return (await this.begin(submission)).accepted;
   }
 
-  /** Accepts each on its own merits. Gives the notification, or what was thrown, in order. */
-  async acceptAll(submissions: (Submission | Error)[]): Promise<(Notification | Error)[]> {
-    const results: Promise<Notification | Error>[] = [];
-    let unwrittenBytes = 0;
-    let turnStart = performance.now();
-    let planned = 0;
-    /** Once set, it is the answer to all that follow. */
-    let halt: Error | undefined;
-    const asResult = (error: Error) => {
-      if (error instanceof StorageUnavailableError) halt = error;
-      return error;
-    };
-
-    for (const submission of submissions) {
-      if (planned >= LIMITS.batchDeliveries) halt ??= batchTooLarge();
-      if (submission instanceof Error || halt) {
-        results.push(Promise.resolve(submission instanceof Error ? submission : (halt as Error)));
-        continue;
-      }
-      const { accepted, bytes, deliveries } = await this.begin(submission);
-      planned += deliveries;
-      results.push(accepted.catch(asResult));
-      // Templates can make a small batch large, so it is written in parts.
-      if ((unwrittenBytes += bytes) > LIMITS.bodyBytes) {
-        await Promise.all(results);
-        unwrittenBytes = 0;
-      }
-      if (performance.now() - turnStart > MAX_TURN_MS) {
-        await setImmediate();
-        turnStart = performance.now();
-      }
-    }
-    return Promise.all(results);
-  }
-
   /** Resolves once the notification is planned and on its way to the next commit. */
-  private async begin(submission: Submission) {
+  async begin(submission: Submission) {
     try {
       const plan = await this.planner.plan(submission);
       const entry = entryOf(plan.notification, plan.content);
@@ -111,11 +67,7 @@ export class Outbox {
   }
 
   private async storeAll(trx: Transaction, entries: Entry[]): Promise<Stored[]> {
-    let admitted = await this.fitting(trx, entries);
-    if (admitted.size < entries.length) {
-      // Repeats need no room, and must not take it from what is new.
-      admitted = await this.fitting(trx, await this.withoutRepeats(trx, entries));
-    }
+    const admitted = await this.backlog.admit(trx, entries);
     const stored = await this.ledger.add(trx, [...admitted]);
     return entries.map((entry) => {
       if (!admitted.has(entry)) return 'backlog-full';
@@ -124,7 +76,7 @@ export class Outbox {
   }
 
   private async gatherAll(trx: Transaction, plans: (Plan & { submission: Submission })[]) {
-    const admitted = await this.fitting(trx, plans);
+    const admitted = await this.backlog.admit(trx, plans);
     const results: Stored[] = [];
     for (const plan of plans) {
       if (!admitted.has(plan)) results.push('backlog-full');
@@ -132,34 +84,6 @@ export class Outbox {
     }
     return results;
   }
-
-  /** Those, in order, for which the backlog has room. */
-  private async fitting(trx: Transaction, items: { notification: Notification }[]) {
-    const counts = await this.counters.backlog(trx);
-    let size = counts.reduce((sum, { count }) => sum + count, 0);
-    const fits = ({ priority, deliveries }: Notification) => {
-      const limit = this.settings.backlogLimit * (priority === 'high' ? HIGH_PRIORITY_HEADROOM : 1);
-      if (size >= limit) return false;
-      size += deliveries.length;
-      return true;
-    };
-    return new Set(items.filter(({ notification }) => fits(notification)));
-  }
-
-  private async withoutRepeats(trx: Transaction, entries: Entry[]): Promise<Entry[]> {
-    const keys = entries.map(({ notification: { owner, idempotency } }) => ({
-      owner,
-      key: idempotency?.key ?? '',
-    }));
-    const firsts = await this.notifications.findByKeys(trx, keys);
-    return entries.filter((_entry, index) => !firsts[index]);
-  }
-}
-
-/** Stored users can turn a few bytes of request into a thousand deliveries each. */
-function batchTooLarge(): Refusal {
-  const message = `The batch has reached ${LIMITS.batchDeliveries} deliveries; send the rest in another`;
-  return new Refusal('batch_too_large', message);
 }
 
 function refusalFor(reason: Exclude<Stored, Notification>): Refusal {
