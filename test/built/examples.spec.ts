@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { email, outcomesOf } from '../support/api.js';
+import ts from 'typescript';
+import { startSmtpFake } from '../fakes/smtp.js';
+import { ADA, email, outcomesOf } from '../support/api.js';
 import { spawnService } from '../support/built-service.js';
 import { closing } from '../support/cleanup.js';
 import { httpStub } from '../support/http-stub.js';
@@ -16,6 +18,26 @@ it.each([
 ])('%s shows the examples that are tested', (page, names) => {
   const text = readFileSync(resolve('docs', page), 'utf8');
   for (const name of names) expect(text).toContain(readFileSync(example(name), 'utf8'));
+});
+
+it("the README's library example sends as it is written", async () => {
+  const smtp = await closing(startSmtpFake());
+  const [, source] = /^```ts\n(.*?)^```/ms.exec(readFileSync('README.md', 'utf8'));
+  const driver = `
+    import { NestFactory } from '@nestjs/core';
+    const app = await NestFactory.createApplicationContext(AppModule);
+    await app.get(Orders).shipped(${JSON.stringify(ADA)});
+    await app.close();`;
+  const script = ts.transpile(source + driver, {
+    target: ts.ScriptTarget.ES2023,
+    experimentalDecorators: true,
+    emitDecoratorMetadata: true,
+  });
+  const command = [process.execPath, '--input-type=module', '-e', script];
+
+  const ran = await run(command, { cwd: resolve(), env: smtp.settings });
+  expect(ran).toMatchObject({ code: 0, stdout: expect.stringContaining('caught this sms') });
+  expect(smtp.mails).toHaveLength(1);
 });
 
 it('client.js sends once, however often it runs', async () => {
