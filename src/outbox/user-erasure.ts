@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../storage/database.js';
-import { NotificationRepository } from '../storage/notification.repository.js';
+import { NotificationSearch } from '../storage/notification-search.js';
 import { SandboxRepository } from '../storage/sandbox.repository.js';
 import { UserRepository } from '../storage/user.repository.js';
 import { WebhookEventRepository } from '../storage/webhook-event.repository.js';
@@ -16,7 +16,7 @@ export class UserErasure {
     private readonly database: Database,
     private readonly ledger: Ledger,
     private readonly users: UserRepository,
-    private readonly notifications: NotificationRepository,
+    private readonly search: NotificationSearch,
     private readonly sandbox: SandboxRepository,
     private readonly events: WebhookEventRepository,
   ) {}
@@ -25,7 +25,7 @@ export class UserErasure {
   async erase(userId: string): Promise<boolean> {
     let known = await this.database.write((trx) => this.users.remove(trx, userId));
     for (;;) {
-      const ids = (await this.notifications.list({ userId, limit: STEP })).map(({ id }) => id);
+      const ids = (await this.search.page({ userId, limit: STEP })).items.map(({ id }) => id);
       if (ids.length === 0) return known;
       known = true;
       await this.database.write(async (trx) => {

@@ -1,21 +1,13 @@
 import { Injectable } from '@nestjs/common';
+import { LIMITS } from '../notification/limits.js';
 import { Database, type Reader, type Transaction } from './database.js';
 import { firstIdAt } from './ids.js';
-import type { Content, Notification, NotificationStatus } from './records.js';
+import type { Content, Notification } from './records.js';
 import type { Tables } from './tables.js';
-import { filterTags, tagsOf, type TagFilter } from './tags.js';
+import { tagsOf } from './tags.js';
 
 type Row = Pick<Tables['notifications'], 'status' | 'finished_at' | 'record'>;
 const COLUMNS = ['status', 'finished_at', 'record'] as const;
-
-export interface NotificationFilter extends TagFilter {
-  status?: NotificationStatus;
-  since?: number;
-  until?: number;
-  /** Only those older than this id. */
-  cursor?: string;
-  limit: number;
-}
 
 /** A notification that is locked for change, with what `save` needs to see what changed. */
 export interface Locked {
@@ -111,34 +103,17 @@ export class NotificationRepository {
     return scoped.map((key) => found.get(key));
   }
 
-  /** Newest first. It walks one index in order, so its speed does not depend on the store's size. */
-  async list(filter: NotificationFilter): Promise<Notification[]> {
-    const { status, since, until, cursor, limit } = filter;
-    const tags = filterTags(filter);
-    const statusIsRarest =
-      status && status !== 'sent' && status !== 'delivered' && !filter.to && !filter.userId;
-    const leadingTag = statusIsRarest ? undefined : tags.shift();
-    const id = leadingTag ? 'tags.id' : 'notifications.id';
-
-    const all = this.database.sql.selectFrom('notifications').select(COLUMNS);
-    const joined = all.innerJoin('tags', 'tags.id', 'notifications.id');
-    let query = leadingTag ? joined.where('tags.tag', '=', leadingTag) : (all as typeof joined);
-    for (const tag of tags) {
-      query = query.where((eb) =>
-        eb.exists(
-          eb
-            .selectFrom('tags as other')
-            .select('other.id')
-            .where('other.tag', '=', tag)
-            .whereRef('other.id', '=', 'notifications.id'),
-        ),
-      );
-    }
-    if (status) query = query.where('status', '=', status);
-    if (since !== undefined) query = query.where(id, '>=', firstIdAt(since));
-    if (until !== undefined) query = query.where(id, '<', firstIdAt(until));
-    if (cursor) query = query.where(id, '<', cursor);
-    return (await query.orderBy(id, 'desc').limit(limit).execute()).map(fromRow);
+  /** Cuts the list where its records get too large to load at once: a thousand devices take megabytes. */
+  async firstThatFit(ids: string[], { sql }: Reader = this.database): Promise<string[]> {
+    const rows = await sql
+      .selectFrom('notifications')
+      .select(({ fn }) => ['id', fn<number>('octet_length', ['record']).as('bytes')])
+      .where(this.database.oneOf('id', ids))
+      .execute();
+    const sizes = new Map(rows.map(({ id, bytes }) => [id, bytes]));
+    let total = 0;
+    const last = ids.findIndex((id) => (total += sizes.get(id) ?? 0) > LIMITS.pageBytes);
+    return last < 0 ? ids : ids.slice(0, last + 1);
   }
 
   async contents(ids: string[], { sql }: Reader = this.database): Promise<Map<string, Content>> {
@@ -167,14 +142,19 @@ export class NotificationRepository {
     trx: Transaction,
     { cutoff, after, limit }: { cutoff: number; after: string; limit: number },
   ): Promise<{ lastSeen?: string }> {
-    const oldest = trx.sql
+    const oldest = await trx.sql
       .selectFrom('notifications')
-      .select(COLUMNS)
+      .select('id')
       .where('id', '>', after)
       .where('id', '<', firstIdAt(cutoff))
       .orderBy('id')
-      .limit(limit);
-    const seen = (await this.database.locking(oldest).execute()).map(fromRow);
+      .limit(limit)
+      .execute();
+    const step = await this.firstThatFit(
+      oldest.map(({ id }) => id),
+      trx,
+    );
+    const seen = (await this.lock(trx, step)).map(({ notification }) => notification);
     const done = seen.filter(({ finishedAt }) => finishedAt !== undefined && finishedAt < cutoff);
 
     const ids = done.map(({ id }) => ({ id }));
@@ -182,7 +162,7 @@ export class NotificationRepository {
     await this.database.deleteAll(trx, 'notifications', ids);
     await this.database.deleteAll(trx, 'contents', ids);
     await this.database.deleteAll(trx, 'tags', tags);
-    return { lastSeen: seen.at(-1)?.id };
+    return { lastSeen: step.at(-1) };
   }
 
   private byIds({ sql }: Reader, ids: string[]) {

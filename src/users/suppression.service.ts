@@ -71,19 +71,6 @@ export class SuppressionService {
     );
   }
 
-  /** An address as someone typed it into a search, in the form in which it is stored. */
-  searchable(address: string, method?: string): string {
-    for (const [name, strategy] of this.context.strategies) {
-      if (method && name !== method) continue;
-      try {
-        if (strategy.normalizeAddress) return strategy.normalizeAddress(address);
-      } catch (error) {
-        if (!(error instanceof InvalidInputError)) throw error;
-      }
-    }
-    return address;
-  }
-
   private normalized(key: SuppressionKey): SuppressionKey {
     const strategy = this.context.named(key.method);
     try {

@@ -4,9 +4,9 @@ import { NotificationService } from '../../notification/notification.service.js'
 import { Corrections } from '../../outbox/corrections.js';
 import { notificationView } from '../../outbox/views.js';
 import { notificationSchema, type NotificationView } from '../../outbox/views.schema.js';
+import { NotificationSearch } from '../../storage/notification-search.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
 import type { Notification } from '../../storage/records.js';
-import { SuppressionService } from '../../users/suppression.service.js';
 import { CurrentCaller, type Caller } from '../auth/caller.js';
 import { Endpoint } from '../endpoint.js';
 import { Problem } from '../problem.js';
@@ -17,6 +17,7 @@ import {
   retryQuerySchema,
 } from '../requests.schema.js';
 import { notificationPageSchema, type NotificationPage } from '../responses.schema.js';
+import { storedAddress } from '../stored-address.js';
 
 const NOT_FOUND = { 404: 'There is none, or it belongs to another service' };
 
@@ -25,7 +26,7 @@ export class NotificationsController {
   constructor(
     private readonly notifications: NotificationRepository,
     private readonly corrections: Corrections,
-    private readonly addresses: SuppressionService,
+    private readonly search: NotificationSearch,
     private readonly context: NotificationService,
   ) {}
 
@@ -41,14 +42,13 @@ export class NotificationsController {
   ): Promise<NotificationPage> {
     const { limit = DEFAULT_PAGE_SIZE, to, method } = query;
     if (method) this.context.named(method);
-    const found = await this.notifications.list({
+    const { items, nextCursor = null } = await this.search.page({
       ...query,
-      to: to && this.addresses.searchable(to, method),
+      to: to && storedAddress(this.context, to, method),
       owner: caller.admin ? undefined : caller.name,
-      limit: limit + 1,
+      limit,
     });
-    const items = found.slice(0, limit).map((notification) => notificationView(notification));
-    return { items, nextCursor: found.length > limit ? (items.at(-1)?.id ?? null) : null };
+    return { items: items.map((notification) => notificationView(notification)), nextCursor };
   }
 
   @Get(':id')

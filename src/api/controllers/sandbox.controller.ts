@@ -23,7 +23,7 @@ export class SandboxController {
     const items: CaughtMessage[] = [];
     let bytes = 0;
     for await (const json of this.sandbox.newest(cursor)) {
-      const full = items.length === limit || bytes > LIMITS.bodyBytes;
+      const full = items.length === limit || bytes > LIMITS.pageBytes;
       if (full) return { items, nextCursor: items.at(-1)?.id ?? null };
       items.push(JSON.parse(json) as CaughtMessage);
       bytes += json.length;

@@ -3,6 +3,7 @@ import type { FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import { InvalidInputError } from '../../notification/errors.js';
 import { parseInput } from '../../notification/fields.schema.js';
+import { NotificationService } from '../../notification/notification.service.js';
 import { iso } from '../../outbox/views.js';
 import {
   SuppressionRepository,
@@ -25,12 +26,14 @@ import {
   type SuppressionPage,
   type SuppressionView,
 } from '../responses.schema.js';
+import { storedAddress } from '../stored-address.js';
 
 @Controller('suppressions')
 export class SuppressionsController {
   constructor(
     private readonly suppressions: SuppressionService,
     private readonly stored: SuppressionRepository,
+    private readonly context: NotificationService,
   ) {}
 
   @Get()
@@ -46,7 +49,7 @@ export class SuppressionsController {
     const found = await this.stored.list({
       method,
       category,
-      address: address && this.suppressions.searchable(address, method),
+      address: address && storedAddress(this.context, address, method),
       after: cursor ? fromCursor(cursor) : undefined,
       limit: limit + 1,
     });

@@ -56,8 +56,14 @@ async function findById(text: string, signal?: AbortSignal): Promise<Notificatio
 
 /** Ids sort by time and a cursor is the last id of its page, so one cursor serves every list. */
 function merge(pages: NotificationPage[], limit: number): NotificationPage {
+  // Past the newest cursor, that list may hold items that it has not given yet.
+  const cursor =
+    pages
+      .flatMap(({ nextCursor }) => nextCursor ?? [])
+      .sort()
+      .at(-1) ?? null;
   const byId = new Map(pages.flatMap(({ items }) => items).map((item) => [item.id, item]));
-  const items = [...byId.values()].sort((a, b) => (a.id < b.id ? 1 : -1)).slice(0, limit);
-  const hasMore = byId.size > limit || pages.some(({ nextCursor }) => nextCursor);
-  return { items, nextCursor: hasMore ? (items.at(-1)?.id ?? null) : null };
+  const known = [...byId.values()].filter(({ id }) => !cursor || id >= cursor);
+  const items = known.sort((a, b) => (a.id < b.id ? 1 : -1)).slice(0, limit);
+  return { items, nextCursor: known.length > limit ? (items.at(-1)?.id ?? null) : cursor };
 }

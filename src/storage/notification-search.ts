@@ -1,0 +1,94 @@
+import { setImmediate } from 'node:timers/promises';
+import { Injectable } from '@nestjs/common';
+import type { SelectQueryBuilder } from 'kysely';
+import { Database } from './database.js';
+import { firstIdAt } from './ids.js';
+import { NotificationRepository } from './notification.repository.js';
+import type { Notification, NotificationStatus } from './records.js';
+import type { Tables } from './tables.js';
+import { filterTags, type TagFilter } from './tags.js';
+
+const MAX_STEP = 2000;
+
+export interface NotificationFilter extends TagFilter {
+  status?: NotificationStatus;
+  since?: number;
+  until?: number;
+  /** Only those older than this id. */
+  cursor?: string;
+  limit: number;
+}
+
+/** The ids that meet one condition. The database holds them in order. */
+type Index = SelectQueryBuilder<Tables, 'notifications' | 'tags', { id: string }>;
+
+/** Finds notifications, newest first, by walking indexes in steps too short to hold up other work. */
+@Injectable()
+export class NotificationSearch {
+  constructor(
+    private readonly database: Database,
+    private readonly notifications: NotificationRepository,
+  ) {}
+
+  async page(filter: NotificationFilter): Promise<{ items: Notification[]; nextCursor?: string }> {
+    const matches = await this.idsMatching(filter, filter.limit + 1);
+    const ids = await this.notifications.firstThatFit(matches.slice(0, filter.limit));
+    const items = (await this.notifications.findAll(ids))
+      // It may have moved on since its id was found.
+      .filter(({ status }) => !filter.status || status === filter.status)
+      .sort((a, b) => (a.id < b.id ? 1 : -1));
+    return { items, nextCursor: matches.length > ids.length ? ids.at(-1) : undefined };
+  }
+
+  /** At least `wanted` of them, if there are so many. */
+  private async idsMatching(filter: NotificationFilter, wanted: number): Promise<string[]> {
+    const indexes = this.indexesFor(filter);
+    const matches: string[] = [];
+    let { cursor } = filter;
+    for (let step = wanted; ; step = Math.min(step * 4, MAX_STEP)) {
+      const lead = await this.sparsest(indexes, { ...filter, cursor }, step);
+      let { ids } = lead;
+      for (const index of indexes) {
+        if (index === lead.index || ids.length === 0) continue;
+        const met = new Set(await idsIn(index.where(this.database.oneOf('id', ids))));
+        ids = ids.filter((id) => met.has(id));
+      }
+      matches.push(...ids);
+      if (matches.length >= wanted || !lead.stoppedAt) return matches;
+      cursor = lead.stoppedAt;
+      await setImmediate();
+    }
+  }
+
+  /** The next ids of the index that gets furthest into the past with so many. */
+  private async sparsest(indexes: Index[], range: NotificationFilter, step: number) {
+    let best: { index?: Index; ids: string[]; stoppedAt?: string } = { ids: [] };
+    for (const index of indexes) {
+      const ids = await idsIn(within(index, range).orderBy('id', 'desc').limit(step));
+      const stoppedAt = ids[step - 1];
+      if (!stoppedAt) return { index, ids };
+      if (!best.stoppedAt || stoppedAt < best.stoppedAt) best = { index, ids, stoppedAt };
+    }
+    return best;
+  }
+
+  private indexesFor(filter: NotificationFilter): Index[] {
+    const from = (table: 'notifications' | 'tags'): Index =>
+      this.database.sql.selectFrom(table).select('id');
+    const indexes = filterTags(filter).map((tag) => from('tags').where('tag', '=', tag));
+    if (filter.status) indexes.push(from('notifications').where('status', '=', filter.status));
+    return indexes.length > 0 ? indexes : [from('notifications')];
+  }
+}
+
+/** Ids sort by time, so one upper bound serves both `until` and the cursor. */
+function within(index: Index, { since, until, cursor }: NotificationFilter): Index {
+  const end = until === undefined ? undefined : firstIdAt(until);
+  const before = cursor && end && end < cursor ? end : (cursor ?? end);
+  if (before) index = index.where('id', '<', before);
+  return since === undefined ? index : index.where('id', '>=', firstIdAt(since));
+}
+
+async function idsIn(index: Index): Promise<string[]> {
+  return (await index.execute()).map(({ id }) => id);
+}
