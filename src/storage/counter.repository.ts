@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { sql } from 'kysely';
+import { sql, type CompiledQuery } from 'kysely';
 import { Database, type Reader, type Transaction } from './database.js';
 import type { Tables } from './tables.js';
 
@@ -14,9 +14,16 @@ export type OutcomeCount = Omit<Tables['outcomes'], 'shard' | 'minute'>;
 @Injectable()
 export class CounterRepository {
   private readonly shard: number;
+  /** Every accepting commit runs it, so it is built once. */
+  private readonly backlogQuery: CompiledQuery<BacklogCount>;
 
   constructor(private readonly database: Database) {
     this.shard = database.shared ? randomInt(SHARDS) : 0;
+    this.backlogQuery = database.sql
+      .selectFrom('backlog')
+      .select(['method', 'status', sql<number>`sum(count)`.as('count')])
+      .groupBy(['method', 'status'])
+      .compile();
   }
 
   async addToBacklog(trx: Transaction, changes: BacklogCount[]): Promise<void> {
@@ -48,12 +55,8 @@ export class CounterRepository {
       .execute();
   }
 
-  backlog(reader: Reader = this.database): Promise<BacklogCount[]> {
-    return reader.sql
-      .selectFrom('backlog')
-      .select(['method', 'status', sql<number>`sum(count)`.as('count')])
-      .groupBy(['method', 'status'])
-      .execute();
+  async backlog(reader: Reader = this.database): Promise<BacklogCount[]> {
+    return (await reader.sql.executeQuery(this.backlogQuery)).rows;
   }
 
   /** Outcomes since a time, in buckets that start at `at`. */

@@ -55,5 +55,6 @@ export class KeyRing implements OnModuleInit {
 }
 
 function hashOf(secret: string): Buffer {
-  return digest('sha256', secret, 'buffer');
+  // Asked for a buffer, Node gives each its own memory, which costs more than the hash.
+  return Buffer.from(digest('sha256', secret), 'hex');
 }

@@ -10,6 +10,8 @@ export interface Mailbox {
 const MAX_LOCAL_BYTES = 64;
 const MAX_ADDRESS_BYTES = 254;
 
+/** Most addresses are this plain, and too short to break a limit, so they skip the slower reading. */
+const PLAIN_ADDRESS = /^(?=.{1,64}$)[\w+-]+(?:\.[\w+-]+)*@(?:[a-z\d]+\.)+[a-z]{2,}$/;
 const NAME_AND_ADDRESS = /^(?:"((?:[^"\\]|\\.)*)" *|([^<>]*))<([^<>]*)>$/;
 const ATOM = /^[^\s\p{C}"(),.:;<>@[\\\]]+$/u;
 const UNICODE_DOMAIN = /^[\p{L}\p{M}\p{N}.-]+$/u;
@@ -21,6 +23,7 @@ const ASCII_DOMAIN = /^(?:(?!-)[a-z\d-]{1,63}(?<!-)\.)+[a-z][a-z\d-]{0,61}[a-z\d
  */
 export function readMailbox(input: unknown): Mailbox | undefined {
   if (typeof input !== 'string' || input.length > LIMITS.lineLength) return undefined;
+  if (PLAIN_ADDRESS.test(input)) return { name: '', address: input };
   const text = input.trim();
   const [, quoted, bare = '', given = text] = NAME_AND_ADDRESS.exec(text) ?? [];
   const address = normalAddress(given.trim());

@@ -44,8 +44,12 @@ export class Planner {
     checkTimes(request, now);
 
     const notification = blankNotification(submission, now);
-    const { steps, recipients } = this.address(notification.id, methods, request.fallback, user);
-    const targets = steps.flat();
+    const { steps, targets, recipients } = this.address(
+      notification.id,
+      methods,
+      request.fallback,
+      user,
+    );
     const unsubscribeUrl = request.category && this.links.create(request.category, user, targets);
     const content: Content = { message: request.message ?? '', recipients, unsubscribeUrl };
     if (template) {
@@ -109,11 +113,12 @@ export class Planner {
       }
     };
 
-    const steps = [methods, ...fallback.map((method) => [method])].map((names, step) =>
-      names.flatMap((method) => targetsOf(method, step)),
-    );
+    // This runs for every request, and `flatMap` and `flat` are slow.
+    const asked: Target[] = [];
+    for (const method of methods) asked.push(...targetsOf(method, 0));
+    const standby = fallback.map((method, index) => targetsOf(method, index + 1));
     if (firstMissing && Object.keys(recipients).length === 0) throw firstMissing;
-    return { steps, recipients };
+    return { steps: [asked, ...standby], targets: asked.concat(...standby), recipients };
   }
 }
 
