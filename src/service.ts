@@ -1,9 +1,9 @@
+import { setFlagsFromString } from 'node:v8';
 import { Logger, type LoggerService } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { configureHttp, createAdapter } from './api/http/server.js';
 import { serveOpenApi } from './api/openapi/openapi.js';
-import { skipMicroservicesPreload } from './api/transports/preload.js';
 import { AppModule } from './app.module.js';
 import { parseSettings, readEnvironment } from './config/load-settings.js';
 import type { Settings } from './config/settings.js';
@@ -20,7 +20,6 @@ export async function startService(
   clock = new Clock(),
   logger: LoggerService = new JsonLogger(settings.logLevel),
 ): Promise<NestFastifyApplication> {
-  skipMicroservicesPreload();
   const app = await NestFactory.create<NestFastifyApplication>(
     AppModule.forRoot(settings, clock),
     createAdapter(),
@@ -46,6 +45,8 @@ export async function startService(
 
 /** Runs the service as this process: settings from the environment, and a drain on a signal. */
 export async function serve(): Promise<void> {
+  // Collects garbage when the heap has doubled. On a large machine V8 would wait for four times.
+  setFlagsFromString('--heap-growing-percent=100');
   let signaled = false;
   const stop = new Promise<void>((resolve) => {
     // Signals after the first are ignored: npm and a terminal both pass one Ctrl-C on.

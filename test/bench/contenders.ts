@@ -12,6 +12,7 @@ import { KEY } from './load.js';
 
 export const ADMIN_KEY = 'bench-admin-key';
 const EMAIL_FROM = 'shop@example.com';
+const NODE_FLAGS = process.env.BENCH_NODE_FLAGS?.split(' ') ?? [];
 const COMPILED = resolve('node_modules/.cache/baselines');
 
 /** Gives `use` a function that keeps what it is passed open until `use` is done. */
@@ -32,8 +33,7 @@ async function start(hold, env, command?) {
 }
 
 /** The built service with keys on, and with its default durability and log level. */
-export function startOurs(hold, database, env = {}) {
-  const flags = process.env.BENCH_NODE_FLAGS?.split(' ') ?? [];
+export function startOurs(hold, database, env = {}, flags = NODE_FLAGS) {
   const settings = {
     NODE_ENV: 'production',
     DATABASE_URL: database.url,

@@ -3,11 +3,12 @@ import { cpus } from 'node:os';
 import { backlog } from './scenarios/backlog.js';
 import { channels } from './scenarios/channels.js';
 import { idle } from './scenarios/idle.js';
+import { profile } from './scenarios/profile.js';
 import { stored } from './scenarios/stored.js';
 import { throughput } from './scenarios/throughput.js';
 import { workers } from './scenarios/workers.js';
 
-const SCENARIOS = { throughput, idle, workers, channels, backlog, stored };
+const SCENARIOS = { throughput, profile, idle, workers, channels, backlog, stored };
 const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SCENARIOS);
 const unknown = asked.find((name) => !Object.hasOwn(SCENARIOS, name));
 if (unknown)

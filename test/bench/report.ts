@@ -1,13 +1,11 @@
-const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 3);
-
 export function median(values) {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 }
 
 /** Measures each in turn, round after round, and gives the median of each figure for each name. */
-export async function alternate(names, measure) {
+export async function alternate(names, measure, rounds = 3) {
   const runs = Object.fromEntries(names.map((name) => [name, []]));
-  for (let round = 1; round <= ROUNDS; round++) {
+  for (let round = 1; round <= Number(process.env.BENCH_ROUNDS ?? rounds); round++) {
     for (const name of names) {
       const figures = await measure(name);
       runs[name].push(figures);

@@ -1,34 +1,59 @@
 import { CONTENDERS, holding, residentMegabytes } from '../contenders.js';
-import { call, mail, postInBatches } from '../load.js';
-import { median, target } from '../report.js';
+import { call, mail, perSecond, postInBatches } from '../load.js';
+import { alternate, median, target } from '../report.js';
 import { startSink } from '../smtp-sink.js';
 
-/** Memory as newsletters pile up behind a slow relay, and how long a login code takes to pass them. */
-export function backlog() {
-  return holding(async (hold) => {
-    const sink = await hold(startSink({ delayMs: 100 }));
-    const service = await CONTENDERS.sqlite(hold, sink);
-    let posted = 0;
+const SIZES = { small: 100_000, large: 1_000_000 };
+const SLOW_MS = 100;
+const DRAINED = 3000;
 
-    async function growTo(size) {
-      const samples = [];
-      for (; posted - sink.count < size; posted += 10_000) {
-        await postInBatches(service.url, 10_000, () => mail({ priority: 'low' }));
-        samples.push(await residentMegabytes(service));
-      }
-      const start = performance.now();
-      const [end] = await Promise.all([
-        sink.arrival((raw) => raw.includes('Your code')),
-        call(`${service.url}/notify`, mail({ priority: 'high', message: 'Your code' })),
-      ]);
-      const megabytes = median(samples.slice(-5));
-      console.log(
-        `${size} waiting: megabytes ${megabytes.toFixed(0)}, login code ms ${(end - start).toFixed(0)}`,
-      );
-      return megabytes;
+async function measure(hold, engine) {
+  const sink = await hold(startSink({ delayMs: SLOW_MS }));
+  const service = await CONTENDERS[engine](hold, sink);
+  let posted = 0;
+
+  async function megabytesGrowingTo(size) {
+    const samples = [];
+    for (; posted - sink.count < size; posted += 10_000) {
+      await postInBatches(service.url, 10_000, () => mail({ priority: 'low' }));
+      samples.push(await residentMegabytes(service));
     }
+    return median(samples.slice(-5));
+  }
 
-    const small = await growTo(100_000);
-    target('memory at 1,000,000, x 100,000', (await growTo(1_000_000)) / small, { atMost: 1.1 });
-  });
+  async function loginCodeMs() {
+    const start = performance.now();
+    const [end] = await Promise.all([
+      sink.arrival((raw) => raw.includes('Your code')),
+      call(`${service.url}/notify`, mail({ priority: 'high', message: 'Your code' })),
+    ]);
+    return end - start;
+  }
+
+  async function drainRate() {
+    sink.delayMs = 0;
+    const rate = perSecond(DRAINED, await sink.next(DRAINED), await sink.next(DRAINED));
+    sink.delayMs = SLOW_MS;
+    return rate;
+  }
+
+  const figures = {};
+  for (const [name, size] of Object.entries(SIZES)) {
+    figures[`${name} megabytes`] = await megabytesGrowingTo(size);
+    figures[`${name} login code ms`] = await loginCodeMs();
+    figures[`${name} drain`] = await drainRate();
+  }
+  return figures;
+}
+
+/** Newsletters pile up behind a slow relay: memory, the wait of a login code, and the speed of draining. */
+export async function backlog() {
+  const results = await alternate(['sqlite', 'postgres'], (engine) =>
+    holding((hold) => measure(hold, engine)),
+  );
+  for (const [engine, figures] of Object.entries(results)) {
+    const growth = (figure) => figures[`large ${figure}`] / figures[`small ${figure}`];
+    target(`memory on ${engine}, x 100,000`, growth('megabytes'), { atMost: 1.1 });
+    target(`drain on ${engine}, x 100,000`, growth('drain'), { atLeast: 0.8 });
+  }
 }
