@@ -90,8 +90,11 @@ export class PgBossQueue implements Queue {
   }
 
   async take(lane: string, batchSize: number): Promise<Job[]> {
-    const db = fromKysely(this.database.sql);
-    const jobs = await this.boss.fetch<JobData>(lane, { batchSize, db });
+    const jobs = await this.database.sql.transaction().execute(async (trx) => {
+      // Statistics from before a burst make PostgreSQL sort the whole backlog for each few jobs.
+      await sql`set local enable_sort = off`.execute(trx);
+      return this.boss.fetch<JobData>(lane, { batchSize, db: fromKysely(trx) });
+    });
     return jobs
       .map(({ id, data }) => ({ id, lane, ...data }))
       .sort((a, b) => b.priority - a.priority || a.runAt - b.runAt);
