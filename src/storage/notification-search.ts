@@ -22,6 +22,14 @@ export interface NotificationFilter extends TagFilter {
 /** The ids that meet one condition. The database holds them in order. */
 type Index = SelectQueryBuilder<Tables, 'notifications' | 'tags', { id: string }>;
 
+/** One step along an index. */
+interface Stretch {
+  index: Index;
+  ids: string[];
+  /** Older ids have not been seen. Empty if there are none. */
+  stoppedAt: string;
+}
+
 /** Finds notifications, newest first, by walking indexes in steps too short to hold up other work. */
 @Injectable()
 export class NotificationSearch {
@@ -46,30 +54,32 @@ export class NotificationSearch {
     const matches: string[] = [];
     let { cursor } = filter;
     for (let step = wanted; ; step = Math.min(step * 4, MAX_STEP)) {
-      const lead = await this.sparsest(indexes, { ...filter, cursor }, step);
-      let { ids } = lead;
+      const stretches: Stretch[] = [];
       for (const index of indexes) {
-        if (index === lead.index || ids.length === 0) continue;
-        const met = new Set(await idsIn(index.where(this.database.oneOf('id', ids))));
-        ids = ids.filter((id) => met.has(id));
+        const ids = await idsIn(
+          within(index, { ...filter, cursor })
+            .orderBy('id', 'desc')
+            .limit(step),
+        );
+        stretches.push({ index, ids, stoppedAt: ids[step - 1] ?? '' });
       }
+      // The sparsest index leads, since it gets furthest into the past.
+      const [lead, ...others] = stretches.sort((a, b) => (a.stoppedAt < b.stoppedAt ? -1 : 1));
+      let ids = lead?.ids ?? [];
+      for (const other of others) ids = await this.alsoIn(other, ids);
       matches.push(...ids);
-      if (matches.length >= wanted || !lead.stoppedAt) return matches;
-      cursor = lead.stoppedAt;
+      cursor = lead?.stoppedAt;
+      if (matches.length >= wanted || !cursor) return matches;
       await setImmediate();
     }
   }
 
-  /** The next ids of the index that gets furthest into the past with so many. */
-  private async sparsest(indexes: Index[], range: NotificationFilter, step: number) {
-    let best: { index?: Index; ids: string[]; stoppedAt?: string } = { ids: [] };
-    for (const index of indexes) {
-      const ids = await idsIn(within(index, range).orderBy('id', 'desc').limit(step));
-      const stoppedAt = ids[step - 1];
-      if (!stoppedAt) return { index, ids };
-      if (!best.stoppedAt || stoppedAt < best.stoppedAt) best = { index, ids, stoppedAt };
-    }
-    return best;
+  private async alsoIn({ index, ids: seen, stoppedAt }: Stretch, ids: string[]): Promise<string[]> {
+    const unseen = ids.filter((id) => id < stoppedAt);
+    const found =
+      unseen.length > 0 ? await idsIn(index.where(this.database.oneOf('id', unseen))) : [];
+    const held = new Set([...seen, ...found]);
+    return ids.filter((id) => held.has(id));
   }
 
   private indexesFor(filter: NotificationFilter): Index[] {

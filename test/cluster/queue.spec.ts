@@ -7,7 +7,7 @@ import { until } from '../support/until.js';
 
 const BURST = 30_000;
 
-test('taking a few jobs from a sudden backlog does not read all of it', async () => {
+test('the next jobs of a sudden backlog are found without reading all of it', async () => {
   const { url, query, drop } = await createDatabase();
   afterTest(drop);
   const options = { url, poolSize: 1, leaseMs: 60_000, patient: true };
@@ -20,6 +20,8 @@ test('taking a few jobs from a sudden backlog does not read all of it', async ()
   const TAKES = 10;
   for (let takes = 0; takes < TAKES; takes++) {
     expect(await database.queue.take('mail', 16)).toHaveLength(16);
+    expect(await database.queue.nextDueAt('mail', 0)).toBeGreaterThan(0);
+    expect(await database.queue.heads()).toMatchObject([{ lane: 'mail' }]);
   }
   await database.close();
 

@@ -1,5 +1,5 @@
 import { Logger } from '@nestjs/common';
-import { sql } from 'kysely';
+import { sql, type RawBuilder } from 'kysely';
 import { fromKysely, PgBoss } from 'pg-boss';
 import type { Clock } from '../../notification/clock.js';
 import type { Reader, Transaction } from '../database.js';
@@ -105,17 +105,15 @@ export class PgBossQueue implements Queue {
   }
 
   async nextDueAt(lane: string, after: number): Promise<number | undefined> {
+    const later = sql`name = ${lane} and state = 'created' and start_after > ${new Date(after)}`;
     const { rows } = await sql<{ dueAt: Date | null }>`
-      select min(start_after) as "dueAt" from pgboss.job
-      where name = ${lane} and state = 'created' and not blocked and start_after > ${new Date(after)}
-    `.execute(this.database.sql);
+      select ${firstStart(later)} as "dueAt"`.execute(this.database.sql);
     return rows[0]?.dueAt ? rows[0].dueAt.getTime() + 1 : undefined;
   }
 
   async heads(): Promise<{ lane: string; dueAt: number }[]> {
-    const firstIn = (state: string) => sql`(
-      select min(start_after) from pgboss.job
-      where job.name = queue.name and state = ${sql.lit(state)} and not blocked)`;
+    const firstIn = (state: string) =>
+      firstStart(sql`job.name = queue.name and state = ${sql.lit(state)}`);
     const { rows } = await sql<{ lane: string; dueAt: Date | null }>`
       select name as lane, least(${firstIn('created')}, ${firstIn('retry')}) as "dueAt"
       from pgboss.queue
@@ -151,6 +149,12 @@ export class PgBossQueue implements Queue {
     }
     return created;
   }
+}
+
+/** Not `min`, which reads every job when the statistics are from before a burst. */
+function firstStart(condition: RawBuilder<unknown>) {
+  return sql`(select start_after from pgboss.job where ${condition} and not blocked
+              order by start_after limit 1)`;
 }
 
 function byLane(jobs: Job[]): [lane: string, jobs: Job[]][] {
