@@ -4,7 +4,7 @@ import { Clock } from '../notification/clock.js';
 import { Database, type Transaction } from './database.js';
 import { firstIdAt, newId, notificationIdOf } from './ids.js';
 
-export const SANDBOX_CAPACITY = 1000;
+const SANDBOX_CAPACITY = 1000;
 
 export interface CaughtMessage extends SandboxMessage {
   id: string;

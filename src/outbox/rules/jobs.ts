@@ -10,7 +10,7 @@ export interface Channel {
   route?: string;
 }
 
-export function laneOf({ method, route }: Channel): string {
+function laneOf({ method, route }: Channel): string {
   return route ? `send/${method}/${route}` : `send/${method}`;
 }
 

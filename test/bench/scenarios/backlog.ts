@@ -5,7 +5,7 @@ import { startSink } from '../smtp-sink.js';
 
 const SIZES = { small: 100_000, large: 1_000_000 };
 const SLOW_MS = 100;
-const DRAINED = 3000;
+const DRAINED = 5000;
 
 async function measure(hold, engine) {
   const sink = await hold(startSink({ delayMs: SLOW_MS }));

@@ -35,8 +35,8 @@ export function channels() {
         await until(() => fake.messages.length >= total, { timeoutMs: 300_000 });
         return { delivered: perSecond(count, start, performance.now()) };
       }
-      await send(500);
-      return send(1500);
+      await send(2000);
+      return send(3000);
     }),
   );
 }

@@ -47,7 +47,7 @@ export interface Step {
   reason?: DeliveryView['error'];
 }
 
-export function wentOut({ status }: Pick<NotificationView, 'status'>): boolean {
+function wentOut({ status }: Pick<NotificationView, 'status'>): boolean {
   return status === 'sent' || status === 'delivered';
 }
 

@@ -65,7 +65,7 @@ export function Loaded<Data>(props: {
   );
 }
 
-export function Loading() {
+function Loading() {
   return (
     <div class="card loading" role="status" aria-label="Loading">
       <i />
