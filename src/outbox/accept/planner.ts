@@ -44,12 +44,13 @@ export class Planner {
     checkTimes(request, now);
 
     const notification = blankNotification(submission, now);
-    const { steps, targets, recipients } = this.address(
+    const { asked, standby, recipients } = this.address(
       notification.id,
       methods,
       request.fallback,
       user,
     );
+    const targets = asked.concat(...standby);
     const unsubscribeUrl = request.category && this.links.create(request.category, user, targets);
     const content: Content = { message: request.message ?? '', recipients, unsubscribeUrl };
     if (template) {
@@ -62,8 +63,8 @@ export class Planner {
     const windowMs = Math.ceil((request.digest?.windowSeconds ?? 0) * 1000);
     let dueAt = Math.max(request.sendAt ?? 0, now + windowMs);
     if (request.priority !== 'high') dueAt = endOfQuietHours(quietHours, user.timeZone, dueAt);
-    notification.standby = steps.slice(1);
-    startStep(notification, steps[0] ?? [], dueAt, now);
+    notification.standby = standby;
+    startStep(notification, asked, dueAt, now);
     advance(notification, now);
     return { notification, content, targets, template };
   }
@@ -113,12 +114,12 @@ export class Planner {
       }
     };
 
-    // This runs for every request, and `flatMap` and `flat` are slow.
+    // This runs for every request, and `flatMap` is slow.
     const asked: Target[] = [];
     for (const method of methods) asked.push(...targetsOf(method, 0));
     const standby = fallback.map((method, index) => targetsOf(method, index + 1));
     if (firstMissing && Object.keys(recipients).length === 0) throw firstMissing;
-    return { steps: [asked, ...standby], targets: asked.concat(...standby), recipients };
+    return { asked, standby, recipients };
   }
 }
 

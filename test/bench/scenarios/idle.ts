@@ -40,10 +40,12 @@ export function idle() {
 
     target('latency on SQLite, ms over direct', sqlite.p50Ms - direct.p50Ms, { atMost: 5 });
     target('latency on PostgreSQL, ms over direct', postgres.p50Ms - direct.p50Ms, { atMost: 50 });
-    target('memory, x direct', resting.sqlite.megabytes / resting.direct.megabytes, {
-      atMost: 1.4,
-    });
-    target('CPU on SQLite, %', resting.sqlite.cpuPercent, { atMost: 1 });
-    target('CPU on PostgreSQL, %', resting.postgres.cpuPercent, { atMost: 1 });
+    for (const engine of ['sqlite', 'postgres']) {
+      const { megabytes, cpuPercent } = resting[engine];
+      target(`memory on ${engine}, x direct`, megabytes / resting.direct.megabytes, {
+        atMost: 1.4,
+      });
+      target(`CPU on ${engine}, %`, cpuPercent, { atMost: 1 });
+    }
   });
 }
