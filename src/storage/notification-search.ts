@@ -45,22 +45,22 @@ export class NotificationSearch {
       // It may have moved on since its id was found.
       .filter(({ status }) => !filter.status || status === filter.status)
       .sort((a, b) => (a.id < b.id ? 1 : -1));
-    return { items, nextCursor: matches.length > ids.length ? ids.at(-1) : undefined };
+    const nextCursor = matches.length > ids.length ? ids.at(-1) : undefined;
+    // Callers take an empty page to mean that there are none.
+    if (items.length === 0 && nextCursor) return this.page({ ...filter, cursor: nextCursor });
+    return { items, nextCursor };
   }
 
   /** At least `wanted` of them, if there are so many. */
   private async idsMatching(filter: NotificationFilter, wanted: number): Promise<string[]> {
     const indexes = this.indexesFor(filter);
     const matches: string[] = [];
-    let { cursor } = filter;
+    const from = filter.since === undefined ? undefined : firstIdAt(filter.since);
+    let before = upperBoundOf(filter);
     for (let step = wanted; ; step = Math.min(step * 4, MAX_STEP)) {
       const stretches: Stretch[] = [];
       for (const index of indexes) {
-        const ids = await idsIn(
-          within(index, { ...filter, cursor })
-            .orderBy('id', 'desc')
-            .limit(step),
-        );
+        const ids = await newestIn(index, { from, before }, step);
         stretches.push({ index, ids, stoppedAt: ids[step - 1] ?? '' });
       }
       // The sparsest index leads, since it gets furthest into the past.
@@ -68,8 +68,8 @@ export class NotificationSearch {
       let ids = lead?.ids ?? [];
       for (const other of others) ids = await this.alsoIn(other, ids);
       matches.push(...ids);
-      cursor = lead?.stoppedAt;
-      if (matches.length >= wanted || !cursor) return matches;
+      before = lead?.stoppedAt;
+      if (matches.length >= wanted || !before) return matches;
       await setImmediate();
     }
   }
@@ -92,11 +92,16 @@ export class NotificationSearch {
 }
 
 /** Ids sort by time, so one upper bound serves both `until` and the cursor. */
-function within(index: Index, { since, until, cursor }: NotificationFilter): Index {
-  const end = until === undefined ? undefined : firstIdAt(until);
-  const before = cursor && end && end < cursor ? end : (cursor ?? end);
-  if (before) index = index.where('id', '<', before);
-  return since === undefined ? index : index.where('id', '>=', firstIdAt(since));
+function upperBoundOf({ until, cursor }: NotificationFilter): string | undefined {
+  if (until === undefined) return cursor;
+  const end = firstIdAt(until);
+  return cursor && cursor < end ? cursor : end;
+}
+
+function newestIn(index: Index, range: { from?: string; before?: string }, count: number) {
+  if (range.before) index = index.where('id', '<', range.before);
+  if (range.from) index = index.where('id', '>=', range.from);
+  return idsIn(index.orderBy('id', 'desc').limit(count));
 }
 
 async function idsIn(index: Index): Promise<string[]> {

@@ -89,6 +89,19 @@ test('a long walk past what does not match lets other work run, and finds the ol
   expect(otherWorkRan).toBe(true);
 });
 
+test('a page is not left empty by a notification that moves on while it is read', async () => {
+  const stored = [{ status: 'failed' }, { status: 'failed' }].map(finished);
+  const api = await holding(stored);
+  const notifications = api.app.get(NotificationRepository);
+  jest.spyOn(notifications, 'findAll').mockImplementationOnce(async (ids) => {
+    await api.database.query(`update notifications set status = 'queued' where id = '${ids[0]}'`);
+    return notifications.findAll(ids);
+  });
+
+  const { body } = await api.get('/notifications?status=failed&limit=1');
+  expect(body.items.map(({ id }) => id)).toEqual([stored[0].id]);
+});
+
 test('a page of very large notifications ends early, and the next one goes on from there', async () => {
   const to = 'x'.repeat(LIMITS.pageBytes / 3);
   const stored = Array.from({ length: 4 }, (_, at) => finished({ to }, at));
