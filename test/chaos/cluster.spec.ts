@@ -139,7 +139,7 @@ test('a worker that was frozen past its lease overwrites nothing', async () => {
   const before = await current.read(id);
   stale.child.kill('SIGCONT');
   // It exits only once it has tried to record its result.
-  expect(await stale.kill('SIGTERM')).toMatchObject({ code: 0 });
+  expect(await stale.kill('SIGTERM')).toMatchObject({ code: 0, signal: null });
   expect(await current.read(id)).toEqual(before);
 
   answerCurrent('accept');
