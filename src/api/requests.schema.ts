@@ -10,7 +10,7 @@ import {
 import { LIMITS } from '../notification/limits.js';
 import { userIdSchema, userSchema } from '../notification/user.schema.js';
 import { timeSchema } from '../outbox/accept/request.schema.js';
-import { NOTIFICATION_STATUSES } from '../storage/records.js';
+import { NOTIFICATION_STATUSES } from '../notification/records.js';
 import { templateSchema } from '../templates/template.schema.js';
 
 /** A query parameter. A form that was left blank sends an empty one. */

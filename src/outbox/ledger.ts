@@ -4,7 +4,7 @@ import type { Attempt } from '../notification/notification.strategy.js';
 import { Database, type Transaction } from '../storage/database.js';
 import { NotificationRepository } from '../storage/notification.repository.js';
 import type { Job } from '../storage/queue.js';
-import type { Delivery, DeliveryStatus, Notification } from '../storage/records.js';
+import type { Delivery, DeliveryStatus, Notification } from '../notification/records.js';
 import { jobsOf } from './rules/jobs.js';
 import { advance } from './rules/notification-rules.js';
 

@@ -7,15 +7,15 @@ import { Outbox } from './accept/outbox.js';
 import { Planner } from './accept/planner.js';
 import { Previewer } from './accept/previewer.js';
 import { StrategyPicker } from './accept/strategy-picker.js';
-import { Corrections } from './corrections.js';
+import { CancelAndRetry } from './cancel-and-retry.js';
 import { Claims } from './dispatch/claims.js';
 import { Courier } from './dispatch/courier.js';
 import { Dispatcher } from './dispatch/dispatcher.js';
-import { SendPolicy } from './dispatch/send-policy.js';
-import { Throttle } from './dispatch/throttle.js';
+import { SendPolicy } from './send-policy.js';
+import { Pacer } from './dispatch/pacer.js';
 import { TimerWorker } from './dispatch/timer.worker.js';
 import { Ledger } from './ledger.js';
-import { ProviderBoard } from './provider-board.js';
+import { SharedHealth } from './shared-health.js';
 import { Receipts } from './receipts.js';
 import { Retention } from './retention.js';
 import { Statistics } from './statistics.js';
@@ -23,12 +23,12 @@ import { UserErasure } from './user-erasure.js';
 import { Waiter } from './waiter.js';
 
 const EXPORTED = [
-  Corrections,
+  CancelAndRetry,
   Dispatcher,
   Ledger,
   Outbox,
   Previewer,
-  ProviderBoard,
+  SharedHealth,
   Receipts,
   Statistics,
   StrategyPicker,
@@ -47,7 +47,7 @@ const EXPORTED = [
     Planner,
     Retention,
     SendPolicy,
-    Throttle,
+    Pacer,
     TimerWorker,
   ],
   exports: EXPORTED,

@@ -57,7 +57,7 @@ export class Receipts {
         applyReceipt(delivery, receipt, now);
         // Only once, so that a repeated callback cannot undo a later START.
         if (delivery.status !== before && receipt.failure?.kind === 'gone' && delivery.error) {
-          await this.suppressions.retire(trx, delivery, delivery.error, now);
+          await this.suppressions.suppressDead(trx, delivery, delivery.error, now);
         }
       }
     });

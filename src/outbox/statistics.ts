@@ -6,7 +6,7 @@ import {
   type OutcomeCount,
 } from '../storage/counter.repository.js';
 import { Database, type Transaction } from '../storage/database.js';
-import type { DeliveryStatus } from '../storage/records.js';
+import type { DeliveryStatus } from '../notification/records.js';
 import { Ledger, type Transition } from './ledger.js';
 import { channelOf } from './rules/jobs.js';
 import { isUnderWay, wentOut } from './rules/status.js';
@@ -60,8 +60,8 @@ export class Statistics {
     for (const { delivery, from } of transitions) {
       const { method, status } = delivery;
       if (from === status) continue;
-      if (isUnderWay(from)) backlog.push({ method, status: shelfOf(from), count: -1 });
-      if (isUnderWay(status)) backlog.push({ method, status: shelfOf(status), count: 1 });
+      if (isUnderWay(from)) backlog.push({ method, status: backlogStatusOf(from), count: -1 });
+      if (isUnderWay(status)) backlog.push({ method, status: backlogStatusOf(status), count: 1 });
       else outcomes.push({ method, status, count: 1 });
       // A receipt can beat the send's own answer, which skips `sent`.
       if (status === 'delivered' && !wentOut(from))
@@ -72,6 +72,6 @@ export class Statistics {
   }
 }
 
-function shelfOf(status: DeliveryStatus | undefined): BacklogCount['status'] {
+function backlogStatusOf(status: DeliveryStatus | undefined): BacklogCount['status'] {
   return status === 'scheduled' ? 'scheduled' : 'queued';
 }

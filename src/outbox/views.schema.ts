@@ -1,7 +1,7 @@
 // What the API, the webhooks and the transports show of a notification.
 import { z } from 'zod';
 import { FAILURE_KINDS } from '../notification/errors.js';
-import { DELIVERY_STATUSES, NOTIFICATION_STATUSES } from '../storage/records.js';
+import { DELIVERY_STATUSES, NOTIFICATION_STATUSES } from '../notification/records.js';
 
 export const instant = z.iso.datetime().meta({ pattern: undefined });
 export const contentSchema = z.record(z.string(), z.unknown());

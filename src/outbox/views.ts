@@ -1,5 +1,5 @@
 import { structured } from '../notification/message.js';
-import type { Content, Delivery, Notification } from '../storage/records.js';
+import type { Content, Delivery, Notification } from '../notification/records.js';
 import { isWaiting } from './rules/status.js';
 import type { DeliveryView, NotificationView } from './views.schema.js';
 

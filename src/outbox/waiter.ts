@@ -3,7 +3,7 @@ import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { Clock } from '../notification/clock.js';
 import { Database } from '../storage/database.js';
 import { NotificationRepository } from '../storage/notification.repository.js';
-import type { Notification } from '../storage/records.js';
+import type { Notification } from '../notification/records.js';
 import { Ledger } from './ledger.js';
 import { isUnderWay } from './rules/status.js';
 

@@ -4,7 +4,7 @@ import type { SelectQueryBuilder } from 'kysely';
 import { Database } from './database.js';
 import { firstIdAt } from './ids.js';
 import { NotificationRepository } from './notification.repository.js';
-import type { Notification, NotificationStatus } from './records.js';
+import type { Notification, NotificationStatus } from '../notification/records.js';
 import type { Tables } from './tables.js';
 import { filterTags, type TagFilter } from './tags.js';
 

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { LIMITS } from '../notification/limits.js';
 import { Database, type Reader, type Transaction } from './database.js';
 import { firstIdAt } from './ids.js';
-import type { Content, Notification } from './records.js';
+import type { Content, Notification } from '../notification/records.js';
 import type { Tables } from './tables.js';
 import { tagsOf } from './tags.js';
 

@@ -1,7 +1,7 @@
 import type { Transaction } from './database.js';
-import type { Ticket } from './records.js';
+import type { JobRef } from '../notification/records.js';
 
-export interface Job extends Ticket {
+export interface Job extends JobRef {
   /** Jobs in different lanes never wait for each other. */
   lane: string;
   /** 0, 1 or 2; higher goes first. */

@@ -1,4 +1,4 @@
-import type { NotificationStatus } from './records.js';
+import type { NotificationStatus } from '../notification/records.js';
 
 /** The tables that both engines share. JSON is held as text, and times as epoch milliseconds. */
 export interface Tables {

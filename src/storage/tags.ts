@@ -1,5 +1,5 @@
 import { addressKey } from '../notification/user.js';
-import type { Notification } from './records.js';
+import type { Notification } from '../notification/records.js';
 
 const MAX_KEY_LENGTH = 400;
 

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { deviceAddress, type Device } from '../notification/user.js';
 import { Database, type Reader, type Transaction } from './database.js';
-import type { Profile } from './records.js';
+import type { Profile } from '../notification/records.js';
 import { indexedAddress } from './tags.js';
 
 export interface Registration {

@@ -1,4 +1,4 @@
-import type { Profile } from '../storage/records.js';
+import type { Profile } from '../notification/records.js';
 
 type Preferences = NonNullable<Profile['preferences']>;
 

@@ -1,5 +1,5 @@
 import { DateTime } from 'luxon';
-import type { QuietHours } from '../storage/records.js';
+import type { QuietHours } from '../notification/records.js';
 
 /** `time` itself, or the end of the quiet hours that it falls in. */
 export function endOfQuietHours(

@@ -4,7 +4,7 @@ import { Clock } from '../notification/clock.js';
 import { InvalidInputError, type Reason } from '../notification/errors.js';
 import { NotificationService } from '../notification/notification.service.js';
 import { Database, type Transaction } from '../storage/database.js';
-import type { Target } from '../storage/records.js';
+import type { Target } from '../notification/records.js';
 import {
   SuppressionRepository,
   type Suppression,
@@ -45,7 +45,7 @@ export class SuppressionService {
   }
 
   /** Suppresses an address that a provider found dead, unless it has been registered since. */
-  async retire(trx: Transaction, { method, to }: Target, reason: Reason, goneAt: number) {
+  async suppressDead(trx: Transaction, { method, to }: Target, reason: Reason, goneAt: number) {
     if (!to) return;
     const registration = (await this.users.registrations([to], trx)).get(to);
     if (registration && registration.registeredAt > goneAt) return;

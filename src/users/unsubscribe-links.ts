@@ -3,7 +3,7 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
 import { InvalidInputError } from '../notification/errors.js';
 import type { User } from '../notification/user.js';
-import type { Target } from '../storage/records.js';
+import type { Target } from '../notification/records.js';
 import { SettingRepository } from '../storage/setting.repository.js';
 
 const CIPHER = 'aes-256-gcm';

@@ -5,7 +5,7 @@ import { LIMITS } from '../notification/limits.js';
 import { NotificationService } from '../notification/notification.service.js';
 import { deviceAddress, devicesOf, type Device, type User } from '../notification/user.js';
 import { Database, type Reader, type Transaction } from '../storage/database.js';
-import type { Profile, QuietHours } from '../storage/records.js';
+import type { Profile, QuietHours } from '../notification/records.js';
 import { SuppressionRepository } from '../storage/suppression.repository.js';
 import { UserRepository } from '../storage/user.repository.js';
 import { withChanges } from './preferences.js';

@@ -2,7 +2,7 @@ import { Injectable, Logger } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
 import { Clock } from '../notification/clock.js';
 import { Dispatcher } from '../outbox/dispatch/dispatcher.js';
-import type { Capacity, Turn, Worker } from '../outbox/dispatch/worker.js';
+import type { Capacity, JobRun, Worker } from '../outbox/dispatch/worker.js';
 import { Ledger, type Transition } from '../outbox/ledger.js';
 import { retryDelayMs } from '../outbox/rules/retry-policy.js';
 import { isUnderWay } from '../outbox/rules/status.js';
@@ -48,10 +48,10 @@ export class StatusWebhooks implements Worker {
     return { concurrency: CONCURRENCY };
   }
 
-  async run(job: Job, turn: Turn): Promise<void> {
+  async run(job: Job, run: JobRun): Promise<void> {
     const event = await this.events.find(job.subject);
     const failure = event && (await this.endpoint?.post(event));
-    await turn.freeSlot();
+    await run.freeSlot();
     if (!event || !failure) return this.finish({ job });
 
     const tries = event.tries + 1;

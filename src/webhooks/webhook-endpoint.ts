@@ -1,5 +1,5 @@
 import { Webhook } from 'standardwebhooks';
-import { statedWaitMs } from '../channels/retry-after.js';
+import { statedWaitMs } from '../notification/retry-after.js';
 import type { Clock } from '../notification/clock.js';
 
 const MAX_TIMEOUT_MS = 15_000;

@@ -1,12 +1,12 @@
 import { Controller, Get, Param, Post, Query } from '@nestjs/common';
 import type { z } from 'zod';
 import { NotificationService } from '../../notification/notification.service.js';
-import { Corrections } from '../../outbox/corrections.js';
+import { CancelAndRetry } from '../../outbox/cancel-and-retry.js';
 import { notificationView } from '../../outbox/views.js';
 import { notificationSchema, type NotificationView } from '../../outbox/views.schema.js';
 import { NotificationSearch } from '../../storage/notification-search.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
-import type { Notification } from '../../storage/records.js';
+import type { Notification } from '../../notification/records.js';
 import { CurrentCaller, type Caller } from '../auth/caller.js';
 import { Endpoint } from '../endpoint.js';
 import { Problem } from '../problem.js';
@@ -25,7 +25,7 @@ const NOT_FOUND = { 404: 'There is none, or it belongs to another service' };
 export class NotificationsController {
   constructor(
     private readonly notifications: NotificationRepository,
-    private readonly corrections: Corrections,
+    private readonly cancelAndRetry: CancelAndRetry,
     private readonly search: NotificationSearch,
     private readonly context: NotificationService,
   ) {}
@@ -77,7 +77,7 @@ export class NotificationsController {
     @Param('id', { schema: idSchema }) id: string,
     @CurrentCaller() caller: Caller,
   ): Promise<NotificationView> {
-    await this.corrections.cancel(await this.visible(id, caller));
+    await this.cancelAndRetry.cancel(await this.visible(id, caller));
     return notificationView(await this.visible(id, caller));
   }
 
@@ -94,7 +94,7 @@ export class NotificationsController {
     @Query({ schema: retryQuerySchema }) { deliveryId }: z.output<typeof retryQuerySchema>,
     @CurrentCaller() caller: Caller,
   ): Promise<NotificationView> {
-    await this.corrections.retry(await this.visible(id, caller), deliveryId);
+    await this.cancelAndRetry.retry(await this.visible(id, caller), deliveryId);
     return notificationView(await this.visible(id, caller));
   }
 

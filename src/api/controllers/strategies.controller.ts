@@ -2,7 +2,7 @@ import { Body, Controller, Get, Put } from '@nestjs/common';
 import type { z } from 'zod';
 import { NotificationService } from '../../notification/notification.service.js';
 import { StrategyPicker } from '../../outbox/accept/strategy-picker.js';
-import { ProviderBoard } from '../../outbox/provider-board.js';
+import { SharedHealth } from '../../outbox/shared-health.js';
 import { iso } from '../../outbox/views.js';
 import { Endpoint } from '../endpoint.js';
 import { defaultMethodSchema } from '../requests.schema.js';
@@ -13,7 +13,7 @@ export class StrategiesController {
   constructor(
     private readonly context: NotificationService,
     private readonly picker: StrategyPicker,
-    private readonly board: ProviderBoard,
+    private readonly health: SharedHealth,
   ) {}
 
   @Get()
@@ -24,7 +24,7 @@ export class StrategiesController {
   })
   async listStrategies(): Promise<StrategiesView> {
     const strategies = [...this.context.strategies.keys()].map(async (name) => {
-      const providers = await this.board.healthOf(name);
+      const providers = await this.health.healthOf(name);
       return {
         name,
         configured: providers?.length !== 0,

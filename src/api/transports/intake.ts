@@ -8,7 +8,7 @@ import { StrategyPicker } from '../../outbox/accept/strategy-picker.js';
 import type { Submission } from '../../outbox/accept/submission.js';
 import { notificationView } from '../../outbox/views.js';
 import type { NotificationView } from '../../outbox/views.schema.js';
-import type { Notification } from '../../storage/records.js';
+import type { Notification } from '../../notification/records.js';
 import type { Caller } from '../auth/caller.js';
 import { KeyRing } from '../auth/key-ring.js';
 import { RateLimiter } from '../auth/rate-limiter.js';

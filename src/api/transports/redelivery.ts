@@ -1,6 +1,6 @@
 import type { Outbox } from '../../outbox/accept/outbox.js';
 import { fingerprint, type Submission } from '../../outbox/accept/submission.js';
-import type { Notification } from '../../storage/records.js';
+import type { Notification } from '../../notification/records.js';
 import { Problem } from '../problem.js';
 
 export interface BrokerDelivery {

@@ -4,7 +4,7 @@ import { simpleParser } from 'mailparser';
 import { startSmtpFake } from '../../../test/fakes/smtp.js';
 import { LIMITS } from '../../notification/limits.js';
 import { EmailNotificationStrategy } from './email.strategy.js';
-import { resolveRelay } from './relay.js';
+import { resolveRelay } from './smtp/relay.js';
 
 const ada = { email: 'ada@example.com' };
 const withEmail = (email) => ({ text: 'Hi', email });

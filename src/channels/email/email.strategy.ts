@@ -14,11 +14,11 @@ import { FailoverProvider } from '../failover.provider.js';
 import { optionError } from '../option-error.js';
 import { DEFAULT_SEND_TIMEOUT_MS, type ChannelOptions } from '../options.js';
 import { notConfigured, providersOrSandbox } from '../sandbox.provider.js';
-import { dkimSigner } from './dkim.js';
+import { dkimSigner } from './smtp/dkim.js';
 import { completeEmail, describeEmail, draftEmail, recipientOf, type Email } from './email.js';
 import { readMailbox, requireMailbox, type Mailbox } from './mailbox.js';
-import { resolveRelay, type Relay } from './relay.js';
-import { SmtpProvider } from './smtp.provider.js';
+import { resolveRelay, type Relay } from './smtp/relay.js';
+import { SmtpProvider } from './smtp/smtp.provider.js';
 
 const LOCAL_SENDER: Mailbox = { name: 'nest-notify', address: 'notify@localhost' };
 const SANDBOX_IMAGE_BYTES = 256 * 1024;

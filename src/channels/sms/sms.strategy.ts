@@ -19,8 +19,8 @@ import type { ChannelOptions } from '../options.js';
 import { notConfigured, providersOrSandbox } from '../sandbox.provider.js';
 import { countryOption, requirePhone } from './phone.js';
 import { previewSms, smsText, type Sms } from './sms.js';
-import { resolveAccount } from './twilio-account.js';
-import { TwilioProvider } from './twilio.provider.js';
+import { resolveAccount } from './twilio/twilio-account.js';
+import { TwilioProvider } from './twilio/twilio.provider.js';
 
 @Injectable()
 export class SmsNotificationStrategy implements CapableStrategy, OnApplicationShutdown {

@@ -3,7 +3,7 @@ import { Settings } from '../../config/settings.js';
 import { CounterRepository } from '../../storage/counter.repository.js';
 import type { Transaction } from '../../storage/database.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
-import type { Notification } from '../../storage/records.js';
+import type { Notification } from '../../notification/records.js';
 
 /** A login code must not be turned away because newsletters have filled the backlog. */
 const HIGH_PRIORITY_HEADROOM = 1.1;

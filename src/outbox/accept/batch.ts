@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { LIMITS } from '../../notification/limits.js';
 import { StorageUnavailableError } from '../../storage/database.js';
-import type { Notification } from '../../storage/records.js';
+import type { Notification } from '../../notification/records.js';
 import { Refusal } from '../refusal.js';
 import type { Outbox } from './outbox.js';
 import type { Submission } from './submission.js';

@@ -5,7 +5,7 @@ import type { Transaction } from '../../storage/database.js';
 import { DigestRepository } from '../../storage/digest.repository.js';
 import { newId } from '../../storage/ids.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
-import type { Content, Notification } from '../../storage/records.js';
+import type { Content, Notification } from '../../notification/records.js';
 import { TemplateService, type LoadedTemplate } from '../../templates/template.service.js';
 import { Ledger } from '../ledger.js';
 import { Refusal } from '../refusal.js';
@@ -23,7 +23,7 @@ export class Digests {
     private readonly ledger: Ledger,
     private readonly planner: Planner,
     private readonly templates: TemplateService,
-    private readonly slots: DigestRepository,
+    private readonly groups: DigestRepository,
     private readonly notifications: NotificationRepository,
   ) {}
 
@@ -31,8 +31,8 @@ export class Digests {
   async gather(trx: Transaction, plan: Plan, submission: Submission) {
     const { key = '', windowSeconds = 0 } = submission.request.digest ?? {};
     const { notification: planned } = plan;
-    const slot = slotOf(plan, key);
-    const openId = await this.slots.lock(trx, slot);
+    const group = groupOf(plan, key);
+    const openId = await this.groups.lock(trx, group);
 
     const member: Notification = {
       ...planned,
@@ -68,7 +68,7 @@ export class Digests {
     await this.ledger.add(trx, [
       entryOf({ ...planned, idempotency: undefined, digest }, plan.content),
     ]);
-    await this.slots.point(trx, slot, planned.id, closesAt);
+    await this.groups.point(trx, group, planned.id, closesAt);
     return member;
   }
 
@@ -129,7 +129,7 @@ export class Digests {
 }
 
 /** Only what would be sent in the same way, to the same person, is gathered. */
-function slotOf({ notification, targets }: Plan, key: string): string {
+function groupOf({ notification, targets }: Plan, key: string): string {
   const { owner, userId, template, category, priority, sensitive, onUncertain } = notification;
   const addresses = targets.map(({ step, method, to }) => [step, method, to?.toLowerCase()]);
   const manner = [template?.name, category, priority, Boolean(sensitive), onUncertain];

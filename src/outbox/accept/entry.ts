@@ -1,4 +1,4 @@
-import type { Content, Notification } from '../../storage/records.js';
+import type { Content, Notification } from '../../notification/records.js';
 import type { Entry } from '../ledger.js';
 
 /** Serialises the content once, and notes its size for the dispatcher's memory budget. */

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Database, StorageUnavailableError, type Transaction } from '../../storage/database.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
-import type { Notification } from '../../storage/records.js';
+import type { Notification } from '../../notification/records.js';
 import { Ledger, type Entry } from '../ledger.js';
 import { Refusal } from '../refusal.js';
 import { BacklogLimit } from './backlog-limit.js';

@@ -5,7 +5,7 @@ import { InvalidInputError, NO_ADDRESS } from '../../notification/errors.js';
 import { NotificationService } from '../../notification/notification.service.js';
 import type { User } from '../../notification/user.js';
 import { deliveryId, newId } from '../../storage/ids.js';
-import type { Content, Notification, Target } from '../../storage/records.js';
+import type { Content, Notification, Target } from '../../notification/records.js';
 import { TemplateService, type LoadedTemplate } from '../../templates/template.service.js';
 import { endOfQuietHours } from '../../users/quiet-hours.js';
 import { UnsubscribeLinks } from '../../users/unsubscribe-links.js';

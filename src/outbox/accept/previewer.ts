@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { NotificationService } from '../../notification/notification.service.js';
 import { structured } from '../../notification/message.js';
 import { Database } from '../../storage/database.js';
-import { SendPolicy } from '../dispatch/send-policy.js';
+import { SendPolicy } from '../send-policy.js';
 import { iso } from '../views.js';
 import type { PreviewView } from '../views.schema.js';
 import { Planner } from './planner.js';

@@ -5,7 +5,7 @@ import { Database, type Transaction } from '../../storage/database.js';
 import { notificationIdOf } from '../../storage/ids.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
 import type { Job } from '../../storage/queue.js';
-import type { Content, Notification } from '../../storage/records.js';
+import type { Content, Notification } from '../../notification/records.js';
 import { SuppressionService } from '../../users/suppression.service.js';
 import { Ledger } from '../ledger.js';
 import {
@@ -17,7 +17,7 @@ import {
   type SendReport,
 } from '../rules/delivery-rules.js';
 import { advance, restartFallbackClock } from '../rules/notification-rules.js';
-import { SendPolicy, type Candidate, type SendRules } from './send-policy.js';
+import { SendPolicy, type Candidate, type SendRules } from '../send-policy.js';
 
 export interface Claim extends Candidate {
   content?: Content;
@@ -112,7 +112,7 @@ export class Claims {
         const { outcome } = report;
         if (outcome instanceof SendError && outcome.kind === 'gone') {
           const goneAt = outcome.details.goneAt ?? delivery.claimedAt ?? now;
-          await this.suppressions.retire(trx, delivery, outcome.reason, goneAt);
+          await this.suppressions.suppressDead(trx, delivery, outcome.reason, goneAt);
         }
         settle(notification, delivery, report, this.settings.delivery, now);
       }

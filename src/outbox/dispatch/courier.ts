@@ -9,8 +9,8 @@ import type { Job } from '../../storage/queue.js';
 import type { SendReport } from '../rules/delivery-rules.js';
 import { Claims, type Claim } from './claims.js';
 import { asSendError, asSendResult } from './strategy-outcome.js';
-import { Throttle } from './throttle.js';
-import type { Turn } from './worker.js';
+import { Pacer } from './pacer.js';
+import type { JobRun } from './worker.js';
 
 const REWRITE_PAUSE_MS = 250;
 const REWRITE_GRACE_MS = 5000;
@@ -23,18 +23,18 @@ export class Courier {
   constructor(
     private readonly context: NotificationService,
     private readonly claims: Claims,
-    private readonly throttle: Throttle,
+    private readonly pacer: Pacer,
     private readonly settings: Settings,
     private readonly clock: Clock,
   ) {}
 
-  async deliver(job: Job, turn: Turn): Promise<void> {
-    const report = await this.claims.take(job).then((claim) => claim && this.send(claim, turn));
-    await turn.freeSlot();
-    if (report) await this.record(job, report, turn.stopping);
+  async deliver(job: Job, run: JobRun): Promise<void> {
+    const report = await this.claims.take(job).then((claim) => claim && this.send(claim, run));
+    await run.freeSlot();
+    if (report) await this.record(job, report, run.stopping);
   }
 
-  private async send(claim: Claim, { booked }: Turn): Promise<SendReport> {
+  private async send(claim: Claim, { booked }: JobRun): Promise<SendReport> {
     const { notification, delivery, content } = claim;
     const { priority, sensitive, expiresAt, onUncertain } = notification;
     const last = delivery.attempts.at(-1);
@@ -50,7 +50,7 @@ export class Courier {
       // An uncertain send is never failed over on the spot, so its retry makes the switch.
       tryLast: (last?.outcome === 'uncertain' && last.provider) || undefined,
       admit: async (provider) =>
-        (provider === booked || (await this.throttle.admit(provider))) &&
+        (provider === booked || (await this.pacer.admit(provider))) &&
         this.clock.now() < (expiresAt ?? Infinity),
       onAttempt: (attempt) => attempts.push(attempt),
     }).then(asSendResult, (error: unknown) => asSendError(error, onUncertain));
@@ -80,7 +80,7 @@ export class Courier {
       if (!recipient) throw new SendError('rejected', 'content_erased', 'Its content is gone');
       const context = this.context.using(delivery.method);
 
-      const providers = this.throttle.providersOf(delivery).length;
+      const providers = this.pacer.providersOf(delivery).length;
       const deadlineMs = sendDeadlineMs(this.settings, providers);
       // Providers abort their own attempts, each at its own deadline.
       const deadline = providers === 0 ? new AbortController() : undefined;

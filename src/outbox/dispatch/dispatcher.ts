@@ -9,7 +9,7 @@ import { Database } from '../../storage/database.js';
 import { channelOf, TIMER_LANE } from '../rules/jobs.js';
 import { Courier } from './courier.js';
 import { Lane } from './lane.js';
-import { Throttle } from './throttle.js';
+import { Pacer } from './pacer.js';
 import { TimerWorker } from './timer.worker.js';
 import type { Worker } from './worker.js';
 
@@ -23,7 +23,7 @@ export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShut
   constructor(
     timers: TimerWorker,
     private readonly courier: Courier,
-    private readonly throttle: Throttle,
+    private readonly pacer: Pacer,
     private readonly database: Database,
     private readonly settings: Settings,
     private readonly clock: Clock,
@@ -56,9 +56,9 @@ export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShut
     const channel = channelOf(lane);
     if (!channel) return this.workers.get(lane);
     return {
-      capacity: () => this.throttle.capacity(channel),
-      book: (jobs) => this.throttle.book(channel, jobs),
-      run: (job, turn) => this.courier.deliver(job, turn),
+      capacity: () => this.pacer.capacity(channel),
+      book: (jobs) => this.pacer.book(channel, jobs),
+      run: (job, run) => this.courier.deliver(job, run),
     };
   }
 }

@@ -16,7 +16,7 @@ export interface Booking {
   intervalMs: number;
 }
 
-export interface Turn {
+export interface JobRun {
   /** Aborts when the service begins to stop. */
   stopping: AbortSignal;
   /** Lets the lane start its next job while this one is still being recorded. */
@@ -30,5 +30,5 @@ export interface Worker {
   capacity(): Capacity;
   book?(jobs: number): Promise<Booking | undefined>;
   /** Must remove or replace the job. If it throws, the job is handed out again. */
-  run(job: Job, turn: Turn): Promise<void>;
+  run(job: Job, run: JobRun): Promise<void>;
 }

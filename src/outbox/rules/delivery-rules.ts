@@ -3,7 +3,7 @@ import type { DeliveryReceipt } from '../../notification/capabilities.js';
 import { NotAttemptedError, SendError, type Reason } from '../../notification/errors.js';
 import type { Attempt, SendResult } from '../../notification/notification.strategy.js';
 import { newId } from '../../storage/ids.js';
-import type { Delivery, DeliveryStatus, Notification, Target } from '../../storage/records.js';
+import type { Delivery, DeliveryStatus, Notification, Target } from '../../notification/records.js';
 import { retryDelayMs, type RetryPolicy } from './retry-policy.js';
 import { isWaiting, wentOut } from './status.js';
 

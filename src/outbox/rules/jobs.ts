@@ -1,6 +1,6 @@
 import type { Priority } from '../../notification/notification.strategy.js';
 import type { Job } from '../../storage/queue.js';
-import type { Notification, Ticket } from '../../storage/records.js';
+import type { Notification, JobRef } from '../../notification/records.js';
 
 export const TIMER_LANE = 'timers';
 const RANKS: Record<Priority, number> = { low: 0, normal: 1, high: 2 };
@@ -24,7 +24,7 @@ export function jobsOf(notification: Notification): Job[] {
   const { id, deliveries, timer, contentBytes } = notification;
   const priority = RANKS[notification.priority];
   const jobs: Job[] = [];
-  const add = ({ id, runAt }: Ticket, lane: string, subject: string, bytes: number) =>
+  const add = ({ id, runAt }: JobRef, lane: string, subject: string, bytes: number) =>
     jobs.push({ id, runAt, lane, priority, subject, bytes });
   for (const delivery of deliveries) {
     if (delivery.job) add(delivery.job, laneOf(delivery), delivery.id, contentBytes);

@@ -1,7 +1,7 @@
 // What follows for a notification from its deliveries and the time. Nothing here does I/O.
 import type { Reason } from '../../notification/errors.js';
 import { newId } from '../../storage/ids.js';
-import type { Delivery, Notification, Target } from '../../storage/records.js';
+import type { Delivery, Notification, Target } from '../../notification/records.js';
 import { createDelivery, end, withdraw } from './delivery-rules.js';
 import {
   isConfirmed,

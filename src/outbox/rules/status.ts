@@ -1,4 +1,4 @@
-import type { Delivery, DeliveryStatus, NotificationStatus } from '../../storage/records.js';
+import type { Delivery, DeliveryStatus, NotificationStatus } from '../../notification/records.js';
 
 /** The code of a delivery that was canceled because a fallback took over. */
 export const SUPERSEDED = 'superseded';

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Counter, Histogram, Registry } from 'prom-client';
 import { Ledger, type Transition } from '../../outbox/ledger.js';
 import { isUnderWay, wentOut } from '../../outbox/rules/status.js';
-import { DELIVERY_STATUSES } from '../../storage/records.js';
+import { DELIVERY_STATUSES } from '../../notification/records.js';
 import { KnownProviders, OUTCOMES } from '../known-providers.js';
 
 const ENDINGS = DELIVERY_STATUSES.filter((status) => !isUnderWay(status));

@@ -3,7 +3,7 @@ import { ROOT_CONTEXT, SpanKind, SpanStatusCode, trace, type Span } from '@opent
 import type { Clock } from '../../notification/clock.js';
 import type { Ledger, Transition } from '../../outbox/ledger.js';
 import { isUnderWay } from '../../outbox/rules/status.js';
-import type { Notification } from '../../storage/records.js';
+import type { Notification } from '../../notification/records.js';
 import type { KnownAttempt, KnownProviders } from '../known-providers.js';
 import { createTracerProvider } from './otlp.js';
 import { SpanIds } from './span-ids.js';

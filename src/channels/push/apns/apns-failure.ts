@@ -4,7 +4,7 @@ import {
   type FailureKind,
   type SendErrorDetails,
 } from '../../../notification/errors.js';
-import { statedWaitMs } from '../../retry-after.js';
+import { statedWaitMs } from '../../../notification/retry-after.js';
 import { serverFaultKind, type Answer } from '../../http/exchange.js';
 
 /** What Apple asks for after a 5xx. */

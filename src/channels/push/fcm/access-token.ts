@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Clock } from '../../../notification/clock.js';
 import { SendError } from '../../../notification/errors.js';
-import { statedWaitMs } from '../../retry-after.js';
+import { statedWaitMs } from '../../../notification/retry-after.js';
 import { SIDE_REQUEST_TIMEOUT_MS, type Answer } from '../../http/exchange.js';
 import type { HttpClient } from '../../http/http-client.js';
 import type { Token } from '../token-cache.js';

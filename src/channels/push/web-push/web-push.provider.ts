@@ -5,7 +5,7 @@ import type { SendOptions, SendResult } from '../../../notification/notification
 import { deviceAddress, type WebPushDevice } from '../../../notification/user.js';
 import type { WebPushOptions } from '../../options.js';
 import type { Provider } from '../../provider.js';
-import { statedWaitMs } from '../../retry-after.js';
+import { statedWaitMs } from '../../../notification/retry-after.js';
 import { serverFaultKind, type Answer } from '../../http/exchange.js';
 import { HttpClient } from '../../http/http-client.js';
 import { oversize, refuse, type Push, type PushContent } from '../push-content.js';

@@ -1,7 +1,7 @@
-import { optionError } from '../option-error.js';
-import type { TwilioOptions } from '../options.js';
-import { numbered } from '../provider.js';
-import { readPhone } from './phone.js';
+import { optionError } from '../../option-error.js';
+import type { TwilioOptions } from '../../options.js';
+import { numbered } from '../../provider.js';
+import { readPhone } from '../phone.js';
 
 /** One set of Twilio options, checked. */
 export interface TwilioAccount {

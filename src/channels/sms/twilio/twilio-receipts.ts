@@ -1,5 +1,5 @@
-import type { Callback, DeliveryReceipt, Receipt } from '../../notification/capabilities.js';
-import { readPhone } from './phone.js';
+import type { Callback, DeliveryReceipt, Receipt } from '../../../notification/capabilities.js';
+import { readPhone } from '../phone.js';
 import { twilioFailure } from './twilio-errors.js';
 
 const STATUSES = new Map<string, DeliveryReceipt['status']>([

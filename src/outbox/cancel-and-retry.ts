@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database, type Transaction } from '../storage/database.js';
-import type { Notification } from '../storage/records.js';
+import type { Notification } from '../notification/records.js';
 import { Digests } from './accept/digests.js';
 import { Ledger } from './ledger.js';
 import { Refusal } from './refusal.js';
@@ -12,7 +12,7 @@ const BY_CALLER = { code: 'canceled', message: 'Canceled by the caller' };
 
 /** What a caller can still change after acceptance. One in a digest acts through that digest. */
 @Injectable()
-export class Corrections {
+export class CancelAndRetry {
   constructor(
     private readonly database: Database,
     private readonly ledger: Ledger,

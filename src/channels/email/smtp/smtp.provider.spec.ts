@@ -1,11 +1,11 @@
 import { generateKeyPairSync } from 'node:crypto';
 import { Logger } from '@nestjs/common';
 import { dkimVerify } from 'mailauth/lib/dkim/verify';
-import { startSmtpFake } from '../../../test/fakes/smtp.js';
-import { describeProviderContract } from '../../../test/support/provider-contract.js';
-import { TestClock } from '../../../test/support/test-clock.js';
-import { until } from '../../../test/support/until.js';
-import { EmailNotificationStrategy } from './email.strategy.js';
+import { startSmtpFake } from '../../../../test/fakes/smtp.js';
+import { describeProviderContract } from '../../../../test/support/provider-contract.js';
+import { TestClock } from '../../../../test/support/test-clock.js';
+import { until } from '../../../../test/support/until.js';
+import { EmailNotificationStrategy } from '../email.strategy.js';
 
 const auth = { user: 'shop', pass: 'p@ss/w0rd#%' };
 const ada = { email: 'ada@example.com' };

@@ -3,10 +3,10 @@ import { createServer } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import { text } from 'node:stream/consumers';
 import { Logger } from '@nestjs/common';
-import { loopbackCertificate } from '../../../test/fakes/certificate.js';
-import { startTwilioFake } from '../../../test/fakes/twilio.js';
-import { describeProviderContract } from '../../../test/support/provider-contract.js';
-import { SmsNotificationStrategy } from './sms.strategy.js';
+import { loopbackCertificate } from '../../../../test/fakes/certificate.js';
+import { startTwilioFake } from '../../../../test/fakes/twilio.js';
+import { describeProviderContract } from '../../../../test/support/provider-contract.js';
+import { SmsNotificationStrategy } from '../sms.strategy.js';
 
 const ada = { phone: '+12025550143' };
 const publicUrl = 'https://notify.example.com/base';

@@ -1,4 +1,4 @@
-import { SendError, type FailureKind } from '../../notification/errors.js';
+import { SendError, type FailureKind } from '../../../notification/errors.js';
 
 interface Meaning {
   kind: FailureKind;

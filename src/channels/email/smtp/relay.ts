@@ -1,7 +1,7 @@
 import { isIPv4 } from 'node:net';
-import { optionError } from '../option-error.js';
-import { DEFAULT_SMTP_CONNECTIONS, type SmtpOptions } from '../options.js';
-import { numbered } from '../provider.js';
+import { optionError } from '../../option-error.js';
+import { DEFAULT_SMTP_CONNECTIONS, type SmtpOptions } from '../../options.js';
+import { numbered } from '../../provider.js';
 
 /** One SMTP server, with its URL and its separate options merged and checked. */
 export interface Relay {

@@ -9,7 +9,7 @@ import { Ledger } from './ledger.js';
 
 /** Breakers live where the sending happens, so workers post theirs for API replicas to show. */
 @Injectable()
-export class ProviderBoard {
+export class SharedHealth {
   private readonly posted = new Map<string, string>();
 
   constructor(

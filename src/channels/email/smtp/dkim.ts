@@ -1,7 +1,7 @@
 import { createPrivateKey, type KeyObject } from 'node:crypto';
 import DKIM from 'nodemailer/lib/dkim';
-import { optionError } from '../option-error.js';
-import type { EmailOptions } from '../options.js';
+import { optionError } from '../../option-error.js';
+import type { EmailOptions } from '../../options.js';
 
 /** Verifiers ignore signatures by shorter keys (RFC 8301). */
 const MIN_KEY_BITS = 1024;

@@ -1,9 +1,9 @@
 // The JSON documents in the store. They are a stored format: add fields, never rename or reuse one.
 // Times are epoch milliseconds.
-import type { Reason } from '../notification/errors.js';
-import type { Message } from '../notification/message.js';
-import type { Attempt, Priority } from '../notification/notification.strategy.js';
-import type { User } from '../notification/user.js';
+import type { Reason } from './errors.js';
+import type { Message } from './message.js';
+import type { Attempt, Priority } from './notification.strategy.js';
+import type { User } from './user.js';
 
 export const DELIVERY_STATUSES = [
   'scheduled',
@@ -22,7 +22,7 @@ export type DeliveryStatus = (typeof DELIVERY_STATUSES)[number];
 export type NotificationStatus = (typeof NOTIFICATION_STATUSES)[number];
 
 /** A job in the queue. Each run gets a new id, which is what tells a current worker from a stale one. */
-export interface Ticket {
+export interface JobRef {
   id: string;
   runAt: number;
 }
@@ -43,7 +43,7 @@ export interface Delivery extends Target {
   status: DeliveryStatus;
   createdAt: number;
   updatedAt: number;
-  job?: Ticket;
+  job?: JobRef;
   /** Set while a worker may be talking to a provider. */
   claimedAt?: number;
   /** Failed tries since it was accepted or last retried by hand. */
@@ -84,7 +84,7 @@ export interface Notification {
   fallbackAfterMs?: number;
   fallbackAt?: number;
   /** Wakes it when time alone will change something. */
-  timer?: Ticket;
+  timer?: JobRef;
   /** The size of its content; 0 once that is erased. */
   contentBytes: number;
   userErased?: boolean;

@@ -13,7 +13,7 @@ const BOOK_AHEAD_SECONDS = 0.25;
 
 /** How fast a channel may go: its concurrency, its providers' health and their send rates. */
 @Injectable()
-export class Throttle {
+export class Pacer {
   constructor(
     private readonly context: NotificationService,
     private readonly rates: SendRateRepository,

@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import type { Reason } from '../../notification/errors.js';
-import { addressKey } from '../../notification/user.js';
-import type { Reader } from '../../storage/database.js';
-import type { Delivery, Notification } from '../../storage/records.js';
-import { SuppressionRepository } from '../../storage/suppression.repository.js';
-import { UserRepository } from '../../storage/user.repository.js';
-import { allows } from '../../users/preferences.js';
-import { endOfQuietHours } from '../../users/quiet-hours.js';
+import type { Reason } from '../notification/errors.js';
+import { addressKey } from '../notification/user.js';
+import type { Reader } from '../storage/database.js';
+import type { Delivery, Notification } from '../notification/records.js';
+import { SuppressionRepository } from '../storage/suppression.repository.js';
+import { UserRepository } from '../storage/user.repository.js';
+import { allows } from '../users/preferences.js';
+import { endOfQuietHours } from '../users/quiet-hours.js';
 
 export interface Candidate {
   notification: Notification;

@@ -1,7 +1,7 @@
 import type { NodemailerError } from 'nodemailer';
-import { SendError, type Reason } from '../../notification/errors.js';
-import { quoteReply } from '../quote-reply.js';
-import type { Email } from './email.js';
+import { SendError, type Reason } from '../../../notification/errors.js';
+import { quoteReply } from '../../quote-reply.js';
+import type { Email } from '../email.js';
 import type { Relay } from './relay.js';
 
 const LOGIN_REPLIES = [530, 534, 535, 538];

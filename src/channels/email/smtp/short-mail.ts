@@ -5,9 +5,9 @@ import * as base64 from 'nodemailer/lib/base64';
 import { foldLines, hasLongerLines, isPlainText } from 'nodemailer/lib/mime-funcs';
 import MimeNode from 'nodemailer/lib/mime-node';
 import * as qp from 'nodemailer/lib/qp';
-import type { Email } from './email.js';
-import { staysUnfolded } from './headers.js';
-import type { Mailbox } from './mailbox.js';
+import type { Email } from '../email.js';
+import { staysUnfolded } from '../headers.js';
+import type { Mailbox } from '../mailbox.js';
 
 const MAX_PART_LENGTH = 32 * 1024;
 const LINE_LENGTH = 76;

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { simpleParser } from 'mailparser';
 import MailComposer from 'nodemailer/lib/mail-composer';
-import { completeEmail, draftEmail } from './email.js';
+import { completeEmail, draftEmail } from '../email.js';
 import { renderShortMail } from './short-mail.js';
 
 const MESSAGE_ID = '<1@example.com>';
