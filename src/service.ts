@@ -2,6 +2,7 @@ import { setFlagsFromString } from 'node:v8';
 import { Logger, type LoggerService } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
+import { KeyRing } from './api/auth/key-ring.js';
 import { configureHttp, createAdapter } from './api/http/server.js';
 import { serveOpenApi } from './api/openapi/openapi.js';
 import { skipMicroservicesPreload } from './api/transports/preload.js';
@@ -31,6 +32,7 @@ export async function startService(
     configureHttp(app);
     if (settings.role !== 'worker') serveOpenApi(app);
     await app.listen({ port: settings.port, host: settings.host, backlog: CONNECTION_BACKLOG });
+    await app.get(KeyRing).settleFirstStartKey();
   } catch (error) {
     await app.close();
     const { syscall, code } = error as NodeJS.ErrnoException;

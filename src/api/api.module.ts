@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { OutboxModule } from '../outbox/outbox.module.js';
 import { TemplatesModule } from '../templates/templates.module.js';
 import { UsersModule } from '../users/users.module.js';
+import { KeysController } from './controllers/keys.controller.js';
 import { NotificationsController } from './controllers/notifications.controller.js';
 import { NotifyController } from './controllers/notify.controller.js';
 import { ReceiptsController } from './controllers/receipts.controller.js';
@@ -24,6 +25,7 @@ import { UsersController } from './controllers/users.controller.js';
     SuppressionsController,
     SandboxController,
     StatsController,
+    KeysController,
     ReceiptsController,
     UnsubscribeController,
   ],

@@ -14,11 +14,14 @@ interface EndpointOptions {
   produces?: string;
   /** Problems of its own, beyond those that any route can give. */
   problems?: Record<number, string>;
+  /** It changes nothing, though it is no GET. */
+  readOnly?: boolean;
   form?: boolean;
 }
 
 const SECURITY: Record<Access, Record<string, string[]>[]> = {
   public: [],
+  sender: [{ sendOnlyKey: [] }, { serviceKey: [] }, { adminKey: [] }],
   service: [{ serviceKey: [] }, { adminKey: [] }],
   admin: [{ adminKey: [] }],
 };
@@ -27,9 +30,18 @@ const SUCCESS: Record<number, string> = { 201: 'Created', 202: 'Stored, and unde
 
 /** States once who may call a route and what it answers, for the gatekeeper and for OpenAPI. */
 export function Endpoint(options: EndpointOptions): MethodDecorator {
-  const { access, summary, status = 200, returns, produces, problems = {}, form } = options;
+  const {
+    access,
+    summary,
+    status = 200,
+    returns,
+    produces,
+    problems = {},
+    readOnly,
+    form,
+  } = options;
   return applyDecorators(
-    RouteConfig({ access, form }),
+    RouteConfig({ access, readOnly, form }),
     HttpCode(status),
     ApiOperation({
       summary,

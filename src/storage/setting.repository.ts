@@ -28,6 +28,10 @@ export class SettingRepository {
     );
   }
 
+  async remove(name: SettingName): Promise<void> {
+    await this.database.write((trx) => this.database.deleteAll(trx, 'settings', [{ name }]));
+  }
+
   /** Stores `proposal` unless there is a value already, and resolves with the one that stands. */
   async getOrSet(name: SettingName, proposal: string): Promise<string> {
     const row = { name, value: proposal };

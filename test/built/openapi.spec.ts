@@ -168,7 +168,7 @@ describe('the OpenAPI document', () => {
 
     await call('addSuppression', 201);
     const plain = `listSuppressions listNotifications listTemplates previewTemplate preview getStats
-      listStrategies setDefaultStrategy checkLiveness checkReadiness getMetrics`;
+      getCurrentKey listStrategies setDefaultStrategy checkLiveness checkReadiness getMetrics`;
     for (const id of plain.split(/\s+/)) await call(id, 200);
     await call('liftSuppression', 204, { query: '?method=email&address=grace@example.com' });
     const [{ token }] = examplesOf('addDevice');

@@ -94,6 +94,25 @@ test('a generated admin key is printed once, and stays good', async () => {
   expect((await readFile(database.path)).includes(key)).toBe(false);
 });
 
+test('a first start that fails does not use up the admin key', async () => {
+  const production = { NODE_ENV: 'production' };
+  const output = await refusalOf({ ...production, PORT: String(await listener()) });
+  expect(output).not.toContain('Admin key');
+  expect((await launch({ ...env, ...production })).output()).toContain('Admin key: nn_');
+});
+
+test('ADMIN_KEY ends the generated key for good', async () => {
+  const production = { ...env, NODE_ENV: 'production' };
+  const first = await launch(production);
+  const [key] = /(?<=Admin key: )\S+/.exec((await first.kill('SIGTERM')).output);
+  await (await launch({ ...production, ADMIN_KEY: 'chosen' })).kill('SIGTERM');
+
+  const unset = await launch(production);
+  const [next] = /(?<=Admin key: )\S+/.exec(unset.output());
+  expect((await unset.as(key).get('/suppressions')).status).toBe(401);
+  expect((await unset.as(next).get('/suppressions')).status).toBe(200);
+});
+
 test('PLUGINS takes classes and functions, from ES modules and CommonJS', async () => {
   const strategies = (kind) => `{
     '${kind}-function': async (user, message) => ({ providerMessageId: user.name + message }),

@@ -1,17 +1,29 @@
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 
-/** Who may call a route. `service` lets the admin key in too. */
-export type Access = 'public' | 'service' | 'admin';
+/** The least that a key must be to call a route. `sender` routes touch only the caller's own. */
+export type Access = 'public' | 'sender' | 'service' | 'admin';
+
+/** A `reader` stands beside the others: it sees what the admin sees, and changes nothing. */
+export type Role = 'sender' | 'service' | 'admin' | 'reader';
 
 export interface Caller {
   /** The key's name. It owns the notifications and idempotency keys that come with it. */
   name: string;
-  admin: boolean;
+  role: Role;
 }
 
 /** No name in API_KEYS can begin with "@". */
-export const ADMIN: Caller = { name: '@admin', admin: true };
+export const ADMIN: Caller = { name: '@admin', role: 'admin' };
+
+/** The one service whose records this caller may see, or nothing if it may see them all. */
+export function confinedTo({ name, role }: Caller): string | undefined {
+  return role === 'admin' || role === 'reader' ? undefined : name;
+}
+
+export function maySee(caller: Caller, { owner }: { owner: string }): boolean {
+  return (confinedTo(caller) ?? owner) === owner;
+}
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -19,6 +31,8 @@ declare module 'fastify' {
   }
   interface FastifyContextConfig {
     access?: Access;
+    /** It changes nothing, though it is no GET. */
+    readOnly?: boolean;
     /** The body is a form, not JSON. */
     form?: boolean;
   }

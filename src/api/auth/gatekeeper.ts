@@ -4,6 +4,7 @@ import { Problem } from '../problem.js';
 import { ADMIN, type Access, type Caller } from './caller.js';
 import { KeyRing } from './key-ring.js';
 import { doubtAbout } from './local-request.js';
+import { authorize } from './permissions.js';
 import { RateLimiter } from './rate-limiter.js';
 
 /** Routes that libraries add, which cannot say who may call them. */
@@ -17,17 +18,15 @@ export class Gatekeeper {
     private readonly limiter: RateLimiter,
   ) {}
 
-  admit(request: FastifyRequest): void {
+  async admit(request: FastifyRequest): Promise<void> {
     const access = accessTo(request);
     if (access === 'public') return;
-    const caller = (request.caller = this.identify(request));
-    if (access === 'admin' && !caller.admin) {
-      throw new Problem(403, 'admin_key_required', 'This route needs the admin key (ADMIN_KEY)');
-    }
+    const caller = (request.caller = await this.identify(request));
+    authorize(caller, access, isReadOnly(request));
     this.limiter.spend(caller);
   }
 
-  private identify({ headers }: FastifyRequest): Caller {
+  private async identify({ headers }: FastifyRequest): Promise<Caller> {
     if (this.keys.open) {
       const doubt = doubtAbout(headers);
       if (!doubt) return ADMIN;
@@ -35,11 +34,15 @@ export class Gatekeeper {
       throw new Problem(403, 'local_only', detail);
     }
     const secret = /^bearer\s+(.+)$/i.exec(headers.authorization ?? '')?.[1];
-    const caller = secret && this.keys.identify(secret);
+    const caller = secret && (await this.keys.identify(secret));
     if (caller) return caller;
     const detail = secret ? 'This key is not known' : 'Send a key as "Authorization: Bearer <key>"';
     throw new Problem(401, 'unauthorized', detail);
   }
+}
+
+function isReadOnly({ method, routeOptions }: FastifyRequest): boolean {
+  return method === 'GET' || method === 'HEAD' || routeOptions.config.readOnly === true;
 }
 
 /** A route that does not say is for the admin alone. */

@@ -1,60 +1,52 @@
-import { hash as digest, timingSafeEqual } from 'node:crypto';
-import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { timingSafeEqual } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
-import { SettingRepository } from '../../storage/setting.repository.js';
 import { ADMIN, type Caller } from './caller.js';
-import { generateKey } from './generate-key.js';
+import { FirstStartKey } from './first-start-key.js';
+import { hashOfKey } from './generate-key.js';
 import { isLoopback } from './local-request.js';
 
 /** Knows whose key is whose. */
 @Injectable()
-export class KeyRing implements OnModuleInit {
+export class KeyRing {
   /** No key is set, and only this machine can connect, so none is asked for. */
   readonly open: boolean;
   private readonly keys: { hash: Buffer; caller: Caller }[];
 
   constructor(
     private readonly settings: Settings,
-    private readonly stored: SettingRepository,
+    private readonly firstStartKey: FirstStartKey,
   ) {
     const { apiKeys, adminKey, production, host } = settings;
-    this.keys = apiKeys.map(({ name, secret }) => ({
-      hash: hashOf(secret),
-      caller: { name, admin: false },
-    }));
-    if (adminKey) this.keys.push({ hash: hashOf(adminKey), caller: ADMIN });
-    this.open = this.keys.length === 0 && !production && isLoopback(host);
+    const keys = [
+      ...apiKeys.map(({ name, secret }) => ({
+        secret,
+        caller: { name, role: 'service' as const },
+      })),
+      ...(adminKey ? [{ secret: adminKey, caller: ADMIN }] : []),
+    ];
+    this.keys = keys.map(({ secret, caller }) => ({ hash: bytesOf(hashOfKey(secret)), caller }));
+    this.open = keys.length === 0 && !production && isLoopback(host);
   }
 
-  async onModuleInit(): Promise<void> {
-    if (this.open || this.settings.adminKey) return;
-    // A key made at the first start stays good when API_KEYS are added later.
-    const hash =
-      this.keys.length > 0 ? await this.stored.get('admin-key-hash') : await this.ensureAdminKey();
-    if (hash) this.keys.push({ hash: Buffer.from(hash, 'hex'), caller: ADMIN });
+  /** Called once the service listens, so that a start that fails neither spends a key nor ends one. */
+  async settleFirstStartKey(): Promise<void> {
+    if (this.settings.adminKey) return this.firstStartKey.revoke();
+    // One that was made earlier stays good when API_KEYS are added.
+    const canSend = this.keys.some(({ caller }) => caller.role !== 'reader');
+    if (!this.open && !canSend) await this.firstStartKey.makeIfAbsent();
   }
 
   /** Compares hashes, and all of them, so that timing shows neither a key's length nor its place. */
-  identify(secret: string): Caller | undefined {
-    const given = hashOf(secret);
-    return this.keys.filter(({ hash }) => timingSafeEqual(hash, given))[0]?.caller;
-  }
-
-  private async ensureAdminKey(): Promise<string> {
-    const key = generateKey();
-    const proposed = hashOf(key).toString('hex');
-    const hash = await this.stored.getOrSet('admin-key-hash', proposed);
-    if (hash === proposed) {
-      // Not through the logger: this must show at any log level, and nowhere but here.
-      process.stdout.write(
-        `\nAdmin key: ${key}\nIt is shown only this once. To replace it, set ADMIN_KEY.\n\n`,
-      );
-    }
-    return hash;
+  async identify(secret: string): Promise<Caller | undefined> {
+    const given = bytesOf(hashOfKey(secret));
+    const known = this.keys.filter(({ hash }) => timingSafeEqual(hash, given))[0]?.caller;
+    if (known || this.open || this.settings.adminKey) return known;
+    const stored = await this.firstStartKey.hash();
+    return stored && timingSafeEqual(bytesOf(stored), given) ? ADMIN : undefined;
   }
 }
 
-function hashOf(secret: string): Buffer {
-  // Asked for a buffer, Node gives each its own memory, which costs more than the hash.
-  return Buffer.from(digest('sha256', secret), 'hex');
+function bytesOf(hash: string): Buffer {
+  return Buffer.from(hash, 'hex');
 }

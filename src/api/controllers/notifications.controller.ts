@@ -7,7 +7,7 @@ import { notificationSchema, type NotificationView } from '../../outbox/views.sc
 import { NotificationSearch } from '../../storage/notification-search.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
 import type { Notification } from '../../notification/records.js';
-import { CurrentCaller, type Caller } from '../auth/caller.js';
+import { confinedTo, CurrentCaller, maySee, type Caller } from '../auth/caller.js';
 import { Endpoint } from '../endpoint.js';
 import { Problem } from '../problem.js';
 import {
@@ -32,7 +32,7 @@ export class NotificationsController {
 
   @Get()
   @Endpoint({
-    access: 'service',
+    access: 'sender',
     summary: 'List notifications, newest first',
     returns: notificationPageSchema,
   })
@@ -45,7 +45,7 @@ export class NotificationsController {
     const { items, nextCursor = null } = await this.search.page({
       ...query,
       to: to && storedAddress(this.context, to, method),
-      owner: caller.admin ? undefined : caller.name,
+      owner: confinedTo(caller),
       limit,
     });
     return { items: items.map((notification) => notificationView(notification)), nextCursor };
@@ -53,7 +53,7 @@ export class NotificationsController {
 
   @Get(':id')
   @Endpoint({
-    access: 'service',
+    access: 'sender',
     summary: 'Get a notification, with every attempt and its reason',
     returns: notificationSchema,
     problems: NOT_FOUND,
@@ -68,7 +68,7 @@ export class NotificationsController {
 
   @Post(':id/cancel')
   @Endpoint({
-    access: 'service',
+    access: 'sender',
     summary: 'Cancel what has not left',
     returns: notificationSchema,
     problems: { ...NOT_FOUND, 409: 'Nothing is left to cancel' },
@@ -83,7 +83,7 @@ export class NotificationsController {
 
   @Post(':id/retry')
   @Endpoint({
-    access: 'service',
+    access: 'sender',
     summary: 'Send again only what failed',
     status: 202,
     returns: notificationSchema,
@@ -101,7 +101,7 @@ export class NotificationsController {
   /** Another service's notification looks the same as none at all. */
   private async visible(id: string, caller: Caller): Promise<Notification> {
     const [found] = await this.notifications.findAll([id]);
-    if (found && (caller.admin || found.owner === caller.name)) return found;
+    if (found && maySee(caller, found)) return found;
     throw Problem.notFound('notification');
   }
 }

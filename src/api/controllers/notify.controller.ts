@@ -40,7 +40,7 @@ export class NotifyController {
 
   @Post()
   @Endpoint({
-    access: 'service',
+    access: 'sender',
     summary: 'Send a notification',
     status: 202,
     returns: notificationSchema,
@@ -77,7 +77,7 @@ export class NotifyController {
 
   @Post('batch')
   @Endpoint({
-    access: 'service',
+    access: 'sender',
     summary: 'Send up to 1,000 notifications, each on its own merits',
     returns: batchResultSchema,
   })
@@ -112,7 +112,7 @@ export class NotifyController {
 
   @Post('preview')
   @Endpoint({
-    access: 'service',
+    access: 'sender',
     summary: 'See what a request would send, without sending or storing it',
     returns: previewSchema,
   })

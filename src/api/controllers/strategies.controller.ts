@@ -18,7 +18,7 @@ export class StrategiesController {
 
   @Get()
   @Endpoint({
-    access: 'service',
+    access: 'sender',
     summary: 'List the strategies, their providers and how those are doing',
     returns: strategiesSchema,
   })

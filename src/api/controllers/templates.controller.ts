@@ -62,7 +62,12 @@ export class TemplatesController {
   }
 
   @Post('preview')
-  @Endpoint({ access: 'admin', summary: 'Render an unsaved draft', returns: renderedSchema })
+  @Endpoint({
+    access: 'admin',
+    readOnly: true,
+    summary: 'Render an unsaved draft',
+    returns: renderedSchema,
+  })
   async previewTemplate(
     @Body({ schema: draftSchema }) { template, variables, user = {} }: z.output<typeof draftSchema>,
   ): Promise<{ message: StructuredMessage }> {

@@ -68,12 +68,10 @@ export function configureHttp(app: NestFastifyApplication): void {
         ms: Math.round(performance.now() - startedAt),
       });
     });
-    try {
-      gatekeeper.admit(request);
-    } catch (error) {
-      return sendProblem(reply, error);
-    }
-    next();
+    gatekeeper.admit(request).then(
+      () => next(),
+      (error: unknown) => sendProblem(reply, error),
+    );
   });
   fastify.addHook('preClose', (next) => {
     closing = true;

@@ -26,6 +26,7 @@ const TAGS: Record<string, string> = {
   Stats: 'Outcomes and backlog',
   Receipts: 'What providers call',
   Unsubscribe: 'What recipients and their mail programs open',
+  Keys: 'What a key may do',
   Health: 'Probes',
   Metrics: 'For Prometheus',
   Webhooks: 'What the service posts to you',
@@ -81,7 +82,13 @@ function outline({ publicUrl = '/' }: Settings) {
     .setVersion((JSON.parse(manifest) as { version: string }).version)
     .setLicense('MIT', 'https://opensource.org/license/mit')
     .addServer(publicUrl)
+    .addSecurity('sendOnlyKey', bearer('A key from SEND_ONLY_KEYS'))
     .addSecurity('serviceKey', bearer('A key from API_KEYS. It sees its own notifications'))
-    .addSecurity('adminKey', bearer('ADMIN_KEY, or the key printed at the first start'))
+    .addSecurity(
+      'adminKey',
+      bearer(
+        'ADMIN_KEY, or the key printed at the first start. For any GET, also one from READ_ONLY_KEYS',
+      ),
+    )
     .build();
 }

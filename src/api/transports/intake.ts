@@ -11,13 +11,14 @@ import type { NotificationView } from '../../outbox/views.schema.js';
 import type { Notification } from '../../notification/records.js';
 import type { Caller } from '../auth/caller.js';
 import { KeyRing } from '../auth/key-ring.js';
+import { authorize } from '../auth/permissions.js';
 import { RateLimiter } from '../auth/rate-limiter.js';
 import { traceparentOf } from '../http/headers.js';
 import { Problem } from '../problem.js';
 import type { Packet } from './packet.js';
 
 /** Whoever the broker let in. No name in API_KEYS can begin with "@". */
-export const BROKER: Caller = { name: '@broker', admin: false };
+export const BROKER: Caller = { name: '@broker', role: 'sender' };
 
 export interface Arrival {
   /** The owner of a message that carries no key. Without one, a key is required. */
@@ -47,7 +48,8 @@ export class Intake {
     try {
       if (packet.problem) throw packet.problem;
       const { apiKey, body } = withoutKey(packet.data);
-      caller = this.identify(apiKey, guest);
+      caller = await this.identify(apiKey, guest);
+      authorize(caller, 'sender', false);
       this.limiter.spend(caller);
       const { idempotencyKey, ...request } = parseInput(keyedRequestSchema, body);
       const methods = await this.picker.pick(request.method);
@@ -79,10 +81,10 @@ export class Intake {
     return result instanceof Problem ? throwError(() => result.toJSON()) : of(result);
   }
 
-  private identify(apiKey: unknown, guest?: Caller): Caller {
+  private async identify(apiKey: unknown, guest?: Caller): Promise<Caller> {
     const absent = apiKey === undefined || apiKey === null;
     if (guest && (absent || this.keys.open)) return guest;
-    const caller = typeof apiKey === 'string' && this.keys.identify(apiKey.trim());
+    const caller = typeof apiKey === 'string' && (await this.keys.identify(apiKey.trim()));
     if (caller) return caller;
     const detail = absent ? 'Send a key as "apiKey" in the body' : 'This key is not known';
     throw new Problem(401, 'unauthorized', detail);
