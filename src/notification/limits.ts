@@ -22,4 +22,8 @@ export const LIMITS = {
   batch: 1000,
   batchDeliveries: 20_000,
   digestItems: 100,
+  inboxItems: 1000,
+  inboxBodyLength: 10_000,
+  inboxDataBytes: 16 * 1024,
+  inboxStreamsPerUser: 20,
 } as const;

@@ -45,6 +45,13 @@ export const structuredMessageSchema = z.strictObject({
       silent: optional(z.boolean()),
     }),
   ),
+  inbox: optional(
+    z.strictObject({
+      title: optional(line),
+      body: optional(z.string().max(LIMITS.inboxBodyLength)),
+      url: optional(line),
+    }),
+  ),
 });
 
 export const messageSchema = z

@@ -31,6 +31,13 @@ export interface PushPart {
   silent?: boolean;
 }
 
+export interface InboxPart {
+  title?: string;
+  body?: string;
+  /** http(s), or a path on the site that shows the inbox. */
+  url?: string;
+}
+
 /** What every channel can say, and what only one of them should. */
 export interface StructuredMessage {
   subject?: string;
@@ -40,6 +47,7 @@ export interface StructuredMessage {
   email?: EmailPart;
   sms?: SmsPart;
   push?: PushPart;
+  inbox?: InboxPart;
 }
 
 export type Message = string | StructuredMessage;

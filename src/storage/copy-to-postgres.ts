@@ -24,6 +24,7 @@ const TABLES: Record<CopiedTable, { key: string[]; pageSize?: number }> = {
   devices: { key: ['address'] },
   templates: { key: ['name', 'version'], pageSize: 20 },
   webhook_events: { key: ['id'] },
+  inbox_items: { key: ['id'], pageSize: 200 },
   sandbox_messages: { key: ['id'], pageSize: 20 },
 };
 const PAGE_SIZE = 1000;

@@ -5,6 +5,7 @@ import { Clock } from '../notification/clock.js';
 import { CounterRepository } from './counter.repository.js';
 import { Database } from './database.js';
 import { DigestRepository } from './digest.repository.js';
+import { InboxRepository } from './inbox.repository.js';
 import { NotificationSearch } from './notification-search.js';
 import { NotificationRepository } from './notification.repository.js';
 import { SandboxRepository } from './sandbox.repository.js';
@@ -18,6 +19,7 @@ import { WebhookEventRepository } from './webhook-event.repository.js';
 const REPOSITORIES = [
   CounterRepository,
   DigestRepository,
+  InboxRepository,
   NotificationRepository,
   NotificationSearch,
   SandboxRepository,

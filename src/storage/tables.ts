@@ -32,5 +32,17 @@ export interface Tables {
   /** A row with no body marks a deletion. */
   templates: { name: string; version: number; body: string | null; created_at: number };
   webhook_events: { id: string; notification_id: string; body: string; tries: number };
+  inbox_items: {
+    id: string;
+    user_id: string;
+    /** Counts up for each user. */
+    position: number;
+    delivery_id: string | null;
+    created_at: number;
+    seen_at: number | null;
+    read_at: number | null;
+    archived_at: number | null;
+    content: string;
+  };
   sandbox_messages: { id: string; notification_id: string | null; message: string };
 }
