@@ -1,6 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { sql, type CompiledQuery } from 'kysely';
+import { Cleanup, type Cleaner, type Sweep } from './cleanup.js';
 import { Database, type Reader, type Transaction } from './database.js';
 import type { Tables } from './tables.js';
 
@@ -12,12 +13,16 @@ export type OutcomeCount = Omit<Tables['outcomes'], 'shard' | 'minute'>;
 
 /** Counts kept in step with each change, so that reading them never means counting the store. */
 @Injectable()
-export class CounterRepository {
+export class CounterRepository implements Cleaner {
   private readonly shard: number;
   /** Every accepting commit runs it, so it is built once. */
   private readonly backlogQuery: CompiledQuery<BacklogCount>;
 
-  constructor(private readonly database: Database) {
+  constructor(
+    private readonly database: Database,
+    cleanup: Cleanup,
+  ) {
+    cleanup.register(this);
     this.shard = database.shared ? randomInt(SHARDS) : 0;
     this.backlogQuery = database.sql
       .selectFrom('backlog')
@@ -77,9 +82,11 @@ export class CounterRepository {
     return rows.map(({ start, ...row }) => ({ at: start * MINUTE_MS, ...row }));
   }
 
-  async pruneOutcomes(trx: Transaction, before: number): Promise<void> {
-    const minute = Math.floor(before / MINUTE_MS);
-    await trx.sql.deleteFrom('outcomes').where('minute', '<', minute).execute();
+  async prune({ cutoff }: Sweep): Promise<void> {
+    const minute = Math.floor(cutoff / MINUTE_MS);
+    await this.database.write((trx) =>
+      trx.sql.deleteFrom('outcomes').where('minute', '<', minute).execute(),
+    );
   }
 
   /** One row per counter, in a fixed order so that concurrent writers cannot deadlock. */

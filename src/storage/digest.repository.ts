@@ -1,36 +1,53 @@
 import { Injectable } from '@nestjs/common';
-import type { Transaction } from './database.js';
+import { Cleanup, type Cleaner, type Sweep } from './cleanup.js';
+import { Database, type Transaction } from './database.js';
 
-/** Which digest is gathering in each slot: one slot for each user, key and template. */
+/** Which digest is gathering for each group of like requests. The column `slot` names the group. */
 @Injectable()
-export class DigestRepository {
-  /** Locks the slot, making it if need be, and resolves with its latest digest's id. */
-  async lock(trx: Transaction, slot: string): Promise<string | undefined> {
+export class DigestRepository implements Cleaner {
+  constructor(
+    private readonly database: Database,
+    cleanup: Cleanup,
+  ) {
+    cleanup.register(this);
+  }
+
+  /** Locks the group, making it if need be, and resolves with its latest digest's id. */
+  async lock(trx: Transaction, group: string): Promise<string | undefined> {
     const row = await trx.sql
       .insertInto('digests')
-      .values({ slot, notification_id: '', closes_at: 0 })
-      .onConflict((conflict) => conflict.column('slot').doUpdateSet({ slot }))
+      .values({ slot: group, notification_id: '', closes_at: 0 })
+      .onConflict((conflict) => conflict.column('slot').doUpdateSet({ slot: group }))
       .returning('notification_id')
       .executeTakeFirstOrThrow();
     return row.notification_id || undefined;
   }
 
-  async point(trx: Transaction, slot: string, digestId: string, closesAt: number): Promise<void> {
+  async point(trx: Transaction, group: string, digestId: string, closesAt: number): Promise<void> {
     await trx.sql
       .updateTable('digests')
       .set({ notification_id: digestId, closes_at: closesAt })
-      .where('slot', '=', slot)
+      .where('slot', '=', group)
       .execute();
   }
 
-  /** Removes some closed slots, and resolves with how many. */
-  async prune(trx: Transaction, now: number, limit: number): Promise<number> {
-    const closed = trx.sql.selectFrom('digests').select('slot').where('closes_at', '<', now);
-    const result = await trx.sql
+  /** A group's name is a hash of the user's id and addresses. */
+  async eraseNotes(trx: Transaction, notificationIds: string[]): Promise<void> {
+    await trx.sql
       .deleteFrom('digests')
-      .where('slot', 'in', closed.limit(limit))
-      .where('closes_at', '<', now)
-      .executeTakeFirst();
-    return Number(result.numDeletedRows);
+      .where(this.database.oneOf('notification_id', notificationIds))
+      .execute();
+  }
+
+  prune({ now, limit, inSteps }: Sweep): Promise<void> {
+    return inSteps(async ({ sql }) => {
+      const closed = sql.selectFrom('digests').select('slot').where('closes_at', '<', now);
+      const { numDeletedRows } = await sql
+        .deleteFrom('digests')
+        .where('slot', 'in', closed.limit(limit))
+        .where('closes_at', '<', now)
+        .executeTakeFirst();
+      return numDeletedRows > 0;
+    });
   }
 }

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { LIMITS } from '../notification/limits.js';
+import { Cleanup, type Cleaner, type Sweep } from './cleanup.js';
 import { Database, type Reader, type Transaction } from './database.js';
 import { firstIdAt } from './ids.js';
 import type { Content, Notification } from '../notification/records.js';
@@ -18,8 +19,13 @@ export interface Locked {
 
 /** A notification is one row, deliveries and all, so each change to it is one atomic write. */
 @Injectable()
-export class NotificationRepository {
-  constructor(private readonly database: Database) {}
+export class NotificationRepository implements Cleaner {
+  constructor(
+    private readonly database: Database,
+    cleanup: Cleanup,
+  ) {
+    cleanup.register(this);
+  }
 
   /** Resolves with the ids it stored. The others' idempotency keys were taken. */
   async insert(
@@ -137,11 +143,20 @@ export class NotificationRepository {
     );
   }
 
+  prune({ cutoff, limit, inSteps }: Sweep): Promise<void> {
+    let after = '';
+    return inSteps(async (trx) => {
+      const lastSeen = await this.pruneNext(trx, { cutoff, after, limit });
+      after = lastSeen ?? '';
+      return lastSeen !== undefined;
+    });
+  }
+
   /** Looks at the next few created before `cutoff`, and removes those that also finished before it. */
-  async prune(
+  private async pruneNext(
     trx: Transaction,
     { cutoff, after, limit }: { cutoff: number; after: string; limit: number },
-  ): Promise<{ lastSeen?: string }> {
+  ): Promise<string | undefined> {
     const oldest = await trx.sql
       .selectFrom('notifications')
       .select('id')
@@ -162,7 +177,7 @@ export class NotificationRepository {
     await this.database.deleteAll(trx, 'notifications', ids);
     await this.database.deleteAll(trx, 'contents', ids);
     await this.database.deleteAll(trx, 'tags', tags);
-    return { lastSeen: step.at(-1) };
+    return step.at(-1);
   }
 
   private byIds({ sql }: Reader, ids: string[]) {

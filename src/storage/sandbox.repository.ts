@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { SandboxMessage } from '../channels/options.js';
 import { Clock } from '../notification/clock.js';
+import { Cleanup, type Cleaner, type Sweep } from './cleanup.js';
 import { Database, type Transaction } from './database.js';
 import { firstIdAt, newId, notificationIdOf } from './ids.js';
 
@@ -14,13 +15,15 @@ export interface CaughtMessage extends SandboxMessage {
 
 /** The newest messages that the sandbox caught. Stored, so any replica can show any worker's. */
 @Injectable()
-export class SandboxRepository {
+export class SandboxRepository implements Cleaner {
   readonly keep: (message: SandboxMessage) => Promise<void>;
 
   constructor(
     private readonly database: Database,
     private readonly clock: Clock,
+    cleanup: Cleanup,
   ) {
+    cleanup.register(this);
     this.keep = database.batched((trx, messages) => this.keepAll(trx, messages));
   }
 
@@ -36,11 +39,13 @@ export class SandboxRepository {
     }
   }
 
-  async removeBefore(trx: Transaction, time: number): Promise<void> {
-    await trx.sql.deleteFrom('sandbox_messages').where('id', '<', firstIdAt(time)).execute();
+  async prune({ cutoff }: Sweep): Promise<void> {
+    await this.database.write(({ sql }) =>
+      sql.deleteFrom('sandbox_messages').where('id', '<', firstIdAt(cutoff)).execute(),
+    );
   }
 
-  async removeFor(trx: Transaction, notificationIds: string[]): Promise<void> {
+  async eraseCopies(trx: Transaction, notificationIds: string[]): Promise<void> {
     await trx.sql
       .deleteFrom('sandbox_messages')
       .where(this.database.oneOf('notification_id', notificationIds))

@@ -2,6 +2,7 @@ import { Global, Module } from '@nestjs/common';
 import { leaseMs } from '../config/deadlines.js';
 import { Settings } from '../config/settings.js';
 import { Clock } from '../notification/clock.js';
+import { Cleanup } from './cleanup.js';
 import { CounterRepository } from './counter.repository.js';
 import { Database } from './database.js';
 import { DigestRepository } from './digest.repository.js';
@@ -33,8 +34,12 @@ const REPOSITORIES = [
 
 @Global()
 @Module({
-  providers: [{ provide: Database, inject: [Settings, Clock], useFactory: open }, ...REPOSITORIES],
-  exports: [Database, ...REPOSITORIES],
+  providers: [
+    { provide: Database, inject: [Settings, Clock], useFactory: open },
+    Cleanup,
+    ...REPOSITORIES,
+  ],
+  exports: [Database, Cleanup, ...REPOSITORIES],
 })
 export class StorageModule {}
 

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { deviceAddress, type Device } from '../notification/user.js';
+import { Cleanup, type Cleaner } from './cleanup.js';
 import { Database, type Reader, type Transaction } from './database.js';
 import type { Profile } from '../notification/records.js';
 import { indexedAddress } from './tags.js';
@@ -10,8 +11,13 @@ export interface Registration {
 }
 
 @Injectable()
-export class UserRepository {
-  constructor(private readonly database: Database) {}
+export class UserRepository implements Cleaner {
+  constructor(
+    private readonly database: Database,
+    cleanup: Cleanup,
+  ) {
+    cleanup.register(this);
+  }
 
   async profiles(ids: string[], reader: Reader = this.database): Promise<Map<string, Profile>> {
     if (ids.length === 0) return new Map();
@@ -37,8 +43,7 @@ export class UserRepository {
     return this.database.updateAll(trx, 'users', [{ id, profile: JSON.stringify(profile) }]);
   }
 
-  /** Resolves with whether there was such a user. */
-  async remove(trx: Transaction, id: string): Promise<boolean> {
+  async eraseUser(trx: Transaction, id: string): Promise<boolean> {
     const result = await trx.sql.deleteFrom('users').where('id', '=', id).executeTakeFirst();
     await this.removeDevices(trx, id);
     return result.numDeletedRows > 0;

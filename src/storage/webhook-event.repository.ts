@@ -1,13 +1,20 @@
 import { Injectable } from '@nestjs/common';
+import { Cleanup, type Cleaner, type Sweep } from './cleanup.js';
 import { Database, type Transaction } from './database.js';
+import { firstIdAt } from './ids.js';
 import type { Tables } from './tables.js';
 
 export type WebhookEvent = Tables['webhook_events'];
 
 /** Status events that the operator's endpoint has yet to take. */
 @Injectable()
-export class WebhookEventRepository {
-  constructor(private readonly database: Database) {}
+export class WebhookEventRepository implements Cleaner {
+  constructor(
+    private readonly database: Database,
+    cleanup: Cleanup,
+  ) {
+    cleanup.register(this);
+  }
 
   async add(trx: Transaction, events: WebhookEvent[]): Promise<void> {
     await this.database.insertAll(trx, 'webhook_events', events);
@@ -25,10 +32,25 @@ export class WebhookEventRepository {
     return this.database.updateAll(trx, 'webhook_events', events);
   }
 
-  remove(
-    trx: Transaction,
-    events: { id: string }[] | { notification_id: string }[],
-  ): Promise<void> {
+  remove(trx: Transaction, events: { id: string }[]): Promise<void> {
     return this.database.deleteAll(trx, 'webhook_events', events);
+  }
+
+  eraseNotes(trx: Transaction, notificationIds: string[]): Promise<void> {
+    const rows = notificationIds.map((id) => ({ notification_id: id }));
+    return this.database.deleteAll(trx, 'webhook_events', rows);
+  }
+
+  prune({ cutoff, limit, inSteps }: Sweep): Promise<void> {
+    return inSteps(async (trx) => {
+      const old = await trx.sql
+        .selectFrom('webhook_events')
+        .select('id')
+        .where('id', '<', firstIdAt(cutoff))
+        .limit(limit)
+        .execute();
+      await this.remove(trx, old);
+      return old.length === limit;
+    });
   }
 }

@@ -7,6 +7,7 @@ import { Ledger, type Transition } from '../outbox/ledger.js';
 import { retryDelayMs } from '../outbox/rules/retry-policy.js';
 import { isUnderWay } from '../outbox/rules/status.js';
 import { deliveryView, iso } from '../outbox/views.js';
+import { Cleanup, type Sweep } from '../storage/cleanup.js';
 import { Database, type Transaction } from '../storage/database.js';
 import { newId } from '../storage/ids.js';
 import type { Job } from '../storage/queue.js';
@@ -32,13 +33,17 @@ export class StatusWebhooks implements Worker {
   constructor(
     ledger: Ledger,
     dispatcher: Dispatcher,
+    cleanup: Cleanup,
     private readonly database: Database,
     private readonly events: WebhookEventRepository,
     private readonly settings: Settings,
     private readonly clock: Clock,
   ) {
     this.finish = database.batched((trx, outcomes) => this.finishAll(trx, outcomes));
-    if (!settings.webhook) return;
+    if (!settings.webhook) {
+      cleanup.register({ prune: (sweep) => this.dropOldJobs(sweep) });
+      return;
+    }
     this.endpoint = new WebhookEndpoint(settings.webhook, settings.delivery.sendTimeoutMs, clock);
     ledger.observe((trx, transitions) => this.write(trx, transitions));
     dispatcher.register(LANE, this);
@@ -110,6 +115,20 @@ export class StatusWebhooks implements Worker {
       retries.map(({ id, at }) => this.jobFor(id, at)),
     );
     return [];
+  }
+
+  /** With no endpoint nothing runs this lane, so its jobs would outlive their events. */
+  private async dropOldJobs({ cutoff, limit }: Sweep): Promise<void> {
+    const { queue } = this.database;
+    const head = (await queue.heads()).find(({ lane }) => lane === LANE);
+    for (let more = head !== undefined; more;) {
+      const jobs = await queue.take(LANE, limit);
+      const old = jobs.filter(({ runAt }) => runAt < cutoff);
+      await Promise.all(
+        jobs.map((job) => (old.includes(job) ? this.finish({ job }) : queue.giveBack(job))),
+      );
+      more = old.length === limit;
+    }
   }
 
   private jobFor(eventId: string, runAt: number): Job {

@@ -1,4 +1,5 @@
 import { Webhook } from 'standardwebhooks';
+import { Database } from '../../src/storage/database.js';
 import { WebhookEventRepository } from '../../src/storage/webhook-event.repository.js';
 import { email, sms } from '../support/api.js';
 import {
@@ -30,6 +31,22 @@ async function start(env = {}) {
 }
 
 describe('status webhooks', () => {
+  it('wait while WEBHOOK_URL is unset, but no longer than RETENTION_DAYS', async () => {
+    const started = await start({ RETENTION_DAYS: '1', RETRY_BASE_MS: '600000' });
+    started.receiver.answer = () => 500;
+    await started.api.send(email());
+    await until(() => started.receiver.requests.length);
+    const api = await started.api.restart({ WEBHOOK_URL: '', WEBHOOK_SECRET: '' });
+    const left = async () =>
+      (await api.database.query('select id from webhook_events')).length +
+      (await api.app.get(Database).queue.heads()).length;
+    expect(await left()).toBe(2);
+
+    await api.skip(25 * 3_600_000);
+
+    await until(async () => (await left()) === 0);
+  });
+
   it('are signed with each secret, and carry the delivery but not its content', async () => {
     const { api, receiver, events, drained } = await start({
       WEBHOOK_SECRET: `${SECRET},${secretOf('b')}`,
