@@ -8,18 +8,19 @@ const SERVER = [...BASE, 'templates', 'users', 'outbox'];
 /** Files at the top of src/ wire the rest together, and count as the folder ".". */
 const MAY_IMPORT = {
   notification: [],
-  channels: ['notification'],
-  config: ['channels'],
+  settings: [],
+  channels: ['notification', 'settings'],
+  config: ['settings', 'channels'],
   storage: ['notification', 'channels', 'config'],
   templates: ['notification', 'storage'],
   users: BASE,
   outbox: [...BASE, 'templates', 'users'],
   webhooks: [...BASE, 'channels', 'outbox'],
   telemetry: [...BASE, 'outbox'],
-  api: [...SERVER, 'telemetry', 'webhooks'],
+  api: [...SERVER, 'channels', 'telemetry', 'webhooks'],
   console: ['api'],
   client: [],
-  cli: [...SERVER, 'api', 'client', '.'],
+  cli: [...SERVER, 'settings', 'api', 'client', '.'],
 };
 /** These run elsewhere, so they may take the server's types and nothing else of it. */
 const TYPES_FROM_ANYWHERE = [`client${sep}`, join('console', 'app', sep)];

@@ -17,6 +17,8 @@ interface EndpointOptions {
   /** It changes nothing, though it is no GET. */
   readOnly?: boolean;
   form?: boolean;
+  /** The body is handed over as a Buffer, of at most this size. */
+  rawBytes?: number;
 }
 
 const SECURITY: Record<Access, Record<string, string[]>[]> = {
@@ -39,9 +41,10 @@ export function Endpoint(options: EndpointOptions): MethodDecorator {
     problems = {},
     readOnly,
     form,
+    rawBytes,
   } = options;
   return applyDecorators(
-    RouteConfig({ access, readOnly, form }),
+    RouteConfig({ access, readOnly, form, rawBytes }),
     HttpCode(status),
     ApiOperation({
       summary,

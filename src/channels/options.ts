@@ -1,4 +1,6 @@
 import type { Clock } from '../notification/clock.js';
+import type { AnyVendor, OptionsOf } from './vendor.js';
+import type { EMAIL_VENDORS, SMS_VENDORS } from './vendors.js';
 
 export interface SmtpOptions {
   /** `smtp://user:pass@host:587` or `smtps://…`, in place of the separate fields. */
@@ -16,8 +18,10 @@ export interface SmtpOptions {
   maxConnections?: number;
 }
 
-export interface EmailOptions {
+export interface EmailOptions extends Omit<OptionsOf<typeof EMAIL_VENDORS>, 'smtp'> {
   from?: string;
+  /** The failover line, such as `['smtp_2', 'smtp']`. Unset, every provider that has options. */
+  providers?: string[];
   /** The first is used; the others take over when it fails. */
   smtp?: SmtpOptions[];
   dkim?: { domainName: string; keySelector: string; privateKey: string };
@@ -34,7 +38,9 @@ export interface TwilioOptions {
   baseUrl?: string;
 }
 
-export interface SmsOptions {
+export interface SmsOptions extends Omit<OptionsOf<typeof SMS_VENDORS>, 'twilio'> {
+  /** The failover line, such as `['twilio_2', 'twilio']`. Unset, every provider that has options. */
+  providers?: string[];
   /** The first is used; the others take over when it fails. */
   twilio?: TwilioOptions[];
   /** ISO 3166 code of the country in which numbers without a + are read. */
@@ -84,6 +90,8 @@ export interface ChannelOptions {
   email?: EmailOptions;
   sms?: SmsOptions;
   push?: PushOptions;
+  /** Vendors of your own. The options of each go under its name in `email` or `sms`. */
+  vendors?: AnyVendor[];
   /**
    * `true` catches everything and `false` nothing. Unset, a channel with no provider is caught,
    * except with `NODE_ENV=production`, where it is refused.

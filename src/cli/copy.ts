@@ -1,6 +1,6 @@
-import { CATALOG } from '../config/catalog.js';
+import { GENERAL } from '../config/catalog.js';
 import { leaseMs } from '../config/deadlines.js';
-import { database, FormatError } from '../config/formats.js';
+import { database, FormatError } from '../settings/formats.js';
 import { parseSettings, readEnvironment } from '../config/load-settings.js';
 import { copyToPostgres } from '../storage/copy-to-postgres.js';
 import { columns, UsageError, type Report } from './report.js';
@@ -18,7 +18,7 @@ export async function copy({ from, to }: CopyFlags): Promise<Report> {
     ? location('--from', /^(sqlite|postgres(ql)?):/i.test(from) ? from : `sqlite:${from}`)
     : 'path' in current
       ? current
-      : database(CATALOG.DATABASE_URL.default);
+      : database(GENERAL.DATABASE_URL.default);
   const target = to ? location('--to', to) : current;
   if (!('path' in source)) throw new UsageError('--from must be the path of a SQLite store');
   if (!('url' in target)) throw new UsageError('Give a postgres:// URL in --to or DATABASE_URL');

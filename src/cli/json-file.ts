@@ -6,7 +6,7 @@ import {
   type Node,
   type ParseError,
 } from 'jsonc-parser';
-import { decodeText } from '../config/decode-text.js';
+import { decodeText } from '../settings/decode-text.js';
 
 /** A JSON object as people write it, comments and trailing commas included, that knows its lines. */
 export class JsonFile {

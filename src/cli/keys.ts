@@ -1,6 +1,6 @@
 import { generateKeyPairSync, randomBytes } from 'node:crypto';
 import { generateKey } from '../api/auth/generate-key.js';
-import { apiKey } from '../config/formats.js';
+import { apiKey } from '../settings/formats.js';
 import { UsageError, type Report } from './report.js';
 
 const MAKERS = {

@@ -1,5 +1,6 @@
 import { Connection } from '../client/connection.js';
 import type { NotifyClientOptions } from '../client/types.js';
+import { GENERAL } from '../config/catalog.js';
 import { readEnvironment } from '../config/load-settings.js';
 import { SettingsReader } from '../config/settings-reader.js';
 import { UsageError } from './report.js';
@@ -27,7 +28,7 @@ export function targetOf({ url, key }: TargetFlags): NotifyClientOptions {
 }
 
 function localService() {
-  const settings = new SettingsReader(readEnvironment());
+  const settings = new SettingsReader(readEnvironment(), GENERAL);
   const host = settings.get('HOST').replace(/^(0\.0\.0\.0|::)$/, '127.0.0.1');
   const baseUrl = `http://${host.includes(':') ? `[${host}]` : host}:${settings.get('PORT')}`;
   const apiKey = settings.get('ADMIN_KEY');

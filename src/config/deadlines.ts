@@ -1,3 +1,5 @@
+import { lineOf } from '../channels/accounts.js';
+import { vendorsOf } from '../channels/vendors.js';
 import type { Settings } from './settings.js';
 
 /** How long a delivery waits for a backup provider's send rate before it skips that provider. */
@@ -13,7 +15,7 @@ export function sendDeadlineMs({ delivery }: Settings, providers: number): numbe
 
 /** How long a replica may hold a delivery before the others presume it dead. */
 export function leaseMs(settings: Settings): number {
-  const { email, sms } = settings.channels;
-  const providers = Math.max(1, email?.smtp?.length ?? 0, sms?.twilio?.length ?? 0);
-  return sendDeadlineMs(settings, providers) + RECORDING_MS;
+  const { channels } = settings;
+  const lines = ['email', 'sms'].map((channel) => lineOf(vendorsOf(channels, channel), channels));
+  return sendDeadlineMs(settings, Math.max(1, ...lines.map(({ length }) => length))) + RECORDING_MS;
 }

@@ -1,6 +1,6 @@
 // dotenv and util.parseEnv skip a malformed line and cut a password at its #, both in silence.
-import { definitionOf, identify } from './catalog.js';
-import { FormatError } from './formats.js';
+import { CATALOG, identify } from './catalog.js';
+import { FormatError } from '../settings/formats.js';
 import { SettingsError } from './settings-error.js';
 
 const ASSIGNMENT = /^\s*(?:export\s+)?([A-Za-z_][\w.-]*)\s*=/;
@@ -79,7 +79,7 @@ function readQuoted(name: string, remainder: string): Value {
 function readBare(name: string, rest: string): string {
   if (/^\s*[“”„‘’]/.test(rest)) throw new FormatError('has curly quotes; use straight ones');
   const variable = identify(name);
-  if (variable && definitionOf(variable.setting).secret && /^[^#]*\s#\S|^#\s/.test(rest)) {
+  if (variable && CATALOG[variable.setting]?.secret && /^[^#]*\s#\S|^#\s/.test(rest)) {
     throw new FormatError('has a # that may or may not start a comment; put the value in quotes');
   }
   const text = rest.replace(/(\s#|^#\s).*/s, '').trim();

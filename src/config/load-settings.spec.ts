@@ -192,6 +192,11 @@ describe('parseSettings', () => {
     [{ APNS_KEY_2: 'a' }, 'only SMTP and Twilio have backups'],
     [{ ...TWILIO, TWILIO_FROM: '' }, 'TWILIO_FROM or TWILIO_MESSAGING_SERVICE_SID is required'],
     [{ ...TWILIO, TWILIO_API_KEY: 'SK1' }, 'TWILIO_API_SECRET is required with TWILIO_API_KEY'],
+    [{ EMAIL_PROVIDERS: 'smtp' }, 'SMTP_URL or SMTP_HOST is required with smtp in EMAIL_PROVIDERS'],
+    [{ SMTP_HOST: 'a', EMAIL_PROVIDERS: 'smtp,smtp_2' }, 'SMTP_HOST_2 is required with smtp_2 in'],
+    [{ SMTP_HOST: 'a', EMAIL_PROVIDERS: 'smtp,SMTP' }, 'EMAIL_PROVIDERS entry 2 repeats entry 1'],
+    [{ EMAIL_PROVIDERS: 'twilio' }, 'EMAIL_PROVIDERS entry 1 must be one of smtp, smtp_2'],
+    [{ SMS_PROVIDERS: 'twilio twilio_2' }, 'with commas between entries'],
     [{ APNS_KEY: PEM }, 'APNS_TOPIC is required with APNS_KEY'],
     [{ WEBHOOK_URL: 'https://example.com' }, 'WEBHOOK_SECRET is required with WEBHOOK_URL'],
     [{ WEBHOOK_SECRET: 'plain' }, 'WEBHOOK_SECRET entry 1 must be whsec_'],
@@ -214,7 +219,7 @@ describe('parseSettings', () => {
     const names = Object.keys(CATALOG);
     const direct = problemsOf(Object.fromEntries(names.map((name) => [name, '{hunter2 é'])));
     const files = problemsOf(Object.fromEntries(names.map((name) => [`${name}_FILE`, 'hunter2'])));
-    expect(direct.join()).toMatch(/ROLE.*API_KEYS.*SMTP_URL.*FCM_CREDENTIALS.*TRANSPORT_URL/);
+    expect(direct.join()).toMatch(/SMTP_URL.*FCM_CREDENTIALS.*ROLE.*API_KEYS.*TRANSPORT_URL/);
     expect(names.filter((name) => !files.join().includes(`${name}_FILE must`))).toEqual([]);
     expect([...direct, ...files].join()).not.toContain('hunter2');
   });

@@ -1,10 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { identify } from './catalog.js';
-import { readEmail, readPush, readRates, readSms } from './channel-settings.js';
-import { decodeText } from './decode-text.js';
+import { DEFAULT_SMTP_CONNECTIONS, type ChannelOptions } from '../channels/options.js';
+import { VENDORS } from '../channels/vendors.js';
+import { decodeText } from '../settings/decode-text.js';
+import { unquote } from '../settings/formats.js';
+import { GENERAL, identify } from './catalog.js';
+import { readChannels } from './channel-settings.js';
 import { parseEnvFile } from './env-file.js';
-import { unquote } from './formats.js';
 import { SettingsError } from './settings-error.js';
 import { SettingsReader, type Environment } from './settings-reader.js';
 import type { DatabaseSettings, DeliverySettings, Settings } from './settings.js';
@@ -30,10 +32,11 @@ export function readEnvironment(
 
 /** Throws a `SettingsError` that names every wrong or half-given setting. */
 export function parseSettings(env: Environment): Settings {
-  const reader = new SettingsReader(env);
+  const reader = new SettingsReader(env, GENERAL);
   const production = reader.get('NODE_ENV') === 'production';
   const publicUrl = reader.get('PUBLIC_URL');
-  const delivery = readDelivery(reader);
+  const { channels, rates } = readChannels(reader, VENDORS);
+  const delivery = { ...readDelivery(reader, channels), rates };
   const settings: Settings = {
     production,
     host: reader.get('HOST'),
@@ -49,9 +52,7 @@ export function parseSettings(env: Environment): Settings {
     rateLimit: reader.get('RATE_LIMIT'),
     backlogLimit: reader.get('BACKLOG_LIMIT'),
     channels: {
-      email: readEmail(reader),
-      sms: readSms(reader),
-      push: readPush(reader),
+      ...channels,
       // Settled here, as the channels cannot see a NODE_ENV that comes from the file.
       sandbox: reader.get('SANDBOX') ?? (production ? false : undefined),
       publicUrl,
@@ -104,18 +105,21 @@ function readKeys(reader: SettingsReader): Pick<Settings, 'apiKeys' | 'adminKey'
   return { apiKeys, adminKey };
 }
 
-function readDelivery(reader: SettingsReader): DeliverySettings {
+function readDelivery(
+  reader: SettingsReader,
+  { email }: ChannelOptions,
+): Omit<DeliverySettings, 'rates'> {
+  const connections = email?.smtp?.[0]?.maxConnections ?? DEFAULT_SMTP_CONNECTIONS;
   return {
     retryBaseMs: reader.get('RETRY_BASE_MS'),
     retryMaxAttempts: reader.get('RETRY_MAX_ATTEMPTS'),
     sendTimeoutMs: reader.get('SEND_TIMEOUT_MS'),
     concurrency: {
-      email: reader.get('EMAIL_CONCURRENCY') ?? reader.get('SMTP_MAX_CONNECTIONS'),
+      email: reader.get('EMAIL_CONCURRENCY') ?? connections,
       sms: reader.get('SMS_CONCURRENCY'),
       push: reader.get('PUSH_CONCURRENCY'),
       '*': reader.get('PLUGIN_CONCURRENCY'),
     },
-    rates: readRates(reader),
   };
 }
 

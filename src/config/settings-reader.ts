@@ -1,79 +1,92 @@
-import { CATALOG, definitionOf, identify, type SettingName, type Variable } from './catalog.js';
-import { fileContent, FormatError, unquote } from './formats.js';
+import { nameAt, type Definition, type Definitions } from '../settings/definition.js';
+import * as formats from '../settings/formats.js';
+import { fileContent, FormatError, unquote } from '../settings/formats.js';
+import { identify, type GENERAL, type Variable } from './catalog.js';
 import { SettingsError } from './settings-error.js';
 
 export type Environment = Record<string, string | undefined>;
 
-type ValueOf<Name extends SettingName> =
-  | ReturnType<(typeof CATALOG)[Name]['format']>
-  | ((typeof CATALOG)[Name] extends { default: string } ? never : undefined);
+type ValueOf<Setting extends Definition> =
+  | (Setting extends { format: formats.Format<infer Value> } ? Value : unknown)
+  | (Setting extends { default: string } ? never : undefined);
 
-const HAS_BACKUPS = /^(SMTP|TWILIO)_/;
-
-/** The variable that holds a setting of the provider at this position: `SMTP_URL_2`. */
-export function nameAt(setting: string, position: number): string {
-  return position === 1 ? setting : `${setting}_${position}`;
-}
+type NameIn<Known> = keyof Known & string;
 
 /** Reads settings and collects what is wrong with them, so that one start reports it all. */
-export class SettingsReader {
+export class SettingsReader<Known extends Definitions = typeof GENERAL> {
   private readonly given = new Map<string, Variable & { variable: string; text: string }>();
-  private readonly problems = new Set<string>();
 
-  constructor(env: Environment) {
+  constructor(
+    private readonly env: Environment,
+    private readonly known: Known,
+    private readonly backups = false,
+    private readonly problems = new Set<string>(),
+  ) {
     for (const [variable, text] of Object.entries(env)) {
-      if (text && unquote(text).trim()) this.admit(variable, text, env);
+      if (text && unquote(text).trim()) this.admit(variable, text);
     }
   }
 
-  has(setting: SettingName, position = 1): boolean {
+  /** A reader of other settings in the same environment, whose problems join these. */
+  of(known: Definitions, backups?: boolean): SettingsReader<Definitions> {
+    return new SettingsReader(this.env, known, backups, this.problems);
+  }
+
+  has(setting: NameIn<Known>, position = 1): boolean {
     return this.given.has(nameAt(setting, position));
   }
 
   /** A wrong value is reported, and read as if it were unset so that checking can go on. */
-  get<Name extends SettingName>(setting: Name, position = 1): ValueOf<Name> {
-    const { format, default: fallback, verbatim } = definitionOf(setting);
+  get<Name extends NameIn<Known>>(setting: Name, position = 1): ValueOf<Known[Name]> {
+    const {
+      format = formats.text,
+      default: fallback,
+      verbatim,
+    } = this.known[setting] as Definition;
     const given = this.given.get(nameAt(setting, position));
     if (given) {
       try {
         const text = given.fromFile ? secretIn(unquote(given.text)) : given.text;
-        return format(verbatim ? text : unquote(text).trim()) as ValueOf<Name>;
+        return format(verbatim ? text : unquote(text).trim()) as ValueOf<Known[Name]>;
       } catch (error) {
         if (!(error instanceof FormatError)) throw error;
         this.report(`${given.variable} ${error.message}`);
       }
     }
-    return (fallback === undefined ? undefined : format(fallback)) as ValueOf<Name>;
+    return (fallback === undefined ? undefined : format(fallback)) as ValueOf<Known[Name]>;
   }
 
   /** If any of these settings is given, each of `required` has to be. */
-  group(required: SettingName[], optional: SettingName[] = [], position = 1): void {
+  group(required: NameIn<Known>[], optional: NameIn<Known>[] = [], position = 1): void {
     const present = [...required, ...optional].find((setting) => this.has(setting, position));
     if (!present) return;
     for (const setting of required) this.needs(present, [setting], position);
   }
 
   /** Reports it if `setting` is given without any of `alternatives`. */
-  needs(setting: SettingName, alternatives: SettingName[], position = 1): void {
-    if (!this.has(setting, position)) return;
+  needs(setting: NameIn<Known>, alternatives: NameIn<Known>[], position = 1): void {
+    if (this.has(setting, position)) this.demand(alternatives, nameAt(setting, position), position);
+  }
+
+  /** Reports it if none of `alternatives` is given, though `cause` calls for one. */
+  demand(alternatives: NameIn<Known>[], cause: string, position = 1): void {
     if (alternatives.some((other) => this.has(other, position))) return;
     const names = alternatives.map((other) => nameAt(other, position)).join(' or ');
-    this.report(`${names} is required with ${nameAt(setting, position)}`);
+    this.report(`${names} is required with ${cause}`);
   }
 
-  /** The positions, in order, at which any setting of this provider is given. */
-  positions(prefix: 'SMTP' | 'TWILIO'): number[] {
-    const positions = [...this.given.values()]
-      .filter(({ setting }) => setting.startsWith(`${prefix}_`))
-      .map(({ position = 1 }) => position);
-    return [...new Set(positions)].sort((a, b) => a - b);
+  /** Reports it if `setting` is given beside one of `rivals`. */
+  excludes(setting: NameIn<Known>, rivals: NameIn<Known>[], position = 1): void {
+    if (!this.has(setting, position)) return;
+    for (const rival of rivals.filter((each) => this.has(each, position))) {
+      const both = `${nameAt(setting, position)} and ${nameAt(rival, position)}`;
+      this.report(`${both} are both set; keep one`);
+    }
   }
 
-  /** The settings of this provider that are given at a position. */
-  settingsAt(prefix: 'SMTP' | 'TWILIO', position: number): SettingName[] {
-    return (Object.keys(CATALOG) as SettingName[]).filter(
-      (setting) => setting.startsWith(`${prefix}_`) && this.has(setting, position),
-    );
+  /** The positions at which any of these settings is given. */
+  positions(): number[] {
+    return [...this.given.values()].map(({ position = 1 }) => position);
   }
 
   report(problem: string): void {
@@ -84,17 +97,17 @@ export class SettingsReader {
     if (this.problems.size) throw new SettingsError([...this.problems]);
   }
 
-  private admit(variable: string, text: string, env: Environment): void {
+  private admit(variable: string, text: string): void {
     const upper = variable.toUpperCase();
-    const identity = identify(upper);
+    const identity = identify(upper, this.known);
     if (!identity) return;
     const { setting, position } = identity;
     // A `host` or a `PORT_80` in the environment may well belong to something else.
     const surelyOurs = setting.includes('_');
 
     if (variable !== upper) {
-      if (surelyOurs && !env[upper]) this.report(`${variable} must be written ${upper}`);
-    } else if (position !== undefined && !HAS_BACKUPS.test(setting)) {
+      if (surelyOurs && !this.env[upper]) this.report(`${variable} must be written ${upper}`);
+    } else if (position !== undefined && !this.backups) {
       if (surelyOurs)
         this.report(`${variable} is not a setting; only SMTP and Twilio have backups`);
     } else if (position !== undefined && position < 2) {

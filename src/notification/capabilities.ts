@@ -71,6 +71,9 @@ export interface Callback {
   /** What follows the service's public URL, with the query. */
   path: string;
   headers: Record<string, string | string[] | undefined>;
+  /** The bytes as they came, which is what a signature covers. */
+  body: Buffer;
+  /** The fields of the body, if it is a form. */
   form: Record<string, string | string[]>;
 }
 

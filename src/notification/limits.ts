@@ -4,6 +4,7 @@ const MIB = 1024 * 1024;
 export const LIMITS = {
   bodyBytes: 16 * MIB,
   bodyBytesAtOnce: 32 * MIB,
+  callbackBytes: 2 * MIB,
   pageBytes: 16 * MIB,
   jsonValues: 250_000,
   headerSeconds: 10,

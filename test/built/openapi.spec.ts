@@ -142,7 +142,9 @@ describe('the OpenAPI document', () => {
     const sent = await call('notify', 200, { body: sms(), headers: wait });
     const { providerMessageId: MessageSid } = sent.deliveries[0];
     const receipts = checker.operations.filter(({ tags }) => tags.includes('Receipts'));
-    for (const { operationId, path } of receipts) {
+    await call('receiveCallback', 404, { at: 'nobody', body: '{}' });
+    checker.unseen.delete('receiveCallback');
+    for (const { operationId, path } of receipts.filter(({ path }) => /twilio/.test(path))) {
       const fields = { MessageSid, MessageStatus: 'delivered' };
       const { headers, form } = twilio.signed(PUBLIC_URL + path, fields);
       const body = String(new URLSearchParams(form));

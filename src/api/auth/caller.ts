@@ -35,6 +35,8 @@ declare module 'fastify' {
     readOnly?: boolean;
     /** The body is a form, not JSON. */
     form?: boolean;
+    /** The body is handed over as a Buffer, of at most this size. */
+    rawBytes?: number;
   }
 }
 

@@ -1,26 +1,64 @@
-import { Controller, Post, Req, Res } from '@nestjs/common';
-import { ApiHeader } from '@nestjs/swagger';
+import { parse as parseForm } from 'node:querystring';
+import { Controller, Param, Post, Req, Res } from '@nestjs/common';
+import { ApiBody, ApiHeader, ApiParam } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { vendorsOf } from '../../channels/vendors.js';
+import { Settings } from '../../config/settings.js';
 import type { Callback } from '../../notification/capabilities.js';
+import { LIMITS } from '../../notification/limits.js';
 import { Receipts } from '../../outbox/receipts.js';
 import { Endpoint } from '../endpoint.js';
 import { ApiForm } from '../openapi/decorators.js';
 import { Problem } from '../problem.js';
 
-/** Twilio logs an error for each incoming message that is not answered in its XML. */
-const EMPTY_TWIML = '<?xml version="1.0" encoding="UTF-8"?><Response/>';
+const CALLBACK = { access: 'public', rawBytes: LIMITS.callbackBytes } as const;
+const UNSIGNED = { 403: 'The signature does not match' };
 
-@Controller('receipts/twilio')
+@Controller('receipts')
 export class ReceiptsController {
-  constructor(private readonly receipts: Receipts) {}
+  constructor(
+    private readonly receipts: Receipts,
+    private readonly settings: Settings,
+  ) {}
 
-  @Post(['', 'status', 'inbound'])
+  @Post(':provider')
   @Endpoint({
-    access: 'public',
-    form: true,
+    ...CALLBACK,
+    produces: 'text/plain',
+    summary: "Take a provider's signed reports of what was delivered, bounced or complained about",
+    problems: { ...UNSIGNED, 404: 'No provider of this name sends reports' },
+  })
+  @ApiParam({ name: 'provider', description: 'As in EMAIL_PROVIDERS or SMS_PROVIDERS' })
+  @ApiBody({
+    required: false,
+    description: "In the provider's own format, byte for byte as it signed it",
+    schema: {},
+  })
+  async receiveCallback(
+    @Param('provider') name: string,
+    @Req() request: FastifyRequest,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<string> {
+    const vendor = vendorsOf(this.settings.channels).find((each) => each.name === name);
+    if (!vendor?.receipts) throw Problem.plain(404, 'No provider of this name sends reports');
+    const { options, signsUrl, answer = { type: 'text/plain', body: 'OK' } } = vendor.receipts;
+
+    if (!(await this.receipts.receive(callbackOf(request)))) {
+      const settings = options.map((option) => vendor.settings[option]?.name);
+      const suspects = [...(signsUrl ? ['PUBLIC_URL'] : []), ...settings].join(' and ');
+      throw new Problem(403, 'invalid_signature', `${UNSIGNED[403]}; check ${suspects}`);
+    }
+    reply.type(answer.type);
+    return answer.body;
+  }
+
+  /** The same route, under the paths that Twilio accounts already hold. */
+  @Post(['twilio', 'twilio/status', 'twilio/inbound'])
+  @Endpoint({
+    ...CALLBACK,
     produces: 'text/xml',
     summary: "Take Twilio's signed status callbacks and incoming STOP and START",
-    problems: { 403: 'The signature does not match' },
+    problems: UNSIGNED,
   })
   @ApiHeader({ name: 'X-Twilio-Signature', required: true, description: 'Of the URL and the form' })
   @ApiForm({
@@ -30,15 +68,17 @@ export class ReceiptsController {
     From: 'In an incoming message: who wrote',
     Body: 'In an incoming message: its text',
   })
-  async receiveTwilioCallback(
-    @Req() { url, headers, body = {} }: FastifyRequest,
+  receiveTwilioCallback(
+    @Req() request: FastifyRequest,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<string> {
-    if (!(await this.receipts.receive({ path: url, headers, form: body as Callback['form'] }))) {
-      const detail = 'The signature does not match; check PUBLIC_URL and TWILIO_AUTH_TOKEN';
-      throw new Problem(403, 'invalid_signature', detail);
-    }
-    reply.type('text/xml');
-    return EMPTY_TWIML;
+    return this.receiveCallback('twilio', request, reply);
   }
+}
+
+function callbackOf({ url, headers, body: given }: FastifyRequest): Callback {
+  const body = (given as Buffer | undefined) ?? Buffer.alloc(0);
+  const isForm = /^application\/x-www-form-urlencoded/i.test(headers['content-type'] ?? '');
+  const form = isForm ? (parseForm(body.toString()) as Callback['form']) : {};
+  return { path: url, headers, body, form };
 }

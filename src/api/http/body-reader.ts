@@ -17,7 +17,8 @@ export class BodyReader {
 
   async read(request: FastifyRequest, stream: IncomingMessage): Promise<unknown> {
     const { headers, routeOptions } = request;
-    const { form } = routeOptions.config;
+    const { form, rawBytes } = routeOptions.config;
+    if (rawBytes) return this.collect(request, stream, rawBytes);
     const bytes = await this.collect(request, stream, form ? SMALL_BYTES : LIMITS.bodyBytes);
     if (form) return parseForm(bytes.toString());
     if (bytes.length === 0) return undefined;

@@ -4,6 +4,7 @@ import type {
   Preview,
   ProviderCheck,
   ProviderHealth,
+  ReadsReceipts,
   Recipient,
 } from '../../notification/capabilities.js';
 import type { Message } from '../../notification/message.js';
@@ -11,32 +12,36 @@ import type { SendOptions, SendResult } from '../../notification/notification.st
 import { NOTIFICATION_OPTIONS } from '../../notification/tokens.js';
 import type { User } from '../../notification/user.js';
 import { FailoverProvider } from '../failover.provider.js';
+import { providersOf, receiptReaderOf } from '../line.js';
 import { optionError } from '../option-error.js';
-import { DEFAULT_SEND_TIMEOUT_MS, type ChannelOptions } from '../options.js';
+import type { ChannelOptions } from '../options.js';
 import { notConfigured, providersOrSandbox } from '../sandbox.provider.js';
+import { vendorsOf } from '../vendors.js';
 import { dkimSigner } from './smtp/dkim.js';
 import { completeEmail, describeEmail, draftEmail, recipientOf, type Email } from './email.js';
 import { readMailbox, requireMailbox, type Mailbox } from './mailbox.js';
 import { resolveRelay, type Relay } from './smtp/relay.js';
-import { SmtpProvider } from './smtp/smtp.provider.js';
 
 const LOCAL_SENDER: Mailbox = { name: 'nest-notify', address: 'notify@localhost' };
 const SANDBOX_IMAGE_BYTES = 256 * 1024;
 
 @Injectable()
 export class EmailNotificationStrategy implements CapableStrategy, OnApplicationShutdown {
+  readonly readReceipts: ReadsReceipts['readReceipts'];
   private readonly sender: Mailbox;
   private readonly provider: FailoverProvider<Email>;
   private readonly configured: boolean;
 
   constructor(@Inject(NOTIFICATION_OPTIONS) options: ChannelOptions = {}) {
-    const { email = {}, sendTimeoutMs = DEFAULT_SEND_TIMEOUT_MS } = options;
+    const { email = {} } = options;
     const relays = (email.smtp ?? []).map(resolveRelay);
-    const dkim = email.dkim && dkimSigner(email.dkim);
+    if (email.dkim) dkimSigner(email.dkim);
     this.sender = senderOf(email.from, options.sandbox ? [] : relays);
+    const vendors = vendorsOf<Email>(options, 'email');
+    this.readReceipts = receiptReaderOf(vendors, options);
 
-    const smtp = relays.map((relay) => new SmtpProvider(relay, sendTimeoutMs, dkim));
-    const providers = providersOrSandbox<Email>('email', smtp, describeCaught, options);
+    const line = providersOf(vendors, options);
+    const providers = providersOrSandbox('email', line, describeCaught, options);
     this.provider = new FailoverProvider(providers, options);
     this.configured = providers.length > 0;
   }

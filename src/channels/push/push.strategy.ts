@@ -10,7 +10,6 @@ import type {
   Recipient,
   ResolvesRecipients,
 } from '../../notification/capabilities.js';
-import { Clock } from '../../notification/clock.js';
 import type { Message } from '../../notification/message.js';
 import type {
   NotificationStrategy,
@@ -20,18 +19,17 @@ import type {
 import { NOTIFICATION_OPTIONS } from '../../notification/tokens.js';
 import { deviceAddress, type User } from '../../notification/user.js';
 import { FailoverProvider } from '../failover.provider.js';
+import { providersOf } from '../line.js';
 import type { ChannelOptions } from '../options.js';
-import type { Provider } from '../provider.js';
 import { notConfigured, providersOrSandbox } from '../sandbox.provider.js';
+import { vendorsOf } from '../vendors.js';
 import { checkForApns } from './apns/apns-payload.js';
-import { ApnsProvider } from './apns/apns.provider.js';
 import { normalizeDeviceAddress, targetsOf, type Route, type Target } from './devices.js';
 import { anySent } from './any-sent.js';
 import { checkForFcm } from './fcm/fcm-message.js';
-import { FcmProvider } from './fcm/fcm.provider.js';
 import { pushContent, refuse, type Push, type PushContent } from './push-content.js';
 import { AllowedHosts } from './web-push/allowed-hosts.js';
-import { checkForWebPush, WebPushProvider } from './web-push/web-push.provider.js';
+import { checkForWebPush } from './web-push/web-push.provider.js';
 
 const ROUTES: Record<Route, { settings: string; check: (content: PushContent) => void }> = {
   fcm: { settings: 'FCM_CREDENTIALS', check: checkForFcm },
@@ -60,18 +58,15 @@ export class PushNotificationStrategy
   private readonly hosts: AllowedHosts;
 
   constructor(@Inject(NOTIFICATION_OPTIONS) options: ChannelOptions = {}) {
-    const { push: { fcm, apns, webPush } = {}, clock = new Clock() } = options;
-    const open = (route: Route, provider: Provider<Push> | undefined) => {
-      const providers = providersOrSandbox('push', provider ? [provider] : [], describe, options);
+    const configured = providersOf(vendorsOf<Push>(options, 'push'), options);
+    const open = (route: Route) => {
+      const own = configured.filter(({ name }) => name === route);
+      const providers = providersOrSandbox('push', own, describe, options);
       if (providers.length === 0) this.unconfigured.add(route);
       return new FailoverProvider(providers, options);
     };
-    this.hosts = new AllowedHosts(webPush?.allowedHosts);
-    this.routes = {
-      fcm: open('fcm', fcm && new FcmProvider(fcm, clock)),
-      apns: open('apns', apns && new ApnsProvider(apns, clock)),
-      webpush: open('webpush', webPush && new WebPushProvider(webPush, clock)),
-    };
+    this.hosts = new AllowedHosts(options.push?.webPush?.allowedHosts);
+    this.routes = { fcm: open('fcm'), apns: open('apns'), webpush: open('webpush') };
   }
 
   /** Sends to every device, and resolves if any of them was reached. */

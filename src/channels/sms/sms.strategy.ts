@@ -1,12 +1,11 @@
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import type { CountryCode } from 'libphonenumber-js';
 import type {
-  Callback,
   CapableStrategy,
   Preview,
   ProviderCheck,
   ProviderHealth,
-  Receipt,
+  ReadsReceipts,
   Recipient,
 } from '../../notification/capabilities.js';
 import { InvalidInputError, NO_ADDRESS } from '../../notification/errors.js';
@@ -15,25 +14,27 @@ import type { SendOptions, SendResult } from '../../notification/notification.st
 import { NOTIFICATION_OPTIONS } from '../../notification/tokens.js';
 import type { User } from '../../notification/user.js';
 import { FailoverProvider } from '../failover.provider.js';
+import { providersOf, receiptReaderOf } from '../line.js';
 import type { ChannelOptions } from '../options.js';
 import { notConfigured, providersOrSandbox } from '../sandbox.provider.js';
+import { vendorsOf } from '../vendors.js';
 import { countryOption, requirePhone } from './phone.js';
 import { previewSms, smsText, type Sms } from './sms.js';
-import { resolveAccount } from './twilio/twilio-account.js';
-import { TwilioProvider } from './twilio/twilio.provider.js';
 
 @Injectable()
 export class SmsNotificationStrategy implements CapableStrategy, OnApplicationShutdown {
+  readonly readReceipts: ReadsReceipts['readReceipts'];
   private readonly defaultCountry?: CountryCode;
   private readonly provider: FailoverProvider<Sms>;
   private readonly configured: boolean;
 
   constructor(@Inject(NOTIFICATION_OPTIONS) options: ChannelOptions = {}) {
     this.defaultCountry = countryOption(options.sms?.defaultCountry);
-    const accounts = (options.sms?.twilio ?? []).map(resolveAccount);
+    const vendors = vendorsOf<Sms>(options, 'sms');
+    this.readReceipts = receiptReaderOf(vendors, options);
 
-    const twilio = accounts.map((account) => new TwilioProvider(account, options));
-    const providers = providersOrSandbox<Sms>('sms', twilio, describeCaught, options);
+    const line = providersOf(vendors, options);
+    const providers = providersOrSandbox('sms', line, describeCaught, options);
     this.provider = new FailoverProvider(providers, options);
     this.configured = providers.length > 0;
   }
@@ -65,10 +66,6 @@ export class SmsNotificationStrategy implements CapableStrategy, OnApplicationSh
 
   verify(): Promise<ProviderCheck[]> {
     return this.provider.checkEach();
-  }
-
-  readReceipts(callback: Callback): Promise<Receipt[] | undefined> {
-    return this.provider.readReceipts(callback);
   }
 
   onApplicationShutdown(): Promise<void> {

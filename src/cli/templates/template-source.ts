@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { decodeText } from '../../config/decode-text.js';
+import { decodeText } from '../../settings/decode-text.js';
 import type { Issue } from '../../notification/errors.js';
 import { localeSchema } from '../../notification/user.schema.js';
 import { JsonFile } from '../json-file.js';

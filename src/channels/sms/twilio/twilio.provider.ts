@@ -1,5 +1,4 @@
 import type { RequestClient, Twilio } from 'twilio';
-import type { Callback, Receipt } from '../../../notification/capabilities.js';
 import { Clock } from '../../../notification/clock.js';
 import { SendError } from '../../../notification/errors.js';
 import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
@@ -12,7 +11,7 @@ import { statedWaitMs } from '../../../notification/retry-after.js';
 import type { Sms } from '../sms.js';
 import type { TwilioAccount } from './twilio-account.js';
 import { twilioFailure } from './twilio-errors.js';
-import { isTwilioPath, receiptsIn, statusCallbackPath } from './twilio-receipts.js';
+import { statusCallbackPath } from './twilio-receipts.js';
 
 const MAX_VALIDITY_SECONDS = 36_000;
 
@@ -59,23 +58,6 @@ export class TwilioProvider implements Provider<Sms> {
     const path = `2010-04-01/Accounts/${client.accountSid}/Messages.json?PageSize=1`;
     await client.api.request({ method: 'get', uri: path });
     return 'Twilio accepted the credentials';
-  }
-
-  async readReceipts(callback: Callback): Promise<Receipt[] | undefined> {
-    const { authToken } = this.account;
-    const { path, form, headers } = callback;
-    const signature = headers['x-twilio-signature'];
-    if (!authToken || !this.publicUrl || typeof signature !== 'string' || !isTwilioPath(path)) {
-      return undefined;
-    }
-    // Twilio signs the URL that it called, which behind a proxy is not the one we were asked for.
-    const signed = (await this.sdk).validateRequest(
-      authToken,
-      signature,
-      this.publicUrl + path,
-      form,
-    );
-    return signed ? receiptsIn(callback, this.name) : undefined;
   }
 
   close(): void {

@@ -30,6 +30,8 @@ export function integer(min: number, max = 2 ** 31 - 1): Format<number> {
   };
 }
 
+export const count = integer(1);
+
 export const rate: Format<number> = (value) => {
   const number = /^\d*\.?\d+$/.test(value) ? Number(value) : NaN;
   demand(number > 0, 'must be a number of sends a second above 0, such as 14 or 0.5');

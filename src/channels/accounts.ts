@@ -1,0 +1,70 @@
+import { Clock } from '../notification/clock.js';
+import { optionError } from './option-error.js';
+import { DEFAULT_SEND_TIMEOUT_MS, type ChannelOptions } from './options.js';
+import { numbered } from './provider.js';
+import type { AnyVendor, VendorContext } from './vendor.js';
+
+/** One set of options for a vendor. A vendor with backups has several. */
+export interface Account<Content = never> {
+  vendor: AnyVendor<Content>;
+  options: Record<string, unknown>;
+  context: VendorContext;
+}
+
+type Section = Record<string, unknown> & { providers?: string[] };
+
+/** Every account that the options hold with these vendors, whether it sends or only reports. */
+export function accountsOf<Content>(
+  vendors: readonly AnyVendor<Content>[],
+  channels: ChannelOptions,
+): Account<Content>[] {
+  const shared = {
+    clock: channels.clock ?? new Clock(),
+    timeoutMs: channels.sendTimeoutMs ?? DEFAULT_SEND_TIMEOUT_MS,
+    publicUrl: channels.publicUrl?.replace(/\/+$/, ''),
+    channels,
+  };
+  return vendors.flatMap((vendor) => {
+    const given = sectionOf(vendor.channel, channels)[vendor.optionsKey ?? vendor.name];
+    return ([given || []].flat() as Account['options'][]).map((options, index) => ({
+      vendor,
+      options,
+      context: { ...shared, name: numbered(vendor.name, index), index },
+    }));
+  });
+}
+
+/** The accounts that send, in the order in which they are tried. The vendors are of one channel. */
+export function lineOf<Content>(
+  vendors: readonly AnyVendor<Content>[],
+  channels: ChannelOptions,
+): Account<Content>[] {
+  const accounts = accountsOf(vendors, channels);
+  const channel = vendors[0]?.channel ?? '';
+  const { providers } = sectionOf(channel, channels);
+  if (!providers) return accounts.filter((account) => !onlyReports(account));
+
+  return [...new Set(providers)].map((name) => {
+    const account = accounts.find(({ context }) => context.name === name);
+    if (account) return account;
+    const problem = `names ${JSON.stringify(name)}, for which there are no options`;
+    throw optionError(`${channel}.providers`, `${channel.toUpperCase()}_PROVIDERS`, problem);
+  });
+}
+
+/** The options that its receipts need are there, so receipts will come. */
+export function takesReceipts({ vendor, options }: Account): boolean {
+  return vendor.receipts?.options.some((option) => options[option]) ?? false;
+}
+
+function onlyReports(account: Account): boolean {
+  const { vendor, options } = account;
+  if (vendor.byDefault || !takesReceipts(account)) return false;
+  return Object.keys(options).every(
+    (option) => options[option] === undefined || vendor.receipts?.options.includes(option),
+  );
+}
+
+function sectionOf(channel: string, channels: ChannelOptions): Section {
+  return (channels as Record<string, Section | undefined>)[channel] ?? {};
+}

@@ -1,0 +1,18 @@
+import type { TwilioOptions } from '../../options.js';
+import type { ReceiptReader, VendorContext } from '../../vendor.js';
+import { isTwilioPath, receiptsIn } from './twilio-receipts.js';
+
+export async function twilioReceipts(
+  { authToken = '' }: Partial<TwilioOptions>,
+  { name, publicUrl }: VendorContext,
+): Promise<ReceiptReader> {
+  const { validateRequest } = (await import('twilio')).default;
+  return (callback) => {
+    const { path, form, headers } = callback;
+    const signature = headers['x-twilio-signature'];
+    if (!publicUrl || typeof signature !== 'string' || !isTwilioPath(path)) return undefined;
+    // Twilio signs the URL that it called, which behind a proxy is not the one we were asked for.
+    const signed = validateRequest(authToken, signature, publicUrl + path, form);
+    return signed ? receiptsIn(callback, name) : undefined;
+  };
+}

@@ -1,0 +1,25 @@
+// Every built-in vendor. Adding one takes its folder, and its name in one of these lists.
+import { smtp } from './email/smtp/smtp.vendor.js';
+import type { ChannelOptions } from './options.js';
+import { apns } from './push/apns/apns.vendor.js';
+import { fcm } from './push/fcm/fcm.vendor.js';
+import { webPush } from './push/web-push/web-push.vendor.js';
+import { twilio } from './sms/twilio/twilio.vendor.js';
+import type { AnyVendor } from './vendor.js';
+
+export const EMAIL_VENDORS = [smtp] as const;
+export const SMS_VENDORS = [twilio] as const;
+export const PUSH_VENDORS = [fcm, apns, webPush] as const;
+
+export const VENDORS: readonly AnyVendor[] = [...EMAIL_VENDORS, ...SMS_VENDORS, ...PUSH_VENDORS];
+
+/** Ours, then the user's own: those of one channel, or all. */
+export function vendorsOf<Content = never>(
+  { vendors = [] }: ChannelOptions,
+  channel?: string,
+): AnyVendor<Content>[] {
+  const all = [...VENDORS, ...vendors];
+  return all.filter(
+    (vendor) => vendor.channel === (channel ?? vendor.channel),
+  ) as AnyVendor<Content>[];
+}

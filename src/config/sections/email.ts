@@ -1,0 +1,20 @@
+import type { Definitions } from '../../settings/definition.js';
+import * as formats from '../../settings/formats.js';
+
+export const EMAIL = {
+  EMAIL_FROM: { format: formats.text, help: 'The sender, such as `Acme <hello@example.com>`' },
+  EMAIL_PROVIDERS: {
+    format: formats.listOf(formats.lowerCase),
+    help: 'The providers to try, in order, such as `smtp_2,smtp`. Unset, SMTP and its backups',
+  },
+  DKIM_DOMAIN: { format: formats.host, help: 'The domain to sign for; needs the next two' },
+  DKIM_SELECTOR: {
+    format: formats.text,
+    help: 'The selector under which the public key is in DNS',
+  },
+  DKIM_PRIVATE_KEY: {
+    format: formats.pem,
+    secret: true,
+    help: 'The signing key: PEM text or its path',
+  },
+} satisfies Definitions;

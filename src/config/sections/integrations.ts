@@ -1,0 +1,24 @@
+import type { Definitions } from '../../settings/definition.js';
+import * as formats from '../../settings/formats.js';
+
+export const INTEGRATIONS = {
+  WEBHOOK_URL: {
+    format: formats.httpUrl,
+    secret: true,
+    help: 'Where delivery events are posted; needs `WEBHOOK_SECRET`',
+  },
+  WEBHOOK_SECRET: {
+    format: formats.listOf(formats.webhookSecret),
+    secret: true,
+    help: 'Signs the events: `whsec_` and base64, as from `echo "whsec_$(openssl rand -base64 32)"`. Give several, comma-separated, to rotate',
+  },
+  TRANSPORT_URL: {
+    format: formats.url('tcp', 'nats', 'amqp', 'amqps'),
+    secret: true,
+    help: 'Also takes requests over `tcp://`, `nats://`, `amqp://` or `amqps://`',
+  },
+  OTEL_EXPORTER_OTLP_ENDPOINT: {
+    format: formats.baseUrl,
+    help: 'Your OpenTelemetry collector, for traces',
+  },
+} satisfies Definitions;

@@ -1,0 +1,13 @@
+import type { Definitions } from '../../settings/definition.js';
+import * as formats from '../../settings/formats.js';
+
+export const SMS = {
+  SMS_PROVIDERS: {
+    format: formats.listOf(formats.lowerCase),
+    help: 'The providers to try, in order, such as `twilio_2,twilio`. Unset, Twilio and its backups',
+  },
+  SMS_DEFAULT_COUNTRY: {
+    format: formats.country,
+    help: 'The country, such as `GB`, in which numbers with no `+` are read. Unset, they are refused',
+  },
+} satisfies Definitions;

@@ -1,0 +1,21 @@
+import type { Definitions } from '../../settings/definition.js';
+import * as formats from '../../settings/formats.js';
+
+export const STORAGE = {
+  DATABASE_URL: {
+    format: formats.database,
+    default: 'sqlite:./data/notify.db',
+    secret: true,
+    help: '`sqlite:<path>` or `postgres://user:password@host/database`. `:memory:` is refused, as it is not durable',
+  },
+  DATABASE_POOL_SIZE: {
+    format: formats.count,
+    default: '10',
+    help: 'PostgreSQL connections per process',
+  },
+  RETENTION_DAYS: {
+    format: formats.integer(1, 36_500),
+    default: '30',
+    help: 'Days that finished notifications and their idempotency keys are kept; at least 1',
+  },
+} satisfies Definitions;
