@@ -5,11 +5,8 @@ WORKDIR /app
 COPY package.json package-lock.json ./
 RUN npm ci --include=dev --ignore-scripts
 COPY . .
-# On this Node the SQLite driver is version 13, which comes compiled, so 12 can go.
 RUN npm run build \
-  && npm prune --omit=dev --omit=optional --ignore-scripts --no-audit \
-  && rm -r node_modules/better-sqlite3 \
-  && ln --symbolic better-sqlite3-13 node_modules/better-sqlite3
+  && npm prune --omit=dev --omit=optional --ignore-scripts --no-audit
 
 FROM ${BASE_IMAGE}
 ENV NODE_ENV=production HOST=0.0.0.0 PORT=3000

@@ -1,6 +1,7 @@
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { DatabaseSettings } from '../config/settings.js';
+import { openSqlite } from '../storage/sqlite/driver.js';
 
 /** Resolves with what it confirmed, or throws what to fix. It locks, makes and migrates nothing. */
 export function checkDatabase(database: DatabaseSettings): Promise<string> {
@@ -8,14 +9,7 @@ export function checkDatabase(database: DatabaseSettings): Promise<string> {
 }
 
 async function checkSqlite(path: string): Promise<string> {
-  const { BetterSqlite } = await import('../storage/sqlite/driver.js');
-  try {
-    new BetterSqlite(':memory:').close();
-  } catch {
-    throw new Error(
-      "SQLite's driver is not built for this Node.js; run: npm approve-scripts better-sqlite3 && npm rebuild better-sqlite3",
-    );
-  }
+  openSqlite(':memory:').close();
   try {
     let folder = dirname(path);
     while (!existsSync(folder)) folder = dirname(folder);
@@ -24,7 +18,7 @@ async function checkSqlite(path: string): Promise<string> {
     if (!existsSync(path)) return `SQLite; ${path} will be made at the first start`;
 
     accessSync(path, constants.R_OK | constants.W_OK);
-    const db = new BetterSqlite(path, { readonly: true });
+    const db = openSqlite(path, { readOnly: true });
     try {
       db.prepare('select count(*) from sqlite_schema').get();
     } finally {

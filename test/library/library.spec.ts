@@ -15,7 +15,7 @@ import { startTwilioFake } from '../fakes/twilio.js';
 import { until } from '../support/until.js';
 
 // The core must load none of the service's machinery.
-jest.mock('better-sqlite3', () => forbidden());
+jest.mock('../../src/storage/sqlite/driver.js', () => forbidden());
 jest.mock('kysely', () => forbidden());
 jest.mock('pg', () => forbidden());
 jest.mock('fastify', () => forbidden());

@@ -5,9 +5,8 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { email } from '../support/api.js';
 import { afterTest } from '../support/cleanup.js';
-import { run, writeFiles } from '../support/run.js';
 import { until } from '../support/until.js';
-import { curlIn, offerSqliteBinary, snapshot, start, succeed, userEnv } from './support.js';
+import { curlIn, snapshot, start, succeed } from './support.js';
 
 jest.setTimeout(20 * 60_000);
 
@@ -17,7 +16,6 @@ const clone = join(root, 'clone');
 
 beforeAll(async () => {
   await snapshot(repository);
-  await offerSqliteBinary(join(root, 'prebuilds'));
   await succeed(root, ['git', 'clone', repository, clone]);
 });
 
@@ -125,11 +123,6 @@ describe.each([
     expect((await service.ended(output.split('\n')[2])).status).toBe('sent');
     expect(await succeed(app, ['node', 'dist/common.cjs'])).toBe('function function\n');
 
-    // That install ran no scripts, as when npm has not been allowed to run them.
-    writeFiles(app, { '.env': 'SANDBOX=true' });
-    const doctor = await run(['npx', 'nest-notify', 'doctor'], { cwd: app, env: userEnv });
-    expect(doctor).toMatchObject({ code: 1, stdout: expect.stringContaining('npm rebuild') });
-    await succeed(app, ['sh', '-c', /run: (.*)/.exec(doctor.stdout)[1]]);
     const onOldest = await start(app, ['npx', 'nest-notify', 'serve']);
     expect((await onOldest.send(email())).status).toBe('sent');
     expect((await onOldest.post('/notify', email({ priorty: 'high' }))).status).toBe(400);

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { cpSync, existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { spawnService } from '../support/built-service.js';
 import { afterTest } from '../support/cleanup.js';
 import { run } from '../support/run.js';
@@ -37,21 +37,6 @@ export async function snapshot(folder) {
   await succeed(folder, [...git, 'init']);
   await succeed(folder, [...git, 'add', '.']);
   await succeed(folder, [...git, 'commit', '--no-gpg-sign', '-m', 'Snapshot']);
-}
-
-/**
- * better-sqlite3's install script downloads a binary, or else compiles for over a minute. This
- * offers it the checkout's binary as that download, so the script still has to run.
- */
-export async function offerSqliteBinary(folder) {
-  const installed = resolve('node_modules/better-sqlite3');
-  const { version } = JSON.parse(readFileSync(join(installed, 'package.json'), 'utf8'));
-  const { platform, arch, versions } = process;
-  const name = `better-sqlite3-v${version}-node-v${versions.modules}-${platform}-${arch}.tar.gz`;
-  mkdirSync(folder);
-  const archive = join(folder, name);
-  await succeed(installed, ['tar', '-czf', archive, 'build/Release/better_sqlite3.node']);
-  userEnv.npm_config_better_sqlite3_local_prebuilds = folder;
 }
 
 /** Starts the service through npm or npx, until the test ends. */

@@ -3,7 +3,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
-import { BetterSqlite } from '../../src/storage/sqlite/driver.js';
+import { openSqlite } from '../../src/storage/sqlite/driver.js';
 
 const SERVER_URL = process.env.TEST_DATABASE_URL || 'postgres://postgres@127.0.0.1:5432/postgres';
 
@@ -20,10 +20,12 @@ async function createSqlite() {
     path,
     url: `sqlite:${path}`,
     async query(sql) {
-      const db = new BetterSqlite(path);
+      const db = openSqlite(path, { timeout: 5000 });
       try {
         const statement = db.prepare(sql);
-        return statement.reader ? statement.all() : [statement.run()];
+        return statement.columns().length > 0
+          ? statement.all().map((row) => ({ ...row }))
+          : [statement.run()];
       } finally {
         db.close();
       }

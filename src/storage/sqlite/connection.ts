@@ -1,30 +1,39 @@
 import { mkdirSync, realpathSync, closeSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { Database } from 'better-sqlite3';
 import type { SqliteDatabase, SqliteStatement } from 'kysely';
 import { StorageUnavailableError } from '../database.js';
-import { BetterSqlite } from './driver.js';
+import { openSqlite, RESULT, resultOf, type SqliteFile } from './driver.js';
 
 const MAX_CACHED_STATEMENTS = 500;
-const OUTAGE = /^SQLITE_(FULL|IOERR|BUSY|CANTOPEN|READONLY|NOMEM|CORRUPT)/;
+const OUTAGES = [
+  RESULT.full,
+  RESULT.ioError,
+  RESULT.busy,
+  RESULT.cannotOpen,
+  RESULT.readOnly,
+  RESULT.noMemory,
+  RESULT.corrupt,
+];
 
 /** The one connection to a SQLite file, with its statements prepared once. */
 export class Connection implements SqliteDatabase {
-  private readonly lock: Database;
-  private readonly db: Database;
+  private readonly lock: SqliteFile;
+  private readonly db: SqliteFile;
   private readonly statements = new Map<string, SqliteStatement>();
 
   constructor(path: string) {
     createIfAbsent(path);
     this.lock = lockAgainstOtherProcesses(realpathSync(path));
     try {
-      this.db = new BetterSqlite(path, { timeout: 1000 });
-      this.db.pragma('journal_mode = WAL');
-      this.db.pragma('synchronous = FULL');
+      this.db = openSqlite(path, { timeout: 1000 });
+      this.db.exec('pragma journal_mode = WAL');
+      this.db.exec('pragma synchronous = FULL');
       // Fewer checkpoints copy the busiest pages fewer times. Commits are flushed as before.
-      this.db.pragma('wal_autocheckpoint = 8000');
-      this.db.pragma('secure_delete = ON');
-      this.db.pragma(`journal_size_limit = ${64 * 1024 * 1024}`);
+      this.db.exec('pragma wal_autocheckpoint = 8000');
+      this.db.exec('pragma secure_delete = ON');
+      this.db.exec(`pragma journal_size_limit = ${64 * 1024 * 1024}`);
+      // In KiB. The indexes of a busy store do not fit in the default of 2,000.
+      this.db.exec('pragma cache_size = -16000');
     } catch (error) {
       this.lock.close();
       throw cannotOpen(path, error);
@@ -42,7 +51,7 @@ export class Connection implements SqliteDatabase {
 
   /** Kysely reads this to learn that SQLite has rolled back by itself, as it does on a full disk. */
   get inTransaction(): boolean {
-    return this.db.inTransaction;
+    return this.db.isTransaction;
   }
 
   close(): void {
@@ -51,12 +60,12 @@ export class Connection implements SqliteDatabase {
   }
 
   private compile(sql: string): SqliteStatement {
-    const statement = this.db.prepare<[readonly unknown[]]>(sql);
+    const statement = this.db.prepare(sql);
     return {
-      reader: statement.reader,
-      all: (parameters) => reportingOutages(() => statement.all(parameters)),
-      run: (parameters) => reportingOutages(() => statement.run(parameters)),
-      iterate: (parameters) => statement.iterate(parameters),
+      reader: statement.columns().length > 0,
+      all: (parameters) => reportingOutages(() => statement.all(...parameters.map(bindable))),
+      run: (parameters) => reportingOutages(() => statement.run(...parameters.map(bindable))),
+      iterate: (parameters) => statement.iterate(...parameters.map(bindable)),
     };
   }
 }
@@ -75,12 +84,20 @@ function cannotOpen(path: string, error: unknown): Error {
   return new Error(`Cannot open ${path} (DATABASE_URL): ${(error as Error).message}`);
 }
 
+/** The packaged driver would cut text at a NUL, and so match another row. PostgreSQL refuses it too. */
+function bindable(value: unknown): unknown {
+  if (typeof value === 'string' && value.includes('\0')) {
+    throw new TypeError('Text for the database must not contain a NUL');
+  }
+  return value ?? null;
+}
+
 function reportingOutages<Result>(query: () => Result): Result {
   try {
     return query();
   } catch (error) {
-    const { code = '', message } = error as { code?: string; message: string };
-    throw OUTAGE.test(code) ? new StorageUnavailableError(message) : error;
+    if (!OUTAGES.includes(resultOf(error))) throw error;
+    throw new StorageUnavailableError((error as Error).message);
   }
 }
 
@@ -88,14 +105,15 @@ function reportingOutages<Result>(query: () => Result): Result {
  * The system drops this lock when the process dies, however it dies. It is on a file of its own, so
  * that backups can still read the store.
  */
-function lockAgainstOtherProcesses(path: string): Database {
-  const lock = new BetterSqlite(`${path}.lock`, { timeout: 0 });
+function lockAgainstOtherProcesses(path: string): SqliteFile {
+  const lock = openSqlite(`${path}.lock`, { timeout: 0 });
   try {
-    lock.pragma('journal_mode = MEMORY');
-    return lock.exec('begin exclusive');
+    lock.exec('pragma journal_mode = MEMORY');
+    lock.exec('begin exclusive');
+    return lock;
   } catch (error) {
     lock.close();
-    if ((error as { code?: string }).code !== 'SQLITE_BUSY') throw error;
+    if (resultOf(error) !== RESULT.busy) throw error;
     throw new Error(
       `Another nest-notify process is using ${path}. SQLite serves one process: stop the other, or set DATABASE_URL to PostgreSQL to run several`,
     );

@@ -1,9 +1,46 @@
-import Version12 from 'better-sqlite3';
-import Version13 from 'better-sqlite3-13';
+import { createRequire } from 'node:module';
+import type { DatabaseSyncInstance, DatabaseSyncOptions } from '@photostructure/sqlite';
 
-/**
- * No one version runs everywhere: 13 needs Node 22, and from Node 24.19 on, 12 aborts the process
- * when a statement is garbage-collected. Neither loads its binary until it opens a database.
- */
-export const BetterSqlite: typeof Version12 =
-  Number.parseInt(process.versions.node) >= 22 ? Version13 : Version12;
+export type SqliteFile = DatabaseSyncInstance;
+
+type Driver = typeof import('@photostructure/sqlite');
+
+const require = createRequire(import.meta.url);
+
+/** SQLite's primary result codes: https://sqlite.org/rescode.html */
+export const RESULT = {
+  busy: 5,
+  noMemory: 7,
+  readOnly: 8,
+  ioError: 10,
+  corrupt: 11,
+  full: 13,
+  cannotOpen: 14,
+};
+
+/** Node's own SQLite once that is a release candidate, and before then a package with its API. */
+export function driverFor(nodeVersion: string): string {
+  const [major = 0, minor = 0] = nodeVersion.split('.').map(Number);
+  const isBuiltIn = major > 25 || (major === 25 && minor >= 7) || (major === 24 && minor >= 15);
+  return isBuiltIn ? 'node:sqlite' : '@photostructure/sqlite';
+}
+
+export function openSqlite(path: string, options: DatabaseSyncOptions = {}): SqliteFile {
+  return new (loadDriver().DatabaseSync)(path, options);
+}
+
+/** An extended code keeps the primary one in its low byte. */
+export function resultOf(error: unknown): number {
+  return ((error as { errcode?: number }).errcode ?? 0) & 0xff;
+}
+
+function loadDriver(): Driver {
+  try {
+    return require(driverFor(process.versions.node)) as Driver;
+  } catch (error) {
+    const [reason] = (error as Error).message.trim().split('\n');
+    throw new Error(
+      `SQLite's driver did not load (${reason}). Use Node 24.15 or later, which has one built in`,
+    );
+  }
+}
