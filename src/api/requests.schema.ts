@@ -12,6 +12,7 @@ import { userIdSchema, userSchema } from '../notification/user.schema.js';
 import { timeSchema } from '../outbox/accept/request.schema.js';
 import { NOTIFICATION_STATUSES } from '../notification/records.js';
 import { templateSchema } from '../templates/template.schema.js';
+import { SOURCES } from '../storage/suppression.js';
 
 /** A query parameter. A form that was left blank sends an empty one. */
 function parameter<Schema extends z.ZodType>(schema: Schema, repair = (text: string) => text) {
@@ -88,10 +89,15 @@ export const suppressionKeySchema = z.strictObject({
 
 export const newSuppressionSchema = suppressionKeySchema.extend({ reason: optional(label()) });
 
-export const suppressionKeyQuerySchema = z.strictObject({
+const suppressionKeyQuerySchema = z.strictObject({
   method: parameter(nameSchema),
   address,
   category: parameter(nameSchema),
+});
+
+export const liftSchema = suppressionKeySchema.extend({ source: optional(word(SOURCES)) });
+export const liftQuerySchema = suppressionKeyQuerySchema.extend({
+  source: parameter(word(SOURCES)).describe('Lifts only what this source has set'),
 });
 
 export const suppressionQuerySchema = suppressionKeyQuerySchema.extend(paging);

@@ -85,14 +85,23 @@ export const storedUserSchema = z
   })
   .meta({ id: 'StoredUser' });
 
+const suppressionSourceSchema = z.object({
+  reason: reasonSchema,
+  source: z.enum(['provider', 'recipient', 'operator']),
+  createdAt: instant,
+  expiresAt: instant.nullable().describe('Null when it holds until it is lifted'),
+});
+
 export const suppressionSchema = z
   .object({
     method: z.string(),
     address: z.string(),
-    category: z.string().nullable().describe('Null when it holds for everything'),
-    reason: reasonSchema,
-    source: z.enum(['provider', 'recipient', 'operator']),
-    createdAt: instant,
+    category: z
+      .string()
+      .nullable()
+      .describe('Null when it holds for everything; * for every category'),
+    ...suppressionSourceSchema.shape,
+    others: z.array(suppressionSourceSchema).describe('Other sources that suppress the same'),
   })
   .meta({ id: 'Suppression' });
 

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { Reason } from '../notification/errors.js';
-import { addressKey } from '../notification/user.js';
 import type { Reader } from '../storage/database.js';
 import type { Delivery, Notification } from '../notification/records.js';
+import { covers } from '../storage/suppression.js';
 import { SuppressionRepository } from '../storage/suppression.repository.js';
 import { UserRepository } from '../storage/user.repository.js';
 import { allows } from '../users/preferences.js';
@@ -39,12 +39,8 @@ export class SendPolicy {
 
     return {
       objection({ notification: { userId, category, createdAt }, delivery: { method, to } }) {
-        const suppression = suppressions.find(
-          (entry) =>
-            entry.method === method &&
-            addressKey(entry.address) === addressKey(to ?? '') &&
-            (!entry.category || entry.category === category),
-        );
+        const suppression =
+          to && suppressions.find((held) => covers(held, { method, address: to, category }));
         if (suppression) return suppression.reason;
         if (!userId) return undefined;
 

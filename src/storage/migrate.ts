@@ -2,10 +2,11 @@ import { sql, type Kysely } from 'kysely';
 import type { Engine } from './database.js';
 import { initial } from './migrations/001-initial.js';
 import { inbox } from './migrations/002-inbox.js';
+import { suppressionExpiry } from './migrations/003-suppression-expiry.js';
 import type { Tables } from './tables.js';
 
 /** A store's format version is how many of these it has had. Append only. */
-const MIGRATIONS = [initial, inbox];
+const MIGRATIONS = [initial, inbox, suppressionExpiry];
 const MIGRATION_LOCK = 7_061_746_966;
 
 /**

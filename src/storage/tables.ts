@@ -26,6 +26,8 @@ export interface Tables {
     /** Empty when it holds for everything. */
     category: string;
     record: string;
+    /** When the last of its suppressions ends, if they all do. */
+    expires_at: number | null;
   };
   users: { id: string; profile: string };
   devices: { address: string; user_id: string; device: string; registered_at: number };

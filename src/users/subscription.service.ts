@@ -21,7 +21,8 @@ export class SubscriptionService {
 
   async isSubscribed({ category, method, address, userId }: Subscription): Promise<boolean> {
     const held = await this.suppressions.findFor(address ? [address] : []);
-    if (held.some((entry) => entry.method === method && entry.category === category)) return false;
+    const own = held.filter(({ source }) => source === 'recipient');
+    if (own.some((entry) => entry.method === method && entry.category === category)) return false;
     const [profile] = (await this.users.profiles(userId ? [userId] : [])).values();
     return allows(profile?.preferences, category, method);
   }
@@ -29,15 +30,20 @@ export class SubscriptionService {
   set({ category, method, address, userId }: Subscription, subscribed: boolean): Promise<void> {
     return this.database.write(async (trx) => {
       if (address && subscribed) {
-        await this.suppressions.remove(trx, [{ method, address, category }]);
+        await this.suppressions.remove(trx, [{ method, address, category }], ['recipient']);
       } else if (address) {
         const reason = {
           code: 'unsubscribed',
           message: `The recipient unsubscribed from ${category}`,
         };
-        await this.suppressions.add(trx, [
-          { method, address, category, reason, source: 'recipient', createdAt: this.clock.now() },
-        ]);
+        await this.suppressions.add(trx, {
+          method,
+          address,
+          category,
+          reason,
+          source: 'recipient',
+          createdAt: this.clock.now(),
+        });
       }
 
       if (!userId) return;

@@ -3,16 +3,23 @@ import type { ConsentReceipt } from '../notification/capabilities.js';
 import { Clock } from '../notification/clock.js';
 import { InvalidInputError, type Reason } from '../notification/errors.js';
 import { NotificationService } from '../notification/notification.service.js';
-import { Database, type Transaction } from '../storage/database.js';
 import type { Target } from '../notification/records.js';
+import { Database, type Transaction } from '../storage/database.js';
 import {
-  SuppressionRepository,
+  EVERY_CATEGORY,
+  SOURCES,
+  type Held,
+  type Source,
   type Suppression,
   type SuppressionKey,
-} from '../storage/suppression.repository.js';
+} from '../storage/suppression.js';
+import { SuppressionRepository } from '../storage/suppression.repository.js';
 import { UserRepository } from '../storage/user.repository.js';
 
-/** Addresses that are not sent to: by a provider's word, the recipient's or the operator's. */
+/**
+ * Addresses that are not sent to: by a provider's word, the recipient's or the operator's. Each is
+ * lifted only by its own kind, or by the operator.
+ */
 @Injectable()
 export class SuppressionService {
   constructor(
@@ -23,25 +30,25 @@ export class SuppressionService {
     private readonly clock: Clock,
   ) {}
 
-  async add(typed: SuppressionKey, note = 'Suppressed by the operator'): Promise<Suppression> {
+  /** Resolves with all that is then held under that key. */
+  async add(typed: SuppressionKey, note = 'Suppressed by the operator'): Promise<Held> {
     const key = this.normalized(typed);
     const reason = { code: 'suppressed_by_operator', message: note };
-    const entry = { ...key, reason, source: 'operator' as const, createdAt: this.clock.now() };
-    await this.database.write((trx) => this.suppressions.add(trx, [entry]));
-    return (await this.find(key)) ?? entry;
+    return this.database.write(async (trx) => {
+      await this.hold(trx, { ...key, reason, source: 'operator' });
+      return (await this.find(key, trx)) as Held;
+    });
   }
 
-  /** Resolves with whether there was one. */
-  async lift(typed: SuppressionKey): Promise<boolean> {
+  /** Lifts that of one source, or of all. Resolves with whether there was one. */
+  async lift(typed: SuppressionKey, source?: Source): Promise<boolean> {
     // As typed first: an address that settings no longer allow must still be liftable.
-    const found = (await this.find(typed)) ?? (await this.find(this.normalized(typed)));
-    if (found) await this.database.write((trx) => this.suppressions.remove(trx, [found]));
-    return found !== undefined;
-  }
-
-  async find({ method, address, category }: SuppressionKey): Promise<Suppression | undefined> {
-    const held = await this.suppressions.findFor([address]);
-    return held.find((entry) => entry.method === method && entry.category === category);
+    let held = await this.find(typed);
+    if (held.length === 0) held = await this.find(this.normalized(typed));
+    const sources = source ? [source] : SOURCES;
+    if (!held.some((each) => sources.includes(each.source))) return false;
+    await this.database.write((trx) => this.suppressions.remove(trx, held, sources));
+    return true;
   }
 
   /** Suppresses an address that a provider found dead, unless it has been registered since. */
@@ -49,26 +56,37 @@ export class SuppressionService {
     if (!to) return;
     const registration = (await this.users.registrations([to], trx)).get(to);
     if (registration && registration.registeredAt > goneAt) return;
-    await this.suppressions.add(trx, [
-      { method, address: to, reason, source: 'provider', createdAt: this.clock.now() },
-    ]);
+    await this.hold(trx, { method, address: to, reason, source: 'provider' });
   }
 
-  async recordConsent(trx: Transaction, method: string, { type, address }: ConsentReceipt) {
+  /** A report of spam stops every category. No link or preference undoes that; the operator can. */
+  recordComplaint(trx: Transaction, method: string, address: string): Promise<void> {
+    const reason = { code: 'complained', message: 'The recipient reported a message as spam' };
+    return this.hold(trx, {
+      method,
+      address,
+      category: EVERY_CATEGORY,
+      reason,
+      source: 'recipient',
+    });
+  }
+
+  recordConsent(trx: Transaction, method: string, { type, address }: ConsentReceipt) {
     if (type === 'opt-out') {
       const reason = { code: 'opted_out', message: 'The recipient replied STOP' };
-      return this.suppressions.add(trx, [
-        { method, address, reason, source: 'recipient', createdAt: this.clock.now() },
-      ]);
+      return this.hold(trx, { method, address, reason, source: 'recipient' });
     }
-    // START takes back a STOP, but not the operator's own decision.
+    // We may have heard of the STOP from the recipient, or from the provider when it refused a send.
+    return this.suppressions.remove(trx, [{ method, address }], ['recipient', 'provider']);
+  }
+
+  private hold(trx: Transaction, suppression: Omit<Suppression, 'createdAt'>): Promise<void> {
+    return this.suppressions.add(trx, { ...suppression, createdAt: this.clock.now() });
+  }
+
+  private async find({ method, address, category }: SuppressionKey, trx?: Transaction) {
     const held = await this.suppressions.findFor([address], trx);
-    return this.suppressions.remove(
-      trx,
-      held.filter(
-        (entry) => entry.method === method && !entry.category && entry.source !== 'operator',
-      ),
-    );
+    return held.filter((entry) => entry.method === method && entry.category === category);
   }
 
   private normalized(key: SuppressionKey): SuppressionKey {

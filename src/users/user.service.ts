@@ -6,6 +6,7 @@ import { NotificationService } from '../notification/notification.service.js';
 import { deviceAddress, devicesOf, type Device, type User } from '../notification/user.js';
 import { Database, type Reader, type Transaction } from '../storage/database.js';
 import type { Profile, QuietHours } from '../notification/records.js';
+import { EVERY_CATEGORY } from '../storage/suppression.js';
 import { SuppressionRepository } from '../storage/suppression.repository.js';
 import { UserRepository } from '../storage/user.repository.js';
 import { withChanges } from './preferences.js';
@@ -99,11 +100,13 @@ export class UserService {
     if ('devices' in input) await this.users.removeDevices(trx, id);
     await this.register(trx, id, { devices, deviceToken });
 
-    // Turning a category back on also takes back an unsubscribe by link.
-    const resubscribed = Object.entries(preferences ?? {}).flatMap(([category, choices]) =>
-      reachable.filter(({ method }) => choices?.[method]).map((key) => ({ ...key, category })),
-    );
-    await this.suppressions.remove(trx, resubscribed);
+    // Turning a category back on also takes back an unsubscribe by link, but never a complaint.
+    const resubscribed = Object.entries(preferences ?? {})
+      .filter(([category]) => category !== EVERY_CATEGORY)
+      .flatMap(([category, choices]) =>
+        reachable.filter(({ method }) => choices?.[method]).map((key) => ({ ...key, category })),
+      );
+    await this.suppressions.remove(trx, resubscribed, ['recipient']);
     return this.find(id, trx);
   }
 
@@ -111,7 +114,8 @@ export class UserService {
     const devices = devicesOf(user);
     if (devices.length === 0) return;
     // A device that is registered again is live again.
-    await this.suppressions.remove(trx, this.addressesOf(user));
+    const pushed = this.addressesOf(user).filter(({ method }) => method === 'push');
+    await this.suppressions.remove(trx, pushed, ['provider']);
     await this.users.registerDevices(trx, id, devices, this.clock.now());
     if ((await this.users.devices(id, trx)).length > LIMITS.devices) {
       throw InvalidInputError.at('devices', `A user has at most ${LIMITS.devices} devices`);

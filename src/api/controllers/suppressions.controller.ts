@@ -5,18 +5,16 @@ import { InvalidInputError } from '../../notification/errors.js';
 import { parseInput } from '../../notification/fields.schema.js';
 import { NotificationService } from '../../notification/notification.service.js';
 import { iso } from '../../outbox/views.js';
-import {
-  SuppressionRepository,
-  type Suppression,
-  type SuppressionKey,
-} from '../../storage/suppression.repository.js';
+import type { Held, Suppression, SuppressionKey } from '../../storage/suppression.js';
+import { SuppressionRepository } from '../../storage/suppression.repository.js';
 import { SuppressionService } from '../../users/suppression.service.js';
 import { Endpoint } from '../endpoint.js';
 import { orNotFound } from '../problem.js';
 import {
   DEFAULT_PAGE_SIZE,
+  liftQuerySchema,
+  liftSchema,
   newSuppressionSchema,
-  suppressionKeyQuerySchema,
   suppressionKeySchema,
   suppressionQuerySchema,
 } from '../requests.schema.js';
@@ -53,7 +51,7 @@ export class SuppressionsController {
       after: cursor ? fromCursor(cursor) : undefined,
       limit: limit + 1,
     });
-    const last = found.length > limit ? found[limit - 1] : undefined;
+    const last = found.length > limit ? found[limit - 1]?.[0] : undefined;
     return { items: found.slice(0, limit).map(view), nextCursor: last ? toCursor(last) : null };
   }
 
@@ -79,16 +77,26 @@ export class SuppressionsController {
     problems: { 404: 'There is no such suppression' },
   })
   async liftSuppression(
-    @Query({ schema: suppressionKeyQuerySchema }) query: z.output<typeof suppressionKeyQuerySchema>,
+    @Query({ schema: liftQuerySchema }) query: z.output<typeof liftQuerySchema>,
     @Req() { body }: FastifyRequest,
   ): Promise<void> {
-    const key = parseInput(suppressionKeySchema, body ?? query);
-    orNotFound(await this.suppressions.lift(key), 'suppression');
+    const { source, ...key } = parseInput(liftSchema, body ?? query);
+    orNotFound(await this.suppressions.lift(key, source), 'suppression');
   }
 }
 
-function view({ category, createdAt, ...suppression }: Suppression): SuppressionView {
-  return { ...suppression, category: category ?? null, createdAt: iso(createdAt) };
+function view([first, ...others]: Held): SuppressionView {
+  const { method, address, category = null } = first;
+  return { method, address, category, ...sourceView(first), others: others.map(sourceView) };
+}
+
+function sourceView({ reason, source, createdAt, expiresAt }: Suppression) {
+  return {
+    reason,
+    source,
+    createdAt: iso(createdAt),
+    expiresAt: expiresAt ? iso(expiresAt) : null,
+  };
 }
 
 function toCursor({ method, address, category }: SuppressionKey): string {

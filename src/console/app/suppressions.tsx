@@ -91,7 +91,7 @@ function Table(props: { items: SuppressionView[]; onLift: (entry: SuppressionVie
         </thead>
         <tbody>
           {props.items.map((entry) => {
-            const { address, method, category, reason, source, createdAt } = entry;
+            const { address, method, category, createdAt } = entry;
             return (
               <tr key={JSON.stringify([method, address, category])}>
                 <td>
@@ -101,10 +101,22 @@ function Table(props: { items: SuppressionView[]; onLift: (entry: SuppressionVie
                 </td>
                 <td class="muted">
                   <ChannelIcon method={method} /> {channelName(method)}
-                  {category && `, only ${category}`}
+                  {category && (category === '*' ? ', every category' : `, only ${category}`)}
                 </td>
                 <td>
-                  {reason.message} <small class="muted">{SOURCES[source]}</small>
+                  {[entry, ...entry.others].map(({ reason, source, expiresAt }) => (
+                    <div key={source}>
+                      {reason.message}{' '}
+                      <small class="muted">
+                        {SOURCES[source]}
+                        {expiresAt && (
+                          <>
+                            , ends <Time at={expiresAt} exact />
+                          </>
+                        )}
+                      </small>
+                    </div>
+                  ))}
                 </td>
                 <td class="muted">
                   <Time at={createdAt} />
@@ -133,7 +145,7 @@ interface Change {
 }
 
 function Lift({ entry, onDone, onClose }: Change & { entry: SuppressionView }) {
-  const { method, address, category, source } = entry;
+  const { method, address, category, others } = entry;
   const lift = () => call('DELETE', 'suppressions', { body: { method, address, category } });
   return (
     <Confirm
@@ -146,7 +158,7 @@ function Lift({ entry, onDone, onClose }: Change & { entry: SuppressionView }) {
         <strong>{shortAddress(address)}</strong> will be sent to again. What was held back is not
         resent.
       </p>
-      {source === 'recipient' && (
+      {[entry, ...others].some(({ source }) => source === 'recipient') && (
         <Notice tone="warn">The recipient asked for this. Lift it only with their consent.</Notice>
       )}
     </Confirm>
