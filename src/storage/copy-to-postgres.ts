@@ -25,8 +25,23 @@ const TABLES: Record<CopiedTable, { key: string[]; pageSize?: number }> = {
   templates: { key: ['name', 'version'], pageSize: 20 },
   webhook_events: { key: ['id'] },
   inbox_items: { key: ['id'], pageSize: 200 },
+  topics: { key: ['name'] },
+  topic_members: { key: ['topic', 'user_id', 'joined_in'] },
+  broadcasts: { key: ['id'] },
+  broadcast_exclusions: { key: ['broadcast_id', 'user_id'] },
+  broadcast_counts: { key: ['broadcast_id', 'name', 'shard'] },
+  categories: { key: ['name'] },
+  throttles: { key: ['id'] },
   sandbox_messages: { key: ['id'], pageSize: 20 },
 };
+const FILLED_BY_CALLERS: CopiedTable[] = [
+  'notifications',
+  'users',
+  'templates',
+  'suppressions',
+  'topics',
+  'categories',
+];
 const PAGE_SIZE = 1000;
 
 /**
@@ -84,7 +99,7 @@ async function refuseIfInUse(url: string): Promise<void> {
 }
 
 async function refuseUnlessEmpty(trx: Transaction): Promise<void> {
-  for (const table of ['notifications', 'users', 'templates', 'suppressions'] as const) {
+  for (const table of FILLED_BY_CALLERS) {
     if (
       await trx.sql
         .selectFrom(table)

@@ -14,7 +14,8 @@ export type OutcomeCount = Omit<Tables['outcomes'], 'shard' | 'minute'>;
 /** Counts kept in step with each change, so that reading them never means counting the store. */
 @Injectable()
 export class CounterRepository implements Cleaner {
-  private readonly shard: number;
+  /** The rows that this process adds to. */
+  readonly shard: number;
   /** Every accepting commit runs it, so it is built once. */
   private readonly backlogQuery: CompiledQuery<BacklogCount>;
 

@@ -2,6 +2,9 @@ import { Global, Module } from '@nestjs/common';
 import { leaseMs } from '../config/deadlines.js';
 import { Settings } from '../config/settings.js';
 import { Clock } from '../notification/clock.js';
+import { BroadcastCountRepository } from './broadcast-count.repository.js';
+import { BroadcastRepository } from './broadcast.repository.js';
+import { CategoryRepository } from './category.repository.js';
 import { Cleanup } from './cleanup.js';
 import { CounterRepository } from './counter.repository.js';
 import { Database } from './database.js';
@@ -14,10 +17,15 @@ import { SendRateRepository } from './send-rate.repository.js';
 import { SettingRepository } from './setting.repository.js';
 import { SuppressionRepository } from './suppression.repository.js';
 import { TemplateRepository } from './template.repository.js';
+import { ThrottleRepository } from './throttle.repository.js';
+import { TopicRepository } from './topic.repository.js';
 import { UserRepository } from './user.repository.js';
 import { WebhookEventRepository } from './webhook-event.repository.js';
 
 const REPOSITORIES = [
+  BroadcastCountRepository,
+  BroadcastRepository,
+  CategoryRepository,
   CounterRepository,
   DigestRepository,
   InboxRepository,
@@ -28,6 +36,8 @@ const REPOSITORIES = [
   SettingRepository,
   SuppressionRepository,
   TemplateRepository,
+  ThrottleRepository,
+  TopicRepository,
   UserRepository,
   WebhookEventRepository,
 ];

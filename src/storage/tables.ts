@@ -46,5 +46,23 @@ export interface Tables {
     archived_at: number | null;
     content: string;
   };
+  topics: { name: string; size: number; version: number };
+  /** `joined_in` and `left_in` are versions of the topic. */
+  topic_members: { topic: string; user_id: string; joined_in: number; left_in: number | null };
+  broadcasts: {
+    id: string;
+    owner: string;
+    topic: string;
+    topic_version: number;
+    idempotency_key: string | null;
+    cancel_key: string | null;
+    ended_at: number | null;
+    record: string;
+  };
+  broadcast_exclusions: { broadcast_id: string; user_id: string };
+  broadcast_counts: { broadcast_id: string; name: string; shard: number; count: number };
+  categories: { name: string; record: string };
+  /** `times` is a JSON list of when each notification that counts is or was due. */
+  throttles: { id: string; window_ms: number; expires_at: number; times: string };
   sandbox_messages: { id: string; notification_id: string | null; message: string };
 }
