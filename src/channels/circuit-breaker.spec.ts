@@ -61,3 +61,11 @@ it('keeps the wait that the provider asked for, whatever fails later', () => {
   fail(1);
   expect(restMinutes()).toBe(30);
 });
+
+it('rests no longer when the clock is set back', () => {
+  fail(5);
+  clock.advance(-60 * COOLDOWN_MS);
+  expect(restMinutes()).toBe(1);
+  clock.advance(COOLDOWN_MS);
+  expect(breaker.tryPass()).toBe(true);
+});

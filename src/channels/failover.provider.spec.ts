@@ -50,12 +50,26 @@ it('treats an unforeseen error as uncertain, and drops what it says', async () =
   });
 });
 
-it('reports the longest wait that was asked for', async () => {
-  const { send } = pair({
-    a: failure('retryable', { retryAfterMs: 9000 }),
-    b: failure('retryable'),
+it('comes back as soon as any provider may take it', async () => {
+  const waiting = (retryAfterMs) => failure('retryable', { retryAfterMs });
+  const waitOf = async (errors, options) => (await pair(errors).send(options)).details.retryAfterMs;
+  expect(await waitOf({ a: waiting(900_000), b: waiting(9000) })).toBe(9000);
+  expect(await waitOf({ a: waiting(900_000), b: failure('retryable') })).toBe(0);
+  const backupIsBusy = { admit: async (name) => name === 'a' };
+  expect(await waitOf({ a: waiting(900_000) }, backupIsBusy)).toBeLessThan(1000);
+});
+
+it('ends a message that is in doubt only once every provider has refused it', async () => {
+  const a = failure('rejected', { providerOnly: true });
+  expect(await pair({ a }).send()).toEqual({ provider: 'b' });
+  expect(await pair({ a, b: a }).send()).toMatchObject({ kind: 'rejected' });
+  expect(await pair({ a, b: failure('retryable') }).send()).toMatchObject({ kind: 'retryable' });
+  expect(await pair({ a: failure('misconfigured'), b: a }).send()).toMatchObject({
+    kind: 'misconfigured',
   });
-  expect((await send()).details.retryAfterMs).toBe(9000);
+  expect(await pair({ a }).send({ admit: async (name) => name === 'a' })).toMatchObject({
+    kind: 'retryable',
+  });
 });
 
 it('passes over the provider that failed last time, or is not admitted', async () => {

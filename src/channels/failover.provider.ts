@@ -1,19 +1,12 @@
 import { Logger } from '@nestjs/common';
-import type {
-  Callback,
-  ProviderCheck,
-  ProviderHealth,
-  Receipt,
-} from '../notification/capabilities.js';
+import type { ProviderCheck, ProviderHealth } from '../notification/capabilities.js';
 import { Clock } from '../notification/clock.js';
-import { NotAttemptedError, SendError } from '../notification/errors.js';
+import { SendError } from '../notification/errors.js';
 import type { SendOptions, SendResult } from '../notification/notification.strategy.js';
 import { CircuitBreaker } from './circuit-breaker.js';
+import { leavesRoomForBackup, lineFailure } from './line-failure.js';
 import { DEFAULT_SEND_TIMEOUT_MS, type ChannelOptions } from './options.js';
 import type { Provider } from './provider.js';
-
-/** How soon to come back when providers are up but busy. */
-const BUSY_WAIT_MS = 250;
 
 interface Guarded<Content> {
   provider: Provider<Content>;
@@ -38,7 +31,7 @@ export class FailoverProvider<Content> implements Provider<Content> {
   }
 
   async send(content: Content, options: SendOptions): Promise<SendResult> {
-    let failure: SendError | undefined;
+    const failures = new Map<string, SendError>();
     for (const guarded of this.inOrder(options.tryLast)) {
       const { provider, breaker } = guarded;
       if (options.signal?.aborted) break;
@@ -50,11 +43,10 @@ export class FailoverProvider<Content> implements Provider<Content> {
 
       const outcome = await this.attempt(guarded, content, options);
       if (!(outcome instanceof SendError)) return outcome;
-      // Only when nothing has left, and the message is not at fault, is the next provider safe.
-      if (outcome.kind !== 'retryable' && outcome.kind !== 'misconfigured') throw outcome;
-      if (!failure || waitOf(outcome) >= waitOf(failure)) failure = outcome;
+      if (!leavesRoomForBackup(outcome)) throw outcome;
+      failures.set(provider.name, outcome);
     }
-    throw failure ?? new NotAttemptedError(this.timeUntilAvailable());
+    throw lineFailure(this.health(), failures, this.clock.now());
   }
 
   health(): ProviderHealth[] {
@@ -72,14 +64,6 @@ export class FailoverProvider<Content> implements Provider<Content> {
         }
       }),
     );
-  }
-
-  async readReceipts(callback: Callback): Promise<Receipt[] | undefined> {
-    for (const { provider } of this.line) {
-      const receipts = await provider.readReceipts?.(callback);
-      if (receipts) return receipts;
-    }
-    return undefined;
   }
 
   async close(): Promise<void> {
@@ -123,15 +107,6 @@ export class FailoverProvider<Content> implements Provider<Content> {
     });
     return outcome;
   }
-
-  private timeUntilAvailable(): number {
-    const now = this.clock.now();
-    return Math.min(...this.health().map(({ retryAt }) => (retryAt ?? now + BUSY_WAIT_MS) - now));
-  }
-}
-
-function waitOf(error: SendError): number {
-  return error.details.retryAfterMs ?? 0;
 }
 
 /** An error that a provider did not foresee may hold anything, so only its class is kept. */

@@ -1,4 +1,3 @@
-import type { Callback, Receipt } from '../notification/capabilities.js';
 import type { SendOptions, SendResult } from '../notification/notification.strategy.js';
 
 /** How a channel's content leaves the process. */
@@ -8,8 +7,6 @@ export interface Provider<Content> {
   send(content: Content, options: SendOptions): Promise<SendResult>;
   /** Checks credentials without sending. Resolves with what it confirmed, or throws what to fix. */
   verify?(): Promise<string>;
-  /** Resolves with nothing unless the callback carries this provider's signature. */
-  readReceipts?(callback: Callback): Promise<Receipt[] | undefined>;
   close?(): Promise<void> | void;
 }
 

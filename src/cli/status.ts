@@ -5,8 +5,6 @@ import type { DeliveryView, NotificationView } from '../outbox/views.schema.js';
 import { columns, EXIT, type Report } from './report.js';
 import { targetOf, type TargetFlags } from './target.js';
 
-const HEALTH = { closed: 'healthy', 'half-open': 'recovering', open: 'failing' };
-
 export async function status(id: string | undefined, flags: TargetFlags): Promise<Report> {
   const target = targetOf(flags);
   const client = new NotifyClient(target);
@@ -19,19 +17,26 @@ export async function status(id: string | undefined, flags: TargetFlags): Promis
     return providers.map(({ name: provider, route = provider, state, lastError }) => [
       name,
       route === provider ? provider : `${provider} (${route})`,
-      HEALTH[state],
-      state === 'closed' ? '' : (lastError?.message ?? ''),
+      state === 'half-open'
+        ? 'recovering'
+        : isHealthy({ state, lastError })
+          ? 'healthy'
+          : 'failing',
+      lastError?.message ?? '',
     ]);
   });
-  const failing = listed.strategies.some(({ providers }) =>
-    providers.some(({ state }) => state !== 'closed'),
-  );
+  const failing = listed.strategies.some(({ providers }) => !providers.every(isHealthy));
   const url = String(target.baseUrl);
   return {
     json: { url, ...listed },
     lines: [`${url} is ready; its default method is ${listed.default}`, ...columns(rows)],
     exitCode: failing ? EXIT.failed : EXIT.ok,
   };
+}
+
+/** A provider is rested only after several failures, but is unwell from the first. */
+function isHealthy({ state, lastError }: { state: string; lastError: unknown }): boolean {
+  return state === 'closed' && !lastError;
 }
 
 export function reportOfNotification(notification: NotificationView): Report {

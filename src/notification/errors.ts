@@ -24,8 +24,10 @@ export interface Reason {
 export interface SendErrorDetails {
   /** The wait that the provider asked for. */
   retryAfterMs?: number;
-  /** The trouble is this recipient's (a full mailbox), and says nothing of the provider's health. */
+  /** The trouble is with this one send (a full mailbox), and says nothing of the provider's health. */
   recipientOnly?: boolean;
+  /** Another provider may take what this one `rejected`, so the backups are asked first. */
+  providerOnly?: boolean;
   /** When the address died, in epoch milliseconds, if the provider knows. */
   goneAt?: number;
 }

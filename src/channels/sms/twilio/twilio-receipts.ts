@@ -11,7 +11,7 @@ const STATUSES = new Map<string, DeliveryReceipt['status']>([
   ['canceled', 'failed'],
 ]);
 const OPT_OUT = /^(STOP|STOPALL|UNSUBSCRIBE|CANCEL|END|QUIT|REVOKE|OPTOUT)$/i;
-const OPT_IN = /^(START|UNSTOP)$/i;
+const OPT_IN = /^(START|UNSTOP|YES)$/i;
 
 type Field = (name: string) => string;
 

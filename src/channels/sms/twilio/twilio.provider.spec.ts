@@ -114,8 +114,15 @@ describe('Twilio', () => {
   describe('failures', () => {
     it.each([
       [{ status: 400, code: 21211 }, 'rejected', 0],
-      [{ status: 400, code: 21408 }, 'rejected', 0],
-      [{ status: 400, code: 29999 }, 'rejected', 0],
+      [{ status: 400, code: 21408 }, 'rejected', 1],
+      [{ status: 400, code: 29999 }, 'rejected', 1],
+      [{ status: 400, code: 30450 }, 'rejected', 0],
+      ...[20005, 21608, 21612, 21659, 21660, 21661, 21701, 21703, 21704].map((code) => [
+        { status: 400, code },
+        'misconfigured',
+        1,
+      ]),
+      [{ status: 429, code: 63038 }, 'retryable', 1],
       [{ status: 400, code: 21212 }, 'misconfigured', 1],
       [{ status: 302 }, 'misconfigured', 1],
       [{ status: 400, code: 21611 }, 'retryable', 1],
@@ -227,7 +234,7 @@ describe('Twilio', () => {
 
     it.each([
       ['21610', 'gone'],
-      ['30004', 'gone'],
+      ['30004', 'rejected'],
       ['30003', 'retryable'],
       ['30005', 'rejected'],
       ['30034', 'misconfigured'],
@@ -241,6 +248,7 @@ describe('Twilio', () => {
     it.each([
       ['/receipts/twilio/inbound', { Body: ' stop\n' }, 'opt-out'],
       ['/receipts/twilio', { Body: 'START' }, 'opt-in'],
+      ['/receipts/twilio', { Body: 'Yes' }, 'opt-in'],
       ['/receipts/twilio', { Body: 'Arrêt', OptOutType: 'STOP' }, 'opt-out'],
     ])('at %s read %j as %s', async (path, form, type) => {
       const callback = signed(path, { From: ada.phone, SmsStatus: 'received', ...form });
