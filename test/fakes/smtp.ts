@@ -44,12 +44,20 @@ export interface SmtpFakeOptions {
   port?: number;
   tls?: 'starttls' | 'implicit';
   auth?: { user: string; pass: string };
+  /** `false` leaves SMTPUTF8 out of what it offers. */
+  utf8?: boolean;
   behave?: (step: SmtpStep) => SmtpAction | Promise<SmtpAction>;
 }
 
 export type SmtpFake = Awaited<ReturnType<typeof startSmtpFake>>;
 
-export async function startSmtpFake({ port = 0, tls, auth, behave }: SmtpFakeOptions = {}) {
+export async function startSmtpFake({
+  port = 0,
+  tls,
+  auth,
+  utf8 = true,
+  behave,
+}: SmtpFakeOptions = {}) {
   const certificate = tls && loopbackCertificate();
   // By client port, and always the outermost: closing a socket from under TLS can crash Node 20.
   const sockets = new Map<number | undefined, Socket>();
@@ -74,6 +82,7 @@ export async function startSmtpFake({ port = 0, tls, auth, behave }: SmtpFakeOpt
     disabledCommands: [...(tls === 'starttls' ? [] : ['STARTTLS']), ...(auth ? [] : ['AUTH'])],
     allowInsecureAuth: !tls,
     disableReverseLookup: true,
+    hideSMTPUTF8: !utf8,
     closeTimeout: 100,
     onConnect: (session, done) => void decide(session, { stage: 'connect' }, done),
     onSecure(socket, _session, done) {

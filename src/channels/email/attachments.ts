@@ -1,3 +1,4 @@
+import { isAscii, isUtf8 } from 'node:buffer';
 import { detectMimeType } from 'nodemailer/lib/mime-funcs';
 import { InvalidInputError } from '../../notification/errors.js';
 import { LIMITS } from '../../notification/limits.js';
@@ -21,6 +22,26 @@ export function checkAttachments(given: Attachment[] = []): CheckedAttachment[] 
     throw InvalidInputError.at(PATH, message);
   }
   return attachments;
+}
+
+/**
+ * Adds to a text file's type what mail programs need and callers leave out: the character set, and
+ * the method without which a calendar file is no invitation (RFC 6047).
+ */
+export function withParameters(attachment: CheckedAttachment): CheckedAttachment {
+  if (!/^text\//i.test(attachment.contentType)) return attachment;
+  const bytes = Buffer.from(attachment.content, 'base64');
+  const isCalendar = /^text\/calendar\b/i.test(attachment.contentType);
+  const parameters = {
+    charset: (isCalendar || !isAscii(bytes)) && isUtf8(bytes) && 'utf-8',
+    method: isCalendar && /^METHOD:([a-z-]{1,32})\s*$/im.exec(bytes.toString())?.[1]?.toUpperCase(),
+  };
+  let contentType = attachment.contentType.replace(/[; ]+$/, '');
+  for (const [name, value] of Object.entries(parameters)) {
+    const isGiven = new RegExp(`; *${name} *=`, 'i').test(contentType);
+    if (value && !isGiven) contentType += `; ${name}=${value}`;
+  }
+  return { ...attachment, contentType };
 }
 
 function check(attachment: Attachment, path: string): CheckedAttachment {

@@ -1,15 +1,17 @@
 // From a user and a message to an email that any provider can take as it is.
 import { InvalidInputError, NO_ADDRESS } from '../../notification/errors.js';
 import type { Message } from '../../notification/message.js';
-import type { User } from '../../notification/user.js';
+import { addressKey, type User } from '../../notification/user.js';
 import { checkedMessage } from '../checked-message.js';
 import { plainText } from '../plain-text.js';
-import { checkAttachments, type CheckedAttachment } from './attachments.js';
+import { checkAttachments, withParameters, type CheckedAttachment } from './attachments.js';
 import { checkHeaders, headerValue, unsubscribeHeaders } from './headers.js';
 import { displayName, formatMailbox, oneLine, requireMailbox, type Mailbox } from './mailbox.js';
 
 export interface Email {
   from: Mailbox;
+  /** The request chose another `from` than ours, so a refusal of it is the caller's to mend. */
+  callerChoseFrom: boolean;
   to: Mailbox;
   cc: Mailbox[];
   bcc: Mailbox[];
@@ -36,8 +38,10 @@ export function recipientOf({ email, name }: User): Mailbox {
 /** Refuses all that could not be sent. It derives nothing, so that accepting stays cheap. */
 export function draftEmail(user: User, message: Message, sender: Mailbox): Email {
   const { subject = '', text, html, email = {} } = checkedMessage(message);
+  const from = optionalMailbox(email.from, 'message.email.from') ?? sender;
   const draft: Email = {
-    from: optionalMailbox(email.from, 'message.email.from') ?? sender,
+    from,
+    callerChoseFrom: addressKey(from.address) !== addressKey(sender.address),
     to: recipientOf(user),
     cc: mailboxes(email.cc, 'message.email.cc'),
     bcc: mailboxes(email.bcc, 'message.email.bcc'),
@@ -62,6 +66,7 @@ export function completeEmail(draft: Email, unsubscribeUrl?: string): Email {
     text,
     subject: draft.subject ?? firstLine(text ?? draft.attachments[0]?.filename ?? 'Notification'),
     headers: { ...draft.headers, ...unsubscribeHeaders(unsubscribeUrl) },
+    attachments: draft.attachments.map(withParameters),
   };
 }
 

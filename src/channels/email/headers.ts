@@ -1,4 +1,5 @@
 import { InvalidInputError } from '../../notification/errors.js';
+import { structured } from './header-encoding.js';
 import { oneLine } from './mailbox.js';
 
 const ALLOWED = [
@@ -38,7 +39,8 @@ export function checkHeaders(given: Record<string, string> = {}): Record<string,
     }
     if (seen.has(key)) throw InvalidInputError.at(path, 'Is given twice');
     seen.add(key);
-    headers[SPELLINGS.get(key) ?? name] = headerValue(value, path);
+    const spelled = SPELLINGS.get(key) ?? name;
+    headers[spelled] = headerValue(structured(spelled, headerValue(value, path)), path);
   }
   return headers;
 }
@@ -59,9 +61,4 @@ export function unsubscribeHeaders(url: string | undefined): Record<string, stri
     'List-Unsubscribe': headerValue(`<${new URL(url).href}>`, 'unsubscribeUrl'),
     'List-Unsubscribe-Post': 'List-Unsubscribe=One-Click',
   };
-}
-
-/** Mailbox providers miss an unsubscribe link that is folded onto a second line. */
-export function staysUnfolded(name: string, value: string): boolean {
-  return name === 'List-Unsubscribe' && value.length <= MAX_RUN && /^[ -~]+$/.test(value);
 }

@@ -15,6 +15,8 @@ export interface Relay {
   ignoreTLS: boolean;
   tls: { ca?: string; rejectUnauthorized?: boolean };
   maxConnections: number;
+  /** Every credential, in each form that a reply could echo. */
+  secrets: string[];
   /** `SMTP_PASS` as this relay's operator knows it: `SMTP_PASS_2` for the first backup. */
   setting(name: string): string;
 }
@@ -70,6 +72,7 @@ export function resolveRelay(options: SmtpOptions, index: number): Relay {
       ...(url?.flags.get('tls.rejectUnauthorized') === false && { rejectUnauthorized: false }),
     },
     maxConnections,
+    secrets: auth ? [base64(`\0${user}\0${pass}`), base64(auth.pass), auth.pass] : [],
     setting,
   };
 }
@@ -106,6 +109,10 @@ function readUrl(text: string, refuse: Refuse) {
     pass: decode(url.password),
     flags,
   };
+}
+
+function base64(text: string): string {
+  return Buffer.from(text).toString('base64');
 }
 
 function isLoopback(host: string): boolean {

@@ -1,28 +1,39 @@
 import { Readable } from 'node:stream';
 import type { NodemailerError } from 'nodemailer';
+import type { SMTPConnectionEnvelope, SMTPEnvelope } from 'nodemailer/lib/smtp-connection';
+import type { Email } from '../email.js';
+import { envelopeOf } from '../mime.js';
+import { faultOf, type Fault } from '../reply-faults.js';
 
-/** nodemailer notes the relay's answers to RCPT TO on the envelope that it was given. */
-interface AnsweredEnvelope {
-  to: string[];
-  rejectedErrors?: NodemailerError[];
-}
+/** A copy that is refused for one of these would get through later, or at another relay. */
+const LIMITS: (Fault | undefined)[] = ['quota', 'rate', 'session'];
 
 /** Watches one mail's bytes go out, to learn what nodemailer's errors do not tell. */
 export class SmtpTransfer {
   /** Until this is true, the relay cannot have the mail. */
   bodyLeft = false;
-  /** Why the relay would not take the main recipient, if it took only copies. */
-  refusal?: NodemailerError;
+  /** nodemailer notes the relay's answers to RCPT TO on it. */
+  readonly envelope: SMTPEnvelope & { to: string[] } & Partial<SMTPConnectionEnvelope>;
+
+  constructor(email: Email) {
+    const use8BitMime = email.attachments.some(({ contentType }) =>
+      /^message\//i.test(contentType),
+    );
+    this.envelope = { ...envelopeOf(email), use8BitMime };
+  }
+
+  /** When several are refused nodemailer reports the last, which may be about a mere copy. */
+  causeOf(error: NodemailerError): NodemailerError {
+    return error.command === 'MAIL FROM' ? error : (this.refusal() ?? error);
+  }
 
   /** The body, as a stream that stays untouched until the relay has answered DATA. */
-  watch(body: Readable | Buffer, envelope: AnsweredEnvelope): Readable {
-    if (body instanceof Readable) {
-      return Readable.from(this.release(body, envelope), { objectMode: false });
-    }
+  watch(body: Readable | Buffer): Readable {
+    if (body instanceof Readable) return Readable.from(this.release(body), { objectMode: false });
     const whole = new Readable({
       read: () => {
         // What this throws becomes the stream's error.
-        this.requireMainRecipient(envelope);
+        this.requireRecipients();
         this.bodyLeft = true;
         whole.push(body);
         whole.push(null);
@@ -31,15 +42,23 @@ export class SmtpTransfer {
     return whole;
   }
 
-  private async *release(body: Readable, envelope: AnsweredEnvelope) {
-    this.requireMainRecipient(envelope);
+  private async *release(body: Readable) {
+    this.requireRecipients();
     yield* body;
     this.bodyLeft = true;
   }
 
   /** Failing here drops the connection mid-DATA, so a retry cannot send the copies twice. */
-  private requireMainRecipient({ to, rejectedErrors }: AnsweredEnvelope): void {
-    this.refusal = rejectedErrors?.find(({ recipient }) => recipient === to[0]);
-    if (this.refusal) throw new Error('The main recipient was refused');
+  private requireRecipients(): void {
+    if (this.refusal()) throw new Error('A recipient was refused');
+  }
+
+  /** The answer to RCPT TO that stops the whole mail. */
+  private refusal(): NodemailerError | undefined {
+    const { to, rejectedErrors } = this.envelope;
+    return rejectedErrors?.find(
+      ({ recipient, response = '' }) =>
+        recipient === to[0] || LIMITS.includes(faultOf(response, 'recipient')),
+    );
   }
 }

@@ -48,24 +48,6 @@ describe('SMTP', () => {
   }
 
   describe('refusals', () => {
-    it.each([
-      ['rcpt', 550, '5.1.1 No such user', 'rejected', true],
-      ['rcpt', 452, '4.2.2 Mailbox full', 'retryable', true],
-      ['rcpt', 451, '4.3.0 Local problem', 'retryable', false],
-      ['rcpt', 421, 'Shutting down', 'retryable', false],
-      ['mail', 553, 'Sender not yours', 'rejected', false],
-      ['mail', 530, 'Log in first', 'misconfigured', false],
-      ['data', 451, 'Try later', 'retryable', false],
-      ['data', 552, 'Too big', 'rejected', false],
-      ['connect', 421, 'Busy', 'retryable', false],
-      ['connect', 554, 'No service', 'misconfigured', false],
-    ])('at %s, %i %s is %s', async (stage, code, text, kind, recipientOnly) => {
-      const { send } = await start({ fake: { behave: at(stage, { code, text }) } });
-      const error = await send();
-      expect(error).toMatchObject({ kind, message: expect.stringContaining(`${code} ${text}`) });
-      expect(Boolean(error.details.recipientOnly)).toBe(recipientOnly);
-    });
-
     it('sends once and warns when a copy is refused', async () => {
       const behave = ({ address }) => (address === 'gone@example.com' ? { code: 550 } : 'accept');
       const { smtp, send } = await start({ fake: { behave } });
@@ -76,6 +58,25 @@ describe('SMTP', () => {
       expect(result.warning.code).toBe('recipients_refused');
       expect(result.warning.message).toMatch(/gone@example\.com \(550/);
       expect(smtp.mails).toMatchObject([{ to: ['ada@example.com', 'bo@example.com'] }]);
+    });
+
+    it("does not take a copy's dead address for the main recipient's", async () => {
+      const replies = {
+        [ada.email]: { code: 552, text: '5.2.2 Mailbox full' },
+        'gone@example.com': { code: 550, text: '5.1.1 User unknown' },
+      };
+      const { send } = await start({ fake: { behave: ({ address }) => replies[address] } });
+      const error = await send({ text: 'Hi', email: { cc: 'gone@example.com' } });
+      expect(error).toMatchObject({ kind: 'rejected', message: expect.stringContaining('full') });
+    });
+
+    it('keeps the whole mail for later when the quota runs out at a copy', async () => {
+      const spent = { code: 550, text: '5.4.5 Daily user sending limit exceeded' };
+      const behave = ({ address }) => (address === 'bo@example.com' ? spent : 'accept');
+      const { smtp, send } = await start({ fake: { behave } });
+      const error = await send({ text: 'Hi', email: { cc: 'bo@example.com' } });
+      expect(error).toMatchObject({ kind: 'retryable', code: 'quota_exceeded' });
+      expect(smtp.mails).toEqual([]);
     });
 
     it.each([
@@ -117,6 +118,69 @@ describe('SMTP', () => {
       expect(await strategy.send(ada, 'Hi')).toMatchObject({ provider: 'smtp_2' });
       expect(backup.mails).toMatchObject([{ from: 'notify@localhost' }]);
       expect((await strategy.verify()).map(({ ok }) => ok)).toEqual([false, true]);
+    });
+  });
+
+  describe('limits on connections', () => {
+    const sendAll = async (send, count) =>
+      (await Promise.all(Array.from({ length: count }, () => send()))).filter(({ kind }) => kind);
+
+    it.each([
+      ['mail', 421, 'too many messages in this connection'],
+      ['mail', 554, 'That will do'],
+      ['rcpt', 554, '5.7.0 Too many messages in one session'],
+      ['data', 421, '4.4.2 Message submission rate for this client has exceeded the limit'],
+      ['data', 554, 'Transaction failed'],
+    ])('takes a new one after five mails, told at %s: %i %s', async (stage, code, text) => {
+      const { smtp, strategy, send } = await start({
+        relay: ({ url }) => ({ url, maxConnections: 2 }),
+      });
+      const carried = (id) => smtp.mails.filter(({ connection }) => connection === id).length;
+      smtp.behave = (step) =>
+        step.stage === stage && carried(step.connection) >= 5 ? { code, text } : 'accept';
+      expect(await sendAll(send, 23)).toEqual([]);
+      expect(smtp.mails).toHaveLength(23);
+      expect(strategy.providers()).toEqual([{ name: 'smtp', state: 'closed' }]);
+    });
+
+    it.each([
+      ['connect', 421, '4.7.0 Error: too many connections from 127.0.0.1'],
+      ['data', 432, '4.3.2 Concurrent connections limit exceeded'],
+    ])('makes do with the two that it is allowed, told at %s: %i %s', async (stage, code, text) => {
+      const { smtp, send } = await start();
+      const allowed = new Set();
+      smtp.behave = (step) => {
+        if (allowed.size < 2) allowed.add(step.connection);
+        return step.stage === stage && !allowed.has(step.connection) ? { code, text } : 'accept';
+      };
+      expect(await sendAll(send, 20)).toEqual([]);
+      expect(smtp.mails).toHaveLength(20);
+    });
+  });
+
+  describe('addresses outside ASCII', () => {
+    const jose = { email: 'josé@example.com' };
+
+    it('go to the relay that has SMTPUTF8', async () => {
+      const [plain, modern] = await Promise.all([startSmtpFake({ utf8: false }), startSmtpFake()]);
+      const strategy = new EmailNotificationStrategy({
+        email: { smtp: [plain.options, modern.options] },
+      });
+      cleanups.push(() => strategy.onApplicationShutdown(), plain.close, modern.close);
+      expect(await strategy.send(jose, 'Hi')).toMatchObject({ provider: 'smtp_2' });
+      expect(await strategy.send({ email: 'a@bücher.example' }, 'Hi')).toMatchObject({
+        provider: 'smtp',
+      });
+      expect(modern.mails).toMatchObject([{ to: [jose.email] }]);
+    });
+
+    it.each(['from', 'cc', 'bcc', 'replyTo'])('fail by name in %s when none has', async (field) => {
+      const { smtp, send } = await start({ fake: { utf8: false } });
+      expect(await send({ text: 'Hi', email: { [field]: jose.email } })).toMatchObject({
+        kind: 'rejected',
+        message: expect.stringMatching(/SMTPUTF8.*josé/),
+      });
+      expect(smtp.mails).toEqual([]);
     });
   });
 

@@ -1,137 +1,111 @@
-import { createHash, randomUUID } from 'node:crypto';
-import type { Readable } from 'node:stream';
-import { createTransport, type NodemailerError, type SendMailOptions } from 'nodemailer';
+import type { NodemailerError } from 'nodemailer';
 import type DKIM from 'nodemailer/lib/dkim';
+import { SendError } from '../../../notification/errors.js';
 import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
-import { addressKey } from '../../../notification/user.js';
 import type { Provider } from '../../provider.js';
 import type { Email } from '../email.js';
-import { staysUnfolded } from '../headers.js';
+import { messageIdOf, streamMime } from '../mime.js';
 import type { Relay } from './relay.js';
-import { renderShortMail } from './short-mail.js';
-import { refusedCopies, smtpFailure } from './smtp-failure.js';
+import { SessionPool, type Seat } from './session-pool.js';
+import { isCrowded, needsUtf8, smtpFailure, wantsNewConnection } from './smtp-failure.js';
+import { refusedCopies } from './smtp-refusal.js';
+import { SmtpSession } from './smtp-session.js';
 import { SmtpTransfer } from './smtp-transfer.js';
 
-const MAILS_PER_CONNECTION = 1000;
-const IDLE_MS = 60_000;
-
-interface WatchedMail extends SendMailOptions {
-  transfer: SmtpTransfer;
-}
+const NOT_ASCII = /[^ -~]/;
 
 /** Sends through one relay, over a pool of connections. */
 export class SmtpProvider implements Provider<Email> {
   readonly name: string;
-  private readonly transport: ReturnType<typeof createPool>;
+  private readonly pool: SessionPool;
 
   constructor(
     private readonly relay: Relay,
-    timeoutMs: number,
-    dkim?: DKIM,
+    private readonly timeoutMs: number,
+    private readonly dkim?: DKIM,
   ) {
     this.name = relay.name;
-    this.transport = createPool(relay, timeoutMs);
-    this.transport.use('stream', ({ message, data }, done) => {
-      const { transfer, raw } = data as WatchedMail;
-      // Signing reads the whole mail ahead of time, so it has to come before the watching.
-      const prepare = (body: Readable | Buffer) =>
-        transfer.watch(dkim?.sign(body) ?? body, message.getEnvelope());
-      if (Buffer.isBuffer(raw)) message.createReadStream = () => prepare(raw);
-      else message.processFunc(prepare);
-      done();
-    });
+    this.pool = new SessionPool(relay.maxConnections);
   }
 
-  async send(email: Email, { deliveryId, signal }: SendOptions): Promise<SendResult> {
-    const transfer = new SmtpTransfer();
-    const mail: WatchedMail = { signal, transfer, ...toMail(email, deliveryId) };
-    const info = await this.transport.sendMail(mail).catch((error: NodemailerError) => {
-      throw smtpFailure(
-        transfer.refusal ?? error,
-        this.relay,
-        transfer.bodyLeft ? email : undefined,
-      );
-    });
-    const warning = refusedCopies(info.rejectedErrors ?? [], this.relay);
-    return {
-      providerMessageId: info.serverMessageId ?? info.messageId,
-      ...(warning && { warning }),
-    };
+  async send(email: Email, options: SendOptions): Promise<SendResult> {
+    const seat = await this.pool.take(options.signal);
+    if (!seat) {
+      throw new SendError('retryable', 'timeout', 'No connection to the relay came free in time');
+    }
+    const result = await this.sendFrom(seat, email, options).finally(() =>
+      this.pool.giveBack(seat),
+    );
+    return result ?? this.send(email, options);
   }
 
   async verify(): Promise<string> {
     const { host, port, auth } = this.relay;
-    await this.transport.verify().catch((error: NodemailerError) => {
-      throw smtpFailure(error, this.relay);
-    });
+    const seat: Seat = {};
+    await this.sessionAt(seat, AbortSignal.timeout(this.timeoutMs))
+      .catch((error: NodemailerError) => {
+        throw error instanceof SendError ? error : smtpFailure(error, this.relay);
+      })
+      .finally(() => seat.session?.close());
     return `Connected to ${host}:${port}${auth ? ' and logged in' : ''}`;
   }
 
   close(): void {
-    this.transport.close();
+    this.pool.close();
   }
-}
 
-function createPool(relay: Relay, timeoutMs: number) {
-  const { host, port, auth, secure, requireTLS, ignoreTLS, tls, maxConnections } = relay;
-  return createTransport({
-    pool: true,
-    host,
-    port,
-    auth,
-    secure,
-    requireTLS,
-    ignoreTLS,
-    tls,
-    maxConnections,
-    maxMessages: MAILS_PER_CONNECTION,
-    // Otherwise a relay that hides AUTH is used without a login, and then blames each recipient.
-    forceAuth: Boolean(auth) && !relay.loopback,
-    connectionTimeout: timeoutMs,
-    // Ahead of the send's deadline, because a missing greeting has a hint of its own.
-    greetingTimeout: timeoutMs / 2,
-    idleTimeout: IDLE_MS,
-    socketTimeout: IDLE_MS + timeoutMs,
-    disableFileAccess: true,
-    disableUrlAccess: true,
-  });
-}
+  /**
+   * A relay's limits on connections are no failure. The mail gets a new connection, or this resolves
+   * with nothing, for it to wait for one of the others.
+   */
+  private async sendFrom(
+    seat: Seat,
+    email: Email,
+    options: SendOptions,
+  ): Promise<SendResult | undefined> {
+    const transfer = new SmtpTransfer(email);
+    const isReused = seat.session?.isUsable;
+    try {
+      const session = await this.sessionAt(seat, options.signal);
+      return await this.transmit(session, email, transfer, options);
+    } catch (thrown) {
+      if (thrown instanceof SendError) throw thrown;
+      const error = transfer.causeOf(thrown as NodemailerError);
+      if (isCrowded(error) && this.pool.shrink(seat)) return undefined;
+      if (!isReused || !wantsNewConnection(error, transfer.bodyLeft)) {
+        throw smtpFailure(error, this.relay, email, transfer.bodyLeft);
+      }
+      seat.session?.close();
+      return this.sendFrom(seat, email, options);
+    }
+  }
 
-function toMail(email: Email, deliveryId: string = randomUUID()): SendMailOptions {
-  const { from, to, cc, bcc, headers, attachments } = email;
-  const recipients = [to, ...cc, ...bcc].map(({ address }) => address);
-  const keys = recipients.map(addressKey);
-  const common = {
-    envelope: {
-      from: from.address,
-      to: recipients.filter((address, index) => keys.indexOf(addressKey(address)) === index),
-    },
-    messageId: messageId(deliveryId, from.address),
-  };
-  const raw = renderShortMail(email, common.messageId);
-  if (raw) return { raw, ...common };
-  return {
-    ...email,
-    ...common,
-    headers: Object.fromEntries(
-      Object.entries(headers).map(([name, value]) => [
-        name,
-        staysUnfolded(name, value) ? { prepared: true, value } : value,
-      ]),
-    ),
-    attachments: attachments.map(({ filename, contentType, cid, content }) => ({
-      filename,
-      contentType,
-      cid,
-      content: Buffer.from(content, 'base64'),
-    })),
-  };
-}
+  private async sessionAt(seat: Seat, signal?: AbortSignal): Promise<SmtpSession> {
+    if (seat.session?.isUsable) return seat.session;
+    seat.session?.close();
+    const session = (seat.session = new SmtpSession(this.relay, this.timeoutMs));
+    await session.open(this.relay.auth && { ...this.relay.auth }, signal);
+    return session;
+  }
 
-/** The same on every retry and at every relay, so that a mailbox can drop a duplicate. */
-function messageId(deliveryId: string, sender: string): string {
-  const id = /^[\w-]{1,64}$/.test(deliveryId)
-    ? deliveryId
-    : createHash('sha256').update(deliveryId).digest('base64url');
-  return `<${id}${sender.slice(sender.indexOf('@'))}>`;
+  private async transmit(
+    session: SmtpSession,
+    email: Email,
+    transfer: SmtpTransfer,
+    { deliveryId, signal }: SendOptions,
+  ): Promise<SendResult> {
+    const { from, to, cc, bcc, replyTo = from } = email;
+    const foreign = [from, to, ...cc, ...bcc, replyTo].find(({ address }) =>
+      NOT_ASCII.test(address),
+    );
+    if (foreign && !session.takesUtf8) throw needsUtf8(foreign.address);
+
+    const messageId = messageIdOf(email, deliveryId);
+    const mime = streamMime(email, messageId);
+    // Signing reads the whole mail ahead of time, so it has to come before the watching.
+    const body = transfer.watch(this.dkim?.sign(mime) ?? mime);
+    const info = await session.send(transfer.envelope, body, signal);
+    const warning = refusedCopies(info.rejectedErrors ?? [], this.relay);
+    return { providerMessageId: info.serverMessageId ?? messageId, ...(warning && { warning }) };
+  }
 }

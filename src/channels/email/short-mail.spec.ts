@@ -1,7 +1,8 @@
+import { buffer } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { simpleParser } from 'mailparser';
-import MailComposer from 'nodemailer/lib/mail-composer';
-import { completeEmail, draftEmail } from '../email.js';
+import { completeEmail, draftEmail } from './email.js';
+import { renderAnyMail, streamMime } from './mime.js';
 import { renderShortMail } from './short-mail.js';
 
 const MESSAGE_ID = '<1@example.com>';
@@ -73,10 +74,9 @@ describe('renderShortMail', () => {
   it('reads the same as the mail that nodemailer composes', async () => {
     await fc.assert(
       fc.asyncProperty(emails, async (email) => {
-        const ours = renderShortMail(email, MESSAGE_ID);
-        const theirs = await new MailComposer({ ...email, messageId: MESSAGE_ID })
-          .compile()
-          .build();
+        const ours = streamMime(email, MESSAGE_ID);
+        const theirs = await buffer(renderAnyMail(email, MESSAGE_ID));
+        expect(ours).toBeInstanceOf(Buffer);
         expect(await read(ours)).toEqual(await read(theirs));
         expect(String(ours).replace(/^[^]*?\r\n\r\n/, '')).not.toMatch(/.{77}|[^\s -~]/);
       }),

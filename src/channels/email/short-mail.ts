@@ -2,16 +2,14 @@
 // mail that costs more than all the rest of sending it, so this joins its encoders' output directly.
 import { randomUUID } from 'node:crypto';
 import * as base64 from 'nodemailer/lib/base64';
-import { foldLines, hasLongerLines, isPlainText } from 'nodemailer/lib/mime-funcs';
-import MimeNode from 'nodemailer/lib/mime-node';
+import { hasLongerLines, isPlainText } from 'nodemailer/lib/mime-funcs';
 import * as qp from 'nodemailer/lib/qp';
-import type { Email } from '../email.js';
-import { staysUnfolded } from '../headers.js';
-import type { Mailbox } from '../mailbox.js';
+import type { Email } from './email.js';
+import { encodeHeader } from './header-encoding.js';
+import type { Mailbox } from './mailbox.js';
 
 const MAX_PART_LENGTH = 32 * 1024;
 const LINE_LENGTH = 76;
-const encoder = new MimeNode();
 
 /** The whole of a mail that has short text, perhaps short HTML, and no attachments. Otherwise nothing. */
 export function renderShortMail(email: Email, messageId: string): Buffer | undefined {
@@ -36,9 +34,7 @@ export function renderShortMail(email: Email, messageId: string): Buffer | undef
 }
 
 function header(name: string, value: string | Mailbox[]): string | undefined {
-  if (value.length === 0) return undefined;
-  if (typeof value === 'string' && staysUnfolded(name, value)) return `${name}: ${value}`;
-  return foldLines(`${name}: ${encoder.encodeHeaderValue(name, value)}`, LINE_LENGTH);
+  return value.length > 0 ? `${name}: ${encodeHeader(name, value)}` : undefined;
 }
 
 function addresses(name: string, mailboxes: Mailbox[]): string | undefined {

@@ -1,0 +1,124 @@
+// What follows from a relay's refusal, once it is known whose fault it is.
+import type { NodemailerError } from 'nodemailer';
+import {
+  SendError,
+  type FailureKind,
+  type Reason,
+  type SendErrorDetails,
+} from '../../../notification/errors.js';
+import { addressKey } from '../../../notification/user.js';
+import { quoteReply } from '../../quote-reply.js';
+import type { Email } from '../email.js';
+import { faultOf, type Fault, type Stage } from '../reply-faults.js';
+import type { Relay } from './relay.js';
+
+/** A daily quota comes back bit by bit, and asking often can prolong a block. */
+const QUOTA_WAIT_MS = 15 * 60_000;
+const RATE_WAIT_MS = 1000;
+const MAX_NAMED_REFUSALS = 3;
+
+const STAGES: Record<string, Stage> = {
+  'MAIL FROM': 'sender',
+  'RCPT TO': 'recipient',
+  DATA: 'body',
+};
+const REFUSED: Record<Stage, [code: string, text: string]> = {
+  connection: ['relay_unavailable', 'The relay refused the connection'],
+  sender: ['sender_refused', 'The relay refused the sender'],
+  recipient: ['recipient_refused', 'The relay refused the recipient'],
+  body: ['message_refused', 'The relay refused the mail'],
+};
+
+interface Outcome extends SendErrorDetails {
+  /** The kind of a 5xx. A 4xx is always `retryable`. */
+  kind: FailureKind;
+  /** Without this, the failure is named for its stage. */
+  name?: [code: string, text: string];
+}
+
+const ACCOUNT: Outcome['name'] = ['account_refused', 'The relay does not let this account send'];
+const TOO_FAST: Outcome['name'] = ['rate_limited', 'The relay wants mail more slowly'];
+const OUTCOMES: Record<Fault | 'callersSender' | 'reach' | 'doubt', Outcome> = {
+  dead: { kind: 'gone', recipientOnly: true },
+  recipient: { kind: 'rejected', recipientOnly: true },
+  message: { kind: 'rejected', recipientOnly: true },
+  callersSender: { kind: 'rejected', recipientOnly: true, name: REFUSED.sender },
+  doubt: { kind: 'rejected', recipientOnly: true, providerOnly: true },
+  sender: { kind: 'misconfigured', name: REFUSED.sender },
+  login: { kind: 'misconfigured', name: ['auth_failed', 'The relay wants a valid login'] },
+  account: { kind: 'misconfigured', name: ACCOUNT },
+  reach: { kind: 'misconfigured', recipientOnly: true, name: ACCOUNT },
+  quota: {
+    kind: 'retryable',
+    retryAfterMs: QUOTA_WAIT_MS,
+    name: ['quota_exceeded', "The account's quota at the relay is spent"],
+  },
+  rate: { kind: 'retryable', retryAfterMs: RATE_WAIT_MS, name: TOO_FAST },
+  crowd: { kind: 'retryable', name: TOO_FAST },
+  session: { kind: 'retryable', name: TOO_FAST },
+  relay: { kind: 'misconfigured' },
+};
+
+export function stageOf({ command = '' }: NodemailerError): Stage {
+  return STAGES[command] ?? 'connection';
+}
+
+export function refusal(error: NodemailerError, relay: Relay, email?: Email): SendError {
+  const blame = blameFor(error, email);
+  const { kind, name = REFUSED[stageOf(error)], ...details } = OUTCOMES[blame];
+  const message = `${name[1]}: ${quote(error, relay, email)}${fixFor(blame, relay)}`;
+  return new SendError(
+    Number(error.responseCode) < 500 ? 'retryable' : kind,
+    name[0],
+    message,
+    details,
+  );
+}
+
+/** The copies that a relay turned down while it took the mail for the others. */
+export function refusedCopies(refusals: NodemailerError[], relay: Relay): Reason | undefined {
+  if (refusals.length === 0) return undefined;
+  const named = refusals
+    .slice(0, MAX_NAMED_REFUSALS)
+    .map((error) => `${error.recipient} (${quote(error, relay)})`);
+  const more = refusals.length > named.length ? ` and ${refusals.length - named.length} more` : '';
+  return { code: 'recipients_refused', message: `The relay refused ${named.join(', ')}${more}` };
+}
+
+export function quote(error: NodemailerError, { secrets }: Relay, email?: Email): string {
+  const content = stageOf(error) === 'body' ? [email?.subject, email?.text, email?.html] : [];
+  return quoteReply(error.response ?? '', { secrets, content });
+}
+
+function blameFor(error: NodemailerError, email?: Email): keyof typeof OUTCOMES {
+  const { response = '', responseCode = 0, code } = error;
+  const stage = stageOf(error);
+  const fault = faultOf(response, stage);
+  if (stage === 'connection' || !email) {
+    // Nothing of any mail has been said yet.
+    if (fault && OUTCOMES[fault].kind === 'retryable') return fault;
+    if (code === 'EAUTH') return responseCode >= 500 ? 'login' : 'relay';
+    return fault === 'login' ? fault : 'relay';
+  }
+  if (fault === 'sender') return blameForSender(response, email);
+  if (stage === 'sender' && (!fault || fault === 'recipient')) {
+    return email.callerChoseFrom ? 'doubt' : 'sender';
+  }
+  return fault ?? 'doubt';
+}
+
+/** In its sandbox, SES refuses a recipient in the words that it uses for a sender. */
+function blameForSender(response: string, { from, callerChoseFrom }: Email) {
+  const named = /identities failed the check.*?:(.*@.*)/is.exec(response)?.[1];
+  if (named && !named.toLowerCase().includes(addressKey(from.address))) return 'reach';
+  return callerChoseFrom ? 'callersSender' : 'sender';
+}
+
+function fixFor(blame: string, relay: Relay): string {
+  const check = (...names: string[]) =>
+    `; check ${names.map((name) => relay.setting(name)).join(' and ')}`;
+  if (blame === 'sender') return '; check EMAIL_FROM';
+  if (blame === 'callersSender') return '; check message.email.from';
+  if (blame !== 'login') return '';
+  return check('SMTP_USER', 'SMTP_PASS');
+}

@@ -1,0 +1,109 @@
+import type { Readable } from 'node:stream';
+import type { NodemailerError } from 'nodemailer';
+import SMTPConnection, {
+  type SMTPConnectionAuth,
+  type SMTPConnectionSendInfo,
+  type SMTPEnvelope,
+} from 'nodemailer/lib/smtp-connection';
+import type { Relay } from './relay.js';
+
+const MAILS_PER_CONNECTION = 1000;
+const IDLE_MS = 60_000;
+const GOODBYE_MS = 1000;
+
+type Done<Result> = (error?: NodemailerError | null, result?: Result) => void;
+
+/** One connection to a relay, as promises. Any failure but a refused mail closes it. */
+export class SmtpSession {
+  /** How many mails it has carried, or tried to. */
+  mails = 0;
+  /** Whether the relay takes addresses outside ASCII (RFC 6531). */
+  takesUtf8 = false;
+  private readonly connection: SMTPConnection;
+  private readonly idleTimer = setTimeout(() => this.fail || this.close(), IDLE_MS).unref();
+  /** Fails the step in progress. */
+  private fail?: (error: NodemailerError) => void;
+
+  constructor(
+    private readonly relay: Relay,
+    timeoutMs: number,
+  ) {
+    const { host, port, secure, requireTLS, ignoreTLS, tls } = relay;
+    this.connection = new SMTPConnection({
+      host,
+      port,
+      secure,
+      requireTLS,
+      ignoreTLS,
+      tls,
+      connectionTimeout: timeoutMs,
+      // Ahead of the send's deadline, because a missing greeting has a hint of its own.
+      greetingTimeout: timeoutMs / 2,
+      socketTimeout: IDLE_MS + timeoutMs,
+      socketCloseTimeout: GOODBYE_MS,
+    });
+    this.connection.on('error', (error: NodemailerError) => this.fail?.(error));
+    this.connection.once('end', () => {
+      clearTimeout(this.idleTimer);
+      // The relay's last words, if it had any, are reported just after this event.
+      queueMicrotask(() => this.fail?.(failure('ECONNECTION')));
+    });
+  }
+
+  get isUsable(): boolean {
+    return !this.connection.destroyed && this.mails < MAILS_PER_CONNECTION;
+  }
+
+  async open(auth: SMTPConnectionAuth | undefined, signal?: AbortSignal): Promise<void> {
+    const { connection } = this;
+    await this.step(signal, (done) => connection.connect(done));
+    this.takesUtf8 = /^250[ -]SMTPUTF8\b/im.test(connection.lastServerResponse || '');
+    // A relay that hides AUTH would otherwise be used without a login, and blame each recipient.
+    if (auth && (connection.allowsAuth || !this.relay.loopback)) {
+      await this.step(signal, (done) => connection.login(auth, done));
+    }
+  }
+
+  async send(envelope: SMTPEnvelope, body: Readable, signal?: AbortSignal) {
+    this.mails++;
+    try {
+      return await this.step<SMTPConnectionSendInfo>(signal, (done) =>
+        this.connection.send(envelope, body, done),
+      );
+    } catch (error) {
+      if (this.isUsable) {
+        await this.step(signal, (done) => this.connection.reset(done)).catch(() => {});
+      }
+      throw error;
+    }
+  }
+
+  close(): void {
+    if (this.connection.stage === 'connected') this.connection.quit();
+    this.connection.close();
+  }
+
+  private step<Result>(signal: AbortSignal | undefined, start: (done: Done<Result>) => void) {
+    return new Promise<Result>((resolve, reject) => {
+      const abort = () => done(failure('EABORT'));
+      const done: Done<Result> = (error, result) => {
+        if (this.fail !== done) return;
+        this.fail = undefined;
+        signal?.removeEventListener('abort', abort);
+        this.idleTimer.refresh();
+        if (!error) return resolve(result as Result);
+        // With no QUIT, which in the middle of a body would be read as part of it.
+        if (error.code !== 'EENVELOPE' && error.code !== 'EMESSAGE') this.connection.close();
+        reject(error);
+      };
+      this.fail = done;
+      signal?.addEventListener('abort', abort);
+      if (signal?.aborted) abort();
+      else start(done);
+    });
+  }
+}
+
+function failure(code: string): NodemailerError {
+  return Object.assign(new Error(code), { code });
+}
