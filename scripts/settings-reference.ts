@@ -1,6 +1,7 @@
 // The text of .env.example and of the tables in docs/settings.md, made from the catalog.
 import { VENDORS } from '../src/channels/vendors.js';
-import { SECTIONS, settingsOf, type Section } from '../src/config/catalog.js';
+import { settingsOf } from '../src/config/catalog.js';
+import { SECTIONS, type Section } from '../src/config/sections.js';
 
 const WIDTH = 100;
 const GENERATED = /(?<=<!-- From here.*-->\n)[^]*(?=<!-- End of the generated part)/;

@@ -1,7 +1,7 @@
 import { Connection } from '../client/connection.js';
 import type { NotifyClientOptions } from '../client/types.js';
-import { GENERAL } from '../config/catalog.js';
-import { readEnvironment } from '../config/load-settings.js';
+import { readVariables } from '../config/environment.js';
+import { GENERAL } from '../config/sections.js';
 import { SettingsReader } from '../config/settings-reader.js';
 import { UsageError } from './report.js';
 
@@ -28,7 +28,8 @@ export function targetOf({ url, key }: TargetFlags): NotifyClientOptions {
 }
 
 function localService() {
-  const settings = new SettingsReader(readEnvironment(), GENERAL);
+  // Without the vendors' settings, whose code a command that only calls has no use for.
+  const settings = new SettingsReader(readVariables(GENERAL), GENERAL);
   const host = settings.get('HOST').replace(/^(0\.0\.0\.0|::)$/, '127.0.0.1');
   const baseUrl = `http://${host.includes(':') ? `[${host}]` : host}:${settings.get('PORT')}`;
   const apiKey = settings.get('ADMIN_KEY');

@@ -22,8 +22,8 @@ describe('the documented settings', () => {
   });
 
   it('.env.example changes nothing, as it is or with every key uncommented', () => {
-    const uncommented = parseEnvFile(example.replace(/^#(?=\w+=)/gm, ''), '.env.example');
-    expect(parseEnvFile(example, '.env.example')).toEqual({});
+    const uncommented = parseEnvFile(example.replace(/^#(?=\w+=)/gm, ''), '.env.example', CATALOG);
+    expect(parseEnvFile(example, '.env.example', CATALOG)).toEqual({});
     expect(parseSettings(uncommented)).toEqual(parseSettings({}));
   });
 });

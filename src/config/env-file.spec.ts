@@ -1,6 +1,7 @@
+import { CATALOG } from './catalog.js';
 import { parseEnvFile } from './env-file.js';
 
-const parse = (text) => parseEnvFile(text, '.env');
+const parse = (text) => parseEnvFile(text, '.env', CATALOG);
 
 describe('parseEnvFile', () => {
   it.each([

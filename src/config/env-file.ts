@@ -1,5 +1,5 @@
 // dotenv and util.parseEnv skip a malformed line and cut a password at its #, both in silence.
-import { CATALOG, identify } from './catalog.js';
+import { identify, type Definitions } from '../settings/definition.js';
 import { FormatError } from '../settings/formats.js';
 import { SettingsError } from './settings-error.js';
 
@@ -16,7 +16,11 @@ interface Value {
 }
 
 /** The variables of a `.env` file that have a value. */
-export function parseEnvFile(content: string, fileName: string): Record<string, string> {
+export function parseEnvFile(
+  content: string,
+  fileName: string,
+  known: Definitions,
+): Record<string, string> {
   const variables = new Map<string, string>();
   const problems: string[] = [];
   const lines = content.split('\n');
@@ -30,12 +34,12 @@ export function parseEnvFile(content: string, fileName: string): Record<string, 
       problems.push(`${place}: expected NAME=value; a value of several lines needs quotes`);
       continue;
     }
-    const name = canonicalName(typedName);
+    const name = canonicalName(typedName, known);
     try {
-      const value = readValue(name, line.slice(assignment.length), lines.slice(index + 1));
+      const value = readValue(name, line.slice(assignment.length), lines.slice(index + 1), known);
       index += value.lines - 1;
       if (!value.text.trim()) continue;
-      if (PROVIDER_PREFIX.test(name) && !identify(name)) {
+      if (isReserved(name, known) && !identify(name, known)) {
         throw new FormatError('is not a setting; .env.example lists them all');
       }
       if ((variables.get(name) ?? value.text) !== value.text) {
@@ -52,43 +56,50 @@ export function parseEnvFile(content: string, fileName: string): Record<string, 
 }
 
 /** Our own names are known however they are spelled; those meant for plugins stay as typed. */
-function canonicalName(typed: string): string {
+function canonicalName(typed: string, known: Definitions): string {
   const name = typed.toUpperCase().replace(/[.-]/g, '_');
-  return identify(name) || PROVIDER_PREFIX.test(name) ? name : typed;
+  return identify(name, known) || isReserved(name, known) ? name : typed;
 }
 
-function readValue(name: string, rest: string, following: string[]): Value {
+/** Under these prefixes an unknown name is a slip. Later vendors' may well be a plugin's own. */
+function isReserved(name: string, known: Definitions): boolean {
+  const [prefix] = PROVIDER_PREFIX.exec(name) ?? [];
+  return prefix !== undefined && Object.keys(known).some((setting) => setting.startsWith(prefix));
+}
+
+function readValue(name: string, rest: string, following: string[], known: Definitions): Value {
   const remainder = [rest, ...following].join('\n');
-  if (/^\s*["'`]/.test(rest) && !NAMED_MAILBOX.test(rest)) return readQuoted(name, remainder);
+  if (/^\s*["'`]/.test(rest) && !NAMED_MAILBOX.test(rest))
+    return readQuoted(name, remainder, known);
   const [pem] = (rest.trim() && BARE_PEM.exec(remainder)) || [];
   if (pem) return { text: pem.trim(), lines: pem.split('\n').length };
-  return { text: readBare(name, rest), lines: 1 };
+  return { text: readBare(name, rest, known), lines: 1 };
 }
 
-function readQuoted(name: string, remainder: string): Value {
+function readQuoted(name: string, remainder: string, known: Definitions): Value {
   const [whole, double, single, backtick] = QUOTED.exec(remainder) ?? [];
   const lines = whole?.split('\n') ?? [];
   // A quote left open runs on to some later one, and would swallow the settings between.
-  const swallows = lines.slice(1).some((line) => identify(ASSIGNMENT.exec(line)?.[1] ?? ''));
+  const swallows = lines.slice(1).some((line) => identify(ASSIGNMENT.exec(line)?.[1] ?? '', known));
   if (!whole || swallows) throw new FormatError('has a quote that does not close at its end');
-  if (double !== undefined) refuseReferences(name, double);
+  if (double !== undefined) refuseReferences(name, double, known);
   const text = double?.replace(/\\(["\\$])/g, '$1') ?? single ?? backtick ?? '';
   return { text, lines: lines.length };
 }
 
-function readBare(name: string, rest: string): string {
+function readBare(name: string, rest: string, known: Definitions): string {
   if (/^\s*[“”„‘’]/.test(rest)) throw new FormatError('has curly quotes; use straight ones');
-  const variable = identify(name);
-  if (variable && CATALOG[variable.setting]?.secret && /^[^#]*\s#\S|^#\s/.test(rest)) {
+  const variable = identify(name, known);
+  if (variable && known[variable.setting]?.secret && /^[^#]*\s#\S|^#\s/.test(rest)) {
     throw new FormatError('has a # that may or may not start a comment; put the value in quotes');
   }
   const text = rest.replace(/(\s#|^#\s).*/s, '').trim();
-  refuseReferences(name, text);
+  refuseReferences(name, text, known);
   return text;
 }
 
-function refuseReferences(name: string, text: string): void {
-  if (identify(name) && /(?<!\\)\$\{\w+.*\}/.test(text)) {
+function refuseReferences(name: string, text: string, known: Definitions): void {
+  if (identify(name, known) && /(?<!\\)\$\{\w+.*\}/.test(text)) {
     throw new FormatError('holds ${…}, which is not expanded; in single quotes it is plain text');
   }
 }

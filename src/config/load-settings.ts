@@ -1,12 +1,9 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { DEFAULT_SMTP_CONNECTIONS, type ChannelOptions } from '../channels/options.js';
 import { VENDORS } from '../channels/vendors.js';
-import { decodeText } from '../settings/decode-text.js';
-import { unquote } from '../settings/formats.js';
-import { GENERAL, identify } from './catalog.js';
+import { CATALOG } from './catalog.js';
 import { readChannels } from './channel-settings.js';
-import { parseEnvFile } from './env-file.js';
+import { readVariables } from './environment.js';
+import { GENERAL } from './sections.js';
 import { SettingsError } from './settings-error.js';
 import { SettingsReader, type Environment } from './settings-reader.js';
 import type { DatabaseSettings, DeliverySettings, Settings } from './settings.js';
@@ -16,18 +13,8 @@ export { SettingsError, type Environment };
 const BUILT_IN_METHODS = ['email', 'sms', 'push'];
 const BREAKER_COOLDOWN_IN_RETRIES = 5;
 
-/** The real environment over the directory's `.env` file. An empty variable hides nothing. */
-export function readEnvironment(
-  directory = process.cwd(),
-  env: Environment = process.env,
-): Record<string, string> {
-  const file = join(directory, '.env');
-  const variables = parseEnvFile(readIfPresent(file), file);
-  for (const [name, typed = ''] of Object.entries(env)) {
-    const value = identify(name) ? unquote(typed) : typed;
-    if (value.trim()) variables[name] = value;
-  }
-  return variables;
+export function readEnvironment(directory?: string, env?: Environment): Record<string, string> {
+  return readVariables(CATALOG, directory, env);
 }
 
 /** Throws a `SettingsError` that names every wrong or half-given setting. */
@@ -70,17 +57,6 @@ export function parseSettings(env: Environment): Settings {
   }
   reader.throwIfInvalid();
   return settings;
-}
-
-function readIfPresent(file: string): string {
-  try {
-    return decodeText(readFileSync(file), file);
-  } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    // Docker makes a directory when it is told to mount a file that is not there.
-    if (code === 'ENOENT' || code === 'EISDIR') return '';
-    throw new SettingsError([message]);
-  }
 }
 
 function readDatabase(reader: SettingsReader): DatabaseSettings {

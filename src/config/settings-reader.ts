@@ -1,7 +1,13 @@
-import { nameAt, type Definition, type Definitions } from '../settings/definition.js';
+import {
+  identify,
+  nameAt,
+  type Definition,
+  type Definitions,
+  type Variable,
+} from '../settings/definition.js';
 import * as formats from '../settings/formats.js';
 import { fileContent, FormatError, unquote } from '../settings/formats.js';
-import { identify, type GENERAL, type Variable } from './catalog.js';
+import type { GENERAL } from './sections.js';
 import { SettingsError } from './settings-error.js';
 
 export type Environment = Record<string, string | undefined>;

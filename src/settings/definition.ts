@@ -19,3 +19,22 @@ export type Definitions = Record<string, Definition>;
 export function nameAt(setting: string, position: number): string {
   return position === 1 ? setting : `${setting}_${position}`;
 }
+
+export interface Variable {
+  setting: string;
+  /** The number of a backup provider. */
+  position?: number;
+  fromFile: boolean;
+}
+
+/** What an environment variable such as `SMTP_PASS_2_FILE` stands for, if it is one of these. */
+export function identify(variable: string, known: Definitions): Variable | undefined {
+  const [, setting = '', before, digits, after] =
+    /^(.+?)(_FILE)?(?:_(\d+)(_FILE)?)?$/.exec(variable) ?? [];
+  if (!Object.hasOwn(known, setting)) return undefined;
+  return {
+    setting,
+    position: digits === undefined ? undefined : Number(digits),
+    fromFile: Boolean(before ?? after),
+  };
+}

@@ -1,0 +1,34 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { decodeText } from '../settings/decode-text.js';
+import { identify, type Definitions } from '../settings/definition.js';
+import { unquote } from '../settings/formats.js';
+import { parseEnvFile } from './env-file.js';
+import { SettingsError } from './settings-error.js';
+import type { Environment } from './settings-reader.js';
+
+/** The real environment over the directory's `.env` file. An empty variable hides nothing. */
+export function readVariables(
+  known: Definitions,
+  directory = process.cwd(),
+  env: Environment = process.env,
+): Record<string, string> {
+  const file = join(directory, '.env');
+  const variables = parseEnvFile(readIfPresent(file), file, known);
+  for (const [name, typed = ''] of Object.entries(env)) {
+    const value = identify(name, known) ? unquote(typed) : typed;
+    if (value.trim()) variables[name] = value;
+  }
+  return variables;
+}
+
+function readIfPresent(file: string): string {
+  try {
+    return decodeText(readFileSync(file), file);
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    // Docker makes a directory when it is told to mount a file that is not there.
+    if (code === 'ENOENT' || code === 'EISDIR') return '';
+    throw new SettingsError([message]);
+  }
+}

@@ -1,0 +1,43 @@
+import type { Definitions } from '../settings/definition.js';
+import { ACCESS } from './sections/access.js';
+import { DELIVERY } from './sections/delivery.js';
+import { EMAIL } from './sections/email.js';
+import { INTEGRATIONS } from './sections/integrations.js';
+import { SERVICE } from './sections/service.js';
+import { SMS } from './sections/sms.js';
+import { STORAGE } from './sections/storage.js';
+
+export interface Section {
+  title: string;
+  help?: string;
+  settings: Definitions;
+  /** The vendors of this channel follow the section. */
+  channel?: string;
+}
+
+/** In the order of the manual. After a change to any setting, run `npm run settings`. */
+export const SECTIONS: Section[] = [
+  { title: 'Service', settings: SERVICE },
+  { title: 'Storage', settings: STORAGE },
+  { title: 'Keys and limits', settings: ACCESS },
+  { title: 'Email', settings: EMAIL, channel: 'email' },
+  { title: 'SMS', settings: SMS, channel: 'sms' },
+  { title: 'Push', settings: {}, channel: 'push' },
+  {
+    title: 'Delivery',
+    help: "A provider's `_RATE` holds across all replicas and may be a fraction: `0.5` is one send in two seconds. Unset, there is no limit.",
+    settings: DELIVERY,
+  },
+  { title: 'Integrations', settings: INTEGRATIONS },
+];
+
+/** The settings that belong to no vendor. */
+export const GENERAL = {
+  ...SERVICE,
+  ...STORAGE,
+  ...ACCESS,
+  ...EMAIL,
+  ...SMS,
+  ...DELIVERY,
+  ...INTEGRATIONS,
+};
