@@ -3,10 +3,12 @@ ARG BASE_IMAGE=docker.io/library/node:24-bookworm-slim
 FROM ${BASE_IMAGE} AS build
 WORKDIR /app
 COPY package.json package-lock.json ./
-RUN npm ci --include=dev --ignore-scripts
+COPY scripts/package.json scripts/
+RUN npm ci --omit=dev --ignore-scripts --no-audit
 COPY . .
-RUN npm run build \
-  && npm prune --omit=dev --omit=optional --ignore-scripts --no-audit
+# The second install leaves out the build's own tools, which are the workspace.
+RUN node scripts/build.js \
+  && npm ci --omit=dev --omit=optional --workspaces=false --ignore-scripts --no-audit --prefer-offline
 
 FROM ${BASE_IMAGE}
 ENV NODE_ENV=production HOST=0.0.0.0 PORT=3000

@@ -1,3 +1,7 @@
+import { readFileSync } from 'node:fs';
+
+const { jsc } = JSON.parse(readFileSync(new URL('.swcrc', import.meta.url), 'utf8'));
+
 // Jest on Node 20 cannot require() ES modules, so they are compiled to CommonJS with our own code.
 const esmOnly = [
   '@nestjs',
@@ -18,19 +22,7 @@ const esmOnly = [
 const shared = {
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
   transformIgnorePatterns: [`/node_modules/(?!(.*/node_modules/)?(${esmOnly.join('|')})/)`],
-  transform: {
-    '\\.m?[jt]s$': [
-      '@swc/jest',
-      {
-        jsc: {
-          target: 'es2023',
-          parser: { syntax: 'typescript', decorators: true },
-          transform: { legacyDecorator: true, decoratorMetadata: true },
-        },
-        module: { type: 'commonjs' },
-      },
-    ],
-  },
+  transform: { '\\.m?[jt]s$': ['@swc/jest', { jsc, swcrc: false, module: { type: 'commonjs' } }] },
 };
 
 function project(displayName, folders, globals = {}) {

@@ -4,7 +4,8 @@
 # on Debian, after: apt-get install buildah curl debootstrap jq
 set -euo pipefail
 cd "$(dirname "$0")/.."
-source scripts/node24.sh
+NODE24="$(scripts/get-node.sh 24)"
+SCRATCH="${XDG_CACHE_HOME:-$HOME/.cache}/nest-notify"
 
 work="$(mktemp -d)"
 pid=

@@ -1,44 +1,62 @@
 // Installs and builds when that is needed, so that `npm start` and `npm test` work on a fresh clone.
-//   --tools       the development tools are needed even if the build is current
+//   --tools       the development tools are needed too
+//   --types       so are the type declarations, if the tools to make them are there
 //   --no-install  npm is installing already, and may have been told to leave the tools out
 import { execSync } from 'node:child_process';
-import { existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
 const BUILT = 'node_modules/.built';
+// The last two undo what `npm pack --dry-run` and the like pass down.
+const NPM_FLAGS = '--ignore-scripts --no-audit --no-fund --no-dry-run --no-json';
 const flags = process.argv.slice(2);
 
 function changedAt(path) {
   return statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 }
 
+function has(name) {
+  return existsSync(join('node_modules', name));
+}
+
 function isBuilt() {
   const sources = readdirSync('src', { recursive: true })
     .filter((file) => !file.endsWith('.spec.ts'))
     .map((file) => join('src', file));
-  const inputs = [...sources, 'tsconfig.json', 'package.json'];
+  const inputs = [...sources, '.swcrc', 'tsconfig.json', 'package.json'];
   return existsSync('dist/main.js') && inputs.every((path) => changedAt(path) <= changedAt(BUILT));
 }
 
-function hasTools() {
-  return existsSync('node_modules/@nestjs/cli');
-}
-
-function isInstalled() {
-  const current = changedAt('node_modules/.package-lock.json') >= changedAt('package-lock.json');
-  return current && (hasTools() || (isBuilt() && !flags.includes('--tools')));
-}
-
 function run(command) {
-  // Standard output is kept for the service's log, and for `npm pack --json`.
-  execSync(command, { stdio: ['ignore', process.stderr, process.stderr] });
+  try {
+    // Standard output is kept for the service's log, and for `npm pack --json`.
+    execSync(command, { stdio: ['ignore', process.stderr, process.stderr] });
+  } catch {
+    console.error(`nest-notify is not ready: "${command}" failed`);
+    process.exit(1);
+  }
+}
+
+function install() {
+  const withTools = flags.includes('--tools') || has('jest');
+  const options = `${withTools ? '--include=dev' : '--omit=dev'} ${NPM_FLAGS}`;
+  if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json')) {
+    run(`npm ci ${options}`);
+  } else if ((withTools && !has('jest')) || (!has('@swc/core') && !isBuilt())) {
+    // This only adds, where `npm ci` would first empty the folder under a running service.
+    run(`npm install --no-save ${options}`);
+  }
+}
+
+function build() {
+  if (!isBuilt() && has('@swc/core')) run('node scripts/build.js');
+  if (flags.includes('--types') && has('typescript') && !existsSync('dist/index.d.ts')) {
+    run('npm run --silent types');
+  }
 }
 
 // An installed package has no sources, and is ready as it is.
 if (existsSync('src')) {
-  if (!flags.includes('--no-install') && !isInstalled()) run('npm ci --include=dev');
-  if (!isBuilt() && hasTools()) {
-    run('npm run build');
-    writeFileSync(BUILT, '');
-  }
+  if (!flags.includes('--no-install')) install();
+  build();
 }

@@ -3,7 +3,7 @@
 # replace the suite's path, and go to jest.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-source scripts/node24.sh
+NODE24="$(scripts/get-node.sh 24)"
 export PATH="$NODE24/bin:$PATH"
 
 [[ "$(node --version)" == v24.* ]] || { echo "This is not Node 24: $NODE24" >&2 && exit 1; }
