@@ -224,7 +224,7 @@ describe('Prefer: wait', () => {
       body: { status: 'sent' },
     });
 
-    smtp.behave = at('rcpt', { code: 550, text: '5.1.1 No such mailbox' });
+    smtp.behave = at('rcpt', { code: 550, text: '5.2.2 Mailbox full' });
     const partial = await api.post('/notify', email({ method: ['email', 'sms'] }), wait);
     expect(partial).toMatchObject({ status: 200, body: { status: 'partial' } });
     expect(statusesOf(partial.body)).toEqual(['email failed', 'sms sent']);
@@ -232,7 +232,7 @@ describe('Prefer: wait', () => {
     expect((await api.post('/notify', email(), wait)).body).toMatchObject({
       status: 424,
       code: 'not_sent',
-      detail: expect.stringContaining('No such mailbox'),
+      detail: expect.stringContaining('Mailbox full'),
       notification: { status: 'failed' },
     });
   });

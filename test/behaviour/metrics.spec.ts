@@ -26,7 +26,8 @@ describe('GET /metrics', () => {
 
     await api.send(email({ method: 'EMAIL' }), { 'idempotency-key': 'once' });
     await api.send(email({ method: 'EMAIL' }), { 'idempotency-key': 'once' });
-    backup.behave = ({ stage }) => (stage === 'rcpt' ? { code: 550 } : 'accept');
+    backup.behave = ({ stage }) =>
+      stage === 'rcpt' ? { code: 552, text: '5.2.2 Mailbox full' } : 'accept';
     await api.send(email({ fallback: ['sms'] }));
 
     expect(await scrape(api)).toMatchObject({

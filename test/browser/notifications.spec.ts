@@ -43,7 +43,7 @@ test('the timeline tells of a failover, a refusal, a fallback and a receipt as i
       behave: (step) => (step.stage === 'mail' ? { code: 451, text: 'Try later' } : 'accept'),
     }),
   );
-  const backup = await closing(startSmtpFake({ behave: refuse(550, 'No such mailbox') }));
+  const backup = await closing(startSmtpFake({ behave: refuse(550, 'Mailbox full') }));
   const twilio = await closing(startTwilioFake());
   const api = await builtService({
     ...twilio.settings,
@@ -71,7 +71,7 @@ test('the timeline tells of a failover, a refusal, a fallback and a receipt as i
     'Accepted by twilio',
     'Receipt: delivered',
   ]);
-  expect(await timeline.textContent()).toContain('No such mailbox');
+  expect(await timeline.textContent()).toContain('Mailbox full');
 
   await follow(page, 'Overview');
   await page.getByRole('img', { name: 'Email over time: 0 sent, 1 failed' }).waitFor();
@@ -136,7 +136,7 @@ test('one box finds an address, a user or an id, and the list pages and updates'
 });
 
 test('it retries a failed notification and cancels a scheduled one', async () => {
-  const smtp = await closing(startSmtpFake({ behave: refuse(550, 'No such mailbox') }));
+  const smtp = await closing(startSmtpFake({ behave: refuse(550, 'Mailbox full') }));
   const api = await builtService(smtp.settings);
   await api.send(email());
   const later = await api.accept(sms({ sendAt: new Date(Date.now() + 86_400_000) }));
@@ -158,7 +158,7 @@ test('it retries a failed notification and cancels a scheduled one', async () =>
 });
 
 test('it retries all that failed in a filter, over several pages, once each', async () => {
-  const smtp = await closing(startSmtpFake({ behave: refuse(550, 'No such mailbox') }));
+  const smtp = await closing(startSmtpFake({ behave: refuse(550, 'Mailbox full') }));
   const api = await builtService(smtp.settings);
   const to = (address, extra = {}) =>
     email({ user: { ...ADA, id: 'team', email: address }, ...extra });
