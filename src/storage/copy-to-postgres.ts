@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs';
 import { sql } from 'kysely';
 import { Clock } from '../notification/clock.js';
 import type { Transaction } from './database.js';
+import { isInUse } from './postgres/check.js';
 import { PostgresDatabase } from './postgres/postgres.database.js';
-import { queryOnce } from './postgres/query-once.js';
 import { SqliteDatabase } from './sqlite/sqlite.database.js';
 import type { Tables } from './tables.js';
 
@@ -52,13 +52,20 @@ export async function copyToPostgres(
   path: string,
   url: string,
   leaseMs: number,
+  schema?: string,
 ): Promise<Record<string, number>> {
   if (!existsSync(path)) throw new Error(`There is no SQLite store at ${path}`);
   const clock = new Clock();
   const source = await SqliteDatabase.open(path, clock);
   try {
-    await refuseIfInUse(url);
-    const target = await PostgresDatabase.open({ url, poolSize: 2, leaseMs, patient: true }, clock);
+    // A running service holds secrets in memory that the copy is about to replace.
+    if (await isInUse({ url, schema })) {
+      throw new Error(
+        'A nest-notify process is using the PostgreSQL database; stop it first. A pooler keeps its connections open after that, so copy to the server itself',
+      );
+    }
+    const options = { url, schema, poolSize: 2, leaseMs, patient: true };
+    const target = await PostgresDatabase.open(options, clock);
     return await target.write((trx) => copy(source, target, trx)).finally(() => target.close());
   } finally {
     await source.close();
@@ -84,18 +91,6 @@ async function copy(source: SqliteDatabase, target: PostgresDatabase, trx: Trans
     count('jobs', jobs);
   }
   return copied;
-}
-
-/** A running service holds secrets in memory that the copy is about to replace. */
-async function refuseIfInUse(url: string): Promise<void> {
-  const others = await queryOnce(
-    url,
-    `select 1 from pg_stat_activity where datname = current_database()
-     and application_name = 'nest-notify' and pid <> pg_backend_pid()`,
-  );
-  if (others.length > 0) {
-    throw new Error('A nest-notify process is using the PostgreSQL database; stop it first');
-  }
 }
 
 async function refuseUnlessEmpty(trx: Transaction): Promise<void> {

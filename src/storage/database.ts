@@ -1,5 +1,6 @@
 import type { Expression, Kysely, SelectQueryBuilder, SqlBool } from 'kysely';
 import type { Queue } from './queue.js';
+import { Signals } from './signals.js';
 import type { Tables } from './tables.js';
 
 export type Engine = 'sqlite' | 'postgres';
@@ -34,6 +35,7 @@ export abstract class Database implements Reader {
   abstract readonly queue: Queue;
   /** Other processes write to it too. */
   abstract readonly shared: boolean;
+  readonly signals: Signals = new Signals();
   private lastWriteFailed = false;
 
   /** Turns a handler of many items into a function of one; calls that overlap share a commit. */

@@ -23,6 +23,11 @@ export function firstIdAt(time: number): string {
   return v7({ msecs: Math.max(0, Math.floor(time)), seq: 0, random: new Uint8Array(RANDOM_BYTES) });
 }
 
+/** When an id was made, by the clock of the process that made it. */
+export function timeOfId(id: string): number {
+  return Number.parseInt(id.slice(0, 8) + id.slice(9, 13), 16);
+}
+
 export function deliveryId(notificationId: string, position: number): string {
   return `${notificationId}-${position}`;
 }

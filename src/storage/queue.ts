@@ -22,6 +22,10 @@ export interface Queue {
   take(lane: string, limit: number): Promise<Job[]>;
   /** Returns a job that was taken but not begun. */
   giveBack(job: Job): Promise<void>;
+  /** Those of these jobs that it does not have, or will never hand out. */
+  missing(jobs: Job[]): Promise<Job[]>;
+  /** Adds jobs that were `missing`. */
+  restore(trx: Transaction, jobs: Job[]): Promise<void>;
   /** When the first job later than `after` is due. */
   nextDueAt(lane: string, after: number): Promise<number | undefined>;
   /** For each lane with jobs, when its first one is or was due. */

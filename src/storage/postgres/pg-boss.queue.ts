@@ -2,12 +2,14 @@ import { Logger } from '@nestjs/common';
 import { sql, type RawBuilder } from 'kysely';
 import { fromKysely, PgBoss } from 'pg-boss';
 import type { Clock } from '../../notification/clock.js';
-import type { Reader, Transaction } from '../database.js';
+import type { Database, Transaction } from '../database.js';
+import { timeOfId } from '../ids.js';
 import type { Job, Queue } from '../queue.js';
-import { CONNECT_TIMEOUT_MS, promptly, unavailable } from './pool.js';
-import { WakeSignal } from './wake-signal.js';
+import { clientOptions, promptly, unavailable, type Target } from './pool.js';
 
+const WAKE = 'wake';
 const POLL_INTERVAL_MS = 1000;
+const POSTPONE_S = 1;
 const TEN_YEARS_S = 10 * 365 * 24 * 3600;
 /** The outbox decides when to give up. pg-boss only hands a job out again when its worker dies. */
 const KEEP_UNTIL_REMOVED = { retryLimit: 1e9, retryDelay: 0, retentionSeconds: TEN_YEARS_S };
@@ -18,29 +20,29 @@ type JobData = Pick<Job, 'subject' | 'bytes' | 'runAt' | 'priority'>;
 export class PgBossQueue implements Queue {
   private readonly logger = new Logger(PgBossQueue.name);
   private readonly boss: PgBoss;
-  private readonly signal: WakeSignal;
   private readonly createdLanes = new Map<string, Promise<void>>();
   private wake?: (lane: string) => void;
   private cancelPoll?: () => void;
 
   constructor(
-    url: string,
-    private readonly database: Reader,
+    target: Target,
+    private readonly schema: string,
+    private readonly database: Database,
     private readonly clock: Clock,
     readonly leaseMs: number,
   ) {
     const leaseCheckSeconds = Math.min(Math.ceil(leaseMs / 4000), 15);
-    this.signal = new WakeSignal(url, database);
     const upkeepPool = {
-      connectionString: url,
-      application_name: 'nest-notify',
+      ...clientOptions(target),
       max: 2,
-      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
       // Upkeep is one query at a time. If one were never answered, no lease would run out again.
       query_timeout: leaseMs,
     };
     this.boss = new PgBoss({
       ...upkeepPool,
+      schema,
+      // Asking for a schema takes the right to create one, even if it is there.
+      createSchema: false,
       schedule: false,
       superviseIntervalSeconds: leaseCheckSeconds,
       monitorIntervalSeconds: leaseCheckSeconds,
@@ -56,29 +58,12 @@ export class PgBossQueue implements Queue {
   async stop(): Promise<void> {
     this.wake = undefined;
     this.cancelPoll?.();
-    this.signal.close();
     await this.boss.stop({ graceful: false });
   }
 
-  async add(trx: Transaction, jobs: Job[]): Promise<void> {
-    const now = this.clock.now();
-    const expireInSeconds = Math.ceil(this.leaseMs / 1000);
-    for (const [lane, inLane] of byLane(jobs)) {
-      await this.createLane(lane);
-      const inserts = inLane.map(({ id, priority, runAt, subject, bytes }) => ({
-        id,
-        priority,
-        expireInSeconds,
-        data: { subject, bytes, runAt, priority } satisfies JobData,
-        // What is due now must not wait for a database whose clock is a little behind.
-        ...(runAt > now && { startAfter: new Date(runAt).toISOString() }),
-      }));
-      await this.boss.insert(lane, inserts, { db: fromKysely(trx.sql) });
-      trx.afterCommit(() => {
-        this.wake?.(lane);
-        this.signal.send(lane);
-      });
-    }
+  add(trx: Transaction, jobs: Job[]): Promise<void> {
+    // What is due now must not wait for a database whose clock is a little behind.
+    return this.insert(trx, jobs, (job) => (isDeferred(job) ? new Date(job.runAt) : undefined));
   }
 
   async remove(trx: Transaction, jobs: Job[]): Promise<void> {
@@ -95,8 +80,12 @@ export class PgBossQueue implements Queue {
       await sql`set local enable_sort = off`.execute(trx);
       return this.boss.fetch<JobData>(lane, { batchSize, db: fromKysely(trx) });
     });
-    return jobs
-      .map(({ id, data }) => ({ id, lane, ...data }))
+    const taken = jobs.map(({ id, data }) => ({ id, lane, ...data }));
+    const now = this.clock.now();
+    const early = taken.filter((job) => job.runAt > now && isDeferred(job));
+    if (early.length > 0) await this.postpone(early);
+    return taken
+      .filter((job) => !early.includes(job))
       .sort((a, b) => b.priority - a.priority || a.runAt - b.runAt);
   }
 
@@ -104,26 +93,45 @@ export class PgBossQueue implements Queue {
     await this.boss.fail(lane, id, null, { db: fromKysely(this.database.sql) });
   }
 
+  async missing(jobs: Job[]): Promise<Job[]> {
+    const found = new Set<string>();
+    for (const [lane, inLane] of byLane(jobs)) {
+      const { rows } = await sql<{ id: string; live: boolean }>`
+        select id, state <= 'active' as live from ${this.table('job')}
+        where name = ${lane} and id = any(${inLane.map(({ id }) => id)}::uuid[])
+      `.execute(this.database.sql);
+      for (const { id, live } of rows) if (live) found.add(id);
+    }
+    return jobs.filter(({ id }) => !found.has(id));
+  }
+
+  async restore(trx: Transaction, jobs: Job[]): Promise<void> {
+    // Someone may have deleted the lane itself, or left a job under this id as canceled.
+    this.createdLanes.clear();
+    await this.remove(trx, jobs);
+    await this.add(trx, jobs);
+  }
+
   async nextDueAt(lane: string, after: number): Promise<number | undefined> {
     const later = sql`name = ${lane} and state = 'created' and start_after > ${new Date(after)}`;
     const { rows } = await sql<{ dueAt: Date | null }>`
-      select ${firstStart(later)} as "dueAt"`.execute(this.database.sql);
+      select ${this.firstStart(later)} as "dueAt"`.execute(this.database.sql);
     return rows[0]?.dueAt ? rows[0].dueAt.getTime() + 1 : undefined;
   }
 
   async heads(): Promise<{ lane: string; dueAt: number }[]> {
     const firstIn = (state: string) =>
-      firstStart(sql`job.name = queue.name and state = ${sql.lit(state)}`);
+      this.firstStart(sql`job.name = queue.name and state = ${sql.lit(state)}`);
     const { rows } = await sql<{ lane: string; dueAt: Date | null }>`
       select name as lane, least(${firstIn('created')}, ${firstIn('retry')}) as "dueAt"
-      from pgboss.queue
+      from ${this.table('queue')}
     `.execute(this.database.sql);
     return rows.flatMap(({ lane, dueAt }) => (dueAt ? [{ lane, dueAt: dueAt.getTime() }] : []));
   }
 
   async watch(wake: (lane: string) => void): Promise<void> {
     this.wake = wake;
-    await this.signal.listen(wake);
+    this.database.signals.listen(WAKE, (lane) => this.wake?.(lane));
     await this.poll();
   }
 
@@ -134,6 +142,42 @@ export class PgBossQueue implements Queue {
     const nextPollAt = this.clock.now() + POLL_INTERVAL_MS;
     for (const { lane, dueAt } of heads) if (dueAt <= nextPollAt) this.wake(lane);
     this.cancelPoll = this.clock.after(POLL_INTERVAL_MS, () => void this.poll());
+  }
+
+  private async insert(
+    trx: Transaction,
+    jobs: Job[],
+    startAfter: (job: Job) => Date | number | undefined,
+  ): Promise<void> {
+    const expireInSeconds = Math.ceil(this.leaseMs / 1000);
+    for (const [lane, inLane] of byLane(jobs)) {
+      await this.createLane(lane);
+      const inserts = inLane.map((job) => {
+        const { id, priority, runAt, subject, bytes } = job;
+        const data: JobData = { subject, bytes, runAt, priority };
+        return { id, priority, expireInSeconds, data, startAfter: startAfter(job) };
+      });
+      await this.boss.insert(lane, inserts, { db: fromKysely(trx.sql) });
+      trx.afterCommit(() => this.database.signals.send(WAKE, lane));
+    }
+  }
+
+  /** The database's clock is ahead of ours. To wait for these jobs would hold up their whole lane. */
+  private postpone(jobs: Job[]): Promise<void> {
+    return this.database.write(async (trx) => {
+      await this.remove(trx, jobs);
+      await this.insert(trx, jobs, () => POSTPONE_S);
+    });
+  }
+
+  /** Not `min`, which reads every job when the statistics are from before a burst. */
+  private firstStart(condition: RawBuilder<unknown>) {
+    return sql`(select start_after from ${this.table('job')} where ${condition} and not blocked
+                order by start_after limit 1)`;
+  }
+
+  private table(name: string) {
+    return sql.raw(`${this.schema}.${name}`);
   }
 
   private createLane(lane: string): Promise<void> {
@@ -151,10 +195,9 @@ export class PgBossQueue implements Queue {
   }
 }
 
-/** Not `min`, which reads every job when the statistics are from before a burst. */
-function firstStart(condition: RawBuilder<unknown>) {
-  return sql`(select start_after from pgboss.job where ${condition} and not blocked
-              order by start_after limit 1)`;
+/** A job that was due when it was made is due by every clock. */
+function isDeferred({ id, runAt }: Job): boolean {
+  return runAt > timeOfId(id);
 }
 
 function byLane(jobs: Job[]): [lane: string, jobs: Job[]][] {

@@ -1,29 +1,45 @@
-import type { PostgresPool, PostgresPoolClient } from 'kysely';
+import { Kysely, PostgresDialect, type PostgresPool, type PostgresPoolClient } from 'kysely';
 import pg from 'pg';
 import { StorageUnavailableError } from '../database.js';
+import type { Tables } from '../tables.js';
+import { Session } from './session.js';
 
-export const CONNECT_TIMEOUT_MS = 3000;
 export const QUERY_TIMEOUT_MS = 5000;
+const CONNECT_TIMEOUT_MS = 3000;
 
 /** Connection, login, resource and shutdown errors, and a primary that has become a standby. */
 const OUTAGE = /^(08|28|3D|53|57|58|25006|25P03)/;
 const NUMBERS: number[] = [pg.types.builtins.INT8, pg.types.builtins.NUMERIC];
 
-/** A pool that fails promptly when the database is away, and never reuses a broken connection. */
-export function createPool(url: string, size: number, { patient = false } = {}): PostgresPool {
-  const pool = new pg.Pool({
+export interface Target {
+  url: string;
+  /** Without it, the first schema of the connection's own `search_path`. */
+  schema?: string;
+}
+
+/** Nothing here but what a pooler with its default settings lets through at login. */
+export function clientOptions({ url, schema }: Target) {
+  return {
     connectionString: url,
+    application_name: schema ? `nest-notify ${schema}` : 'nest-notify',
+    connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+  };
+}
+
+/** A `patient` one sets no time limit on queries, for work that no caller waits on. */
+export function connect(target: Target, poolSize: number, patient = false): Kysely<Tables> {
+  const pool = createPool(target, poolSize, patient ? 0 : QUERY_TIMEOUT_MS);
+  return new Kysely({ dialect: new PostgresDialect({ pool }) });
+}
+
+/** A pool that fails promptly when the database is away, and never reuses a broken connection. */
+function createPool(target: Target, size: number, timeoutMs: number): PostgresPool {
+  const pool = new pg.Pool({
+    ...clientOptions(target),
     max: size,
-    application_name: 'nest-notify',
     keepAlive: true,
     idleTimeoutMillis: 60_000,
-    connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
-    ...(!patient && {
-      query_timeout: QUERY_TIMEOUT_MS,
-      statement_timeout: QUERY_TIMEOUT_MS,
-      // A frozen replica must not keep its row locks.
-      idle_in_transaction_session_timeout: QUERY_TIMEOUT_MS,
-    }),
+    query_timeout: timeoutMs,
     types: {
       getTypeParser: (type: number) =>
         NUMBERS.includes(type) ? Number : pg.types.getTypeParser(type),
@@ -32,19 +48,36 @@ export function createPool(url: string, size: number, { patient = false } = {}):
   // A dropped connection also fails its next query, which is where it is dealt with.
   pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
 
-  return {
-    connect: () => pool.connect().then(guarded, (error) => Promise.reject(unavailable(error))),
-    end: () => pool.end(),
-  };
+  const settings = [
+    `statement_timeout = ${timeoutMs}`,
+    // A frozen replica must not keep its row locks.
+    `idle_in_transaction_session_timeout = ${timeoutMs}`,
+    ...(target.schema ? [`search_path = ${pg.escapeIdentifier(target.schema)}`] : []),
+  ];
+  const sessions = new WeakMap<pg.PoolClient, Session>();
+
+  async function checkOut(): Promise<PostgresPoolClient> {
+    let client: pg.PoolClient | undefined;
+    try {
+      client = await pool.connect();
+      const session = sessions.get(client) ?? (await Session.open(client, settings));
+      sessions.set(client, session);
+      return guarded(client, session);
+    } catch (error) {
+      client?.release(true);
+      throw unavailable(error);
+    }
+  }
+  return { connect: checkOut, end: () => pool.end() };
 }
 
-function guarded(client: pg.PoolClient): PostgresPoolClient {
+function guarded(client: pg.PoolClient, session: Session): PostgresPoolClient {
   let outage: StorageUnavailableError | undefined;
   const query = async (sql: string, parameters: unknown[]) => {
     // Otherwise the rollback would wait out a second timeout.
     if (outage) throw outage;
     try {
-      return await client.query(sql, parameters);
+      return await session.query(sql, parameters);
     } catch (error) {
       if (error instanceof pg.DatabaseError && !OUTAGE.test(error.code ?? '')) throw error;
       throw (outage = unavailable(error));

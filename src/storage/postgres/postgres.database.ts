@@ -1,21 +1,18 @@
-import {
-  Kysely,
-  PostgresDialect,
-  sql,
-  type Expression,
-  type SelectQueryBuilder,
-  type SqlBool,
-} from 'kysely';
+import { sql, type Expression, type Kysely, type SelectQueryBuilder, type SqlBool } from 'kysely';
 import type { Clock } from '../../notification/clock.js';
 import { Database, type BatchHandler, type Transaction } from '../database.js';
 import { GroupCommit } from '../group-commit.js';
 import { migrate } from '../migrate.js';
 import type { Tables } from '../tables.js';
+import { withAdvice } from './advice.js';
 import { PgBossQueue } from './pg-boss.queue.js';
-import { createPool, promptly } from './pool.js';
+import { place, type Placement } from './placement.js';
+import { connect, promptly, type Target } from './pool.js';
+import { PostgresSignals } from './postgres.signals.js';
 
-export interface PostgresOptions {
-  url: string;
+const SET_UP_LOCK = 7_061_746_967;
+
+export interface PostgresOptions extends Target {
   poolSize: number;
   leaseMs: number;
   /** Sets no time limit on queries, for work that no caller waits on. */
@@ -26,26 +23,38 @@ export interface PostgresOptions {
 export class PostgresDatabase extends Database {
   readonly shared = true;
   readonly sql: Kysely<Tables>;
+  override readonly signals: PostgresSignals;
   readonly queue: PgBossQueue;
 
   static async open(options: PostgresOptions, clock: Clock): Promise<PostgresDatabase> {
-    const migrator = connect({ ...options, poolSize: 1, patient: true });
+    const installer = connect(options, 2, true);
+    let database: PostgresDatabase | undefined;
     try {
-      await migrate(migrator, 'postgres');
+      // Until its queue is there too, a new store would look to others like one of format 1.
+      return await installer.transaction().execute(async (turn) => {
+        await sql`select pg_advisory_xact_lock(${SET_UP_LOCK})`.execute(turn);
+        const placement = await place(installer, options.schema);
+        for (const name of placement.missing) {
+          await sql`create schema ${sql.raw(name)}`.execute(installer);
+        }
+        await migrate(installer, 'postgres');
+        database = new PostgresDatabase(options, placement, clock);
+        await database.queue.start();
+        return database;
+      });
     } catch (error) {
-      throw new Error(`Cannot open PostgreSQL (DATABASE_URL): ${(error as Error).message}`);
+      await database?.close();
+      throw new Error(`Cannot open PostgreSQL (DATABASE_URL): ${withAdvice(error as Error)}`);
     } finally {
-      await migrator.destroy();
+      await installer.destroy();
     }
-    const database = new PostgresDatabase(options, clock);
-    await database.queue.start();
-    return database;
   }
 
-  private constructor(options: PostgresOptions, clock: Clock) {
+  private constructor(options: PostgresOptions, placement: Placement, clock: Clock) {
     super();
-    this.sql = connect(options);
-    this.queue = new PgBossQueue(options.url, this, clock, options.leaseMs);
+    this.sql = connect(options, options.poolSize, options.patient);
+    this.signals = new PostgresSignals(options, placement.schema, this);
+    this.queue = new PgBossQueue(options, placement.queueSchema, this, clock, options.leaseMs);
   }
 
   /** Each kind of write has its own transactions, which run side by side. */
@@ -95,14 +104,10 @@ export class PostgresDatabase extends Database {
   }
 
   async close(): Promise<void> {
+    this.signals.close();
     // Everything is committed by now, so a goodbye that gets no answer loses nothing.
     await promptly(this.queue.stop().finally(() => this.sql.destroy())).catch(() => {});
   }
-}
-
-function connect({ url, poolSize, patient }: PostgresOptions): Kysely<Tables> {
-  const pool = createPool(url, poolSize, { patient });
-  return new Kysely({ dialect: new PostgresDialect({ pool }) });
 }
 
 function asTable(table: string, rows: object[]) {

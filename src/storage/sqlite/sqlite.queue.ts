@@ -62,6 +62,20 @@ export class SqliteQueue implements Queue {
     this.heldIn(job.lane).delete(job.id);
   }
 
+  async missing(jobs: Job[]): Promise<Job[]> {
+    const found = await this.query<{ id: string }>(
+      `select jobs.id from json_each(?) as given cross join jobs where (lane, priority, run_at, jobs.id)
+       = (given.value ->> 0, given.value ->> 1, given.value ->> 2, given.value ->> 3)`,
+      [JSON.stringify(jobs.map(({ lane, priority, runAt, id }) => [lane, priority, runAt, id]))],
+    );
+    const ids = new Set(found.map(({ id }) => id));
+    return jobs.filter(({ id }) => !ids.has(id));
+  }
+
+  restore(trx: Transaction, jobs: Job[]): Promise<void> {
+    return this.add(trx, jobs);
+  }
+
   async nextDueAt(lane: string, after: number): Promise<number | undefined> {
     const firsts = PRIORITIES.map(() => `select min(run_at) as first ${IN_LANE} and run_at > ?`);
     const [row] = await this.query<{ dueAt: number | null }>(
