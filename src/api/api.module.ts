@@ -13,9 +13,11 @@ import { SuppressionsController } from './controllers/suppressions.controller.js
 import { TemplatesController } from './controllers/templates.controller.js';
 import { UnsubscribeController } from './controllers/unsubscribe.controller.js';
 import { UsersController } from './controllers/users.controller.js';
+import { Summaries } from './summaries.js';
 
 @Module({
   imports: [OutboxModule, TemplatesModule, UsersModule],
+  providers: [Summaries],
   controllers: [
     NotifyController,
     NotificationsController,

@@ -34,6 +34,8 @@ const address = parameter(label(LIMITS.lineLength), (text) =>
 );
 const time = parameter(timeSchema, (text) => text.replace(/(:[\d.]+) (?=\d\d:\d\d$)/, '$1+'));
 
+const metadataValue = z.string().trim().min(1, 'Must not be empty').max(LIMITS.lineLength);
+
 const paging = {
   limit: wholeNumber(200).describe('50 unless given'),
   cursor: parameter(label(4096)).describe('The nextCursor of the page before'),
@@ -47,15 +49,43 @@ export const batchSchema = z.strictObject({
   notifications: z.array(z.unknown()).max(LIMITS.batch),
 });
 
-export const notificationQuerySchema = z.strictObject({
+export const notificationFiltersSchema = z.strictObject({
   status: parameter(word(NOTIFICATION_STATUSES)),
   method: parameter(nameSchema),
   to: address,
   userId: parameter(userIdSchema),
+  service: parameter(nameSchema).describe('The name of the key that sent it'),
+  template: parameter(nameSchema),
+  category: parameter(nameSchema),
+  metadata: parameter(metadataValue).describe(
+    'A value under any key of its metadata. For one key, write metadata.orderId=A-1042',
+  ),
   since: time.describe('Created at or after this time'),
   until: time.describe('Created before this time'),
   ...paging,
   cursor: parameter(z.uuid('Must be the nextCursor of the page before')),
+});
+
+/** Any parameter that is not named above must be a `metadata.<key>`. */
+export const notificationQuerySchema = notificationFiltersSchema
+  .catchall(z.unknown())
+  .superRefine((query, context) => {
+    const others = Object.keys(query).filter(
+      (name) => !Object.hasOwn(notificationFiltersSchema.shape, name),
+    );
+    for (const [index, name] of others.entries()) {
+      const message = !/^metadata\.\S/.test(name)
+        ? 'Unknown field'
+        : index >= LIMITS.mapEntries
+          ? `At most ${LIMITS.mapEntries} keys`
+          : parameter(metadataValue).safeParse(query[name]).error?.issues[0]?.message;
+      if (message) context.addIssue({ code: 'custom', path: [name], message });
+    }
+  });
+
+export const userQuerySchema = z.strictObject({
+  q: address.describe('Part of an id, a name or an address'),
+  ...paging,
 });
 
 export const retryQuerySchema = z.strictObject({
@@ -70,6 +100,11 @@ export const templateNameSchema = nameSchema.regex(
 );
 
 export const templateQuerySchema = z.strictObject({ version: wholeNumber(2 ** 31 - 1) });
+
+export const versionsQuerySchema = z.strictObject({
+  ...paging,
+  cursor: wholeNumber(2 ** 31 - 1).describe('The nextCursor of the page before'),
+});
 
 export const draftSchema = z.strictObject({
   template: templateSchema,

@@ -74,6 +74,8 @@ export const templateListSchema = z
   .object({ items: z.array(templateVersionSchema) })
   .meta({ id: 'TemplateList' });
 
+export const versionPageSchema = page(templateVersionSchema).meta({ id: 'TemplateVersionPage' });
+
 export const renderedSchema = z.object({ message: contentSchema }).meta({ id: 'RenderedTemplate' });
 
 export const storedUserSchema = z
@@ -90,6 +92,10 @@ const suppressionSourceSchema = z.object({
   source: z.enum(['provider', 'recipient', 'operator']),
   createdAt: instant,
   expiresAt: instant.nullable().describe('Null when it holds until it is lifted'),
+});
+
+export const userPageSchema = page(storedUserSchema.omit({ devices: true })).meta({
+  id: 'UserPage',
 });
 
 export const suppressionSchema = z
@@ -147,6 +153,8 @@ export type NotificationPage = z.output<typeof notificationPageSchema>;
 export type StrategiesView = z.output<typeof strategiesSchema>;
 export type TemplateView = z.output<typeof storedTemplateSchema>;
 export type TemplateList = z.output<typeof templateListSchema>;
+export type VersionPage = z.output<typeof versionPageSchema>;
+export type UserPage = z.output<typeof userPageSchema>;
 export type UserView = z.output<typeof storedUserSchema>;
 export type SuppressionView = z.output<typeof suppressionSchema>;
 export type SuppressionPage = z.output<typeof suppressionPageSchema>;

@@ -1,6 +1,6 @@
 // Only types come from the server, so the client cannot drift from it and loads none of it.
 import type { z } from 'zod';
-import type { notificationQuerySchema } from '../api/requests.schema.js';
+import type { notificationFiltersSchema } from '../api/requests.schema.js';
 import type { BatchResult } from '../api/responses.schema.js';
 import type { deviceSchema } from '../notification/user.schema.js';
 import type { notifyRequestSchema } from '../outbox/accept/request.schema.js';
@@ -15,9 +15,9 @@ export type NotifyRequest = WithDates<z.input<typeof notifyRequestSchema>, 'send
 export type BatchItem = NotifyRequest & { idempotencyKey?: string };
 export type BatchItemResult = BatchResult['results'][number] & { idempotencyKey: string };
 export type NotificationQuery = WithDates<
-  z.input<typeof notificationQuerySchema>,
+  z.input<typeof notificationFiltersSchema>,
   'since' | 'until'
->;
+> & { [key: `metadata.${string}`]: string | number | undefined };
 export type Profile = z.input<typeof profileSchema>;
 export type Device = z.input<typeof deviceSchema>;
 

@@ -58,6 +58,10 @@ export const notificationSchema = z
     metadata: z.record(z.string(), z.string()).optional(),
     digestId: z.string().optional().describe('The digest that is sent in its place'),
     digest: z.object({ key: z.string(), notificationIds: z.array(z.string()) }).optional(),
+    summary: z
+      .string()
+      .optional()
+      .describe('Its subject or first words. Only from a GET; never if sensitive or erased'),
     message: contentSchema
       .optional()
       .describe('Only from GET /notifications/{id}, without attachment bytes; never if sensitive'),

@@ -4,10 +4,11 @@ import { initial } from './migrations/001-initial.js';
 import { inbox } from './migrations/002-inbox.js';
 import { suppressionExpiry } from './migrations/003-suppression-expiry.js';
 import { broadcasts } from './migrations/004-broadcasts.js';
+import { searchTags } from './migrations/005-search-tags.js';
 import type { Tables } from './tables.js';
 
 /** A store's format version is how many of these it has had. Append only. */
-const MIGRATIONS = [initial, inbox, suppressionExpiry, broadcasts];
+const MIGRATIONS = [initial, inbox, suppressionExpiry, broadcasts, searchTags];
 const MIGRATION_LOCK = 7_061_746_966;
 
 /**

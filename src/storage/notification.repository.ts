@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { sql } from 'kysely';
 import { LIMITS } from '../notification/limits.js';
 import { Cleanup, type Cleaner, type Sweep } from './cleanup.js';
 import { Database, type Reader, type Transaction } from './database.js';
@@ -129,6 +130,16 @@ export class NotificationRepository implements Cleaner {
       .where(this.database.oneOf('id', ids))
       .execute();
     return new Map(rows.map(({ id, content }) => [id, JSON.parse(content) as Content]));
+  }
+
+  /** The first characters of each content's JSON. */
+  async contentBeginnings(ids: string[], length: number): Promise<Map<string, string>> {
+    const rows = await this.database.sql
+      .selectFrom('contents')
+      .select(['id', sql<string>`substr(content, 1, ${sql.lit(length)})`.as('beginning')])
+      .where(this.database.oneOf('id', ids))
+      .execute();
+    return new Map(rows.map(({ id, beginning }) => [id, beginning]));
   }
 
   replaceContent(trx: Transaction, id: string, content: string): Promise<void> {

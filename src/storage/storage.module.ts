@@ -19,6 +19,7 @@ import { SuppressionRepository } from './suppression.repository.js';
 import { TemplateRepository } from './template.repository.js';
 import { ThrottleRepository } from './throttle.repository.js';
 import { TopicRepository } from './topic.repository.js';
+import { UserSearch } from './user-search.js';
 import { UserRepository } from './user.repository.js';
 import { WebhookEventRepository } from './webhook-event.repository.js';
 
@@ -39,6 +40,7 @@ const REPOSITORIES = [
   ThrottleRepository,
   TopicRepository,
   UserRepository,
+  UserSearch,
   WebhookEventRepository,
 ];
 

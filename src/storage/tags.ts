@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { addressKey } from '../notification/user.js';
 import type { Notification } from '../notification/records.js';
 
@@ -8,6 +9,11 @@ export interface TagFilter {
   userId?: string;
   method?: string;
   owner?: string;
+  template?: string;
+  category?: string;
+  metadata?: Record<string, string>;
+  /** Under any key. */
+  metadataValue?: string;
 }
 
 /** An address as an index holds it. What is unique about a long push endpoint is at its end. */
@@ -16,20 +22,42 @@ export function indexedAddress(address: string): string {
 }
 
 /** What a notification can be found by. */
-export function tagsOf({ owner, userId, deliveries }: Notification): string[] {
+export function tagsOf(notification: Notification): string[] {
+  const { owner, userId, template, category, metadata, deliveries } = notification;
   const tags = new Set(filterTags({ owner, userId }));
+  for (const tag of subjectTags(template?.name, category, metadata)) tags.add(tag);
   for (const { method, to } of deliveries) {
     for (const tag of filterTags({ method, to: to ?? undefined })) tags.add(tag);
   }
   return [...tags];
 }
 
-/** The most selective comes first. */
-export function filterTags({ to, userId, method, owner }: TagFilter): string[] {
+/** What it is about. A value of its metadata can be found with its key or without. */
+export function subjectTags(
+  template?: string,
+  category?: string,
+  metadata?: Record<string, string>,
+) {
+  const values = new Set(Object.values(metadata ?? {}).map((value) => metadataTag('', value)));
+  return [...filterTags({ template, category, metadata }), ...values];
+}
+
+/** A tag for each condition. */
+export function filterTags(filter: TagFilter): string[] {
+  const { to, userId, method, owner, template, category, metadata, metadataValue } = filter;
   const tags = [];
   if (to) tags.push(`to:${indexedAddress(to)}`);
   if (userId) tags.push(`user:${userId}`);
   if (method) tags.push(`method:${method}`);
   if (owner) tags.push(`owner:${owner}`);
+  if (template) tags.push(`template:${template}`);
+  if (category) tags.push(`category:${category}`);
+  for (const key in metadata) tags.push(metadataTag(key, metadata[key]));
+  if (metadataValue) tags.push(metadataTag('', metadataValue));
   return tags;
+}
+
+/** Hashed, as a value may be longer than an index takes, and hold any character. */
+function metadataTag(key: string, value = ''): string {
+  return `metadata:${hash('sha256', `${key}\n${value.trim()}`, 'base64url').slice(0, 16)}`;
 }

@@ -59,6 +59,17 @@ export class TemplateRepository {
       .execute();
   }
 
+  /** Newest first. Those from before a deletion are among them. */
+  versions(name: string, { before, limit }: { before?: number; limit: number }) {
+    const query = this.database.sql
+      .selectFrom('templates')
+      .select(['name', 'version', 'created_at as createdAt'])
+      .where('name', '=', name)
+      .where('body', 'is not', null);
+    const older = before ? query.where('version', '<', before) : query;
+    return older.orderBy('version', 'desc').limit(limit).execute();
+  }
+
   private newest(name: string, { sql }: Reader) {
     return sql
       .selectFrom('templates')

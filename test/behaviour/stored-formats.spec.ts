@@ -53,6 +53,13 @@ describe('stored data', () => {
     expect((await api.get('/notifications?to=failed@example.com')).body.items).toMatchObject([
       { id: failed.id },
     ]);
+    for (const query of ['template=letter', 'category=news']) {
+      const { items } = (await api.get(`/notifications?${query}`)).body;
+      expect(items).toMatchObject([{ id: letter.id, summary: expect.stringMatching(/^https:/) }]);
+    }
+    expect((await api.get('/notifications?metadata.order=8')).body.items).toMatchObject([
+      { id: scheduled.id, summary: 'Your order has shipped' },
+    ]);
     expect((await api.accept(email(), { 'idempotency-key': 'order-7' })).id).toBe(sent.id);
     expect((await api.post(new URL(letter.message.text).pathname)).status).toBe(200);
     const digest = { key: 'post', windowSeconds: 3600 };

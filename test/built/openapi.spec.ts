@@ -131,7 +131,7 @@ describe('the OpenAPI document', () => {
   it('describes what every route answers to its own examples', async () => {
     const [user, template] = [{ at: '42' }, { at: 'shipped' }];
     await call('saveTemplate', 200, template);
-    await call('getTemplate', 200, template);
+    for (const id of ['getTemplate', 'listTemplateVersions']) await call(id, 200, template);
     for (const id of ['putUser', 'patchUser', 'addDevice', 'getUser']) await call(id, 200, user);
     for (const body of examplesOf('notify')) await call('notify', 202, { body });
     const { results } = await call('notifyBatch', 200);
@@ -170,7 +170,7 @@ describe('the OpenAPI document', () => {
 
     await call('addSuppression', 201);
     const plain = `listSuppressions listNotifications listTemplates previewTemplate preview getStats
-      getCurrentKey listStrategies setDefaultStrategy checkLiveness checkReadiness getMetrics`;
+      getCurrentKey listUsers listStrategies setDefaultStrategy checkLiveness checkReadiness getMetrics`;
     for (const id of plain.split(/\s+/)) await call(id, 200);
     await call('liftSuppression', 204, { query: '?method=email&address=grace@example.com' });
     const [{ token }] = examplesOf('addDevice');

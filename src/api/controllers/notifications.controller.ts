@@ -18,6 +18,7 @@ import {
 } from '../requests.schema.js';
 import { notificationPageSchema, type NotificationPage } from '../responses.schema.js';
 import { storedAddress } from '../stored-address.js';
+import { Summaries } from '../summaries.js';
 
 const NOT_FOUND = { 404: 'There is none, or it belongs to another service' };
 
@@ -27,6 +28,7 @@ export class NotificationsController {
     private readonly notifications: NotificationRepository,
     private readonly cancelAndRetry: CancelAndRetry,
     private readonly search: NotificationSearch,
+    private readonly summaries: Summaries,
     private readonly context: NotificationService,
   ) {}
 
@@ -40,15 +42,22 @@ export class NotificationsController {
     @Query({ schema: notificationQuerySchema }) query: z.output<typeof notificationQuerySchema>,
     @CurrentCaller() caller: Caller,
   ): Promise<NotificationPage> {
-    const { limit = DEFAULT_PAGE_SIZE, to, method } = query;
+    const { limit = DEFAULT_PAGE_SIZE, to, method, service } = query;
     if (method) this.context.named(method);
+    if (service && !maySee(caller, { owner: service })) return { items: [], nextCursor: null };
     const { items, nextCursor = null } = await this.search.page({
       ...query,
       to: to && storedAddress(this.context, to, method),
-      owner: confinedTo(caller),
+      owner: confinedTo(caller) ?? service,
+      metadata: metadataIn(query),
+      metadataValue: query.metadata,
       limit,
     });
-    return { items: items.map((notification) => notificationView(notification)), nextCursor };
+    const summaries = await this.summaries.of(items);
+    return {
+      items: items.map((each, at) => ({ ...notificationView(each), summary: summaries[at] })),
+      nextCursor,
+    };
   }
 
   @Get(':id')
@@ -63,7 +72,9 @@ export class NotificationsController {
     @CurrentCaller() caller: Caller,
   ): Promise<NotificationView> {
     const notification = await this.visible(id, caller);
-    return notificationView(notification, (await this.notifications.contents([id])).get(id));
+    const content = (await this.notifications.contents([id])).get(id);
+    const [summary] = await this.summaries.of([notification]);
+    return { ...notificationView(notification, content), summary };
   }
 
   @Post(':id/cancel')
@@ -104,4 +115,12 @@ export class NotificationsController {
     if (found && maySee(caller, found)) return found;
     throw Problem.notFound('notification');
   }
+}
+
+function metadataIn(query: Record<string, unknown>): Record<string, string> {
+  const entries = Object.entries(query).flatMap(([name, value]) => {
+    const key = /^metadata\.(.+)$/s.exec(name)?.[1];
+    return key && value ? [[key.trim(), value]] : [];
+  });
+  return Object.fromEntries(entries) as Record<string, string>;
 }

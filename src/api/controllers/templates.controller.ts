@@ -7,13 +7,21 @@ import { templateSchema, type Template } from '../../templates/template.schema.j
 import { TemplateService } from '../../templates/template.service.js';
 import { Endpoint } from '../endpoint.js';
 import { orNotFound } from '../problem.js';
-import { draftSchema, templateNameSchema, templateQuerySchema } from '../requests.schema.js';
+import {
+  DEFAULT_PAGE_SIZE,
+  draftSchema,
+  templateNameSchema,
+  templateQuerySchema,
+  versionsQuerySchema,
+} from '../requests.schema.js';
 import {
   renderedSchema,
   storedTemplateSchema,
   templateListSchema,
+  versionPageSchema,
   type TemplateList,
   type TemplateView,
+  type VersionPage,
 } from '../responses.schema.js';
 
 const NOT_FOUND = { 404: 'There is no such template' };
@@ -44,6 +52,25 @@ export class TemplatesController {
     @Query({ schema: templateQuerySchema }) { version }: z.output<typeof templateQuerySchema>,
   ): Promise<TemplateView> {
     return view(orNotFound(await this.templates.find(name, version), 'template'));
+  }
+
+  @Get(':name/versions')
+  @Endpoint({
+    access: 'service',
+    summary:
+      "List a template's versions, newest first. To go back to one, get it and save it again",
+    returns: versionPageSchema,
+    problems: NOT_FOUND,
+  })
+  async listTemplateVersions(
+    @Param('name', { schema: templateNameSchema }) name: string,
+    @Query({ schema: versionsQuerySchema }) query: z.output<typeof versionsQuerySchema>,
+  ): Promise<VersionPage> {
+    const { limit = DEFAULT_PAGE_SIZE, cursor } = query;
+    const found = await this.versions.versions(name, { before: cursor, limit: limit + 1 });
+    orNotFound(found[0] ?? cursor, 'template');
+    const items = found.slice(0, limit).map(view);
+    return { items, nextCursor: found.length > limit ? String(items.at(-1)?.version) : null };
   }
 
   @Put(':name')

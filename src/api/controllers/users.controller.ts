@@ -6,31 +6,45 @@ import { parseInput } from '../../notification/fields.schema.js';
 import { deviceAddress, type Device } from '../../notification/user.js';
 import { deviceSchema, userIdSchema } from '../../notification/user.schema.js';
 import { UserErasure } from '../../outbox/user-erasure.js';
+import { UserSearch } from '../../storage/user-search.js';
 import { profileSchema, type ProfileInput } from '../../users/profile.schema.js';
 import { UserService, type StoredUser } from '../../users/user.service.js';
 import { Endpoint } from '../endpoint.js';
 import { orNotFound } from '../problem.js';
-import { deviceQuerySchema } from '../requests.schema.js';
-import { storedUserSchema } from '../responses.schema.js';
+import { DEFAULT_PAGE_SIZE, deviceQuerySchema, userQuerySchema } from '../requests.schema.js';
+import { storedUserSchema, userPageSchema, type UserPage } from '../responses.schema.js';
 
 const UserId = () => Param('id', { schema: userIdSchema });
 const RETURNS_USER = { access: 'service', returns: storedUserSchema } as const;
 const NOT_FOUND = { 404: 'There is no such user' };
 
-@Controller('users/:id')
+@Controller('users')
 export class UsersController {
   constructor(
     private readonly users: UserService,
+    private readonly search: UserSearch,
     private readonly erasure: UserErasure,
   ) {}
 
   @Get()
+  @Endpoint({ access: 'admin', summary: 'List or search users, by id', returns: userPageSchema })
+  async listUsers(
+    @Query({ schema: userQuerySchema }) query: z.output<typeof userQuerySchema>,
+  ): Promise<UserPage> {
+    const { items, nextCursor = null } = await this.search.page({
+      ...query,
+      limit: query.limit ?? DEFAULT_PAGE_SIZE,
+    });
+    return { items, nextCursor };
+  }
+
+  @Get(':id')
   @Endpoint({ ...RETURNS_USER, summary: 'Get a user', problems: NOT_FOUND })
   async getUser(@UserId() id: string): Promise<StoredUser> {
     return orNotFound(await this.users.find(id), 'user');
   }
 
-  @Put()
+  @Put(':id')
   @Endpoint({ ...RETURNS_USER, summary: 'Store a user, in place of all that was known' })
   async putUser(
     @UserId() id: string,
@@ -39,7 +53,7 @@ export class UsersController {
     return orNotFound(await this.users.replace(id, profile), 'user');
   }
 
-  @Patch()
+  @Patch(':id')
   @Endpoint({
     ...RETURNS_USER,
     summary: 'Change some fields; null clears one',
@@ -52,7 +66,7 @@ export class UsersController {
     return orNotFound(await this.users.patch(id, changes), 'user');
   }
 
-  @Delete()
+  @Delete(':id')
   @Endpoint({
     access: 'service',
     summary: 'Delete a user, cancel what is unsent, and erase them from history',
@@ -63,7 +77,7 @@ export class UsersController {
     orNotFound(await this.erasure.erase(id), 'user');
   }
 
-  @Post('devices')
+  @Post(':id/devices')
   @Endpoint({ ...RETURNS_USER, summary: 'Register a device, taking it from any earlier owner' })
   async addDevice(
     @UserId() id: string,
@@ -72,7 +86,7 @@ export class UsersController {
     return orNotFound(await this.users.addDevice(id, device), 'user');
   }
 
-  @Delete('devices')
+  @Delete(':id/devices')
   @Endpoint({
     access: 'service',
     summary: 'Remove a device, named by its address or sent as the body',

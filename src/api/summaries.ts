@@ -1,0 +1,46 @@
+import { Injectable } from '@nestjs/common';
+import { parse } from 'jsonc-parser';
+import { plainText } from '../channels/plain-text.js';
+import { structured, type Message } from '../notification/message.js';
+import type { Content, Notification } from '../notification/records.js';
+import { NotificationRepository } from '../storage/notification.repository.js';
+
+const MAX_LENGTH = 120;
+/** A content begins with its message, and may go on for megabytes. */
+const BEGINNING = 32_768;
+
+/** Read from the content and not stored, so a summary is erased with it and costs a send nothing. */
+@Injectable()
+export class Summaries {
+  constructor(private readonly notifications: NotificationRepository) {}
+
+  /** For each notification, in order. */
+  async of(notifications: Notification[]): Promise<(string | undefined)[]> {
+    // A notification in a digest has no content of its own.
+    const ids = notifications.map(({ id, digestId, sensitive, userErased }) =>
+      sensitive || userErased ? '' : (digestId ?? id),
+    );
+    const beginnings = await this.notifications.contentBeginnings(ids.filter(Boolean), BEGINNING);
+    return ids.map((id) => {
+      // Unlike JSON.parse, this reads as far as the text goes.
+      const content = parse(beginnings.get(id) ?? '') as Partial<Content> | undefined;
+      return content?.message ? summaryOf(content.message) : undefined;
+    });
+  }
+}
+
+/** The subject, or else the first words. */
+export function summaryOf(message: Message): string | undefined {
+  const { subject, text, html, sms, push, inbox } = structured(message);
+  const candidates = [subject, push?.title, inbox?.title, text, sms?.text, push?.body, inbox?.body];
+  const source =
+    candidates.find((each) => each?.trim()) ?? plainText({ html: html?.slice(0, BEGINNING) }) ?? '';
+  const line = source
+    .trimStart()
+    .slice(0, 10 * MAX_LENGTH)
+    .replace(/[\s\p{Cc}]+/gu, ' ')
+    .trimEnd();
+  if (line.length <= MAX_LENGTH) return line || undefined;
+  // Ends at a word where one ends nearby, and never inside a pair of surrogates.
+  return `${line.slice(0, MAX_LENGTH).replace(/ \S{0,20}$|\p{Cs}$/u, '')}…`;
+}
