@@ -42,6 +42,16 @@ export interface PreviewsMessages {
   preview(user: User, message: Message): Preview;
 }
 
+export interface HoldsMessages {
+  /**
+   * A message waits until the person comes to look, and wakes nobody. So quiet hours do not hold
+   * it back, and a fallback is sent beside it, not in its place.
+   */
+  readonly passive: boolean;
+  /** What is sent stays in our own store, so sensitive content is refused. */
+  readonly keepsContent: boolean;
+}
+
 export interface ProviderHealth {
   name: string;
   route?: string;
@@ -104,6 +114,7 @@ export type CapableStrategy = NotificationStrategy &
       NormalizesAddresses &
       ChecksMessages &
       PreviewsMessages &
+      HoldsMessages &
       HasProviders &
       ReadsReceipts
   >;

@@ -37,6 +37,8 @@ export interface Target {
   step: number;
   /** Why it cannot be sent at all: the user has no address for it. */
   unreachable?: Reason;
+  /** Its strategy is passive: see `HoldsMessages`. */
+  passive?: boolean;
 }
 
 export interface Delivery extends Target {

@@ -10,6 +10,7 @@ import { StrategyPicker } from './accept/strategy-picker.js';
 import { CancelAndRetry } from './cancel-and-retry.js';
 import { Claims } from './dispatch/claims.js';
 import { Courier } from './dispatch/courier.js';
+import { DirectSends } from './dispatch/direct-sends.js';
 import { Dispatcher } from './dispatch/dispatcher.js';
 import { SendPolicy } from './send-policy.js';
 import { Pacer } from './dispatch/pacer.js';
@@ -44,6 +45,7 @@ const EXPORTED = [
     Claims,
     Courier,
     Digests,
+    DirectSends,
     Planner,
     Retention,
     SendPolicy,

@@ -54,8 +54,9 @@ export class SendPolicy {
         return undefined;
       },
 
-      allowedFrom({ notification: { userId, priority, timeZone } }, now) {
-        const profile = userId && priority !== 'high' ? profiles.get(userId) : undefined;
+      allowedFrom({ notification: { userId, priority, timeZone }, delivery }, now) {
+        const mustWait = priority !== 'high' && !delivery.passive;
+        const profile = userId && mustWait ? profiles.get(userId) : undefined;
         return endOfQuietHours(profile?.quietHours, timeZone ?? profile?.timeZone, now);
       },
     };

@@ -18,6 +18,7 @@ import {
 } from '../rules/delivery-rules.js';
 import { advance, restartFallbackClock } from '../rules/notification-rules.js';
 import { SendPolicy, type Candidate, type SendRules } from '../send-policy.js';
+import { DirectSends } from './direct-sends.js';
 
 export interface Claim extends Candidate {
   content?: Content;
@@ -42,6 +43,7 @@ export class Claims {
     private readonly database: Database,
     private readonly ledger: Ledger,
     private readonly policy: SendPolicy,
+    private readonly directSends: DirectSends,
     private readonly notifications: NotificationRepository,
     private readonly suppressions: SuppressionService,
     private readonly settings: Settings,
@@ -63,7 +65,15 @@ export class Claims {
         trx,
         candidates.filter((candidate) => candidate !== undefined),
       );
-      return candidates.map((each) => (each && this.tryClaim(each, rules, now) ? each : undefined));
+      const claimed = candidates.map((each) =>
+        each && this.tryClaim(each, rules, now) ? each : undefined,
+      );
+      await this.directSends.finish(
+        trx,
+        claimed.filter((each) => each !== undefined),
+        now,
+      );
+      return claimed.map((each) => (each?.delivery.status === 'sending' ? each : undefined));
     });
 
     const ids = claims.flatMap((each) => each?.notification.id ?? []);

@@ -6,10 +6,13 @@ import { Clock } from '../../notification/clock.js';
 import { NotificationService } from '../../notification/notification.service.js';
 import { SendRateRepository } from '../../storage/send-rate.repository.js';
 import type { Channel } from '../rules/jobs.js';
+import { sendsInTransaction } from './direct-sends.js';
 import type { Booking, Capacity } from './worker.js';
 
 /** Under a send rate, book no further ahead than this, so that an urgent message gets the next turn. */
 const BOOK_AHEAD_SECONDS = 0.25;
+/** Direct sends wait on no provider, so this only sets how many may share a commit. */
+const DIRECT: Capacity = { concurrency: 200 };
 
 /** How fast a channel may go: its concurrency, its providers' health and their send rates. */
 @Injectable()
@@ -22,6 +25,7 @@ export class Pacer {
   ) {}
 
   capacity(channel: Channel): Capacity {
+    if (sendsInTransaction(this.context.strategies.get(channel.method))) return DIRECT;
     const providers = this.providersOf(channel);
     const leading = leadingOf(providers);
     if (providers.length > 0 && !leading) {

@@ -16,7 +16,7 @@ export interface SendReport {
 }
 
 export function createDelivery(target: Target, dueAt: number, now: number): Delivery {
-  const { id, method, route, to, step, unreachable } = target;
+  const { id, method, route, to, step, unreachable, passive } = target;
   const delivery: Delivery = {
     id,
     method,
@@ -24,6 +24,7 @@ export function createDelivery(target: Target, dueAt: number, now: number): Deli
     to,
     step,
     unreachable,
+    passive,
     status: 'queued',
     createdAt: now,
     updatedAt: now,

@@ -34,9 +34,18 @@ export function advance(notification: Notification, now: number): void {
   notification.finishedAt = hasWork ? undefined : (notification.finishedAt ?? now);
 }
 
-export function startStep(notification: Notification, step: Target[], dueAt: number, now: number) {
-  notification.deliveries.push(...step.map((target) => createDelivery(target, dueAt, now)));
-  restartFallbackClock(notification, dueAt);
+/** What would wake the person waits for `awakeAt`, the end of their quiet hours. */
+export function startStep(
+  notification: Notification,
+  step: Target[],
+  dueAt: number,
+  now: number,
+  awakeAt = dueAt,
+): void {
+  const timeOf = ({ passive }: Target) => (passive ? dueAt : awakeAt);
+  notification.deliveries.push(...step.map((each) => createDelivery(each, timeOf(each), now)));
+  const wakes = step.some(({ passive, unreachable }) => !passive && !unreachable);
+  restartFallbackClock(notification, wakes ? awakeAt : dueAt);
 }
 
 export function restartFallbackClock(notification: Notification, from: number): void {
@@ -75,7 +84,10 @@ function expire(notification: Notification, now: number): void {
 
 function shouldFallBack({ standby, deliveries, fallbackAt }: Notification, now: number): boolean {
   if (standby.length === 0 || deliveries.some(isConfirmed)) return false;
-  return (fallbackAt !== undefined && now >= fallbackAt) || deliveries.every(hasFailed);
+  if (fallbackAt !== undefined && now >= fallbackAt) return true;
+  // A passive delivery stays when its time to be seen is up, and must not hold up the steps after.
+  const latestStep = deliveries.at(-1)?.step ?? 0;
+  return deliveries.every((each) => hasFailed(each) || (each.passive && each.step < latestStep));
 }
 
 function hasFailed(delivery: Delivery): boolean {
@@ -84,7 +96,7 @@ function hasFailed(delivery: Delivery): boolean {
 
 function fallBack(notification: Notification, now: number): void {
   const reason = { code: SUPERSEDED, message: 'A fallback took over after fallbackAfterSeconds' };
-  for (const delivery of notification.deliveries) withdraw(delivery, reason, now);
+  for (const each of notification.deliveries) if (!each.passive) withdraw(each, reason, now);
   for (let step = notification.standby.shift(); step; step = notification.standby.shift()) {
     startStep(notification, step, now, now);
     if (step.some(({ unreachable }) => !unreachable)) return;
