@@ -264,3 +264,12 @@ describe('options', () => {
     expect(resolveRelay(options, 0)).toMatchObject({ requireTLS, ignoreTLS: false });
   });
 });
+
+it('sends HTML that nests too deep to read without a text part, not with half of one', () => {
+  const html = `Code ${'<b>'.repeat(2000)}123456`;
+  const { content } = new EmailNotificationStrategy().preview(
+    { email: 'ada@example.com' },
+    { html },
+  );
+  expect(content).toMatchObject({ text: null, html });
+});

@@ -60,7 +60,7 @@ export function draftEmail(user: User, message: Message, sender: Mailbox): Email
 
 /** Fills in what the caller left out. */
 export function completeEmail(draft: Email, unsubscribeUrl?: string): Email {
-  const text = plainText(draft);
+  const text = textOf(draft);
   return {
     ...draft,
     text,
@@ -90,6 +90,16 @@ export function describeEmail(email: Email, inlineBytes = 0): Record<string, unk
       ...(cid && size > 0 && size <= inlineBytes && { content }),
     })),
   };
+}
+
+/** HTML whose text cannot be read still makes a whole mail by itself. */
+function textOf(draft: Email): string | undefined {
+  try {
+    return plainText({ text: draft.text, html: draft.html });
+  } catch (error) {
+    if (error instanceof InvalidInputError) return undefined;
+    throw error;
+  }
 }
 
 function optionalMailbox(given: string | undefined, path: string): Mailbox | undefined {

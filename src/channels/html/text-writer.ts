@@ -1,0 +1,52 @@
+/** Beside a space they are padding. Within a word or an emoji they are spelling. */
+const PADDING = /(?<=^|\s)(?:\u034f|[\u200b-\u200d\u2060\ufeff])+|\u00ad/g;
+
+/** Joins text as a browser lays it out: spaces fall together, and so do the gaps between blocks. */
+export class TextWriter {
+  private readonly pieces: string[] = [];
+  private breaks = 0;
+  private space = false;
+  private marker = '';
+
+  /** Where the next text will stand, for `since`. */
+  get position(): number {
+    return this.pieces.length;
+  }
+
+  /** Whether a digit written now would lengthen a number. */
+  get inNumber(): boolean {
+    return !this.breaks && !this.space && /\d/.test(this.pieces.at(-1)?.at(-1) ?? '');
+  }
+
+  words(text: string): void {
+    const spaced = text.replace(PADDING, '').replace(/\s+/g, ' ');
+    this.space ||= spaced.startsWith(' ');
+    this.verbatim(spaced.trim());
+    this.space ||= spaced.endsWith(' ');
+  }
+
+  verbatim(text: string): void {
+    if (!text) return;
+    const gap = this.breaks ? '\n'.repeat(this.breaks) : this.space ? ' ' : '';
+    this.pieces.push(gap + this.marker + text);
+    [this.breaks, this.space, this.marker] = [0, false, ''];
+  }
+
+  /** Ends the line, or with 2 the paragraph. */
+  separate(breaks: number): void {
+    this.breaks = Math.max(this.breaks, breaks);
+  }
+
+  newLine(): void {
+    this.breaks = Math.min(this.breaks + 1, 2);
+  }
+
+  /** A list item's bullet or number, which is written only if text follows. */
+  mark(marker: string): void {
+    this.marker = marker;
+  }
+
+  since(position: number): string {
+    return this.pieces.slice(position).join('').trim();
+  }
+}

@@ -1,0 +1,98 @@
+// As much of CSS as it takes to tell what a mail hides, such as the preheader that pads a preview.
+
+type Style = Record<string, string>;
+export type Attributes = Record<string, string | undefined>;
+
+export interface Look {
+  /** Nothing inside it can show. */
+  hidden: boolean;
+  /** These two are inherited, and a child may undo them: layouts set `font-size: 0` on a row. */
+  invisible: boolean;
+  sizeless: boolean;
+  display?: string;
+}
+
+export const PLAIN_LOOK: Look = { hidden: false, invisible: false, sizeless: false };
+
+const UNSHOWN_TAGS = new Set(['title', 'style', 'script', 'template', 'xml']);
+const DECLARATION =
+  /(?:^|;)\s*(display|visibility|opacity|overflow|(?:max-)?(?:height|width)|font-size)\s*:([^;]*)/g;
+const SIMPLE_SELECTOR = /^[a-z\d]*[.#][\w-]+$/;
+
+const isZero = (length = '') => parseFloat(length) === 0;
+
+/** The rules that name one class or id and apply on every screen. */
+export class StyleSheet {
+  private readonly rules = new Map<string, Style>();
+
+  add(css: string): void {
+    let depth = 0;
+    let selectors = '';
+    let text = '';
+    for (const piece of css.replace(/\/\*[^]*?(?:\*\/|$)|<!--|-->/g, '').split(/([{}])/)) {
+      if (piece === '{') {
+        // What stands inside `@media` holds for some readers only.
+        selectors = ++depth === 1 ? text.slice(text.lastIndexOf(';') + 1) : '';
+      } else if (piece === '}') {
+        this.addRule(selectors, text);
+        selectors = '';
+        depth = Math.max(depth - 1, 0);
+      } else {
+        text = piece;
+      }
+    }
+  }
+
+  lookOf(tag: string, attributes: Attributes, parent: Look): Look {
+    if (parent.hidden) return parent;
+    const style = this.styleOf(tag, attributes);
+    const value = (property: string) => style[property]?.replace(/!.*/s, '').trim();
+    const [display, visibility, fontSize] = ['display', 'visibility', 'font-size'].map(value);
+    const collapsed =
+      value('overflow') === 'hidden' &&
+      ['height', 'max-height', 'width', 'max-width'].some((side) => isZero(style[side]));
+    return {
+      hidden:
+        UNSHOWN_TAGS.has(tag) ||
+        (display ? display === 'none' : attributes.hidden !== undefined) ||
+        isZero(style.opacity) ||
+        collapsed,
+      invisible: visibility ? /^(hidden|collapse)$/.test(visibility) : parent.invisible,
+      sizeless: fontSize ? isZero(fontSize) : parent.sizeless,
+      display,
+    };
+  }
+
+  private addRule(selectors: string, declarations: string): void {
+    const style = parseStyle(declarations);
+    for (const selector of selectors.split(',').map((text) => text.trim())) {
+      if (!SIMPLE_SELECTOR.test(selector)) continue;
+      this.rules.set(selector, cascade([this.rules.get(selector), style]));
+    }
+  }
+
+  private styleOf(tag: string, { id, class: classes, style }: Attributes): Style {
+    const inline = style ? parseStyle(style) : {};
+    if (this.rules.size === 0) return inline;
+    const names = [...(classes?.split(/\s+/) ?? []).map((name) => `.${name}`), `#${id ?? ''}`];
+    const matches = names.flatMap((name) => [this.rules.get(name), this.rules.get(tag + name)]);
+    return cascade([...matches, inline]);
+  }
+}
+
+function parseStyle(declarations: string): Style {
+  const style: Style = {};
+  for (const [, property = '', value = ''] of declarations.toLowerCase().matchAll(DECLARATION)) {
+    style[property] = value;
+  }
+  return style;
+}
+
+/** The later one wins, unless only the earlier is `!important`. */
+function cascade(styles: (Style | undefined)[]): Style {
+  const merged: Style = {};
+  for (const [property, value] of styles.flatMap((style) => Object.entries(style ?? {}))) {
+    if (value.includes('!') || !merged[property]?.includes('!')) merged[property] = value;
+  }
+  return merged;
+}
