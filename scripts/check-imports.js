@@ -12,7 +12,7 @@ const MAY_IMPORT = {
   channels: ['notification', 'settings'],
   config: ['settings', 'channels'],
   storage: ['notification', 'channels', 'config'],
-  templates: ['notification', 'storage'],
+  templates: ['notification', 'channels', 'storage'],
   users: BASE,
   outbox: [...BASE, 'templates', 'users'],
   webhooks: [...BASE, 'channels', 'outbox'],

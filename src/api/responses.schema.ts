@@ -82,6 +82,7 @@ export const storedUserSchema = z
   .object({
     ...userSchema.omit({ deviceToken: true }).shape,
     id: z.string(),
+    addresses: z.record(z.string(), z.string()).optional(),
     preferences: z.record(z.string(), z.record(z.string(), z.boolean())).optional(),
     quietHours: z.object({ from: z.string(), to: z.string() }).optional(),
   })

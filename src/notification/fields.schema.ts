@@ -23,6 +23,24 @@ export function label(maxLength: number = LIMITS.labelLength) {
     .refine((text) => !/[\p{Cc}\p{Cs}]/u.test(text), 'Must not contain control characters');
 }
 
+/** A label that databases also hold as a whole number. It comes out as a string. */
+export function identifier(maxLength?: number) {
+  return z.union(
+    [label(maxLength), z.int('Must be a string or a whole number').transform(String)],
+    'Must be a string or a whole number',
+  );
+}
+
+/** A string, or a number or boolean that stands for its own spelling. */
+export function scalar(maxLength: number) {
+  return z
+    .union(
+      [z.string().max(maxLength), z.number(), z.boolean()],
+      'Must be a string, number or boolean',
+    )
+    .transform(String);
+}
+
 /** A name that ignores letter case: a method, a category or a template. */
 export const nameSchema = label(100).toLowerCase();
 

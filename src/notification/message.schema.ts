@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { jsonObjectSchema, label, map, optional } from './fields.schema.js';
+import { jsonObjectSchema, label, map, optional, scalar } from './fields.schema.js';
 import { LIMITS } from './limits.js';
 import type { Message } from './message.js';
 
@@ -28,7 +28,7 @@ export const structuredMessageSchema = z.strictObject({
       replyTo: optional(line),
       cc: optional(mailboxes),
       bcc: optional(mailboxes),
-      headers: optional(map(label(), line)),
+      headers: optional(map(label(), scalar(LIMITS.lineLength))),
       attachments: optional(z.array(attachmentSchema).max(LIMITS.attachments)),
     }),
   ),
@@ -42,6 +42,7 @@ export const structuredMessageSchema = z.strictObject({
       badge: optional(z.int32().min(0)),
       sound: optional(line),
       collapseKey: optional(line),
+      channelId: optional(label()).describe('The Android notification channel'),
       silent: optional(z.boolean()),
     }),
   ),

@@ -28,6 +28,8 @@ export interface PushPart {
   badge?: number;
   sound?: string;
   collapseKey?: string;
+  /** The Android notification channel, which the app must have created. */
+  channelId?: string;
   silent?: boolean;
 }
 

@@ -1,7 +1,10 @@
 import { z } from 'zod';
-import { label, map, nameSchema, optional, word } from './fields.schema.js';
+import { identifier, label, map, nameSchema, optional, word } from './fields.schema.js';
 import { LIMITS } from './limits.js';
+import { readLocale } from './locale.js';
+import { readTimeZone } from './time-zone.js';
 import type { Device, User } from './user.js';
+import { visible } from './visible.js';
 
 export const userIdSchema = label();
 
@@ -17,34 +20,20 @@ function blankIsAbsent<Schema extends z.ZodType>(schema: Schema) {
     .optional();
 }
 
-function canonical(description: string, canonicalize: (text: string) => string | undefined) {
-  return label(64).transform((text, context) => {
+/** `read` gives the text in its usual form, or throws to say what is wrong with it. */
+function canonical(read: (text: string) => string) {
+  return label().transform((text, context) => {
     try {
-      return canonicalize(text) ?? text;
-    } catch {
-      context.addIssue({ code: 'custom', message: `Must be ${description}` });
+      return read(visible(text));
+    } catch (error) {
+      context.addIssue({ code: 'custom', message: (error as Error).message });
       return z.NEVER;
     }
   });
 }
 
-export const localeSchema = canonical(
-  'a language tag such as "de-AT"',
-  (tag) => Intl.getCanonicalLocales(tag.replaceAll('_', '-'))[0],
-);
-
-// Building a formatter is slow, and there are only some 600 zones.
-const knownZones = new Map<string, string>();
-
-const timeZoneSchema = canonical('an IANA time zone such as "Europe/Vienna"', (timeZone) => {
-  const key = timeZone.toLowerCase();
-  if (!knownZones.has(key)) {
-    knownZones.set(key, new Intl.DateTimeFormat('en', { timeZone }).resolvedOptions().timeZone);
-  }
-  // Intl also swaps some current names for old aliases; only its letter case is wanted.
-  const known = knownZones.get(key);
-  return known?.toLowerCase() === key ? known : timeZone;
-});
+export const localeSchema = canonical(readLocale);
+const timeZoneSchema = canonical(readTimeZone);
 
 export const deviceSchema = z
   .union(
@@ -65,7 +54,7 @@ export const deviceSchema = z
 
 export const userSchema = z
   .strictObject({
-    id: optional(userIdSchema),
+    id: optional(identifier()),
     name: blankIsAbsent(z.string().trim().max(LIMITS.labelLength)),
     email: blankIsAbsent(label(512)),
     phone: blankIsAbsent(
@@ -75,6 +64,6 @@ export const userSchema = z
     timeZone: blankIsAbsent(timeZoneSchema),
     devices: optional(z.array(deviceSchema).max(LIMITS.devices)),
     deviceToken: blankIsAbsent(label(LIMITS.lineLength)),
-    addresses: optional(map(nameSchema, label(LIMITS.lineLength))),
+    addresses: optional(map(nameSchema, identifier(LIMITS.lineLength))),
   })
   .meta({ id: 'User' }) satisfies z.ZodType<User>;

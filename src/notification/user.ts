@@ -1,3 +1,5 @@
+import { visible } from './visible.js';
+
 export interface TokenDevice {
   provider: 'fcm' | 'apns';
   token: string;
@@ -33,10 +35,13 @@ export function devicesOf({ devices = [], deviceToken }: User): Device[] {
 
 /** What identifies a device in deliveries, suppressions and profiles. */
 export function deviceAddress(device: Device): string {
-  if ('endpoint' in device) return device.endpoint.trim();
+  if ('endpoint' in device) return visible(device.endpoint);
   // Xcode prints APNs tokens as "<740F4707 BEBCF74F …>".
-  if (device.provider === 'apns') return device.token.replace(/[\s<>]/g, '').toLowerCase();
-  return device.token.trim();
+  if (device.provider === 'apns')
+    return visible(device.token)
+      .replace(/[\s<>]/g, '')
+      .toLowerCase();
+  return visible(device.token);
 }
 
 /** The form in which addresses are compared: mailboxes ignore letter case, tokens and URLs do not. */

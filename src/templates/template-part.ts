@@ -9,10 +9,10 @@ import { InvalidInputError } from '../notification/errors.js';
 import { htmlEngine, textEngine } from './liquid/engines.js';
 import { BoundedEmitter } from './liquid/output.js';
 import { RenderContext } from './liquid/render-context.js';
+import { checkMisreadings, MAX_QUOTED_LENGTH, reasonOf, syntaxError } from './syntax-error.js';
 
 /** Liquid's parser takes quadratic time in the number of tags. */
 const MAX_TAGS = 10_000;
-const MAX_QUOTED_LENGTH = 120;
 
 /** One string of a template, parsed. It knows where it stands, so its errors can say so. */
 export class TemplatePart {
@@ -23,6 +23,7 @@ export class TemplatePart {
     private readonly path: string,
     source: string,
     kind: 'html' | 'text',
+    isNew: boolean,
   ) {
     if (source.split(/\{[{%]/, MAX_TAGS + 2).length > MAX_TAGS + 1) {
       throw InvalidInputError.at(path, `At most ${MAX_TAGS} tags`, 'template_limit');
@@ -32,9 +33,9 @@ export class TemplatePart {
       this.nodes = this.engine.parse(source);
     } catch (error) {
       if (!LiquidError.is(error)) throw error;
-      const message = `Syntax error on line ${lineOf(error)}: ${reasonOf(error)}`;
-      throw InvalidInputError.at(path, message, 'template_syntax');
+      throw syntaxError(path, source, error);
     }
+    if (isNew) checkMisreadings(path, source);
   }
 
   render(scope: object, parent: RenderContext, owner: 'template' | 'layout' = 'template'): string {
@@ -76,8 +77,4 @@ function explain(error: Error, part: string): Error {
 
 function lineOf(error: LiquidError): number | undefined {
   return error.token.getPosition()[0];
-}
-
-function reasonOf(error: Error): string {
-  return error.message.replace(/, line:\d+, col:\d+$/, '');
 }

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { smsText } from '../channels/sms/sms.js';
 import { InvalidInputError } from '../notification/errors.js';
 import { compileTemplate, renderTemplate } from './template-renderer.js';
 import { templateSchema } from './template.schema.js';
@@ -39,7 +40,84 @@ describe('compiling', () => {
   });
 });
 
+describe('a syntax error', () => {
+  const save = (html) => compileTemplate({ html }, { isNew: true });
+
+  it.each([
+    ['{% if n &gt; 1 %}', 'HTML entity'],
+    ['{% if a &amp;&amp; b %}', 'HTML entity'],
+    ['{% if a && b %}', 'Write "and"'],
+    ['{% if a || b %}', 'Write "or"'],
+    ['{% if a = 1 %}', 'Compare with =='],
+    ['{% if a === 1 %}', 'Compare with =='],
+    ['{% if !a %}', '"not"'],
+    ['{% if a == “b” %}', 'curly quotes'],
+    ['{% if a ≥ 1 %}', 'Write >='],
+    ['{% if a\u200b %}', 'invisible'],
+    ['{% if a AND b %}', 'One operator'],
+    ['{% if a is 2 %}', 'One operator'],
+    ['{% if a <> 2 %}', 'One operator'],
+    ['{{ first name }}', 'One operator'],
+    ['{{ a - 1 }}', 'minus'],
+    ['{% elif a %}', 'elsif'],
+    ['{{ a | default: ‘you’ }}', 'curly quotes'],
+    ['{{ a | date: “%d. %B” }}', 'curly quotes'],
+    ['{{ a | default: &quot;you&quot; }}', 'HTML entity'],
+    ['{{ <b>a</b> }}', 'HTML tag'],
+    ['{{ a * 2 }}', 'times'],
+    ['{{#if a}}', 'Handlebars'],
+    ['{{ a | shout }}', 'undefined filter'],
+  ])('quotes %s', (tag, hint) => {
+    const end = tag.startsWith('{% if') ? '{% endif %}' : '';
+    const { message } = failure(() => save(`{{ fine }}\n<p>${tag}a${end}</p>{{ fine }}`));
+    expect(message).toContain(`line 2: in ${tag}`);
+    expect(message).toContain(hint);
+  });
+
+  it('is not seen in prose, strings or comments, nor in a template that is already stored', () => {
+    const html = `“a” {{ "“b”" }}{% if not a and not b %}{% endif %}{% # it’s %}{% comment %}{{ ’ }}{% endcomment %}{% raw %}{{ ’ }}{% endraw %}`;
+    expect(failure(() => save(html))).toHaveProperty('result');
+    expect(render({ text: '{% if a == ‘b’ %}c{% endif %}d' }, { a: 1 }).text).toBe('d');
+  });
+});
+
+describe('an SMS', () => {
+  const cost = (source, value, locale, rest = { bySms: true }) =>
+    render(source, { value }, { user: { locale }, ...rest });
+
+  it.each([
+    ['currency: "EUR"', 1234.5, 'de', '1.234,50 €'],
+    ['currency: "CHF"', 1234.5, 'de-CH', "CHF 1'234.50"],
+    ['currency: "INR"', 5, 'en-IN', 'INR 5.00'],
+    ['currency: "PLN"', 5, 'pl', '5,00 PLN'],
+    ['number', -1234.5, 'sv', '-1 234,5'],
+    ['percent', 0.25, 'fr', '25 %'],
+    ['date: "%X"', now, 'en', '1:30:00 PM'],
+    ['time', now, 'es-CO', '1:30 p. m.'],
+  ])('stays in GSM-7 with %s of %j in %s', (filter, value, locale, text) => {
+    const source = `{{ value | ${filter} }}`;
+    expect(cost({ sms: { text: source } }, value, locale, {}).sms.text).toBe(text);
+    for (const part of ['text', 'html']) {
+      expect(smsText(cost({ [part]: source }, value, locale))).toBe(text);
+    }
+  });
+
+  it('changes neither the email, nor the words, nor a text that needs Unicode anyway', () => {
+    const text = '{{ value | currency: "EUR" }}';
+    expect(cost({ text }, 5, 'de').text).toBe('5,00\u00a0€');
+    expect(cost({ text }, 5, 'de', {})).toEqual({ text: '5,00\u00a0€' });
+    expect(cost({ text: '{{ value }}' }, 'a\u00a0b', 'de')).toEqual({ text: 'a\u00a0b' });
+    expect(cost({ text: 'कुल {{ value | currency: "INR" }}' }, 5, 'hi')).toEqual({
+      text: 'कुल ₹5.00',
+    });
+  });
+});
+
 describe('escaping', () => {
+  it('leaves no entity after strip_html in a text', () => {
+    expect(render({ text: '{{ a | strip_html }}' }, { a: '<p>A &amp; B</p>' }).text).toBe('A & B');
+  });
+
   it('renders every string but attachment content, and escapes only html', () => {
     const message = (text, html) => ({
       subject: text,
@@ -82,6 +160,9 @@ describe('escaping', () => {
     [`${BOLD}{{ b | strip | default: "x" }}`, `<b>${ESCAPED}</b>`],
     [`${BOLD}{{ name | append: b }}`, `${ESCAPED} <b>${ESCAPED}</b> `],
     [`${BOLD}{{ b | strip_html | strip }}`, ESCAPED],
+    ['{{ "<p>Tom &amp; Jo&hellip;</p>" | strip_html }}', 'Tom &amp; Jo…'],
+    ['{{ "<p>Tom &amp; Jo</p>" | strip_html | truncate: 5, "" | escape }}', 'Tom &amp;'],
+    ['{{ "&lt;script&gt; a&copy=1" | strip_html | raw }}', '&lt;script&gt; a&amp;copy=1'],
     [`${CAPTURE}{% capture d %}{% cycle c %}{% endcapture %}{% echo d %}`, ESCAPED],
     [`${CAPTURE}{{ list | push: c | join: "<br>" }}`, [ESCAPED, ESCAPED, ESCAPED].join('<br>')],
     [`${CAPTURE}{{ c | url_encode }}`, 'D&#39;Arcy+%26+%3CCo%3E'],
@@ -95,7 +176,7 @@ describe('escaping', () => {
 
   it('lets no chain of filters print a tag from a variable', () => {
     const filter = fc.constantFrom(
-      ...`escape,escape_once,newline_to_br,strip,upcase,json,url_decode,url_encode,first,reverse,
+      ...`escape,escape_once,newline_to_br,strip,strip_html,upcase,json,url_decode,url_encode,first,reverse,
         append: v,prepend: c,default: v,replace: "a"; v,split: v,split: "a",join: v,push: v,push: c,
         truncate: 3; v,truncatewords: 1; v,slice: 1; 9,array_to_sentence_string: v`
         .split(',')
@@ -183,6 +264,11 @@ describe('locales and layouts', () => {
     expect(render(template, {}, { user: { locale } })).toEqual(expected);
   });
 
+  it('picks the script that the user reads', () => {
+    const chinese = { text: 'en', locales: { zh: { text: '发货' }, 'zh-TW': { text: '發貨' } } };
+    expect(render(chinese, {}, { user: { locale: 'zh-Hant-TW' } }).text).toBe('發貨');
+  });
+
   it('wraps html and text in the layout of the locale, escaping once', () => {
     const layout = compile({
       subject: 'unused',
@@ -219,6 +305,13 @@ describe('dates and numbers', () => {
     ['datetime', 'now', {}, 'Mar 1, 2026, 1:30 PM'],
     ['date', at, { locale: 'tlh' }, 'March 1, 2026'],
     ['date: "%-d %B"', at, { locale: 'pl' }, '1 marca'],
+    ['date: "%B %b"', at, { locale: 'ja' }, '3月 3月'],
+    ['date: "%B"', at, { locale: 'ko' }, '3월'],
+    ['date: "%b"', at, { locale: 'cs' }, 'bře'],
+    ['time', at, { locale: 'de', timeZone: '+05:45' }, '19:15'],
+    ['time: "long"', at, { locale: 'de', timeZone: '-0330' }, '10:00:00 UTC-3:30'],
+    ['date: "%R", "GMT+2"', at, vienna, '15:30'],
+    ['currency: "USD"', -0.001, {}, '$0.00'],
     ['date: "%F %T %:z", "Asia/Kolkata"', at, vienna, '2026-03-01 19:00:00 +05:30'],
     ['date: "%F"', '2026-03-01', { timeZone: 'America/Los_Angeles' }, '2026-03-01'],
     ['time', '2026-03-29T01:30:00Z', vienna, '03:30'],
@@ -243,6 +336,7 @@ describe('dates and numbers', () => {
     ['date: "YYYY"', at],
     ['date: "%Q"', at],
     ['date: "long", "Mars/Base"', at],
+    ['date: "long", "BST"', at],
     ['number', '1,5'],
     ['number', ''],
     ['currency', 1],

@@ -1,5 +1,8 @@
+import { plainText } from '../channels/plain-text.js';
+import { isGsm } from '../channels/sms/segments.js';
 import { InvalidInputError } from '../notification/errors.js';
 import { invalidInput } from '../notification/fields.schema.js';
+import { matchLocales } from '../notification/locale.js';
 import { structuredMessageSchema } from '../notification/message.schema.js';
 import type { StructuredMessage } from '../notification/message.js';
 import type { User } from '../notification/user.js';
@@ -27,25 +30,50 @@ export interface RenderInput {
   now: number;
   /** The service's own variables, which the caller's cannot replace. */
   builtIns?: Record<string, unknown>;
+  /** It may go as an SMS even if it has no `sms.text`. */
+  bySms?: boolean;
 }
 
 const ATTACHMENT_CONTENT = /^email\.attachments\.\d+\.content$/;
 
-/** Throws an `InvalidInputError` that names the part and line of a syntax error. */
-export function compileTemplate({ layout, locales = {}, ...defaults }: Template): CompiledTemplate {
+/**
+ * Throws an `InvalidInputError` that names the part and line of a syntax error. One that `isNew`
+ * is also refused for slips that Liquid lets pass; a stored one must go on rendering.
+ */
+export function compileTemplate(
+  { layout, locales = {}, ...defaults }: Template,
+  { isNew = false } = {},
+): CompiledTemplate {
+  const compile = (parts: StructuredMessage, prefix: string) => compileParts(parts, prefix, isNew);
   return {
     layout,
-    defaults: compileParts(defaults, ''),
+    defaults: compile(defaults, ''),
     locales: new Map(
-      Object.entries(locales).map(([tag, parts]) => [tag, compileParts(parts, `locales.${tag}.`)]),
+      Object.entries(locales).map(([tag, parts]) => [tag, compile(parts, `locales.${tag}.`)]),
     ),
   };
 }
 
 /** Throws an `InvalidInputError` for a missing or unfit variable, and when a limit is passed. */
 export function renderTemplate(template: CompiledTemplate, input: RenderInput): StructuredMessage {
+  const message = render(template, input);
+  const hasOwnSms = Boolean(message.sms?.text?.trim());
+  if ((!hasOwnSms && !input.bySms) || isCheapSms(message)) return message;
+  // Where the words themselves need Unicode, the finer form costs nothing more.
+  const plain = render(template, input, true);
+  if (!isCheapSms(plain)) return message;
+  if (hasOwnSms) return { ...message, sms: plain.sms };
+  // An email of the same request keeps its own text.
+  return { ...message, sms: { text: plainText(plain) } };
+}
+
+function isCheapSms(message: StructuredMessage): boolean {
+  return isGsm(message.sms?.text?.trim() || (plainText(message) ?? ''));
+}
+
+function render(template: CompiledTemplate, input: RenderInput, gsm = false): StructuredMessage {
   const { locale = DEFAULT_LOCALE, timeZone = 'UTC' } = input.user;
-  const context = new RenderContext({ locale, timeZone, now: input.now });
+  const context = new RenderContext({ locale, timeZone, now: input.now, gsm });
   const scope = scopeOf(input);
   const message = mapLeaves(partsFor(template, input.user.locale), (leaf) =>
     leaf instanceof TemplatePart ? leaf.render(scope, context) : leaf,
@@ -61,20 +89,20 @@ export function renderTemplate(template: CompiledTemplate, input: RenderInput): 
   return checked(message);
 }
 
-function compileParts(parts: StructuredMessage, prefix: string): Parts {
+function compileParts(parts: StructuredMessage, prefix: string, isNew: boolean): Parts {
   return mapLeaves(parts, (leaf, path) =>
     typeof leaf === 'string' && !ATTACHMENT_CONTENT.test(path)
-      ? new TemplatePart(prefix + path, leaf, path === 'html' ? 'html' : 'text')
+      ? new TemplatePart(prefix + path, leaf, path === 'html' ? 'html' : 'text', isNew)
       : leaf,
   ) as Parts;
 }
 
 /** The default parts, under those for `de`, under those for `de-AT`. */
-function partsFor({ defaults, locales }: CompiledTemplate, locale = ''): Parts {
-  return locale
-    .split('-')
-    .map((_, index, subtags) => locales.get(subtags.slice(0, index + 1).join('-')))
-    .reduce<Parts>((parts, closer) => (closer ? overlay(parts, closer) : parts), defaults);
+function partsFor({ defaults, locales }: CompiledTemplate, locale?: string): Parts {
+  return matchLocales(locales.keys(), locale).reduceRight(
+    (parts, tag) => overlay(parts, locales.get(tag) ?? {}),
+    defaults,
+  );
 }
 
 function scopeOf({ variables = {}, user, builtIns = {} }: RenderInput): object {

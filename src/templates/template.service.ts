@@ -24,6 +24,7 @@ interface RenderInput {
   variables: Record<string, unknown>;
   user: User;
   builtIns?: Record<string, unknown>;
+  bySms?: boolean;
 }
 
 @Injectable()
@@ -38,7 +39,7 @@ export class TemplateService {
   ) {}
 
   async save(name: string, template: Template): Promise<TemplateVersion> {
-    (await renderer()).compileTemplate(template);
+    (await renderer()).compileTemplate(template, { isNew: true });
     if (template.layout === name) throw InvalidInputError.at('layout', 'Must be another template');
     await this.layout(template.layout);
     return this.templates.append(name, JSON.stringify(template), this.clock.now());
@@ -68,8 +69,10 @@ export class TemplateService {
   }
 
   async renderDraft(draft: Template, input: RenderInput): Promise<StructuredMessage> {
-    const render = await this.withLayout((await renderer()).compileTemplate(draft));
-    return render(input);
+    const render = await this.withLayout(
+      (await renderer()).compileTemplate(draft, { isNew: true }),
+    );
+    return render({ ...input, bySms: Boolean(input.user.phone) });
   }
 
   private async withLayout(

@@ -1,5 +1,6 @@
 import { DateTime } from 'luxon';
 import type { QuietHours } from '../notification/records.js';
+import { luxonZone } from '../notification/time-zone.js';
 
 /** `time` itself, or the end of the quiet hours that it falls in. */
 export function endOfQuietHours(
@@ -9,7 +10,7 @@ export function endOfQuietHours(
 ): number {
   if (!quietHours || !timeZone) return time;
   const { from, to } = quietHours;
-  const local = DateTime.fromMillis(time, { zone: timeZone, locale: 'en' });
+  const local = DateTime.fromMillis(time, { zone: luxonZone(timeZone), locale: 'en' });
   const clock = local.toFormat('HH:mm');
   const quiet = from < to ? clock >= from && clock < to : clock >= from || clock < to;
   if (!quiet) return time;

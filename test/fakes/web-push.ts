@@ -85,7 +85,9 @@ export async function startWebPushFake({ clock = Date, tls = null, vapid = newKe
     const wellFormed =
       method === 'POST' &&
       headers['content-encoding'] === 'aes128gcm' &&
-      /^\d+$/.test(headers.ttl) &&
+      // Microsoft refuses a TTL of 0, and Apple a topic whose length no base64 can have.
+      /^[1-9]\d*$/.test(headers.ttl) &&
+      headers.topic?.length % 4 !== 1 &&
       /^(very-low|low|normal|high)$/.test(headers.urgency ?? 'normal') &&
       /^[\w-]{1,32}$/.test(headers.topic ?? 'none');
     if (!wellFormed) return { status: 400 };

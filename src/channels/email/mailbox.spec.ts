@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { readMailbox } from './mailbox.js';
+import { readMailbox, requireMailbox } from './mailbox.js';
 
 it('reads a bare address as it reads the same one in brackets', () => {
   const piece = fc.constantFrom('a', 'Ada', '7', '.', '+', '-', '_', 'xn--', 'é', 'a'.repeat(30));
@@ -16,4 +16,27 @@ it('reads a bare address as it reads the same one in brackets', () => {
     { seed: 1, numRuns: 2000 },
   );
   expect(valid).toBeGreaterThan(200);
+});
+
+it.each([
+  'ada@example.com\u200b',
+  '\ufeff\u202aada@exam\u00adple.com\u202c\u00a0',
+  'MAILTO:ada@example.com',
+  'ada@example.com; ',
+  "'ada@example.com'",
+  'ada＠example.com',
+  'Ada <ada@example.com\u200e>\u200b',
+  'ada@example.com <mailto:ada@example.com>',
+])('reads %j', (text) => {
+  expect(readMailbox(text).address).toBe('ada@example.com');
+});
+
+it.each([
+  ['ada.example.com', 'no @'],
+  ['ada@example.com; bo@example.com', 'more than one @'],
+  ['ada @example.com', 'a space'],
+  ['ada@example.com.', 'a dot out of place'],
+  ['ada@example,com', 'no dot in its domain'],
+])('says of %j that it has %s', (text, fault) => {
+  expect(() => requireMailbox(text, 'to')).toThrow(`this has ${fault}`);
 });

@@ -1,6 +1,7 @@
 import { domainToASCII } from 'node:url';
 import { InvalidInputError } from '../../notification/errors.js';
 import { LIMITS } from '../../notification/limits.js';
+import { visible } from '../../notification/visible.js';
 
 export interface Mailbox {
   name: string;
@@ -16,6 +17,15 @@ const NAME_AND_ADDRESS = /^(?:"((?:[^"\\]|\\.)*)" *|([^<>]*))<([^<>]*)>$/;
 const ATOM = /^[^\s\p{C}"(),.:;<>@[\\\]]+$/u;
 const UNICODE_DOMAIN = /^[\p{L}\p{M}\p{N}.-]+$/u;
 const ASCII_DOMAIN = /^(?:(?!-)[a-z\d-]{1,63}(?<!-)\.)+[a-z][a-z\d-]{0,61}[a-z\d]$|^localhost$/;
+/** Outlook ends each address of a list with a semicolon. */
+const AFTER_ADDRESS = /[\s,;\p{Cf}]{1,8}$/u;
+const FAULTS: [RegExp, string][] = [
+  [/^[^@]*$/, 'has no @'],
+  [/@.*@/s, 'has more than one @'],
+  [/^[^<]*\s[^<]*$/, 'has a space in it'],
+  [/^\.|\.\.|\.@|@\.|\.>?$/, 'has a dot out of place'],
+  [/@[^.]*$/, 'has no dot in its domain'],
+];
 
 /**
  * Reads `ada@example.com` or `Ada <ada@example.com>`. Parsers made for incoming mail are no use
@@ -24,10 +34,10 @@ const ASCII_DOMAIN = /^(?:(?!-)[a-z\d-]{1,63}(?<!-)\.)+[a-z][a-z\d-]{0,61}[a-z\d
 export function readMailbox(input: unknown): Mailbox | undefined {
   if (typeof input !== 'string' || input.length > LIMITS.lineLength) return undefined;
   if (PLAIN_ADDRESS.test(input)) return { name: '', address: input };
-  const text = input.trim();
+  const text = input.trim().replace(AFTER_ADDRESS, '');
   const [, quoted, bare = '', given = text] = NAME_AND_ADDRESS.exec(text) ?? [];
-  const address = normalAddress(given.trim());
-  const namesAnotherAddress = bare.includes('@') && bare.trim() !== given.trim();
+  const address = normalAddress(tidy(given));
+  const namesAnotherAddress = bare.includes('@') && tidy(bare) !== tidy(given);
   if (!address || namesAnotherAddress) return undefined;
   return { name: displayName(quoted?.replace(/\\(.)/g, '$1') ?? bare), address };
 }
@@ -36,8 +46,11 @@ export function readMailbox(input: unknown): Mailbox | undefined {
 export function requireMailbox(input: unknown, path: string): Mailbox {
   const mailbox = readMailbox(input);
   if (mailbox) return mailbox;
+  const [, fault] =
+    FAULTS.find(([pattern]) => pattern.test(String(input).slice(0, LIMITS.lineLength).trim())) ??
+    [];
   const message = 'Must be one email address, such as "ada@example.com" or "Ada <ada@example.com>"';
-  throw InvalidInputError.at(path, message);
+  throw InvalidInputError.at(path, fault ? `${message}; this ${fault}` : message);
 }
 
 export function formatMailbox({ name, address }: Mailbox): string {
@@ -52,6 +65,14 @@ export function displayName(text: string): string {
 /** Text that cannot start a header of its own. */
 export function oneLine(text: string): string {
   return text.replace(/[\p{Cc}\p{Zl}\p{Zp}]+/gu, ' ').trim();
+}
+
+/** Address books and web pages add links, quotes and invisible marks; Asian keyboards a wide @. */
+function tidy(address: string): string {
+  return visible(address)
+    .replace(/^mailto:/i, '')
+    .replace(/^(['"])(.*)\1$/, '$2')
+    .replace('＠', '@');
 }
 
 function normalAddress(text: string): string | undefined {

@@ -11,7 +11,7 @@ export interface Push<Target extends Device = Device> {
   content: PushContent;
 }
 
-const VISIBLE_FIELDS = ['title', 'body', 'image', 'badge', 'sound'] as const;
+const VISIBLE_FIELDS = ['title', 'body', 'image', 'badge', 'sound', 'channelId'] as const;
 const UNSAFE_SCHEMES = ['javascript:', 'vbscript:', 'data:', 'file:', 'blob:'];
 /** It travels as an HTTP header, which APNs limits to 64 bytes. */
 const COLLAPSE_KEY = /^(?! )[\x20-\x7e]{1,64}(?<! )$/;
@@ -28,6 +28,7 @@ export function pushContent(message: Message): PushContent {
     badge: push.badge,
     sound: filled(push.sound),
     collapseKey: filled(push.collapseKey),
+    channelId: filled(push.channelId)?.trim(),
     silent: push.silent,
     data,
   };
@@ -35,17 +36,26 @@ export function pushContent(message: Message): PushContent {
   return content;
 }
 
+/** Without words, a push only sets the badge or wakes the app. */
+export function isShown({ title, body }: PushContent): boolean {
+  return Boolean(title ?? body);
+}
+
 function* issuesOf(content: PushContent): Generator<Issue> {
-  const { title, body, url, image, collapseKey, silent } = content;
+  const { url, image, collapseKey, silent } = content;
   const at = (field: string, message: string) => ({ path: `message.push.${field}`, message });
 
   if (silent) {
     for (const field of VISIBLE_FIELDS) {
       if (content[field] !== undefined) yield at(field, 'A silent push shows nothing; use data');
     }
-  } else if (!title && !body) {
-    yield { path: 'message', message: 'A push needs a title or a body, unless it is silent' };
+  } else if (!isShown(content) && content.badge === undefined) {
+    yield {
+      path: 'message',
+      message: 'A push needs a title, a body or a badge, unless it is silent',
+    };
   }
+  if (image && !silent && !isShown(content)) yield at('image', 'Needs a title or a body');
   if (url && (!URL.canParse(url) || UNSAFE_SCHEMES.includes(new URL(url).protocol))) {
     yield at('url', 'Must be a full web address or a link into your app');
   }

@@ -30,14 +30,16 @@ export function webPushHeaders(
   now: number,
 ): Record<string, string> {
   return {
-    TTL: String(ttlSeconds(options, now)),
+    // Microsoft's service refuses 0.
+    TTL: String(Math.max(ttlSeconds(options, now), 1)),
     Urgency: options.priority ?? 'normal',
     ...(collapseKey && { Topic: topicOf(collapseKey) }),
   };
 }
 
-/** A topic is at most 32 base64url characters. A hash lets any collapse key serve as one. */
+/** A topic is at most 32 characters of base64url, and Apple decodes it. Any other key is hashed. */
 function topicOf(collapseKey: string): string {
-  if (/^[\w-]{1,32}$/.test(collapseKey)) return collapseKey;
+  const decodes = Buffer.from(collapseKey, 'base64url').toString('base64url') === collapseKey;
+  if (decodes && collapseKey.length <= 32) return collapseKey;
   return createHash('sha256').update(collapseKey).digest('base64url').slice(0, 32);
 }

@@ -31,6 +31,21 @@ describe('PushNotificationStrategy', () => {
     await Promise.all([fcm.close(), apns.close(), webPush.close()]);
   });
 
+  it.each([0, 3])('sends a badge of %d alone, and shows nothing', async (badge) => {
+    await push.send({ devices: Object.values(devices) }, { push: { badge } });
+
+    expect(apns.messages[0].payload).toEqual({ aps: { badge } });
+    expect(fcm.messages[0].apns.payload).toEqual({ aps: { badge } });
+    expect(fcm.messages[0]).not.toHaveProperty('notification');
+    expect(fcm.messages[0].android).not.toHaveProperty('notification');
+    expect(webPush.messages[0].payload).toEqual({ badge });
+  });
+
+  it('names the Android channel', async () => {
+    await push.send({ devices: [devices.fcm] }, { text: 'Hi', push: { channelId: 'orders' } });
+    expect(fcm.messages[0].android.notification).toEqual({ channel_id: 'orders' });
+  });
+
   describe('recipients', () => {
     it('gives one per distinct device', () => {
       const fromXcode = { provider: 'apns', token: `<${devices.apns.token.toUpperCase()} >` };

@@ -1,10 +1,20 @@
 import {
   isSupportedCountry,
   parsePhoneNumberFromString,
+  validatePhoneNumberLength,
   type CountryCode,
 } from 'libphonenumber-js';
 import { InvalidInputError } from '../../notification/errors.js';
+import { visible } from '../../notification/visible.js';
 import { optionError } from '../option-error.js';
+
+const LENGTH_FAULTS = {
+  INVALID_COUNTRY: 'Starts with a country code that does not exist',
+  TOO_SHORT: 'Has too few digits for its country',
+  TOO_LONG: 'Has too many digits for its country',
+  INVALID_LENGTH: 'Has the wrong number of digits for its country',
+  NOT_A_NUMBER: 'Must be one phone number, such as "+12025550143"',
+};
 
 /** Possible is enough: a table of assigned numbers would refuse new ranges and test numbers. */
 export function readPhone(text: string, defaultCountry?: CountryCode): string | undefined {
@@ -19,12 +29,7 @@ export function requirePhone(input: unknown, path: string, defaultCountry?: Coun
   }
   const phone = readPhone(input, defaultCountry);
   if (phone) return phone;
-  throw InvalidInputError.at(
-    path,
-    defaultCountry || tidy(input).startsWith('+')
-      ? 'Must be one phone number, such as "+12025550143"'
-      : 'Must start with + and a country code, unless SMS_DEFAULT_COUNTRY is set',
-  );
+  throw InvalidInputError.at(path, faultOf(input, defaultCountry));
 }
 
 export function countryOption(given: string | undefined): CountryCode | undefined {
@@ -34,11 +39,24 @@ export function countryOption(given: string | undefined): CountryCode | undefine
   throw optionError('sms.defaultCountry', 'SMS_DEFAULT_COUNTRY', 'must be a code such as US or GB');
 }
 
-/** Numbers copied from an address book carry direction marks, odd spaces and "(+44)". */
+function faultOf(text: string, defaultCountry?: CountryCode): string {
+  const number = tidy(text);
+  if (/\de\+?\d+$/i.test(number)) return 'Was rounded by a spreadsheet; save the column as text';
+  if (parsePhoneNumberFromString(number, defaultCountry)?.ext)
+    return 'An extension cannot get an SMS';
+  if (/\p{L}|\d.*[,;+]/u.test(number)) return LENGTH_FAULTS.NOT_A_NUMBER;
+  if (!defaultCountry && !number.startsWith('+')) {
+    return 'Must start with + and a country code, unless SMS_DEFAULT_COUNTRY is set';
+  }
+  return LENGTH_FAULTS[validatePhoneNumberLength(number, defaultCountry) ?? 'NOT_A_NUMBER'];
+}
+
+/** Address books give direction marks, odd spaces, "(+44)" and links; spreadsheets put ' in front. */
 function tidy(text: string): string {
-  return text
-    .normalize('NFKC')
-    .replace(/\p{Cf}/gu, '')
-    .trim()
+  return visible(text.normalize('NFKC'))
+    .replace(/^'|^(?:tel|sms|callto):(?:\/\/)?\s*/i, '')
+    .replace(/%2B/i, '+')
+    .replaceAll('%20', ' ')
+    .replace(/^(.+);phone-context=(\+[\d-]+)$/i, '$2$1')
     .replace(/^\(\+/, '+(');
 }

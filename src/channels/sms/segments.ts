@@ -12,9 +12,13 @@ const ENCODINGS = {
   'UCS-2': { whole: 70, part: 67, size: (char: string) => char.length },
 };
 
+export function isGsm(text: string): boolean {
+  return GSM.test(text);
+}
+
 /** How a carrier will encode and split this text, which is what it bills for. */
 export function segmentation(text: string): Segmentation {
-  const encoding = GSM.test(text) ? 'GSM-7' : 'UCS-2';
+  const encoding = isGsm(text) ? 'GSM-7' : 'UCS-2';
   const { whole, part, size } = ENCODINGS[encoding];
   const sizes = Array.from(text, size);
   if (sizes.reduce((sum, units) => sum + units, 0) <= whole) return { segments: 1, encoding };

@@ -12,6 +12,11 @@ describe('phone numbers', () => {
     ['+1 (202) 555-0143', '+12025550143'],
     ['\u202a+44 (0)20 7946 0958\u202c', '+442079460958'],
     ['(+44) 20 7946 0958', '+442079460958'],
+    ['tel:+1-202-555-0143', '+12025550143'],
+    ['TEL:%2B1%20202%20555%200143\u200b', '+12025550143'],
+    ['tel:555-0143;phone-context=+1-202', '+12025550143'],
+    ['sms:+12025550143', '+12025550143'],
+    ["'+1 202\u2011555\u20110143", '+12025550143'],
     ['+15005550006', '+15005550006'],
     ['+19995550143', '+19995550143'],
   ])('%j is %s', (phone, to) => {
@@ -35,6 +40,17 @@ describe('phone numbers', () => {
     'call +12025550143',
   ])('%j is refused', (phone) =>
     expect(() => strategy.recipients({ phone })).toThrow(blaming('user.phone')),
+  );
+
+  it.each([
+    ['+1202555', 'too few digits'],
+    ['+120255501431', 'too many digits'],
+    ['+999 123 4567', 'country code that does not exist'],
+    ['tel:+12025550143;ext=7', 'extension'],
+    ['1.20256E+10', 'spreadsheet'],
+    ['tel:2025550143', 'SMS_DEFAULT_COUNTRY'],
+  ])('%j is refused for its true cause', (phone, cause) =>
+    expect(() => strategy.recipients({ phone })).toThrow(cause),
   );
 
   it('may be absent, which lets a fallback run', () => {

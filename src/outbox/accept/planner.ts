@@ -75,7 +75,8 @@ export class Planner {
       ...(unsubscribeUrl && { unsubscribe_url: unsubscribeUrl }),
       ...(digest && { items: digest.items, count: digest.items.length }),
     };
-    return template.render({ variables, user, builtIns });
+    const bySms = Object.values(content.recipients).some(({ phone }) => phone);
+    return template.render({ variables, user, builtIns, bySms });
   }
 
   /** Asks each strategy, once for each of its routes, whether it can take the message. */

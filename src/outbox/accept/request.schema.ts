@@ -1,10 +1,12 @@
 import { z } from 'zod';
 import {
+  identifier,
   jsonObjectSchema,
   label,
   map,
   nameSchema,
   optional,
+  scalar,
   word,
 } from '../../notification/fields.schema.js';
 import { LIMITS } from '../../notification/limits.js';
@@ -50,7 +52,7 @@ const fields = z.strictObject({
   message: optional(messageSchema),
   template: optional(nameSchema).describe('A stored template, in place of message'),
   variables: optional(jsonObjectSchema),
-  digest: optional(z.strictObject({ key: label(), windowSeconds: seconds })).describe(
+  digest: optional(z.strictObject({ key: identifier(), windowSeconds: seconds })).describe(
     "Gathers this user's notifications of one key into one",
   ),
   category: optional(nameSchema.refine((name) => name !== '*', 'Must be a name, not *')).describe(
@@ -61,7 +63,7 @@ const fields = z.strictObject({
   expiresAt: optional(timeSchema),
   onUncertain: optional(word(['retry', 'stop'])),
   sensitive: optional(z.boolean()).describe('Never show the content, and erase it after use'),
-  metadata: optional(map(label(), z.string().max(LIMITS.lineLength))),
+  metadata: optional(map(label(), scalar(LIMITS.lineLength))),
 });
 
 export type NotifyRequest = z.output<typeof fields>;
@@ -93,6 +95,6 @@ export const notifyRequestSchema = fields
 
 /** A request where there is no header to carry its key: in a batch, or on a message transport. */
 export const keyedRequestSchema = fields
-  .extend({ idempotencyKey: optional(idempotencyKeySchema) })
+  .extend({ idempotencyKey: optional(identifier()) })
   .superRefine(checkCombinations)
   .meta({ id: 'KeyedNotifyRequest' });

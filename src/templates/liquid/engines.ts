@@ -1,19 +1,25 @@
 import {
   CaptureTag,
+  CaseTag,
   CycleTag,
   EchoTag,
+  evalToken,
   Filter,
   Liquid,
   Tag,
   Tokenizer,
+  toValueSync,
   TypeGuards,
   Value,
   type Context,
+  type Emitter,
   type LiquidOptions,
 } from 'liquidjs';
+import { equal } from './comparison.js';
 import { formatFilters } from './format-filters.js';
-import { escape, htmlFilters } from './html-filters.js';
+import { escape, htmlFilters, stripHtml } from './html-filters.js';
 import { htmlOf, Markup } from './markup.js';
+import { numberFilters } from './number-filters.js';
 import { BoundedEmitter } from './output.js';
 
 type TagArguments = ConstructorParameters<typeof CycleTag>;
@@ -40,6 +46,18 @@ class CheckedCycleTag extends CycleTag {
         new Value(candidate, this.liquid);
       }
     }
+  }
+}
+
+/** Liquid's `when` does not ask the `==` operator. */
+class EqualCaseTag extends CaseTag {
+  override *render(context: Context, emitter: Emitter): Generator<unknown, void, unknown> {
+    const target = yield this.value.value(context, true);
+    const hits = this.branches.filter(({ values }) =>
+      values.some((token) => equal(target, toValueSync(evalToken(token, context, true)))),
+    );
+    const bodies = hits.length > 0 ? hits.map(({ templates }) => templates) : [this.elseTemplates];
+    for (const body of bodies) yield this.liquid.renderer.renderTemplates(body, context, emitter);
   }
 }
 
@@ -84,8 +102,9 @@ function createEngine(options: LiquidOptions, wrapCapture: (captured: string) =>
   for (const name of Object.keys(engine.filters)) {
     if (WITHHELD_FILTERS.test(name)) engine.unregisterFilter(name);
   }
-  Object.assign(engine.filters, formatFilters);
+  Object.assign(engine.filters, formatFilters, numberFilters, { strip_html: stripHtml });
   for (const name of FILE_TAGS) engine.registerTag(name, FileTag);
+  engine.registerTag('case', EqualCaseTag);
   engine.registerTag('cycle', CheckedCycleTag);
   engine.registerTag('capture', captureAs(wrapCapture));
   return engine;

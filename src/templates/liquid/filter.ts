@@ -10,7 +10,13 @@ export function builtIn(name: string): Filter {
   return typeof filter === 'function' ? filter : filter.handler;
 }
 
-/** Liquid's filters of these names, each with `wrap` around it. */
-export function wrapped(names: string, wrap: (filter: Filter) => Filter): Record<string, Filter> {
-  return Object.fromEntries(names.split(/\s+/).map((name) => [name, wrap(builtIn(name))]));
+/** Liquid's filters of these names, or ours where they are `replaced`, each with `wrap` around it. */
+export function wrapped(
+  names: string,
+  wrap: (filter: Filter) => Filter,
+  replaced: Record<string, Filter> = {},
+): Record<string, Filter> {
+  return Object.fromEntries(
+    names.split(/\s+/).map((name) => [name, wrap(replaced[name] ?? builtIn(name))]),
+  );
 }

@@ -1,7 +1,10 @@
 // Dates and numbers as the user reads them, whatever the zone and locale of the machine.
 import { toValue } from 'liquidjs';
-import { DateTime, IANAZone } from 'luxon';
-import { wrapped, type Filter, type FilterCall } from './filter.js';
+import { DateTime } from 'luxon';
+import { isOffset, luxonZone, readTimeZone } from '../../notification/time-zone.js';
+import type { Filter, FilterCall } from './filter.js';
+import { plainAmount, plainTypography } from './gsm.js';
+import { decimal } from './numbers.js';
 import { textOf } from './output.js';
 import type { Audience, RenderContext } from './render-context.js';
 import { strftime } from './strftime.js';
@@ -58,40 +61,37 @@ function parseDate(value: unknown, zone: string, now: number): DateTime | undefi
   return DateTime.fromMillis(time < MIN_UNIX_MILLISECONDS ? time * 1000 : time);
 }
 
-function dateFilter(usual: Style, options: (style: Style) => Intl.DateTimeFormatOptions): Filter {
+type StyleOptions = (style: Style) => Intl.DateTimeFormatOptions;
+
+function dateFilter(usual: Style, options: StyleOptions): Filter {
   return function (value, format = usual, otherZone) {
-    const { locale, timeZone: ownZone, now } = audienceOf(this);
-    const timeZone = textOf(otherZone) || ownZone;
-    if (otherZone && !cached(['zone', timeZone], () => IANAZone.isValidZone(timeZone))) {
-      throw new Error('the time zone must be a name such as "Europe/Vienna"');
-    }
-    const date = parseDate(toValue(value), timeZone, now);
+    const { locale, timeZone: ownZone, now, gsm } = audienceOf(this);
+    const timeZone = textOf(otherZone) ? readTimeZone(textOf(otherZone).trim()) : ownZone;
+    const date = parseDate(toValue(value), luxonZone(timeZone), now);
     if (!date?.isValid) {
       throw new Error('the value must be a date such as "2026-03-01T14:30:00Z", or a Unix time');
     }
-    const pattern = textOf(format);
-    if (pattern.includes('%') && pattern.length <= MAX_PATTERN_LENGTH) {
-      return strftime(
-        date.setZone(timeZone).reconfigure({ locale, outputCalendar: 'gregory' }),
-        pattern,
-      );
-    }
-    const style = STYLES.find((candidate) => candidate === pattern);
-    if (!style) throw new Error(`the format must be ${STYLES.join(', ')} or like "%d.%m.%Y"`);
-    const settings = { ...options(style), timeZone };
-    const formatter = cached([locale, settings], () => new Intl.DateTimeFormat(locale, settings));
-    return formatter.format(date.toMillis());
+    const text = formatDate(date, textOf(format), options, { locale, timeZone });
+    return gsm ? plainTypography(text) : text;
   };
 }
 
-/** A decimal string stays one, as Intl prints it without losing digits. */
-function numeric(given: unknown): number | `${number}` {
-  const value: unknown = toValue(given);
-  if (typeof value === 'number' && Number.isFinite(value)) return value;
-  if (typeof value === 'string' && /^\s*[+-]?(\d+(\.\d+)?|\.\d+)\s*$/.test(value)) {
-    return value.trim() as `${number}`;
+function formatDate(
+  date: DateTime,
+  pattern: string,
+  options: StyleOptions,
+  { locale, timeZone }: Pick<Audience, 'locale' | 'timeZone'>,
+): string {
+  const local = () => date.setZone(luxonZone(timeZone)).setLocale(locale);
+  if (pattern.includes('%') && pattern.length <= MAX_PATTERN_LENGTH) {
+    return strftime(local().reconfigure({ outputCalendar: 'gregory' }), pattern);
   }
-  throw new Error('the value must be a number such as 1234.5');
+  const style = STYLES.find((candidate) => candidate === pattern);
+  if (!style) throw new Error(`the format must be ${STYLES.join(', ')} or like "%d.%m.%Y"`);
+  if (isOffset(timeZone)) return local().toLocaleString(options(style));
+  const settings = { ...options(style), timeZone };
+  const formatter = cached([locale, settings], () => new Intl.DateTimeFormat(locale, settings));
+  return formatter.format(date.toMillis());
 }
 
 function formatNumber(
@@ -100,21 +100,22 @@ function formatNumber(
   decimals: unknown,
   options: Intl.NumberFormatOptions,
 ): string {
-  const { locale } = audienceOf(call);
-  const digits = decimals === undefined ? undefined : Number(numeric(decimals));
-  const settings = { ...options, minimumFractionDigits: digits, maximumFractionDigits: digits };
-  const formatter = cached([locale, settings], () => new Intl.NumberFormat(locale, settings));
-  return formatter.format(numeric(value));
-}
-
-/** Liquid's arithmetic would take "12,50" for 0. */
-function onNumbersOnly(filter: Filter): Filter {
-  return function (value, ...args) {
-    args.slice(0, 1).forEach(numeric);
-    const result = filter.call(this, numeric(value), ...args);
-    if (!Number.isFinite(result)) throw new Error('the result is not a number');
-    return result;
+  const { locale, gsm } = audienceOf(call);
+  const digits = decimals === undefined ? undefined : decimal(decimals).toNumber();
+  const format = (currencyDisplay: 'symbol' | 'code') => {
+    const settings: Intl.NumberFormatOptions = {
+      ...options,
+      currencyDisplay,
+      minimumFractionDigits: digits,
+      maximumFractionDigits: digits,
+      // What rounds to nothing is not "-0.00".
+      signDisplay: 'negative',
+    };
+    const formatter = cached([locale, settings], () => new Intl.NumberFormat(locale, settings));
+    // Given as a string, it keeps all its digits.
+    return formatter.format(decimal(value).toFixed() as `${number}`);
   };
+  return gsm ? plainAmount(format) : format('symbol');
 }
 
 export const formatFilters: Record<string, Filter> = {
@@ -135,8 +136,4 @@ export const formatFilters: Record<string, Filter> = {
     if (!/^[a-z]{3}$/i.test(currency)) throw new Error('currency needs a code such as "EUR"');
     return formatNumber(this, value, decimals, { style: 'currency', currency });
   },
-  ...wrapped(
-    'plus minus times divided_by modulo abs round ceil floor at_least at_most',
-    onNumbersOnly,
-  ),
 };

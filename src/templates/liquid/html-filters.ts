@@ -1,7 +1,9 @@
 // Liquid's filters know only strings. These keep track of which ones are already HTML.
+import { decodeHTMLStrict } from 'entities/decode';
 import { TypeGuards } from 'liquidjs';
 import { builtIn, wrapped, type Filter } from './filter.js';
 import { htmlOf, Markup, plain } from './markup.js';
+import { numberFilters } from './number-filters.js';
 import { textOf } from './output.js';
 
 function hasMarkup(value: unknown): boolean {
@@ -55,19 +57,32 @@ export const escape: Filter = function (value) {
   return markup;
 };
 
+/** Liquid's own leaves the entities, which are HTML as much as the tags are. */
+export const stripHtml: Filter = function (value) {
+  return decodeHTMLStrict(textOf(builtIn('strip_html').call(this, value)));
+};
+
 export const htmlFilters: Record<string, Filter> = {
   ...wrapped(
-    `append prepend join array_to_sentence_string json jsonify strip lstrip rstrip strip_html
+    `append prepend join array_to_sentence_string json jsonify strip lstrip rstrip
      strip_newlines squish normalize_whitespace remove remove_first remove_last replace
      replace_first replace_last`,
     keepingMarkup,
   ),
-  ...wrapped('upcase downcase capitalize truncate truncatewords slice split', keepingEntities),
+  ...wrapped(
+    'upcase downcase capitalize truncate truncatewords slice split',
+    keepingEntities,
+    numberFilters,
+  ),
   ...wrapped(
     'size url_encode cgi_escape uri_escape slugify base64_encode sha256 hmac_sha256',
     onPlainText,
   ),
   xml_escape: escape,
+  // Escaped here, or a `raw` after it would turn "&lt;script&gt;" into a tag.
+  strip_html(value) {
+    return escape.call(this, stripHtml.call(this, value));
+  },
   escape_once(value) {
     if (value instanceof Markup) return value;
     return new Markup(textOf(builtIn('escape_once').call(this, textOf(value))));

@@ -1,12 +1,15 @@
 import { toValue, type Context, type Emitter } from 'liquidjs';
 import { LIMITS } from '../../notification/limits.js';
+import { asDecimal } from './numbers.js';
 
 /** Liquid's own conversion to text, except that it never prints "[object Object]". */
 export function textOf(given: unknown): string {
   const value: unknown = toValue(given);
   if (typeof value === 'string') return value;
   if (value === undefined || value === null) return '';
-  if (typeof value === 'number' || typeof value === 'boolean') return String(value);
+  // JavaScript would print 0.0000001 as 1e-7.
+  if (typeof value === 'number') return asDecimal(value)?.toFixed() ?? String(value);
+  if (typeof value === 'boolean') return String(value);
   if (value instanceof Date) return value.toISOString();
   if (Array.isArray(value)) return value.map(textOf).join('');
   throw new Error('the value is an object; print one of its fields, or use | json');

@@ -1,25 +1,9 @@
-import {
-  Context,
-  defaultOperators,
-  defaultOptions,
-  Drop,
-  toValue,
-  type Liquid,
-  type Operators,
-  type Scope,
-} from 'liquidjs';
+import { Context, defaultOptions, Drop, toValue, type Liquid, type Scope } from 'liquidjs';
+import { operators } from './comparison.js';
 import { plain } from './markup.js';
 
 /** For all parts of one message together. Liquid counts memory in characters and list items. */
 const RENDER_LIMITS = { renderLimit: 1000, memoryLimit: 16_000_000 };
-
-/** Comparisons see captured text as it was before escaping. */
-const operators: Operators = Object.fromEntries(
-  Object.entries(defaultOperators).map(([symbol, operator]) => [
-    symbol,
-    (...operands: unknown[]) => Reflect.apply(operator, undefined, operands.map(plain)) as boolean,
-  ]),
-);
 
 const OPTIONS = {
   ...defaultOptions,
@@ -34,6 +18,8 @@ export interface Audience {
   locale: string;
   timeZone: string;
   now: number;
+  /** Filters keep to the alphabet of a cheap SMS. */
+  gsm?: boolean;
 }
 
 export class RenderContext extends Context {

@@ -12,6 +12,12 @@ function padded(read: (date: DateTime) => number, width = 2, fill = '0'): Conver
 
 const hour12 = (date: DateTime) => date.hour % 12 || 12;
 
+/** As it is written in a date, unless that is a bare number: Japanese adds its 月 apart. */
+function monthName(date: DateTime, month: 'long' | 'short'): string {
+  const inDate = date.toFormat(month === 'long' ? 'MMMM' : 'MMM');
+  return /\p{L}/u.test(inDate) ? inDate : date.toLocaleString({ month });
+}
+
 const CONVERSIONS: Record<string, Conversion> = {
   Y: padded((date) => date.year, 4),
   y: padded((date) => date.year % 100),
@@ -31,9 +37,9 @@ const CONVERSIONS: Record<string, Conversion> = {
   S: padded((date) => date.second),
   L: padded((date) => date.millisecond, 3),
   s: padded((date) => date.toUnixInteger(), 1),
-  B: (date) => date.toFormat('MMMM'),
-  b: (date) => date.toFormat('MMM'),
-  h: (date) => date.toFormat('MMM'),
+  B: (date) => monthName(date, 'long'),
+  b: (date) => monthName(date, 'short'),
+  h: (date) => monthName(date, 'short'),
   A: (date) => date.toFormat('EEEE'),
   a: (date) => date.toFormat('EEE'),
   p: (date) => date.toFormat('a'),

@@ -1,4 +1,4 @@
-import { clashesWithData, oversize, refuse, type PushContent } from '../push-content.js';
+import { clashesWithData, isShown, oversize, refuse, type PushContent } from '../push-content.js';
 
 const MAX_PAYLOAD_BYTES = 4096;
 
@@ -13,9 +13,10 @@ export function checkForApns(content: PushContent): void {
 
 export function apnsPayload(content: PushContent): string {
   const { title, body, url, image, badge, sound, silent, data } = content;
+  const alert = isShown(content) ? { title, body } : undefined;
   // `mutable-content` runs the app's service extension, which is what fetches an image on iOS.
   const aps = silent
     ? { 'content-available': 1 }
-    : { alert: { title, body }, badge, sound, 'mutable-content': image ? 1 : undefined };
+    : { alert, badge, sound, 'mutable-content': image ? 1 : undefined };
   return JSON.stringify({ ...data, ...(url && { url }), ...(image && { image }), aps });
 }

@@ -1,5 +1,5 @@
 import type { SendOptions } from '../../../notification/notification.strategy.js';
-import { clashesWithData, oversize, refuse, type PushContent } from '../push-content.js';
+import { clashesWithData, isShown, oversize, refuse, type PushContent } from '../push-content.js';
 import { apnsHeaders, ttlSeconds, webPushHeaders } from '../push-headers.js';
 
 const MAX_PAYLOAD_BYTES = 4096;
@@ -25,18 +25,22 @@ export function checkForFcm(content: PushContent): void {
 
 /** A token does not say what it runs on, so the message carries each platform's settings. */
 export function fcmMessage(token: string, content: PushContent, options: SendOptions, now: number) {
-  const { title, body, url, image, badge, sound, collapseKey, silent } = content;
+  const { title, body, url, image, badge, sound, collapseKey, channelId, silent } = content;
+  // Android would show an empty notification for a badge alone.
+  const shown = isShown(content);
   const data = stringData(content);
   return {
     token,
-    notification: silent ? undefined : { title, body, image },
+    notification: shown ? { title, body, image } : undefined,
     data: Object.keys(data).length > 0 ? data : undefined,
     android: {
       priority: ANDROID_PRIORITY[options.priority ?? 'normal'],
       ttl: options.expiresAt && `${ttlSeconds(options, now)}s`,
       collapse_key: collapseKey,
       // The collapse key merges what is still waiting; the tag replaces what is already shown.
-      notification: silent ? undefined : { sound, notification_count: badge, tag: collapseKey },
+      notification: shown
+        ? { sound, notification_count: badge, tag: collapseKey, channel_id: channelId }
+        : undefined,
     },
     apns: {
       headers: apnsHeaders(content, options),

@@ -79,6 +79,15 @@ describe('Web Push', () => {
     expect(second).not.toBe(first);
   });
 
+  it.each(['inbox', 'a', 'chat-messages', 'a+b/', 'a'.repeat(33)])(
+    'sends the collapse key %s in its last second',
+    async (collapseKey) => {
+      const options = { expiresAt: new Date(clock.now() + 400) };
+      await push.send(user, { text: 'Hello', push: { collapseKey } }, options);
+      expect(fake.messages).toMatchObject([{ headers: { ttl: '1' }, payload: { collapseKey } }]);
+    },
+  );
+
   it('keeps one VAPID token per push service, and renews it before it expires', async () => {
     const devices = [fake.subscribe(), fake.subscribe(), other.subscribe()];
     for (const hours of [0, 2, 10]) {

@@ -83,6 +83,7 @@ function PushCard({ push }: { push: PushContent }) {
           ['Image', push.image],
           ['Badge', push.badge?.toString()],
           ['Sound', push.sound],
+          ['Android channel', push.channelId],
           ['Collapse key', push.collapseKey],
           ['Data', push.data && <code>{JSON.stringify(push.data)}</code>],
         ]}

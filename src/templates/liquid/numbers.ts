@@ -1,0 +1,47 @@
+// What counts as a number, for every operator and filter: a JSON number or a decimal string.
+import Big from 'big.js';
+import { toValue } from 'liquidjs';
+
+const DECIMAL = /^[+-]?(\d+(\.\d+)?|\.\d+)$/;
+/** Multiplying takes quadratic time in the number of digits. */
+const MAX_DIGITS = 100;
+/** A double holds this many digits exactly. */
+const DOUBLE_DIGITS = 15;
+
+export const Decimal = Big();
+Decimal.DP = 40;
+
+export function asDecimal(given: unknown): Big | undefined {
+  const value: unknown = toValue(given);
+  if (typeof value === 'number') return Number.isFinite(value) ? Decimal(value) : undefined;
+  const text = typeof value === 'string' ? value.trim() : '';
+  const fits = text.length <= MAX_DIGITS && DECIMAL.test(text);
+  return fits ? Decimal(text.replace('+', '')) : undefined;
+}
+
+export function decimal(given: unknown): Big {
+  const value = asDecimal(given);
+  if (!value) throw new Error('the value must be a number such as 1234.5');
+  return value;
+}
+
+/**
+ * A result as a template holds it: a number, or a decimal string if a number would lose digits.
+ * An operand such as 0.3333333333333333 was rounded before, so it gives a rounded result, and a
+ * third times three is one.
+ */
+export function resultOf(result: Big, operands: unknown[] = []): number | string {
+  const value = operands.some(wasRounded) ? result.prec(DOUBLE_DIGITS) : result;
+  const [number, text] = [value.toNumber(), value.toFixed()];
+  if (!Number.isFinite(number)) throw new Error('the result is too large');
+  const isExact =
+    value.c.length <= DOUBLE_DIGITS || (Number.isSafeInteger(number) && value.eq(number));
+  return isExact || text.length > MAX_DIGITS ? number : text;
+}
+
+function wasRounded(operand: unknown): boolean {
+  if (typeof operand !== 'number') return false;
+  const { c: digits, e: exponent } = Decimal(operand);
+  // A large amount with its cents has as many digits, and means each.
+  return digits.length > DOUBLE_DIGITS && digits.length - exponent - 1 > 4;
+}
