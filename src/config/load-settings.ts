@@ -48,6 +48,12 @@ export function parseSettings(env: Environment): Settings {
         reader.get('BREAKER_COOLDOWN_MS') ?? BREAKER_COOLDOWN_IN_RETRIES * delivery.retryBaseMs,
     },
     delivery,
+    pages: {
+      name: reader.get('PREFERENCE_PAGE_NAME'),
+      logoUrl: reader.get('PREFERENCE_PAGE_LOGO_URL'),
+      color: reader.get('PREFERENCE_PAGE_COLOR'),
+      phrases: reader.get('PREFERENCE_PAGE_STRINGS') ?? {},
+    },
     webhook: readWebhook(reader),
     transportUrl: reader.get('TRANSPORT_URL'),
     otlpEndpoint: reader.get('OTEL_EXPORTER_OTLP_ENDPOINT'),

@@ -3,6 +3,7 @@ import { ACCESS } from './sections/access.js';
 import { DELIVERY } from './sections/delivery.js';
 import { EMAIL } from './sections/email.js';
 import { INTEGRATIONS } from './sections/integrations.js';
+import { PREFERENCE_PAGE } from './sections/preference-page.js';
 import { SERVICE } from './sections/service.js';
 import { SMS } from './sections/sms.js';
 import { STORAGE } from './sections/storage.js';
@@ -28,6 +29,7 @@ export const SECTIONS: Section[] = [
     help: "A provider's `_RATE` holds across all replicas and may be a fraction: `0.5` is one send in two seconds. Unset, there is no limit.",
     settings: DELIVERY,
   },
+  { title: 'Preference and unsubscribe pages', settings: PREFERENCE_PAGE },
   { title: 'Integrations', settings: INTEGRATIONS },
 ];
 
@@ -39,5 +41,6 @@ export const GENERAL = {
   ...EMAIL,
   ...SMS,
   ...DELIVERY,
+  ...PREFERENCE_PAGE,
   ...INTEGRATIONS,
 };

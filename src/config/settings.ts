@@ -1,4 +1,5 @@
 import type { ChannelOptions } from '../channels/options.js';
+import type { Phrases } from './page-phrases.js';
 
 export type DatabaseSettings =
   { engine: 'sqlite'; path: string } | { engine: 'postgres'; url: string; poolSize: number };
@@ -11,6 +12,16 @@ export interface DeliverySettings {
   concurrency: Record<string, number> & { '*': number };
   /** Sends a second across all replicas, by provider name. */
   rates: Record<string, number>;
+}
+
+/** How the pages for recipients look. */
+export interface PageSettings {
+  name?: string;
+  logoUrl?: string;
+  /** As `#rrggbb`. */
+  color: string;
+  /** The operator's own, by language. */
+  phrases: Record<string, Partial<Phrases>>;
 }
 
 /** The service's settings, checked. docs/settings.md describes each. */
@@ -35,6 +46,7 @@ export abstract class Settings {
   abstract readonly backlogLimit: number;
   abstract readonly channels: ChannelOptions;
   abstract readonly delivery: DeliverySettings;
+  abstract readonly pages: PageSettings;
   abstract readonly webhook?: { url: string; secrets: string[] };
   abstract readonly transportUrl?: string;
   abstract readonly otlpEndpoint?: string;

@@ -1,0 +1,61 @@
+import { FormatError, json, type Format } from '../settings/formats.js';
+
+/** What the pages for recipients say in English. The operator can replace any of it. */
+export const ENGLISH_PHRASES = {
+  preferencesTitle: 'Notification preferences',
+  preferencesText: 'Choose what you get, and where.',
+  essential: 'Essential messages, such as password resets, are always sent.',
+  nothingToChoose: 'There is nothing to choose here.',
+  save: 'Save',
+  saved: 'Your choices are saved.',
+  turnAllOff: 'Turn everything off',
+  unsubscribeTitle: 'Unsubscribe?',
+  unsubscribeText: 'You will stop getting these messages:',
+  unsubscribe: 'Unsubscribe',
+  unsubscribedTitle: 'You are unsubscribed',
+  unsubscribedText: 'You will get no more of these messages:',
+  undo: 'Undo',
+  resubscribedTitle: 'You are subscribed again',
+  resubscribedText: 'You will keep getting these messages:',
+  allPreferences: 'See all your preferences',
+  invalidTitle: 'This link is not valid',
+  invalidText: 'It may have been cut short. Open it again from the message.',
+  'method.email': 'Email',
+  'method.sms': 'Text message',
+  'method.push': 'Push notification',
+  'method.inbox': 'In the app',
+};
+
+/** Any strategy can be given a name, as `method.slack`. */
+export type Phrases = typeof ENGLISH_PHRASES & Record<`method.${string}`, string>;
+
+/** Reads `{"de": {"save": "Sichern"}}`. */
+export const phrasesByLanguage: Format<Record<string, Partial<Phrases>>> = (value) => {
+  const languages: Record<string, Partial<Phrases>> = {};
+  for (const [tag, phrases] of Object.entries(json(value))) {
+    const language = canonical(tag);
+    if (!language || typeof phrases !== 'object' || phrases === null) {
+      throw new FormatError(`must be by language, as {"en": {"save": "Save"}}; "${tag}" is not`);
+    }
+    if (languages[language]) throw new FormatError(`has the language ${language} twice`);
+    for (const [key, text] of Object.entries(phrases)) checkPhrase(key, text, `${tag}.${key}`);
+    languages[language] = phrases;
+  }
+  return languages;
+};
+
+function checkPhrase(key: string, text: unknown, path: string): void {
+  if (!Object.hasOwn(ENGLISH_PHRASES, key) && !key.startsWith('method.')) {
+    const known = Object.keys(ENGLISH_PHRASES).join(', ');
+    throw new FormatError(`has the unknown key ${path}; the keys are ${known}`);
+  }
+  if (typeof text !== 'string') throw new FormatError(`must have a string at ${path}`);
+}
+
+function canonical(tag: string): string | undefined {
+  try {
+    return Intl.getCanonicalLocales(tag.trim().replaceAll('_', '-'))[0];
+  } catch {
+    return undefined;
+  }
+}
