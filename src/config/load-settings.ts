@@ -10,7 +10,7 @@ import type { DatabaseSettings, DeliverySettings, Settings } from './settings.js
 
 export { SettingsError, type Environment };
 
-const BUILT_IN_METHODS = ['email', 'sms', 'push'];
+const BUILT_IN_METHODS = ['email', 'sms', 'push', 'inbox'];
 const BREAKER_COOLDOWN_IN_RETRIES = 5;
 
 export function readEnvironment(directory?: string, env?: Environment): Record<string, string> {
@@ -47,6 +47,12 @@ export function parseSettings(env: Environment): Settings {
       breakerCooldownMs:
         reader.get('BREAKER_COOLDOWN_MS') ?? BREAKER_COOLDOWN_IN_RETRIES * delivery.retryBaseMs,
     },
+    inbox: {
+      origins: reader.get('INBOX_ORIGINS') ?? [],
+      retentionDays: reader.get('INBOX_RETENTION_DAYS'),
+      rateLimit: reader.get('INBOX_RATE_LIMIT'),
+      maxStreams: reader.get('INBOX_MAX_STREAMS'),
+    },
     delivery,
     pages: {
       name: reader.get('PREFERENCE_PAGE_NAME'),
@@ -59,7 +65,7 @@ export function parseSettings(env: Environment): Settings {
     otlpEndpoint: reader.get('OTEL_EXPORTER_OTLP_ENDPOINT'),
   };
   if (!reader.has('PLUGINS') && !BUILT_IN_METHODS.includes(settings.defaultMethod)) {
-    reader.report('DEFAULT_METHOD must be email, sms, push or a strategy from PLUGINS');
+    reader.report('DEFAULT_METHOD must be email, sms, push, inbox or a strategy from PLUGINS');
   }
   reader.throwIfInvalid();
   return settings;

@@ -2,6 +2,7 @@ import type { Definitions } from '../settings/definition.js';
 import { ACCESS } from './sections/access.js';
 import { DELIVERY } from './sections/delivery.js';
 import { EMAIL } from './sections/email.js';
+import { INBOX } from './sections/inbox.js';
 import { INTEGRATIONS } from './sections/integrations.js';
 import { PREFERENCE_PAGE } from './sections/preference-page.js';
 import { SERVICE } from './sections/service.js';
@@ -24,6 +25,7 @@ export const SECTIONS: Section[] = [
   { title: 'Email', settings: EMAIL, channel: 'email' },
   { title: 'SMS', settings: SMS, channel: 'sms' },
   { title: 'Push', settings: {}, channel: 'push' },
+  { title: 'Inbox', settings: INBOX },
   {
     title: 'Delivery',
     help: "A provider's `_RATE` holds across all replicas and may be a fraction: `0.5` is one send in two seconds. Unset, there is no limit.",
@@ -40,6 +42,7 @@ export const GENERAL = {
   ...ACCESS,
   ...EMAIL,
   ...SMS,
+  ...INBOX,
   ...DELIVERY,
   ...PREFERENCE_PAGE,
   ...INTEGRATIONS,

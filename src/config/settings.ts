@@ -24,6 +24,15 @@ export interface PageSettings {
   phrases: Record<string, Partial<Phrases>>;
 }
 
+export interface InboxSettings {
+  /** Each may hold one `*`. */
+  origins: string[];
+  retentionDays: number;
+  /** Requests a second, per user and process. */
+  rateLimit: number;
+  maxStreams: number;
+}
+
 /** The service's settings, checked. docs/settings.md describes each. */
 export abstract class Settings {
   abstract readonly production: boolean;
@@ -45,6 +54,7 @@ export abstract class Settings {
   /** Unfinished deliveries beyond which new ones are refused. */
   abstract readonly backlogLimit: number;
   abstract readonly channels: ChannelOptions;
+  abstract readonly inbox: InboxSettings;
   abstract readonly delivery: DeliverySettings;
   abstract readonly pages: PageSettings;
   abstract readonly webhook?: { url: string; secrets: string[] };
