@@ -32,6 +32,7 @@ const TABLES: Record<CopiedTable, { key: string[]; pageSize?: number }> = {
   broadcast_counts: { key: ['broadcast_id', 'name', 'shard'] },
   categories: { key: ['name'] },
   throttles: { key: ['id'] },
+  receipt_tokens: { key: ['token'] },
   sandbox_messages: { key: ['id'], pageSize: 20 },
 };
 const FILLED_BY_CALLERS: CopiedTable[] = [

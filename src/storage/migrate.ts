@@ -5,10 +5,11 @@ import { inbox } from './migrations/002-inbox.js';
 import { suppressionExpiry } from './migrations/003-suppression-expiry.js';
 import { broadcasts } from './migrations/004-broadcasts.js';
 import { searchTags } from './migrations/005-search-tags.js';
+import { receiptTokens } from './migrations/006-receipt-tokens.js';
 import type { Tables } from './tables.js';
 
 /** A store's format version is how many of these it has had. Append only. */
-const MIGRATIONS = [initial, inbox, suppressionExpiry, broadcasts, searchTags];
+const MIGRATIONS = [initial, inbox, suppressionExpiry, broadcasts, searchTags, receiptTokens];
 const MIGRATION_LOCK = 7_061_746_966;
 
 /**

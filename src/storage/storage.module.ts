@@ -12,6 +12,7 @@ import { DigestRepository } from './digest.repository.js';
 import { InboxRepository } from './inbox.repository.js';
 import { NotificationSearch } from './notification-search.js';
 import { NotificationRepository } from './notification.repository.js';
+import { ReceiptRepository } from './receipt.repository.js';
 import { SandboxRepository } from './sandbox.repository.js';
 import { SendRateRepository } from './send-rate.repository.js';
 import { SettingRepository } from './setting.repository.js';
@@ -32,6 +33,7 @@ const REPOSITORIES = [
   InboxRepository,
   NotificationRepository,
   NotificationSearch,
+  ReceiptRepository,
   SandboxRepository,
   SendRateRepository,
   SettingRepository,

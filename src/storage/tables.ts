@@ -64,5 +64,7 @@ export interface Tables {
   categories: { name: string; record: string };
   /** `times` is a JSON list of when each notification that counts is or was due. */
   throttles: { id: string; window_ms: number; expires_at: number; times: string };
+  /** The one-time tokens of callbacks that have been taken. */
+  receipt_tokens: { token: string; seen_at: number };
   sandbox_messages: { id: string; notification_id: string | null; message: string };
 }

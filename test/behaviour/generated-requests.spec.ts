@@ -61,6 +61,7 @@ const BODIES = {
   'POST /notify/preview': notifications,
   'POST /notify/batch': [{ notifications: [email({ idempotencyKey: 'key' }), templated] }],
   'PUT /strategies/default': [{ method: 'email' }],
+  'POST /receipts/:provider': [{ type: 'email.delivered', data: { to: [ADA.email] } }],
   'PUT /templates/:name': [template],
   'POST /templates/preview': [{ template, variables: { name: 'Ada' }, user }],
   'PUT /users/:id': [profile],
