@@ -5,7 +5,6 @@ import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { KeyRing } from './api/auth/key-ring.js';
 import { configureHttp, createAdapter } from './api/http/server.js';
 import { serveOpenApi } from './api/openapi/openapi.js';
-import { skipMicroservicesPreload } from './api/transports/preload.js';
 import { AppModule } from './app.module.js';
 import { parseSettings, readEnvironment } from './config/load-settings.js';
 import type { Settings } from './config/settings.js';
@@ -22,7 +21,6 @@ export async function startService(
   clock = new Clock(),
   logger: LoggerService = new JsonLogger(settings.logLevel),
 ): Promise<NestFastifyApplication> {
-  skipMicroservicesPreload();
   const app = await NestFactory.create<NestFastifyApplication>(
     AppModule.forRoot(settings, clock),
     createAdapter(),

@@ -1,12 +1,9 @@
 import { once } from 'node:events';
-import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { connect, createServer } from 'node:net';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { Transport } from '@nestjs/microservices';
 import { email } from '../support/api.js';
 import { afterTest } from '../support/cleanup.js';
-import { launch } from '../support/launch.js';
+import { emptyDatabase, launch } from '../support/launch.js';
 import { service } from '../support/service.js';
 import {
   clientOf,
@@ -94,45 +91,12 @@ describe('the TCP transport', () => {
   });
 });
 
-describe('the built service', () => {
-  /** Starts it so that, as it exits, it lists every script that it has loaded. */
-  async function traced(env) {
-    const folder = await mkdtemp(join(tmpdir(), 'nest-notify-'));
-    afterTest(() => rm(folder, { recursive: true }));
-    const [hook, scripts] = [join(folder, 'hook.cjs'), join(folder, 'scripts')];
-    await writeFile(
-      hook,
-      `process.on('exit', () => {
-         const session = new (require('node:inspector').Session)();
-         const urls = [];
-         session.connect();
-         session.on('Debugger.scriptParsed', ({ params }) => urls.push(params.url));
-         session.post('Debugger.enable');
-         require('node:fs').writeFileSync(${JSON.stringify(scripts)}, urls.join(' '));
-       });`,
-    );
-    const own = { DATABASE_URL: `sqlite:${folder}/notify.db`, NODE_OPTIONS: `--require=${hook}` };
-    const running = await launch({ ...KEYS, ...own, ...env });
-    async function stop() {
-      const { code } = await running.kill('SIGTERM');
-      const found = (await readFile(scripts, 'utf8')).match(
-        /@nestjs\/microservices|amqp|@nats-io/g,
-      );
-      return { code, loaded: [...new Set(found)] };
-    }
-    return { ...running, stop };
-  }
+it('serves TCP from the built service, which stops cleanly with a client connected', async () => {
+  const address = await newAddress();
+  const { url } = await emptyDatabase();
+  const running = await launch({ ...KEYS, DATABASE_URL: url, TRANSPORT_URL: address.url });
+  const { id } = await (await clientOf(address)).send(keyed());
 
-  it('loads no transport unless TRANSPORT_URL is set', async () => {
-    expect(await (await traced({})).stop()).toEqual({ code: 0, loaded: [] });
-  }, 300_000);
-
-  it('serves TCP with no broker driver, and stops cleanly with a client connected', async () => {
-    const address = await newAddress();
-    const running = await traced({ TRANSPORT_URL: address.url });
-    const { id } = await (await clientOf(address)).send(keyed());
-
-    expect(await running.ended(id)).toMatchObject({ status: 'sent' });
-    expect(await running.stop()).toEqual({ code: 0, loaded: ['@nestjs/microservices'] });
-  }, 300_000);
-});
+  expect(await running.ended(id)).toMatchObject({ status: 'sent' });
+  expect(await running.kill('SIGTERM')).toMatchObject({ code: 0 });
+}, 300_000);
