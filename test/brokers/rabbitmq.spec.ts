@@ -224,10 +224,41 @@ describe('the RabbitMQ transport', () => {
     expect(output).not.toContain('a-private');
   }, 300_000);
 
-  it('does not start on a queue that is not durable', async () => {
+  it.each([
+    { durable: false },
+    { arguments: { 'x-max-priority': 5, 'x-dead-letter-exchange': 'amq.direct' } },
+  ])('uses queues that were declared beforehand with %j', async (options) => {
     const address = await newAddress();
-    await address.channel.assertQueue(address.queue, { durable: false });
+    await address.channel.assertQueue(address.queue, options);
+    await address.channel.assertQueue(`${address.queue}.dead`, options);
+    const { running } = await serviceOn(address);
+    await address.publish(JSON.stringify(email()));
+    await address.publish('not JSON');
 
-    await expect(serviceOn(address)).rejects.toThrow(/TRANSPORT_URL.*durable/);
+    await storedCount(running, 1);
+    expect((await address.nextDead()).content.toString()).toBe('not JSON');
+  });
+
+  it("spends none of a quorum queue's delivery limit on messages that must wait", async () => {
+    const address = await newAddress();
+    await address.channel.assertQueue(address.queue, {
+      arguments: { 'x-queue-type': 'quorum', 'x-delivery-limit': 1 },
+    });
+    const dead = `${address.queue}.dead`;
+    await address.channel.assertQueue(dead, { maxLength: 1, overflow: 'reject-publish' });
+    address.channel.sendToQueue(dead, Buffer.from('takes the only place'));
+    const { running } = await serviceOn(address, { BACKLOG_LIMIT: '1' });
+    const blocker = await running.accept(email({ sendAt: TOMORROW }));
+
+    await address.publish(JSON.stringify(email({ idempotencyKey: 'order-1' })));
+    await address.publish(JSON.stringify(email()), { messageId: 'two' });
+    await address.publish('not JSON');
+    await logged(running, 'backlog_full', 8);
+    await logged(running, 'so it is held', 4);
+    await running.post(`/notifications/${blocker.id}/cancel`);
+    await address.nextDead();
+
+    await until(async () => (await running.caught()).length === 2);
+    expect((await address.nextDead()).content.toString()).toBe('not JSON');
   });
 });

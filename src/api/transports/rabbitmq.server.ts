@@ -37,8 +37,7 @@ export class RabbitMqServer extends ServerRMQ {
     super({
       urls: [url.href],
       queue: url.searchParams.get('queue') || DEFAULT_QUEUE,
-      // With a dead-letter argument here, every client would have to declare the very same one.
-      queueOptions: { durable: true },
+      noAssert: true,
       noAck: false,
       prefetchCount: PREFETCH,
       gracefulShutdown: true,
@@ -54,7 +53,7 @@ export class RabbitMqServer extends ServerRMQ {
         if (!this.isClosing && connection.isConnected()) connection.reconnect();
       });
     });
-    await channel.assertQueue(this.deadQueue, { durable: true });
+    for (const queue of [this.deadQueue, this.queue]) await this.declareIfAbsent(queue, channel);
     await super.setupChannel(channel, ready);
   }
 
@@ -78,21 +77,42 @@ export class RabbitMqServer extends ServerRMQ {
       store: (submission, outbox) => storeOnce(submission, outbox, delivery),
     };
 
-    const { idempotencyKey } = Object(packet.data) as { idempotencyKey?: unknown };
-    const hasId = delivery.id !== undefined || Boolean(idempotencyKey);
-
     let result = await this.intake.accept(packet, arrival);
     while (isPassing(result)) {
-      await setTimeout(PAUSE_MS);
-      if (this.closedChannels.has(channel)) return;
-      // One with no id waits here: back in the queue, it could be taken for an earlier twin.
-      if (hasId || this.isClosing) return channel.nack(message, false, true);
+      if (!(await this.hold(message, channel))) return;
       result = await this.intake.accept(packet, arrival);
     }
 
-    if (result instanceof Problem) await this.deadLetter(message, result, channel);
+    while (result instanceof Problem && !(await this.deadLetter(message, result, channel))) {
+      this.logger.error(`RabbitMQ did not take a message for ${this.deadQueue}, so it is held`);
+      if (!(await this.hold(message, channel))) return;
+    }
     reply(message, packet, result, channel);
     channel.ack(message);
+  }
+
+  /**
+   * Pauses, and says whether the message is still ours to try again. A requeue would count towards a
+   * quorum queue's delivery limit, and make a message with no id look like its earlier twin.
+   */
+  private async hold(message: ConsumeMessage, channel: ConfirmChannel): Promise<boolean> {
+    await setTimeout(PAUSE_MS);
+    if (this.closedChannels.has(channel)) return false;
+    if (this.isClosing) channel.nack(message, false, true);
+    return !this.isClosing;
+  }
+
+  /** A queue that exists is used as it is: declaring it again would need its very arguments. */
+  private async declareIfAbsent(queue: string, channel: ConfirmChannel): Promise<void> {
+    // The broker closes a channel that asks about an unknown queue.
+    const probe = await this.unwrap<AmqpConnectionManager>().connection?.createChannel();
+    try {
+      await probe?.on('error', () => {}).checkQueue(queue);
+      await probe?.close();
+    } catch {
+      // With a dead-letter argument here, every client would have to declare the very same one.
+      await channel.assertQueue(queue, { durable: true });
+    }
   }
 
   private deliveryOf(message: ConsumeMessage, packet: Packet, channel: ConfirmChannel) {
@@ -117,20 +137,18 @@ export class RabbitMqServer extends ServerRMQ {
     return trip;
   }
 
+  /** Resolves with whether the broker took the copy. */
   private async deadLetter(message: ConsumeMessage, problem: Problem, channel: ConfirmChannel) {
     const { contentType, messageId, correlationId, timestamp } = message.properties;
     const { code, detail } = problem.toJSON();
     const headers = { 'x-problem-code': code, 'x-problem-detail': detail };
     const options = { contentType, messageId, correlationId, timestamp, headers, persistent: true };
     // The broker would confirm, and drop, a message for a queue that someone has deleted.
-    await channel.assertQueue(this.deadQueue, { durable: true });
+    await this.declareIfAbsent(this.deadQueue, channel);
     const refusal = await new Promise((resolve) => {
       channel.sendToQueue(this.deadQueue, message.content, options, resolve);
     });
-    if (!refusal) return;
-    await setTimeout(PAUSE_MS);
-    channel.nack(message, false, true);
-    throw new Error(`RabbitMQ did not take a message for ${this.deadQueue}, so it is requeued`);
+    return !refusal;
   }
 }
 
