@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { OutboxModule } from '../outbox/outbox.module.js';
 import { TemplatesModule } from '../templates/templates.module.js';
 import { UsersModule } from '../users/users.module.js';
+import { CategoriesController } from './controllers/categories.controller.js';
 import { KeysController } from './controllers/keys.controller.js';
 import { NotificationsController } from './controllers/notifications.controller.js';
 import { NotifyController } from './controllers/notify.controller.js';
@@ -11,6 +12,7 @@ import { StatsController } from './controllers/stats.controller.js';
 import { StrategiesController } from './controllers/strategies.controller.js';
 import { SuppressionsController } from './controllers/suppressions.controller.js';
 import { TemplatesController } from './controllers/templates.controller.js';
+import { TopicsController } from './controllers/topics.controller.js';
 import { UnsubscribeController } from './controllers/unsubscribe.controller.js';
 import { UsersController } from './controllers/users.controller.js';
 import { Summaries } from './summaries.js';
@@ -24,6 +26,8 @@ import { Summaries } from './summaries.js';
     StrategiesController,
     TemplatesController,
     UsersController,
+    TopicsController,
+    CategoriesController,
     SuppressionsController,
     SandboxController,
     StatsController,

@@ -139,6 +139,16 @@ export const suppressionQuerySchema = suppressionKeyQuerySchema.extend(paging);
 
 export const pageQuerySchema = z.strictObject(paging);
 
+export const topicQuerySchema = z.strictObject({
+  userId: parameter(userIdSchema).describe("Only this user's topics"),
+  ...paging,
+});
+
+export const memberQuerySchema = z.strictObject({
+  ...paging,
+  limit: wholeNumber(LIMITS.userIds).describe('50 unless given'),
+});
+
 export const statsQuerySchema = z.strictObject({
   hours: wholeNumber(24 * 30).describe('24 unless given'),
 });

@@ -1,10 +1,17 @@
 import { Module } from '@nestjs/common';
+import { CategoryService } from './category.service.js';
 import { SubscriptionService } from './subscription.service.js';
 import { SuppressionService } from './suppression.service.js';
 import { UnsubscribeLinks } from './unsubscribe-links.js';
 import { UserService } from './user.service.js';
 
-const SERVICES = [SubscriptionService, SuppressionService, UnsubscribeLinks, UserService];
+const SERVICES = [
+  CategoryService,
+  SubscriptionService,
+  SuppressionService,
+  UnsubscribeLinks,
+  UserService,
+];
 
 @Module({ providers: SERVICES, exports: SERVICES })
 export class UsersModule {}

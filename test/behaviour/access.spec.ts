@@ -7,7 +7,8 @@ const KEYS = { API_KEYS: 'shop:shop-key,billing:billing-key', ADMIN_KEY: 'admin-
 
 /** From the contract, not from the code. A route that is in neither list must be the admin's. */
 const PUBLIC = /^\w+ \/(health\/|docs|openapi\.json|console|receipts\/|unsubscribe\/)/;
-const SERVICE = /^(\w+ \/(notify|notifications|users\/|metrics)|GET \/(strategies|templates|keys))/;
+const SERVICE =
+  /^(\w+ \/(notify|notifications|users\/|topics|broadcasts|metrics)|GET \/(strategies|templates|categories|keys))/;
 
 describe('keys', () => {
   it('are enforced on every route', async () => {

@@ -68,6 +68,9 @@ const BODIES = {
   'PATCH /users/:id': [profile],
   'POST /users/:id/devices': [device],
   'DELETE /users/:id/devices': [device],
+  'POST /topics/:topic/members': [{ userIds: ['ada', 'bo'] }],
+  'DELETE /topics/:topic/members': [{ userIds: ['bo'] }],
+  'PUT /categories/:name': [{ label: 'News', methods: ['sms'], locales: { de: { label: 'Neu' } } }],
   'POST /suppressions': [{ ...suppression, reason: 'Asked by phone' }],
   'DELETE /suppressions': [suppression],
 };

@@ -168,6 +168,11 @@ describe('the OpenAPI document', () => {
       await call(id, 404);
     }
 
+    const news = { at: 'news' };
+    const onNews = 'putCategory getCategory listCategories addMembers removeMembers listMembers';
+    for (const id of [...onNews.split(' '), 'listTopics']) await call(id, 200, news);
+    await call('deleteCategory', 204, news);
+
     await call('addSuppression', 201);
     const plain = `listSuppressions listNotifications listTemplates previewTemplate preview getStats
       getCurrentKey listUsers listStrategies setDefaultStrategy checkLiveness checkReadiness getMetrics`;

@@ -57,6 +57,15 @@ export const REQUEST_EXAMPLES: Examples = {
   },
   patchUser: { endQuietHours: { quietHours: null } },
   addDevice: { android: { provider: 'fcm', token: 'dGhlLXRva2VuLWZyb20tdGhlLWFwcA' } },
+  addMembers: { two: { userIds: ['42', '43'] } },
+  removeMembers: { one: { userIds: ['43'] } },
+  putCategory: {
+    news: {
+      label: 'Product news',
+      description: 'What is new, about once a month',
+      locales: { de: { label: 'Neuigkeiten', description: 'Was es Neues gibt, etwa monatlich' } },
+    },
+  },
   addSuppression: {
     complaint: { method: 'email', address: 'grace@example.com', reason: 'Asked us to stop' },
   },

@@ -21,6 +21,8 @@ const TAGS: Record<string, string> = {
   Strategies: 'The ways of sending, and which is the default',
   Templates: 'Versioned Liquid templates, by language',
   Users: 'Stored addresses, devices, preferences and quiet hours',
+  Topics: 'Named sets of users, to broadcast to',
+  Categories: 'What recipients can switch on and off, in words that they understand',
   Suppressions: 'Addresses that are not sent to',
   Sandbox: 'What was caught in place of being sent',
   Stats: 'Outcomes and backlog',
