@@ -7,14 +7,16 @@ import {
 } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import { EmailNotificationStrategy } from './channels/email/email.strategy.js';
-import type { ChannelOptions } from './channels/options.js';
+import { DEFAULT_SEND_TIMEOUT_MS, type ChannelOptions } from './channels/options.js';
 import { PushNotificationStrategy } from './channels/push/push.strategy.js';
 import { SmsNotificationStrategy } from './channels/sms/sms.strategy.js';
+import { Clock } from './notification/clock.js';
 import { NotificationService } from './notification/notification.service.js';
 import type {
   NotificationStrategy,
   StrategyFunction,
 } from './notification/notification.strategy.js';
+import { adapt } from './notification/plugin/adapter.js';
 import {
   CUSTOM_STRATEGIES,
   DEFAULT_METHOD,
@@ -79,7 +81,11 @@ export class NotificationModule {
 }
 
 async function createCustomStrategies(
-  { strategies = {} }: NotificationOptions,
+  {
+    strategies = {},
+    clock = new Clock(),
+    sendTimeoutMs = DEFAULT_SEND_TIMEOUT_MS,
+  }: NotificationOptions,
   moduleRef: ModuleRef,
 ): Promise<Record<string, NotificationStrategy>> {
   const created: Record<string, NotificationStrategy> = {};
@@ -97,7 +103,8 @@ async function createCustomStrategies(
         `Strategy "${name}" must be a function, or have a send(user, message) method`,
       );
     }
-    created[name.toLowerCase()] = strategy;
+    const method = name.toLowerCase();
+    created[method] = adapt(method, strategy, clock, sendTimeoutMs);
   }
   return created;
 }

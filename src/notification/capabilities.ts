@@ -108,12 +108,16 @@ export interface ReadsReceipts {
   readReceipts(callback: Callback): Promise<Receipt[] | undefined>;
 }
 
+/** The same methods, free to answer with a promise. */
+type MayWait<Methods> = {
+  [Name in keyof Methods]: Methods[Name] extends (...given: infer Given) => infer Answer
+    ? (...given: Given) => Answer | Promise<Answer>
+    : never;
+};
+
 export type CapableStrategy = NotificationStrategy &
   Partial<
-    ResolvesRecipients &
-      NormalizesAddresses &
-      ChecksMessages &
-      PreviewsMessages &
+    MayWait<ResolvesRecipients & NormalizesAddresses & ChecksMessages & PreviewsMessages> &
       HoldsMessages &
       HasProviders &
       ReadsReceipts

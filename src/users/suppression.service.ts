@@ -32,7 +32,7 @@ export class SuppressionService {
 
   /** Resolves with all that is then held under that key. */
   async add(typed: SuppressionKey, note = 'Suppressed by the operator'): Promise<Held> {
-    const key = this.normalized(typed);
+    const key = await this.normalized(typed);
     const reason = { code: 'suppressed_by_operator', message: note };
     return this.database.write(async (trx) => {
       await this.hold(trx, { ...key, reason, source: 'operator' });
@@ -44,7 +44,7 @@ export class SuppressionService {
   async lift(typed: SuppressionKey, source?: Source): Promise<boolean> {
     // As typed first: an address that settings no longer allow must still be liftable.
     let held = await this.find(typed);
-    if (held.length === 0) held = await this.find(this.normalized(typed));
+    if (held.length === 0) held = await this.find(await this.normalized(typed));
     const sources = source ? [source] : SOURCES;
     if (!held.some((each) => sources.includes(each.source))) return false;
     await this.database.write((trx) => this.suppressions.remove(trx, held, sources));
@@ -89,10 +89,10 @@ export class SuppressionService {
     return held.filter((entry) => entry.method === method && entry.category === category);
   }
 
-  private normalized(key: SuppressionKey): SuppressionKey {
+  private async normalized(key: SuppressionKey): Promise<SuppressionKey> {
     const strategy = this.context.named(key.method);
     try {
-      return { ...key, address: strategy.normalizeAddress?.(key.address) ?? key.address };
+      return { ...key, address: (await strategy.normalizeAddress?.(key.address)) ?? key.address };
     } catch (error) {
       if (!(error instanceof InvalidInputError)) throw error;
       throw new InvalidInputError(error.issues.map((issue) => ({ ...issue, path: 'address' })));

@@ -1,18 +1,18 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../notification/clock.js';
-import { InvalidInputError, NO_ADDRESS } from '../notification/errors.js';
+import { InvalidInputError } from '../notification/errors.js';
 import { LIMITS } from '../notification/limits.js';
 import { NotificationService } from '../notification/notification.service.js';
 import { deviceAddress, devicesOf, type Device, type User } from '../notification/user.js';
 import { Database, type Reader, type Transaction } from '../storage/database.js';
 import type { Profile, QuietHours } from '../notification/records.js';
-import { EVERY_CATEGORY } from '../storage/suppression.js';
+import { EVERY_CATEGORY, type SuppressionKey } from '../storage/suppression.js';
 import { SuppressionRepository } from '../storage/suppression.repository.js';
 import { UserRepository } from '../storage/user.repository.js';
 import { withChanges } from './preferences.js';
+import { checkAddresses, checkMethods, checkProfile } from './profile-checks.js';
 import type { ProfileInput } from './profile.schema.js';
-
-const MAX_CATEGORIES = 200;
+import { recipientsOf } from './recipients.js';
 
 export type StoredUser = Profile & { id: string; devices: Device[] };
 
@@ -51,27 +51,25 @@ export class UserService {
   }
 
   replace(id: string, input: ProfileInput): Promise<StoredUser | undefined> {
-    return this.database.write(async (trx) => {
+    return this.save(id, { devices: undefined, ...input }, async (trx) => {
       await this.users.createIfAbsent(trx, id);
       await this.users.lockProfile(trx, id);
-      return this.save(trx, id, {}, { devices: undefined, ...input });
+      return {};
     });
   }
 
   /** Changes only the fields that are given. Resolves with nothing if there is no such user. */
   patch(id: string, input: ProfileInput): Promise<StoredUser | undefined> {
-    return this.database.write(async (trx) => {
-      const current = await this.users.lockProfile(trx, id);
-      return current && this.save(trx, id, current, input);
-    });
+    return this.save(id, input, (trx) => this.users.lockProfile(trx, id));
   }
 
   /** Makes the user if need be, since an app often registers its token before anything else. */
-  addDevice(id: string, device: Device): Promise<StoredUser | undefined> {
+  async addDevice(id: string, device: Device): Promise<StoredUser | undefined> {
+    await checkAddresses(this.context, { devices: [device] });
     return this.database.write(async (trx) => {
       await this.users.createIfAbsent(trx, id);
       await this.users.lockProfile(trx, id);
-      await this.register(trx, id, { devices: [device] });
+      await this.register(trx, id, [device]);
       return this.find(id, trx);
     });
   }
@@ -82,77 +80,64 @@ export class UserService {
     return (await this.database.write((trx) => this.users.removeDevices(trx, id, spellings))) > 0;
   }
 
-  private async save(trx: Transaction, id: string, current: Profile, input: ProfileInput) {
-    const { id: idInBody, devices, deviceToken, preferences, addresses, ...fields } = input;
+  /** Lays `input` over the profile that `lockBase` gives. */
+  private async save(
+    id: string,
+    input: ProfileInput,
+    lockBase: (trx: Transaction) => Promise<Profile | undefined>,
+  ) {
+    const { id: idInBody, devices, deviceToken, preferences, ...fields } = input;
     if (idInBody !== undefined && idInBody !== id) {
       throw InvalidInputError.at('id', 'Differs from the id in the URL');
     }
-    const profile: Profile = { ...current, ...fields };
-    if ('addresses' in input)
-      profile.addresses = addresses && { ...current.addresses, ...addresses };
-    if ('preferences' in input) {
-      profile.preferences = preferences && withChanges(current.preferences, preferences);
-    }
-    this.check(profile);
-    const reachable = this.addressesOf(profile);
-    await this.users.saveProfile(trx, id, profile);
+    // Strategies are asked before the commit, which a slow plugin would hold up.
+    const stored = preferences && (await this.find(id));
+    checkMethods(this.context, preferences, stored?.preferences);
+    await checkAddresses(this.context, { ...fields, devices, deviceToken });
+    const addresses = { ...stored?.addresses, ...fields.addresses };
+    const resubscribed = await this.turnedOn(preferences, { ...stored, ...input, id, addresses });
 
-    if ('devices' in input) await this.users.removeDevices(trx, id);
-    await this.register(trx, id, { devices, deviceToken });
+    return this.database.write(async (trx) => {
+      const base = await lockBase(trx);
+      if (!base) return undefined;
+      const profile: Profile = { ...base, ...fields };
+      if (fields.addresses) profile.addresses = { ...base.addresses, ...fields.addresses };
+      if ('preferences' in input) {
+        profile.preferences = preferences && withChanges(base.preferences, preferences);
+      }
+      checkProfile(profile);
+      await this.users.saveProfile(trx, id, profile);
 
-    // Turning a category back on also takes back an unsubscribe by link, but never a complaint.
-    const resubscribed = Object.entries(preferences ?? {})
-      .filter(([category]) => category !== EVERY_CATEGORY)
-      .flatMap(([category, choices]) =>
-        reachable.filter(({ method }) => choices?.[method]).map((key) => ({ ...key, category })),
-      );
-    await this.suppressions.remove(trx, resubscribed, ['recipient']);
-    return this.find(id, trx);
+      if ('devices' in input) await this.users.removeDevices(trx, id);
+      await this.register(trx, id, devicesOf({ devices, deviceToken }));
+      await this.suppressions.remove(trx, resubscribed, ['recipient']);
+      return this.find(id, trx);
+    });
   }
 
-  private async register(trx: Transaction, id: string, user: User): Promise<void> {
-    const devices = devicesOf(user);
+  private async register(trx: Transaction, id: string, devices: Device[]): Promise<void> {
     if (devices.length === 0) return;
     // A device that is registered again is live again.
-    const pushed = this.addressesOf(user).filter(({ method }) => method === 'push');
-    await this.suppressions.remove(trx, pushed, ['provider']);
+    const keys = devices.map((device) => ({ method: 'push', address: deviceAddress(device) }));
+    await this.suppressions.remove(trx, keys, ['provider']);
     await this.users.registerDevices(trx, id, devices, this.clock.now());
     if ((await this.users.devices(id, trx)).length > LIMITS.devices) {
       throw InvalidInputError.at('devices', `A user has at most ${LIMITS.devices} devices`);
     }
   }
 
-  private check({ quietHours, timeZone, addresses = {}, preferences = {} }: Profile): void {
-    if (quietHours && !timeZone) throw InvalidInputError.at('timeZone', 'Required for quietHours');
-    if (Object.keys(addresses).length > LIMITS.mapEntries) {
-      throw InvalidInputError.at('addresses', `At most ${LIMITS.mapEntries} entries`);
-    }
-    const categories = Object.values(preferences);
-    if (categories.length > MAX_CATEGORIES) {
-      throw InvalidInputError.at('preferences', `At most ${MAX_CATEGORIES} categories`);
-    }
-    // A misspelt method would look like an opt-out and stop nothing.
-    for (const [category, choices] of Object.entries(preferences)) {
-      for (const method of Object.keys(choices)) {
-        if (method !== '*') this.context.named(method, `preferences.${category}.${method}`);
+  /** Turning a category back on also takes back an unsubscribe by link, but never a complaint. */
+  private async turnedOn(changes: ProfileInput['preferences'] = {}, user: User) {
+    const keys: SuppressionKey[] = [];
+    for (const [method, strategy] of this.context.strategies) {
+      const categories = Object.keys(changes).filter(
+        (category) => category !== EVERY_CATEGORY && changes[category]?.[method] === true,
+      );
+      if (categories.length === 0) continue;
+      for (const { to } of await recipientsOf(strategy, method, user).catch(() => [])) {
+        if (to) keys.push(...categories.map((category) => ({ method, address: to, category })));
       }
     }
-  }
-
-  /** Where each strategy would reach this user. An address that one of them refuses is an error. */
-  private addressesOf(user: User): { method: string; address: string }[] {
-    return [...this.context.strategies].flatMap(([method, strategy]) => {
-      try {
-        return strategy.recipients?.(user).map(({ to }) => ({ method, address: to })) ?? [];
-      } catch (error) {
-        if (!(error instanceof InvalidInputError)) throw error;
-        if (error.code === NO_ADDRESS) return [];
-        const issues = error.issues.map((issue) => ({
-          ...issue,
-          path: issue.path.replace(/^user\./, ''),
-        }));
-        throw new InvalidInputError(issues, error.code);
-      }
-    });
+    return keys;
   }
 }

@@ -43,11 +43,11 @@ export class NotificationsController {
     @CurrentCaller() caller: Caller,
   ): Promise<NotificationPage> {
     const { limit = DEFAULT_PAGE_SIZE, to, method, service } = query;
-    if (method) this.context.named(method);
+    if (method) await this.checkMethod(method);
     if (service && !maySee(caller, { owner: service })) return { items: [], nextCursor: null };
     const { items, nextCursor = null } = await this.search.page({
       ...query,
-      to: to && storedAddress(this.context, to, method),
+      to: to && (await storedAddress(this.context, to, method)),
       owner: confinedTo(caller) ?? service,
       metadata: metadataIn(query),
       metadataValue: query.metadata,
@@ -107,6 +107,13 @@ export class NotificationsController {
   ): Promise<NotificationView> {
     await this.cancelAndRetry.retry(await this.visible(id, caller), deliveryId);
     return notificationView(await this.visible(id, caller));
+  }
+
+  /** A plugin that has been taken out may have left work behind. Any other name is a slip. */
+  private async checkMethod(method: string): Promise<void> {
+    if (this.context.strategies.has(method)) return;
+    const { items } = await this.search.page({ method, limit: 1 });
+    if (items.length === 0) this.context.named(method);
   }
 
   /** Another service's notification looks the same as none at all. */

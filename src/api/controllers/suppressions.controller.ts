@@ -47,7 +47,7 @@ export class SuppressionsController {
     const found = await this.stored.list({
       method,
       category,
-      address: address && storedAddress(this.context, address, method),
+      address: address && (await storedAddress(this.context, address, method)),
       after: cursor ? fromCursor(cursor) : undefined,
       limit: limit + 1,
     });

@@ -1,6 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { InvalidInputError } from '../../notification/errors.js';
 import { LIMITS } from '../../notification/limits.js';
+import { NotificationService } from '../../notification/notification.service.js';
+import { addressKey } from '../../notification/user.js';
 import type { Transaction } from '../../storage/database.js';
 import { DigestRepository } from '../../storage/digest.repository.js';
 import { newId } from '../../storage/ids.js';
@@ -20,6 +22,7 @@ import { fingerprint, type Submission } from './submission.js';
 @Injectable()
 export class Digests {
   constructor(
+    private readonly context: NotificationService,
     private readonly ledger: Ledger,
     private readonly planner: Planner,
     private readonly templates: TemplateService,
@@ -31,7 +34,7 @@ export class Digests {
   async gather(trx: Transaction, plan: Plan, submission: Submission) {
     const { key = '', windowSeconds = 0 } = submission.request.digest ?? {};
     const { notification: planned } = plan;
-    const group = groupOf(plan, key);
+    const group = groupOf(plan, key, this.context);
     const openId = await this.groups.lock(trx, group);
 
     const member: Notification = {
@@ -80,7 +83,7 @@ export class Digests {
     const { name, version } = open.template;
     const template = await this.templates.load(name, { version, reader: trx });
 
-    const shrunk = this.rendered(
+    const shrunk = await this.rendered(
       open,
       content,
       content.digest.items.toSpliced(position, 1),
@@ -105,17 +108,17 @@ export class Digests {
   }
 
   /** Gives nothing if these items make a message that cannot be sent: too long for an SMS, say. */
-  private rendered(
+  private async rendered(
     { deliveries, standby }: Notification,
     former: Content,
     items: Record<string, unknown>[],
     template: LoadedTemplate,
-  ): Content | undefined {
+  ): Promise<Content | undefined> {
     const user = former.digest?.user ?? {};
     const content = { ...former, digest: { user, items } };
     try {
       content.message = this.planner.render(template, content, user, items.at(-1));
-      this.planner.check([...deliveries, ...standby.flat()], content);
+      await this.planner.check([...deliveries, ...standby.flat()], content);
       return content;
     } catch (error) {
       if (error instanceof InvalidInputError) return undefined;
@@ -129,9 +132,18 @@ export class Digests {
 }
 
 /** Only what would be sent in the same way, to the same person, is gathered. */
-function groupOf({ notification, targets }: Plan, key: string): string {
+function groupOf(
+  { notification, targets, content }: Plan,
+  key: string,
+  context: NotificationService,
+): string {
   const { owner, userId, template, category, priority, sensitive, onUncertain } = notification;
-  const addresses = targets.map(({ step, method, to }) => [step, method, to?.toLowerCase()]);
+  const addresses = targets.map(({ id, step, method, to }) => [
+    step,
+    method,
+    // A strategy that does not say whom it reaches may go by anything in the user.
+    context.named(method).recipients ? to && addressKey(to) : content.recipients[id],
+  ]);
   const manner = [template?.name, category, priority, Boolean(sensitive), onUncertain];
   return fingerprint([owner, key, userId, addresses, manner]);
 }

@@ -1,5 +1,4 @@
 import { Injectable } from '@nestjs/common';
-import type { CapableStrategy, Recipient } from '../../notification/capabilities.js';
 import { Clock } from '../../notification/clock.js';
 import { InvalidInputError, NO_ADDRESS } from '../../notification/errors.js';
 import { NotificationService } from '../../notification/notification.service.js';
@@ -8,6 +7,7 @@ import { deliveryId, newId } from '../../storage/ids.js';
 import type { Content, Notification, Target } from '../../notification/records.js';
 import { TemplateService, type LoadedTemplate } from '../../templates/template.service.js';
 import { endOfQuietHours } from '../../users/quiet-hours.js';
+import { recipientsOf } from '../../users/recipients.js';
 import { UnsubscribeLinks } from '../../users/unsubscribe-links.js';
 import { UserService } from '../../users/user.service.js';
 import { advance, startStep } from '../rules/notification-rules.js';
@@ -44,7 +44,7 @@ export class Planner {
     checkTimes(request, now);
 
     const notification = blankNotification(submission, now);
-    const { asked, standby, recipients } = this.address(
+    const { asked, standby, recipients } = await this.address(
       notification.id,
       methods,
       request.fallback,
@@ -58,7 +58,7 @@ export class Planner {
       if (request.digest) content.digest = { user, items: [request.variables ?? {}] };
       content.message = this.render(template, content, user, request.variables);
     }
-    this.check(targets, content);
+    await this.check(targets, content);
 
     const windowMs = Math.ceil((request.digest?.windowSeconds ?? 0) * 1000);
     let dueAt = Math.max(request.sendAt ?? 0, now + windowMs);
@@ -80,28 +80,29 @@ export class Planner {
   }
 
   /** Asks each strategy, once for each of its routes, whether it can take the message. */
-  check(targets: Target[], { message, recipients }: Content): void {
+  async check(targets: Target[], { message, recipients }: Content): Promise<void> {
     const checked = new Set<string>();
     for (const { id, method, route } of targets) {
       const recipient = recipients[id];
       const channel = `${method}/${route}`;
       if (!recipient || checked.has(channel)) continue;
       checked.add(channel);
-      this.context.named(method).check?.(recipient, message);
+      await this.context.named(method).check?.(recipient, message);
     }
   }
 
-  private address(id: string, methods: string[], fallback: string[] = [], user: User) {
+  private async address(id: string, methods: string[], fallback: string[] = [], user: User) {
     // In a plain object, each new id would make V8 build a new hidden class.
     const recipients: Content['recipients'] = Object.create(null);
     let firstMissing: InvalidInputError | undefined;
     let position = 0;
 
-    const targetsOf = (method: string, step: number): Target[] => {
+    const targetsOf = async (method: string, step: number): Promise<Target[]> => {
       const strategy = this.context.named(method, step === 0 ? 'method' : `fallback.${step - 1}`);
       const nextId = () => deliveryId(id, ++position);
       try {
-        return recipientsOf(strategy, method, user).map(({ user: recipient, to, route }) => {
+        const found = await recipientsOf(strategy, method, user);
+        return found.map(({ user: recipient, to, route }) => {
           const target = { id: nextId(), method, route, to, step };
           recipients[target.id] = recipient;
           return target;
@@ -115,25 +116,13 @@ export class Planner {
       }
     };
 
-    // This runs for every request, and `flatMap` is slow.
     const asked: Target[] = [];
-    for (const method of methods) asked.push(...targetsOf(method, 0));
-    const standby = fallback.map((method, index) => targetsOf(method, index + 1));
+    for (const method of methods) asked.push(...(await targetsOf(method, 0)));
+    const standby: Target[][] = [];
+    for (const method of fallback) standby.push(await targetsOf(method, standby.length + 1));
     if (firstMissing && Object.keys(recipients).length === 0) throw firstMissing;
     return { asked, standby, recipients };
   }
-}
-
-function recipientsOf(
-  strategy: CapableStrategy,
-  method: string,
-  user: User,
-): (Omit<Recipient, 'to'> & { to: string | null })[] {
-  // A strategy that posts to one fixed place needs no address.
-  if (!strategy.recipients) return [{ to: user.addresses?.[method] ?? null, user }];
-  const recipients = strategy.recipients(user);
-  if (recipients.length > 0) return recipients;
-  throw InvalidInputError.at(`user.addresses.${method}`, `Required for ${method}`, NO_ADDRESS);
 }
 
 function checkTimes({ sendAt, expiresAt }: NotifyRequest, now: number): void {

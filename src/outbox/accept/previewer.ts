@@ -23,22 +23,23 @@ export class Previewer {
     const candidates = notification.deliveries.map((delivery) => ({ notification, delivery }));
     const rules = await this.policy.load(this.database, candidates);
 
-    const deliveries = candidates.flatMap((candidate) => {
+    const deliveries: PreviewView['deliveries'] = [];
+    for (const candidate of candidates) {
       const { id, method, to, job } = candidate.delivery;
       const recipient = content.recipients[id];
-      if (!recipient || !job) return [];
-      const shown = this.context.named(method).preview?.(recipient, content.message) ?? {
+      if (!recipient || !job) continue;
+      const shown = (await this.context.named(method).preview?.(recipient, content.message)) ?? {
         content: { ...structured(content.message) },
       };
-      return {
+      deliveries.push({
         method,
         to,
         ...shown,
         content: notification.sensitive ? null : shown.content,
         sendAt: iso(job.runAt),
         suppressed: rules.objection(candidate) ?? null,
-      };
-    });
+      });
+    }
     return { deliveries };
   }
 }

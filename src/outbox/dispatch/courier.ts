@@ -5,10 +5,10 @@ import { Clock } from '../../notification/clock.js';
 import { NotAttemptedError, SendError } from '../../notification/errors.js';
 import { NotificationService } from '../../notification/notification.service.js';
 import type { Attempt, SendOptions, SendResult } from '../../notification/notification.strategy.js';
+import { asSendError, asSendResult } from '../../notification/plugin/send-outcome.js';
 import type { Job } from '../../storage/queue.js';
 import type { SendReport } from '../rules/delivery-rules.js';
 import { Claims, type Claim } from './claims.js';
-import { asSendError, asSendResult } from './strategy-outcome.js';
 import { Pacer } from './pacer.js';
 import type { JobRun } from './worker.js';
 
@@ -40,6 +40,8 @@ export class Courier {
     const last = delivery.attempts.at(-1);
     const attempts: Attempt[] = [];
     const startedAt = this.clock.now();
+    // An error that names no kind says nothing of whether the message left.
+    const assumedKind = onUncertain === 'stop' ? 'uncertain' : 'retryable';
 
     const outcome = await this.notifyWithinDeadline(claim, {
       deliveryId: delivery.id,
@@ -53,7 +55,7 @@ export class Courier {
         (provider === booked || (await this.pacer.admit(provider))) &&
         this.clock.now() < (expiresAt ?? Infinity),
       onAttempt: (attempt) => attempts.push(attempt),
-    }).then(asSendResult, (error: unknown) => asSendError(error, onUncertain));
+    }).then(asSendResult, (error: unknown) => asSendError(error, assumedKind, this.clock.now()));
 
     // A strategy need not report its attempts, and a deadline can cut one short.
     const failure = outcome instanceof SendError ? outcome : undefined;

@@ -1,0 +1,110 @@
+// What a plugin's optional methods give, in the forms that capabilities.ts promises. Each throws if
+// nothing of the kind can be made of it.
+import type {
+  Preview,
+  ProviderCheck,
+  ProviderHealth,
+  Receipt,
+  Recipient,
+} from '../capabilities.js';
+import { FAILURE_KINDS, InvalidInputError } from '../errors.js';
+import { LIMITS } from '../limits.js';
+import type { User } from '../user.js';
+import { finite, instant, jsonObject, list, membersOf, oneOf, reason, text } from './values.js';
+
+const MAX_ISSUES = 20;
+/** A route becomes part of a queue's name. */
+const ROUTE = /^[\w.-]{1,100}$/;
+const RECHECK_OPEN_PROVIDER_MS = 1000;
+
+export function asAddress(given: unknown): string | undefined {
+  const address = text(given, Infinity);
+  if (address && address.length > LIMITS.lineLength) throw new RangeError('An address is too long');
+  return address?.trim() ? address : undefined;
+}
+
+/** `{to: user.addresses.chat}` for a user who has none is no recipient. */
+export function asRecipients(given: unknown, whole: User): Recipient[] {
+  const recipients = list(given ?? []).flatMap(({ to, user = whole, route }) => {
+    const address = asAddress(to);
+    return address ? { to: address, user: jsonObject(user), route: asRoute(route) } : [];
+  });
+  if (recipients.length <= LIMITS.devices) return recipients;
+  throw new RangeError(`It gave more than ${LIMITS.devices} recipients`);
+}
+
+export function asPreview(given: unknown): Preview {
+  const { content, segments, encoding } = membersOf(given);
+  return { content: jsonObject(content), segments: finite(segments), encoding: text(encoding) };
+}
+
+export function asHealth(given: unknown, now: number): ProviderHealth[] {
+  return list(given).map(({ name, route, state, retryAt, lastError }) => {
+    const health: ProviderHealth = {
+      name: text(name) ?? 'unnamed',
+      route: asRoute(route),
+      state: oneOf(['open', 'half-open'] as const, state) ?? 'closed',
+      lastError: reason(lastError),
+    };
+    if (health.state !== 'open') return health;
+    // A lane sleeps until then, and with no time ahead it would spin.
+    const until = instant(retryAt) ?? now;
+    return { ...health, retryAt: until > now ? until : now + RECHECK_OPEN_PROVIDER_MS };
+  });
+}
+
+export function asChecks(given: unknown): ProviderCheck[] {
+  return list(given).map(({ provider, ok, detail }) => ({
+    provider: text(provider) ?? 'unnamed',
+    ok: Boolean(ok),
+    detail: text(detail) ?? '',
+  }));
+}
+
+/** One that makes no sense is left out, and the rest still count. */
+export function asReceipts(given: unknown, name: string): Receipt[] | undefined {
+  if (!given) return undefined;
+  return list(given).flatMap((receipt): Receipt | [] => {
+    const consent = oneOf(['opt-out', 'opt-in'] as const, receipt.type);
+    const address = asAddress(receipt.address);
+    if (consent) return address ? { type: consent, address } : [];
+
+    const deliveryId = text(receipt.deliveryId);
+    const status = oneOf(['sent', 'delivered', 'failed'] as const, receipt.status);
+    if (receipt.type !== 'delivery' || !deliveryId || !status) return [];
+    const failure = reason(receipt.failure);
+    const kind = oneOf(FAILURE_KINDS, membersOf(receipt.failure).kind) ?? 'rejected';
+    return {
+      type: 'delivery',
+      deliveryId,
+      status,
+      provider: text(receipt.provider) ?? name,
+      providerMessageId: text(receipt.providerMessageId) ?? '',
+      failure: failure && { ...failure, kind },
+    };
+  });
+}
+
+/**
+ * The refusal that an error means, with `path` to blame if it names no field. Gives nothing for a
+ * bug or an outage, which are not the caller's to mend.
+ */
+export function asRefusal(error: unknown, path: string): InvalidInputError | undefined {
+  const { name, kind, code, message, issues, syscall } = membersOf(error);
+  const isBlamed = kind === 'rejected' || kind === 'gone';
+  const isPlain = (name === undefined || name === 'Error') && !kind && !syscall;
+  if (!Array.isArray(issues) && !isBlamed && !isPlain) return undefined;
+
+  const named = list(Array.isArray(issues) ? issues.slice(0, MAX_ISSUES) : []).map((issue) => ({
+    path: text(issue.path) ?? path,
+    message: text(issue.message) ?? 'Is not valid',
+  }));
+  const whole = { path, message: text(message) ?? text(error) ?? 'Is refused' };
+  return new InvalidInputError(named.length > 0 ? named : [whole], text(code));
+}
+
+function asRoute(given: unknown): string | undefined {
+  const route = text(given) || undefined;
+  if (route === undefined || ROUTE.test(route)) return route;
+  throw new RangeError('A route is up to 100 letters, digits, dots, - and _');
+}

@@ -1,0 +1,54 @@
+// What a profile must be before it is stored. Only what a request gives is held against the
+// strategies, since those may have changed since the rest was stored.
+import { InvalidInputError, NO_ADDRESS } from '../notification/errors.js';
+import { LIMITS } from '../notification/limits.js';
+import type { NotificationService } from '../notification/notification.service.js';
+import type { Profile } from '../notification/records.js';
+import type { User } from '../notification/user.js';
+import type { ProfileInput } from './profile.schema.js';
+
+const MAX_CATEGORIES = 200;
+/** These read fields of their own. Any other strategy has a say only on its entry in `addresses`. */
+const OWN_FIELDS = ['email', 'sms', 'push'];
+
+export function checkProfile({ quietHours, timeZone, addresses = {}, preferences = {} }: Profile) {
+  if (quietHours && !timeZone) throw InvalidInputError.at('timeZone', 'Required for quietHours');
+  if (Object.keys(addresses).length > LIMITS.mapEntries) {
+    throw InvalidInputError.at('addresses', `At most ${LIMITS.mapEntries} entries`);
+  }
+  if (Object.keys(preferences).length > MAX_CATEGORIES) {
+    throw InvalidInputError.at('preferences', `At most ${MAX_CATEGORIES} categories`);
+  }
+}
+
+/** A misspelt method would look like an opt-out and stop nothing. One already stored may stay. */
+export function checkMethods(
+  context: NotificationService,
+  given: ProfileInput['preferences'] = {},
+  stored: Profile['preferences'] = {},
+): void {
+  const known = new Set(['*', ...Object.values(stored).flatMap((choices) => Object.keys(choices))]);
+  for (const [category, choices] of Object.entries(given)) {
+    for (const [method, choice] of Object.entries(choices ?? {})) {
+      if (choice === null || known.has(method)) continue;
+      context.named(method, `preferences.${category}.${method}`);
+    }
+  }
+}
+
+export async function checkAddresses(context: NotificationService, user: User): Promise<void> {
+  for (const [method, strategy] of context.strategies) {
+    if (!OWN_FIELDS.includes(method) && !user.addresses?.[method]) continue;
+    try {
+      await strategy.recipients?.(user);
+    } catch (error) {
+      // A plugin's own failure must not cost the user an opt-out or a device.
+      if (!(error instanceof InvalidInputError) || error.code === NO_ADDRESS) continue;
+      const issues = error.issues.map((issue) => ({
+        ...issue,
+        path: issue.path.replace(/^user\./, ''),
+      }));
+      throw new InvalidInputError(issues, error.code);
+    }
+  }
+}
