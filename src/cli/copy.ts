@@ -23,7 +23,7 @@ export async function copy({ from, to }: CopyFlags): Promise<Report> {
   if (!('path' in source)) throw new UsageError('--from must be the path of a SQLite store');
   if (!('url' in target)) throw new UsageError('Give a postgres:// URL in --to or DATABASE_URL');
 
-  const copied = await copyToPostgres(source.path, target.url, leaseMs(settings));
+  const copied = await copyToPostgres(source.path, target.url, leaseMs(settings), current.schema);
   return {
     json: { from: source.path, copied },
     lines: [

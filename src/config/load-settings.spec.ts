@@ -52,6 +52,7 @@ describe('parseSettings', () => {
   it('has defaults for everything', () => {
     expect(parseSettings({ PORT: '', SMTP_HOST: ' ' })).toEqual({
       production: false,
+      tracing: { protobuf: false, refusals: [] },
       host: '127.0.0.1',
       port: 3000,
       role: 'all',

@@ -7,6 +7,7 @@ import { GENERAL } from './sections.js';
 import { SettingsError } from './settings-error.js';
 import { SettingsReader, type Environment } from './settings-reader.js';
 import type { DatabaseSettings, DeliverySettings, Settings } from './settings.js';
+import { readTracing } from './tracing-settings.js';
 
 export { SettingsError, type Environment };
 
@@ -62,7 +63,7 @@ export function parseSettings(env: Environment): Settings {
     },
     webhook: readWebhook(reader),
     transportUrl: reader.get('TRANSPORT_URL'),
-    otlpEndpoint: reader.get('OTEL_EXPORTER_OTLP_ENDPOINT'),
+    tracing: readTracing(reader),
   };
   if (!reader.has('PLUGINS') && !BUILT_IN_METHODS.includes(settings.defaultMethod)) {
     reader.report('DEFAULT_METHOD must be email, sms, push, inbox or a strategy from PLUGINS');
@@ -74,11 +75,12 @@ export function parseSettings(env: Environment): Settings {
 function readDatabase(reader: SettingsReader): DatabaseSettings {
   const location = reader.get('DATABASE_URL');
   const poolSize = reader.get('DATABASE_POOL_SIZE');
-  if ('url' in location) return { engine: 'postgres', url: location.url, poolSize };
+  const schema = reader.get('DATABASE_SCHEMA');
+  if ('url' in location) return { engine: 'postgres', url: location.url, schema, poolSize };
   if (reader.get('ROLE') !== 'all') {
     reader.report('ROLE other than all needs PostgreSQL in DATABASE_URL; SQLite has one process');
   }
-  return { engine: 'sqlite', path: location.path };
+  return { engine: 'sqlite', path: location.path, schema };
 }
 
 function readKeys(reader: SettingsReader): Pick<Settings, 'apiKeys' | 'adminKey'> {

@@ -1,8 +1,18 @@
 import type { ChannelOptions } from '../channels/options.js';
 import type { Phrases } from './page-phrases.js';
 
-export type DatabaseSettings =
-  { engine: 'sqlite'; path: string } | { engine: 'postgres'; url: string; poolSize: number };
+export type DatabaseSettings = {
+  /** On SQLite it only says where a copy to PostgreSQL goes. */
+  schema?: string;
+} & ({ engine: 'sqlite'; path: string } | { engine: 'postgres'; url: string; poolSize: number });
+
+export interface TracingSettings {
+  /** Where spans are posted. Without it there is no tracing. */
+  url?: string;
+  protobuf: boolean;
+  /** What was asked for and cannot be done. */
+  refusals: string[];
+}
 
 export interface DeliverySettings {
   retryBaseMs: number;
@@ -59,5 +69,5 @@ export abstract class Settings {
   abstract readonly pages: PageSettings;
   abstract readonly webhook?: { url: string; secrets: string[] };
   abstract readonly transportUrl?: string;
-  abstract readonly otlpEndpoint?: string;
+  abstract readonly tracing: TracingSettings;
 }

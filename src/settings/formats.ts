@@ -125,6 +125,15 @@ export const database: Format<{ path: string } | { url: string }> = (value) => {
   return { url: value };
 };
 
+/** PostgreSQL reads an unquoted name in lower case too. The length is pg-boss's limit. */
+export const schemaName: Format<string> = (value) => {
+  demand(
+    /^(?!pg_|pgboss$)[a-z_][\w-]{0,49}$/i.test(value),
+    'must be one name of up to 50 letters, digits, _ or -, and neither pgboss nor pg_…',
+  );
+  return value.toLowerCase();
+};
+
 export const bearerSecret: Format<string> = (value) => {
   demand(/^[!-~]+$/.test(value), 'must be ASCII with no spaces, to fit an Authorization header');
   return value;

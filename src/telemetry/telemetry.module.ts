@@ -1,4 +1,4 @@
-import { Module } from '@nestjs/common';
+import { Logger, Module } from '@nestjs/common';
 import { Registry } from 'prom-client';
 import { Settings } from '../config/settings.js';
 import { Clock } from '../notification/clock.js';
@@ -32,12 +32,13 @@ export class TelemetryModule {}
 
 /** With no collector to send to, the SDK is not even loaded. */
 async function startTracing(
-  { otlpEndpoint }: Settings,
+  { tracing: { url, protobuf, refusals } }: Settings,
   ledger: Ledger,
   providers: KnownProviders,
   clock: Clock,
 ) {
-  if (!otlpEndpoint) return null;
+  for (const refusal of refusals) new Logger('Tracing').error(refusal);
+  if (!url) return null;
   const { DeliveryTraces } = await import('./tracing/delivery-traces.js');
-  return new DeliveryTraces(otlpEndpoint, ledger, providers, clock);
+  return new DeliveryTraces({ url, protobuf }, ledger, providers, clock);
 }

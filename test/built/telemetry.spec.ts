@@ -131,6 +131,22 @@ describe('tracing', () => {
     expect(api.output()).toContain('Spans do not reach OTEL_EXPORTER_OTLP_ENDPOINT');
   });
 
+  it('posts protobuf to the traces endpoint, and names a variable that it cannot follow', async () => {
+    const api = await start({
+      OTEL_EXPORTER_OTLP_ENDPOINT: `${collector.url}/wrong`,
+      OTEL_EXPORTER_OTLP_TRACES_ENDPOINT: `${collector.url}/v1/traces`,
+      OTEL_EXPORTER_OTLP_PROTOCOL: 'http/protobuf',
+      OTEL_TRACES_EXPORTER: 'otlp,zipkin',
+    });
+
+    const { id } = await api.send(sms());
+    await stop(api);
+
+    expect(collector.spans).toEqual([]);
+    expect(collector.raw).toContain(id);
+    expect(api.output()).toContain('OTEL_TRACES_EXPORTER=zipkin is not supported');
+  });
+
   it('loads the SDK only when it is on', async () => {
     const spy = await scratchFile(
       'spy.cjs',
@@ -145,6 +161,7 @@ describe('tracing', () => {
     };
 
     expect(await loadsSdk({ OTEL_EXPORTER_OTLP_ENDPOINT: '' })).toBe(false);
+    expect(await loadsSdk({ OTEL_SDK_DISABLED: 'true' })).toBe(false);
     expect(await loadsSdk({})).toBe(true);
   });
 });

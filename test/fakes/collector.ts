@@ -14,6 +14,7 @@ export async function startCollectorFake() {
     const body = await text(request);
     if (request.url !== '/v1/traces') return void response.writeHead(404).end();
     fake.raw += body;
+    if (request.headers['content-type'] === 'application/x-protobuf') return void response.end();
     for (const { resource, scopeSpans } of JSON.parse(body).resourceSpans) {
       for (const span of scopeSpans.flatMap(({ spans }) => spans)) {
         fake.spans.push({ ...span, attributes: plain(span), resource: plain(resource) });

@@ -21,4 +21,21 @@ export const INTEGRATIONS = {
     format: formats.baseUrl,
     help: 'Your OpenTelemetry collector, for traces',
   },
+  OTEL_EXPORTER_OTLP_TRACES_ENDPOINT: {
+    format: formats.httpUrl,
+    help: 'The whole URL for traces, in place of `/v1/traces` on that collector',
+  },
+  OTEL_EXPORTER_OTLP_PROTOCOL: {
+    format: formats.lowerCase,
+    help: '`http/protobuf`, or else `http/json`. gRPC is not supported',
+  },
+  OTEL_EXPORTER_OTLP_TRACES_PROTOCOL: {
+    format: formats.lowerCase,
+    help: 'The same, and it wins',
+  },
+  OTEL_TRACES_EXPORTER: {
+    format: formats.listOf(formats.lowerCase),
+    help: '`none` turns tracing off. `otlp` turns it on, by default to `http://localhost:4318`',
+  },
+  OTEL_SDK_DISABLED: { format: formats.boolean, help: '`true` turns tracing off' },
 } satisfies Definitions;

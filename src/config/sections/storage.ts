@@ -8,6 +8,10 @@ export const STORAGE = {
     secret: true,
     help: '`sqlite:<path>` or `postgres://user:password@host/database`. `:memory:` is refused, as it is not durable',
   },
+  DATABASE_SCHEMA: {
+    format: formats.schemaName,
+    help: "A PostgreSQL schema for this installation's tables and queue, made if it is missing. Unset, the first of the `search_path`",
+  },
   DATABASE_POOL_SIZE: {
     format: formats.count,
     default: '10',

@@ -5,7 +5,7 @@ import type { Ledger, Transition } from '../../outbox/ledger.js';
 import { isUnderWay } from '../../outbox/rules/status.js';
 import type { Notification } from '../../notification/records.js';
 import type { KnownAttempt, KnownProviders } from '../known-providers.js';
-import { createTracerProvider } from './otlp.js';
+import { createTracerProvider, type Collector } from './otlp.js';
 import { SpanIds } from './span-ids.js';
 
 /**
@@ -19,12 +19,12 @@ export class DeliveryTraces implements OnApplicationShutdown {
   private readonly tracer;
 
   constructor(
-    endpoint: string,
+    collector: Collector,
     ledger: Ledger,
     private readonly providers: KnownProviders,
     private readonly clock: Clock,
   ) {
-    this.sdk = createTracerProvider(endpoint, this.ids);
+    this.sdk = createTracerProvider(collector, this.ids);
     this.tracer = this.sdk.getTracer('nest-notify');
     ledger.observe((trx, transitions) =>
       trx.afterCommit(() => transitions.forEach((transition) => this.write(transition))),

@@ -1,5 +1,6 @@
 import { Logger } from '@nestjs/common';
-import { OTLPTraceExporter } from '@opentelemetry/exporter-trace-otlp-http';
+import { OTLPTraceExporter as JsonExporter } from '@opentelemetry/exporter-trace-otlp-http';
+import { OTLPTraceExporter as ProtobufExporter } from '@opentelemetry/exporter-trace-otlp-proto';
 import { detectResources, envDetector, resourceFromAttributes } from '@opentelemetry/resources';
 import {
   BatchSpanProcessor,
@@ -11,11 +12,17 @@ import {
 /** One commit can end thousands of spans at once, and the SDK drops those past 2,048. */
 const MAX_WAITING_SPANS = 16_384;
 
+export interface Collector {
+  url: string;
+  protobuf: boolean;
+}
+
 /** It is not registered globally, so it leaves a plugin's or a preloaded SDK alone. */
-export function createTracerProvider(endpoint: string, idGenerator: IdGenerator) {
-  const url = endpoint.replace(/(\/v1\/traces)?$/, '/v1/traces');
+export function createTracerProvider({ url, protobuf }: Collector, idGenerator: IdGenerator) {
   const maxQueueSize = Number(process.env.OTEL_BSP_MAX_QUEUE_SIZE) || MAX_WAITING_SPANS;
-  const exporter = reportingOutages(new OTLPTraceExporter({ url }));
+  const exporter = reportingOutages(
+    protobuf ? new ProtobufExporter({ url }) : new JsonExporter({ url }),
+  );
   return new NodeTracerProvider({
     idGenerator,
     resource: resourceFromAttributes({ 'service.name': 'nest-notify' }).merge(
