@@ -19,6 +19,10 @@ function has(name) {
   return existsSync(join('node_modules', name));
 }
 
+function hasTools() {
+  return has('jest');
+}
+
 function isBuilt() {
   const sources = readdirSync('src', { recursive: true })
     .filter((file) => !file.endsWith('.spec.ts'))
@@ -37,20 +41,25 @@ function run(command) {
   }
 }
 
+/** Not asking after what is cached halves the time, but fails on a version newer than the cache. */
+function runPreferringCache(command) {
+  run(`${command} --prefer-offline || ${command}`);
+}
+
 function install() {
-  const withTools = flags.includes('--tools') || has('jest');
+  const withTools = flags.includes('--tools') || hasTools();
   const options = `${withTools ? '--include=dev' : '--omit=dev'} ${NPM_FLAGS}`;
   if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json')) {
-    run(`npm ci ${options}`);
-  } else if ((withTools && !has('jest')) || (!has('@swc/core') && !isBuilt())) {
+    runPreferringCache(`npm ci ${options}`);
+  } else if ((withTools && !hasTools()) || (!has('@swc/core') && !isBuilt())) {
     // This only adds, where `npm ci` would first empty the folder under a running service.
-    run(`npm install --no-save ${options}`);
+    runPreferringCache(`npm install --no-save ${options}`);
   }
 }
 
 function build() {
   if (!isBuilt() && has('@swc/core')) run('node scripts/build.js');
-  if (flags.includes('--types') && has('typescript') && !existsSync('dist/index.d.ts')) {
+  if (flags.includes('--types') && hasTools() && !existsSync('dist/index.d.ts')) {
     run('npm run --silent types');
   }
 }

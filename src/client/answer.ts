@@ -1,5 +1,5 @@
-import type { ProblemDetails } from '../api/responses.schema.js';
 import { NotifyApiError, NotSentError } from './errors.js';
+import type { ProblemDetails } from './server-types.js';
 
 /** The body of a successful answer. Any other is thrown as a `NotifyApiError`. */
 export function readAnswer(response: Response, text: string): unknown {

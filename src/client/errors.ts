@@ -1,5 +1,4 @@
-import type { ProblemDetails } from '../api/responses.schema.js';
-import type { NotificationView } from '../outbox/views.schema.js';
+import type { NotificationView, ProblemDetails } from './server-types.js';
 
 /** A call that did not succeed. */
 export abstract class NotifyError extends Error {

@@ -1,13 +1,14 @@
+import { Connection, path } from './connection.js';
 import type {
   BatchResult,
   NotificationPage,
+  NotificationView,
+  PreviewView,
   StrategiesView,
   TemplateList,
   TemplateView,
   UserView,
-} from '../api/responses.schema.js';
-import type { NotificationView, PreviewView } from '../outbox/views.schema.js';
-import { Connection, path } from './connection.js';
+} from './server-types.js';
 import type {
   BatchItem,
   BatchItemResult,

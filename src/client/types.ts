@@ -1,25 +1,18 @@
-// Only types come from the server, so the client cannot drift from it and loads none of it.
-import type { z } from 'zod';
-import type { notificationFiltersSchema } from '../api/requests.schema.js';
-import type { BatchResult } from '../api/responses.schema.js';
-import type { deviceSchema } from '../notification/user.schema.js';
-import type { notifyRequestSchema } from '../outbox/accept/request.schema.js';
-import type { profileSchema } from '../users/profile.schema.js';
+import type { BatchResult, NotificationFilter, NotifyBody } from './server-types.js';
+
+export type { Device, Profile } from './server-types.js';
 
 /** These times may also be given as dates. */
 type WithDates<Fields, Time extends keyof Fields> = Omit<Fields, Time> & {
   [Name in Time]?: Fields[Name] | Date;
 };
 
-export type NotifyRequest = WithDates<z.input<typeof notifyRequestSchema>, 'sendAt' | 'expiresAt'>;
+export type NotifyRequest = WithDates<NotifyBody, 'sendAt' | 'expiresAt'>;
 export type BatchItem = NotifyRequest & { idempotencyKey?: string };
 export type BatchItemResult = BatchResult['results'][number] & { idempotencyKey: string };
-export type NotificationQuery = WithDates<
-  z.input<typeof notificationFiltersSchema>,
-  'since' | 'until'
-> & { [key: `metadata.${string}`]: string | number | undefined };
-export type Profile = z.input<typeof profileSchema>;
-export type Device = z.input<typeof deviceSchema>;
+export type NotificationQuery = WithDates<NotificationFilter, 'since' | 'until'> & {
+  [key: `metadata.${string}`]: string | number | undefined;
+};
 
 export interface CallOptions {
   /** Ends the call, and any wait between tries, by throwing the signal's reason. */

@@ -1,5 +1,5 @@
 import { Webhook, WebhookVerificationError } from 'standardwebhooks';
-import type { WebhookPayload } from '../webhooks/webhook-payload.js';
+import type { WebhookPayload } from './server-types.js';
 
 type IncomingHeaders = Headers | Record<string, string | string[] | undefined>;
 
