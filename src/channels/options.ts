@@ -16,6 +16,15 @@ export interface SmtpOptions {
   /** PEM certificates to trust, for a relay with a private CA. */
   ca?: string;
   maxConnections?: number;
+  /** The name to give in EHLO. */
+  name?: string;
+  /** Logs `user` in with XOAUTH2, in place of `pass`. */
+  oauthClientId?: string;
+  oauthClientSecret?: string;
+  /** Without it, the client logs in as itself. */
+  oauthRefreshToken?: string;
+  oauthTokenUrl?: string;
+  oauthScope?: string;
 }
 
 export interface EmailOptions extends Omit<OptionsOf<typeof EMAIL_VENDORS>, 'smtp'> {
@@ -108,4 +117,3 @@ export interface ChannelOptions {
 }
 
 export const DEFAULT_SEND_TIMEOUT_MS = 30_000;
-export const DEFAULT_SMTP_CONNECTIONS = 8;

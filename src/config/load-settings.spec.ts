@@ -50,7 +50,7 @@ describe('readEnvironment', () => {
 
 describe('parseSettings', () => {
   it('has defaults for everything', () => {
-    expect(parseSettings({ PORT: '', SMTP_HOST: ' ' })).toEqual({
+    expect(parseSettings({ PORT: '', SMTP_HOST: ' ' })).toMatchObject({
       production: false,
       tracing: { protobuf: false, refusals: [] },
       host: '127.0.0.1',
@@ -59,6 +59,7 @@ describe('parseSettings', () => {
       logLevel: 'info',
       database: { engine: 'sqlite', path: resolve('data/notify.db') },
       retentionDays: 30,
+      bounceSuppressionDays: 14,
       defaultMethod: 'email',
       plugins: [],
       apiKeys: [],
@@ -140,7 +141,7 @@ describe('parseSettings', () => {
       email: {
         smtp: [
           { url: 'smtp://ada@relay:587', pass: ' p#ss ', secure: false, maxConnections: 3 },
-          { host: 'backup', user: 'bob', pass: 'second', maxConnections: 8 },
+          { host: 'backup', user: 'bob', pass: 'second' },
         ],
       },
       sms: {

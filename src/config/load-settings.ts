@@ -1,4 +1,5 @@
-import { DEFAULT_SMTP_CONNECTIONS, type ChannelOptions } from '../channels/options.js';
+import { connectionsFor } from '../channels/email/smtp/known-hosts.js';
+import type { ChannelOptions } from '../channels/options.js';
 import { VENDORS } from '../channels/vendors.js';
 import { CATALOG } from './catalog.js';
 import { readChannels } from './channel-settings.js';
@@ -34,6 +35,7 @@ export function parseSettings(env: Environment): Settings {
     logLevel: reader.get('LOG_LEVEL'),
     database: readDatabase(reader),
     retentionDays: reader.get('RETENTION_DAYS'),
+    bounceSuppressionDays: reader.get('BOUNCE_SUPPRESSION_DAYS'),
     defaultMethod: reader.get('DEFAULT_METHOD'),
     plugins: reader.get('PLUGINS') ?? [],
     ...readKeys(reader),
@@ -99,7 +101,7 @@ function readDelivery(
   reader: SettingsReader,
   { email }: ChannelOptions,
 ): Omit<DeliverySettings, 'rates'> {
-  const connections = email?.smtp?.[0]?.maxConnections ?? DEFAULT_SMTP_CONNECTIONS;
+  const connections = connectionsFor(email?.smtp?.[0]);
   return {
     retryBaseMs: reader.get('RETRY_BASE_MS'),
     retryMaxAttempts: reader.get('RETRY_MAX_ATTEMPTS'),

@@ -54,6 +54,8 @@ export abstract class Settings {
   abstract readonly logLevel: string;
   abstract readonly database: DatabaseSettings;
   abstract readonly retentionDays: number;
+  /** How long a dead email address is suppressed; 0 for not at all. */
+  abstract readonly bounceSuppressionDays: number;
   abstract readonly defaultMethod: string;
   /** Absolute paths. */
   abstract readonly plugins: string[];

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { Settings } from '../config/settings.js';
 import type { ConsentReceipt } from '../notification/capabilities.js';
 import { Clock } from '../notification/clock.js';
 import { InvalidInputError, type Reason } from '../notification/errors.js';
@@ -16,6 +17,8 @@ import {
 import { SuppressionRepository } from '../storage/suppression.repository.js';
 import { UserRepository } from '../storage/user.repository.js';
 
+const DAY_MS = 86_400_000;
+
 /**
  * Addresses that are not sent to: by a provider's word, the recipient's or the operator's. Each is
  * lifted only by its own kind, or by the operator.
@@ -27,6 +30,7 @@ export class SuppressionService {
     private readonly suppressions: SuppressionRepository,
     private readonly users: UserRepository,
     private readonly context: NotificationService,
+    private readonly settings: Settings,
     private readonly clock: Clock,
   ) {}
 
@@ -56,7 +60,11 @@ export class SuppressionService {
     if (!to) return;
     const registration = (await this.users.registrations([to], trx)).get(to);
     if (registration && registration.registeredAt > goneAt) return;
-    await this.hold(trx, { method, address: to, reason, source: 'provider' });
+    // A mailbox can come back, as a push token cannot, and nobody tells us when it does.
+    const days = method === 'email' ? this.settings.bounceSuppressionDays : undefined;
+    if (days === 0) return;
+    const expiresAt = days && this.clock.now() + days * DAY_MS;
+    await this.hold(trx, { method, address: to, reason, source: 'provider', expiresAt });
   }
 
   /** A report of spam stops every category. No link or preference undoes that; the operator can. */

@@ -62,9 +62,9 @@ describe('send', () => {
     });
 
     smtp.behave = ({ stage }) =>
-      stage === 'rcpt' ? { code: 550, text: 'No such user' } : 'accept';
+      stage === 'rcpt' ? { code: 550, text: 'Mailbox full' } : 'accept';
     const failed = await call(['send', ...TO_ADA, 'Hi']);
-    expect(failed).toMatchObject({ code: 1, stdout: expect.stringContaining('No such user') });
+    expect(failed).toMatchObject({ code: 1, stdout: expect.stringContaining('Mailbox full') });
 
     smtp.behave = () => 'hang';
     expect((await call(['send', ...TO_ADA, '--wait', '1', 'Hi'])).code).toBe(4);
@@ -89,6 +89,21 @@ describe('send', () => {
 });
 
 describe('status', () => {
+  it('is unhealthy, with the reason, from the first refused login', async () => {
+    const smtp = await closing(startSmtpFake({ auth: { user: 'shop', pass: 'right' } }));
+    const { api, call } = await served({
+      SMTP_URL: smtp.url.replace('right', 'wrong'),
+      RETRY_BASE_MS: '600000',
+    });
+    const { id } = await api.accept(email());
+    await api.reaches(id, ({ deliveries }) => deliveries[0].attempts.length === 1);
+
+    expect(await call(['status'])).toMatchObject({
+      code: 1,
+      stdout: expect.stringMatching(/smtp +failing .*535.*SMTP_PASS/),
+    });
+  });
+
   it('finds the service and its admin key in .env, and needs a key otherwise', async () => {
     const { api, call } = await served({ ADMIN_KEY: 'admin-key' });
     const { id } = await api.send(email());

@@ -19,6 +19,8 @@ export interface FakeMail {
   messageId?: string;
   secure: boolean;
   user?: string;
+  /** What the client said in EHLO. */
+  clientName: string;
   connection: string;
 }
 
@@ -43,7 +45,8 @@ export type SmtpAction =
 export interface SmtpFakeOptions {
   port?: number;
   tls?: 'starttls' | 'implicit';
-  auth?: { user: string; pass: string };
+  /** With `takesToken`, it offers only XOAUTH2. */
+  auth?: { user: string; pass?: string; takesToken?: (token: string) => boolean };
   /** `false` leaves SMTPUTF8 out of what it offers. */
   utf8?: boolean;
   behave?: (step: SmtpStep) => SmtpAction | Promise<SmtpAction>;
@@ -80,6 +83,7 @@ export async function startSmtpFake({
     ...certificate,
     secure: tls === 'implicit',
     disabledCommands: [...(tls === 'starttls' ? [] : ['STARTTLS']), ...(auth ? [] : ['AUTH'])],
+    ...(auth?.takesToken && { authMethods: ['XOAUTH2'] }),
     allowInsecureAuth: !tls,
     disableReverseLookup: true,
     hideSMTPUTF8: !utf8,
@@ -89,9 +93,10 @@ export async function startSmtpFake({
       track(socket);
       done();
     },
-    onAuth({ username, password }, session, done) {
+    onAuth({ username, password, accessToken }, session, done) {
       fake.logins++;
-      if (username !== auth?.user || password !== auth?.pass) return done(reply(535, 'Bad login'));
+      const isRight = auth?.takesToken?.(accessToken) ?? password === auth?.pass;
+      if (username !== auth?.user || !isRight) return done(reply(535, 'Bad login'));
       void decide(session, { stage: 'auth' }, (error) => done(error, { user: username }));
     },
     onMailFrom: ({ address }, session, done) =>
@@ -117,7 +122,9 @@ export async function startSmtpFake({
   });
 
   const bound = (server.server.address() as AddressInfo).port;
-  const login = auth ? `${encodeURIComponent(auth.user)}:${encodeURIComponent(auth.pass)}@` : '';
+  const login = auth?.pass
+    ? `${encodeURIComponent(auth.user)}:${encodeURIComponent(auth.pass)}@`
+    : '';
   const url = `${tls === 'implicit' ? 'smtps' : 'smtp'}://${login}127.0.0.1:${bound}`;
   const fake = {
     url,
@@ -149,7 +156,7 @@ function drop(socket, secure: boolean) {
   else socket?.resetAndDestroy();
 }
 
-function readMail(raw: string, { envelope, secure, user, id }): FakeMail {
+function readMail(raw: string, { envelope, secure, user, id, hostNameAppearsAs }): FakeMail {
   return {
     from: envelope.mailFrom.address,
     to: envelope.rcptTo.map(({ address }) => address),
@@ -157,6 +164,7 @@ function readMail(raw: string, { envelope, secure, user, id }): FakeMail {
     messageId: /^Message-ID:\s*(<[^>]*>)/im.exec(raw)?.[1],
     secure,
     user: user || undefined,
+    clientName: hostNameAppearsAs,
     connection: id,
   };
 }

@@ -41,14 +41,14 @@ export function gate() {
   return held;
 }
 
-/** An HTTP endpoint that keeps each request. `answer` gives a status, or `[status, headers]`. */
+/** An HTTP endpoint that keeps each request. `answer` gives a status, or `[status, headers, body]`. */
 export async function startReceiver() {
   const receiver = { url: '', requests: [], answer: (_request): unknown => 204 };
   const server = createServer(async (request, response) => {
     const received = { url: request.url, headers: request.headers, body: await text(request) };
     receiver.requests.push(received);
-    const [status, headers] = [await receiver.answer(received)].flat();
-    response.writeHead(status, headers).end();
+    const [status, headers, body] = [await receiver.answer(received)].flat();
+    response.writeHead(status, headers).end(body);
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');
   receiver.url = `http://127.0.0.1:${server.address().port}`;

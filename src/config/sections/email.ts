@@ -7,6 +7,11 @@ export const EMAIL = {
     format: formats.listOf(formats.lowerCase),
     help: 'The providers to try, in order, such as `smtp_2,smtp`. Unset, SMTP and its backups',
   },
+  BOUNCE_SUPPRESSION_DAYS: {
+    format: formats.integer(0, 36_500),
+    default: '14',
+    help: 'How long an address that does not exist is suppressed. 0 turns that off',
+  },
   DKIM_DOMAIN: { format: formats.host, help: 'The domain to sign for; needs the next two' },
   DKIM_SELECTOR: {
     format: formats.text,

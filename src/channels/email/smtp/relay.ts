@@ -1,7 +1,14 @@
-import { isIPv4 } from 'node:net';
 import { optionError } from '../../option-error.js';
-import { DEFAULT_SMTP_CONNECTIONS, type SmtpOptions } from '../../options.js';
+import type { SmtpOptions } from '../../options.js';
 import { numbered } from '../../provider.js';
+import { connectionsFor } from './known-hosts.js';
+import {
+  isLoopback,
+  resolveCredentials,
+  secretsOf,
+  type Credentials,
+  type Refuse,
+} from './relay-login.js';
 
 /** One SMTP server, with its URL and its separate options merged and checked. */
 export interface Relay {
@@ -9,7 +16,9 @@ export interface Relay {
   host: string;
   port: number;
   loopback: boolean;
-  auth?: { user: string; pass: string };
+  auth?: Credentials;
+  /** What we call ourselves in EHLO. */
+  clientName?: string;
   secure: boolean;
   requireTLS: boolean;
   ignoreTLS: boolean;
@@ -26,8 +35,6 @@ const SUBMISSION_PORT = 587;
 /** Spelled as nodemailer does. Its other URL options could log mail or switch off the pool. */
 const URL_FLAGS = ['secure', 'requireTLS', 'ignoreTLS', 'tls.rejectUnauthorized'];
 
-type Refuse = (option: string, setting: string, problem: string) => Error;
-
 export function resolveRelay(options: SmtpOptions, index: number): Relay {
   const setting = (name: string) => numbered(name, index);
   const refuse: Refuse = (option, name, problem) =>
@@ -40,7 +47,8 @@ export function resolveRelay(options: SmtpOptions, index: number): Relay {
   const port = givenPort ?? (secure ? IMPLICIT_TLS_PORT : SUBMISSION_PORT);
   const user = url?.user || options.user;
   const pass = url?.pass || options.pass;
-  const { maxConnections = DEFAULT_SMTP_CONNECTIONS } = options;
+  const maxConnections = connectionsFor(options);
+  const clientName = options.name?.trim();
 
   if (!host || /[\s/@]/.test(host)) {
     throw refuse('host', 'SMTP_HOST', `must be a host name, unless ${setting('SMTP_URL')} is set`);
@@ -49,14 +57,15 @@ export function resolveRelay(options: SmtpOptions, index: number): Relay {
     throw refuse('port', 'SMTP_PORT', 'must be a number from 1 to 65535');
   }
   if (typeof secure !== 'boolean') throw refuse('secure', 'SMTP_SECURE', 'must be true or false');
-  if (user && !pass) throw refuse('pass', 'SMTP_PASS', 'is required with a user');
-  if (pass && !user) throw refuse('user', 'SMTP_USER', 'is required with a password');
+  if (clientName && !/^([\w.-]+|\[[\w.:]+\])$/.test(clientName)) {
+    throw refuse('name', 'SMTP_NAME', 'must be a host name, such as "mail.example.com"');
+  }
   if (!Number.isInteger(maxConnections) || maxConnections < 1) {
     throw refuse('maxConnections', 'SMTP_MAX_CONNECTIONS', 'must be 1 or more');
   }
 
   const loopback = isLoopback(host);
-  const auth = user && pass ? { user, pass } : undefined;
+  const auth = resolveCredentials({ ...options, host, user, pass }, refuse);
   const guardsPassword = Boolean(auth) && !loopback && options.allowInsecureAuth !== true;
   return {
     name: numbered('smtp', index),
@@ -64,6 +73,7 @@ export function resolveRelay(options: SmtpOptions, index: number): Relay {
     port,
     loopback,
     auth,
+    clientName,
     secure,
     requireTLS: guardsPassword || url?.flags.get('requireTLS') === true,
     ignoreTLS: !guardsPassword && url?.flags.get('ignoreTLS') === true,
@@ -72,7 +82,7 @@ export function resolveRelay(options: SmtpOptions, index: number): Relay {
       ...(url?.flags.get('tls.rejectUnauthorized') === false && { rejectUnauthorized: false }),
     },
     maxConnections,
-    secrets: auth ? [base64(`\0${user}\0${pass}`), base64(auth.pass), auth.pass] : [],
+    secrets: secretsOf(auth),
     setting,
   };
 }
@@ -109,12 +119,4 @@ function readUrl(text: string, refuse: Refuse) {
     pass: decode(url.password),
     flags,
   };
-}
-
-function base64(text: string): string {
-  return Buffer.from(text).toString('base64');
-}
-
-function isLoopback(host: string): boolean {
-  return isIPv4(host) ? host.startsWith('127.') : /^(localhost|::1)$/i.test(host);
 }

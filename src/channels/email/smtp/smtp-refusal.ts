@@ -16,6 +16,9 @@ import type { Relay } from './relay.js';
 const QUOTA_WAIT_MS = 15 * 60_000;
 const RATE_WAIT_MS = 1000;
 const MAX_NAMED_REFUSALS = 3;
+/** As Microsoft and Google say that password login is off. */
+const WANTS_OAUTH =
+  /basic authentication|application-specific password|security defaults|unrecognized authentication type/i;
 
 const STAGES: Record<string, Stage> = {
   'MAIL FROM': 'sender',
@@ -66,7 +69,7 @@ export function stageOf({ command = '' }: NodemailerError): Stage {
 export function refusal(error: NodemailerError, relay: Relay, email?: Email): SendError {
   const blame = blameFor(error, email);
   const { kind, name = REFUSED[stageOf(error)], ...details } = OUTCOMES[blame];
-  const message = `${name[1]}: ${quote(error, relay, email)}${fixFor(blame, relay)}`;
+  const message = `${name[1]}: ${quote(error, relay, email)}${fixFor(blame, error, relay)}`;
   return new SendError(
     Number(error.responseCode) < 500 ? 'retryable' : kind,
     name[0],
@@ -114,11 +117,17 @@ function blameForSender(response: string, { from, callerChoseFrom }: Email) {
   return callerChoseFrom ? 'callersSender' : 'sender';
 }
 
-function fixFor(blame: string, relay: Relay): string {
+function fixFor(blame: string, { response = '' }: NodemailerError, relay: Relay): string {
   const check = (...names: string[]) =>
     `; check ${names.map((name) => relay.setting(name)).join(' and ')}`;
   if (blame === 'sender') return '; check EMAIL_FROM';
   if (blame === 'callersSender') return '; check message.email.from';
-  if (blame !== 'login') return '';
+  if (blame !== 'login') return /\b(helo|ehlo)\b/i.test(response) ? check('SMTP_NAME') : '';
+  if (relay.auth && 'oauth' in relay.auth) {
+    return `${check('SMTP_USER')}, and that the OAuth client may send as that user`;
+  }
+  if (WANTS_OAUTH.test(response)) {
+    return `; it takes no ordinary password, so use OAuth (${relay.setting('SMTP_OAUTH_CLIENT_ID')})`;
+  }
   return check('SMTP_USER', 'SMTP_PASS');
 }

@@ -28,7 +28,7 @@ export class SmtpSession {
     private readonly relay: Relay,
     timeoutMs: number,
   ) {
-    const { host, port, secure, requireTLS, ignoreTLS, tls } = relay;
+    const { host, port, secure, requireTLS, ignoreTLS, tls, clientName } = relay;
     this.connection = new SMTPConnection({
       host,
       port,
@@ -36,6 +36,7 @@ export class SmtpSession {
       requireTLS,
       ignoreTLS,
       tls,
+      name: clientName,
       connectionTimeout: timeoutMs,
       // Ahead of the send's deadline, because a missing greeting has a hint of its own.
       greetingTimeout: timeoutMs / 2,

@@ -1,5 +1,6 @@
 import type { NodemailerError } from 'nodemailer';
 import type DKIM from 'nodemailer/lib/dkim';
+import type { Clock } from '../../../notification/clock.js';
 import { SendError } from '../../../notification/errors.js';
 import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
 import type { Provider } from '../../provider.js';
@@ -8,6 +9,7 @@ import { messageIdOf, streamMime } from '../mime.js';
 import type { Relay } from './relay.js';
 import { SessionPool, type Seat } from './session-pool.js';
 import { isCrowded, needsUtf8, smtpFailure, wantsNewConnection } from './smtp-failure.js';
+import { SmtpLogin } from './smtp-login.js';
 import { refusedCopies } from './smtp-refusal.js';
 import { SmtpSession } from './smtp-session.js';
 import { SmtpTransfer } from './smtp-transfer.js';
@@ -18,14 +20,17 @@ const NOT_ASCII = /[^ -~]/;
 export class SmtpProvider implements Provider<Email> {
   readonly name: string;
   private readonly pool: SessionPool;
+  private readonly login: SmtpLogin;
 
   constructor(
     private readonly relay: Relay,
     private readonly timeoutMs: number,
+    clock: Clock,
     private readonly dkim?: DKIM,
   ) {
     this.name = relay.name;
     this.pool = new SessionPool(relay.maxConnections);
+    this.login = new SmtpLogin(relay, clock);
   }
 
   async send(email: Email, options: SendOptions): Promise<SendResult> {
@@ -52,6 +57,7 @@ export class SmtpProvider implements Provider<Email> {
 
   close(): void {
     this.pool.close();
+    this.login.close();
   }
 
   /**
@@ -83,9 +89,11 @@ export class SmtpProvider implements Provider<Email> {
   private async sessionAt(seat: Seat, signal?: AbortSignal): Promise<SmtpSession> {
     if (seat.session?.isUsable) return seat.session;
     seat.session?.close();
-    const session = (seat.session = new SmtpSession(this.relay, this.timeoutMs));
-    await session.open(this.relay.auth && { ...this.relay.auth }, signal);
-    return session;
+    return this.login.attempt(signal, async (auth) => {
+      const session = (seat.session = new SmtpSession(this.relay, this.timeoutMs));
+      await session.open(auth, signal);
+      return session;
+    });
   }
 
   private async transmit(

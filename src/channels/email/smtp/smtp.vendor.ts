@@ -1,7 +1,8 @@
 import * as formats from '../../../settings/formats.js';
-import { DEFAULT_SMTP_CONNECTIONS, type SmtpOptions } from '../../options.js';
+import type { SmtpOptions } from '../../options.js';
 import type { Vendor } from '../../vendor.js';
 import type { Email } from '../email.js';
+import { defaultClientName } from './client-name.js';
 import { dkimSigner } from './dkim.js';
 import { resolveRelay } from './relay.js';
 import { SmtpProvider } from './smtp.provider.js';
@@ -43,22 +44,55 @@ export const smtp: Vendor<Email, SmtpOptions, 'smtp'> = {
     maxConnections: {
       name: 'SMTP_MAX_CONNECTIONS',
       format: formats.count,
-      default: String(DEFAULT_SMTP_CONNECTIONS),
-      help: 'Connections to the relay, per process',
+      tuning: true,
+      help: 'Connections to the relay, per process. Unset, 8, or 3 for Microsoft 365',
+    },
+    name: {
+      name: 'SMTP_NAME',
+      tuning: true,
+      help: "The name to give in EHLO. Unset, the machine's if it is a full one, else the sender's domain",
+    },
+    oauthClientId: {
+      name: 'SMTP_OAUTH_CLIENT_ID',
+      help: 'Logs `SMTP_USER` in with OAuth, as this client, in place of a password',
+    },
+    oauthClientSecret: {
+      name: 'SMTP_OAUTH_CLIENT_SECRET',
+      secret: true,
+      help: "That client's secret",
+    },
+    oauthRefreshToken: {
+      name: 'SMTP_OAUTH_REFRESH_TOKEN',
+      secret: true,
+      help: "The user's refresh token. Unset, the client logs in as itself",
+    },
+    oauthTokenUrl: {
+      name: 'SMTP_OAUTH_TOKEN_URL',
+      format: formats.httpUrl,
+      help: 'Where to get access tokens. Not needed for Gmail',
+    },
+    oauthScope: {
+      name: 'SMTP_OAUTH_SCOPE',
+      help: 'The scope to ask for. Not needed for Gmail or Microsoft 365',
     },
   },
   requires: [['url', 'host']],
 
-  check({ url }, rules) {
+  check({ url, oauthClientId }, rules) {
     rules.excludes('SMTP_URL', ['SMTP_HOST', 'SMTP_PORT']);
     const { username, password } = url ? new URL(url) : {};
     if (!username) rules.needs('SMTP_PASS', ['SMTP_USER']);
+    for (const part of ['CLIENT_SECRET', 'REFRESH_TOKEN', 'TOKEN_URL', 'SCOPE']) {
+      rules.needs(`SMTP_OAUTH_${part}`, ['SMTP_OAUTH_CLIENT_ID']);
+    }
+    if (oauthClientId) return;
     if (!password) rules.needs('SMTP_USER', ['SMTP_PASS']);
     if (username && !password) rules.needs('SMTP_URL', ['SMTP_PASS']);
   },
 
-  create(options, { index, timeoutMs, channels: { email } }) {
+  create(options, { index, timeoutMs, clock, channels: { email } }) {
     const relay = resolveRelay(options, index);
-    return new SmtpProvider(relay, timeoutMs, email?.dkim && dkimSigner(email.dkim));
+    relay.clientName ||= defaultClientName([email?.from, relay.auth?.user]);
+    return new SmtpProvider(relay, timeoutMs, clock, email?.dkim && dkimSigner(email.dkim));
   },
 };

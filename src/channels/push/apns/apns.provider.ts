@@ -8,7 +8,7 @@ import { SIDE_REQUEST_TIMEOUT_MS, type Answer } from '../../http/exchange.js';
 import type { Push, PushContent } from '../push-content.js';
 import { apnsHeaders } from '../push-headers.js';
 import { privateKeySetting, readSettingFile, urlSetting } from '../settings.js';
-import { TokenCache, type Token } from '../token-cache.js';
+import { TokenCache, type Token } from '../../http/token-cache.js';
 import { ApnsClient } from './apns-client.js';
 import { apnsFailure, reasonOf } from './apns-failure.js';
 import { apnsPayload } from './apns-payload.js';

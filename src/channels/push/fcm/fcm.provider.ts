@@ -8,7 +8,7 @@ import { SIDE_REQUEST_TIMEOUT_MS, timedOut, type Answer } from '../../http/excha
 import { HttpClient } from '../../http/http-client.js';
 import type { Push } from '../push-content.js';
 import { urlSetting } from '../settings.js';
-import { TokenCache } from '../token-cache.js';
+import { TokenCache } from '../../http/token-cache.js';
 import { fetchAccessToken, TOKEN_SERVICE } from './access-token.js';
 import { fcmFailure, refusesAccessToken } from './fcm-failure.js';
 import { fcmMessage } from './fcm-message.js';

@@ -1,0 +1,25 @@
+// What the large mailbox providers need, so that nobody has to look it up.
+import type { SmtpOptions } from '../../options.js';
+
+const MICROSOFT =
+  /^(smtp(-legacy)?\.office365\.(com|us)|smtp(-mail)?\.outlook\.com|outlook\.office365\.com)\.?$/i;
+const GOOGLE = /^smtp(-relay)?\.(gmail|googlemail)\.com\.?$/i;
+
+const USUAL_CONNECTIONS = 8;
+/** Microsoft refuses a fourth for one mailbox. */
+const MICROSOFT_CONNECTIONS = 3;
+
+export function connectionsFor({ maxConnections, url = '', host = '' }: SmtpOptions = {}): number {
+  const name = URL.canParse(url) ? new URL(url).hostname : host.trim();
+  return maxConnections ?? (MICROSOFT.test(name) ? MICROSOFT_CONNECTIONS : USUAL_CONNECTIONS);
+}
+
+/** Microsoft's has no default, since it names the tenant. */
+export function tokenUrlFor(host: string): string | undefined {
+  return GOOGLE.test(host) ? 'https://oauth2.googleapis.com/token' : undefined;
+}
+
+/** The scope of an application that logs in as itself, with no refresh token. */
+export function appScopeFor(host: string): string | undefined {
+  return MICROSOFT.test(host) ? 'https://outlook.office365.com/.default' : undefined;
+}
