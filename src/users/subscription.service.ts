@@ -1,10 +1,17 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../notification/clock.js';
-import { Database } from '../storage/database.js';
+import { Database, type Transaction } from '../storage/database.js';
+import type { Suppression, SuppressionKey } from '../storage/suppression.js';
 import { SuppressionRepository } from '../storage/suppression.repository.js';
 import { UserRepository } from '../storage/user.repository.js';
 import { allows, withChanges } from './preferences.js';
 import type { Subscription } from './unsubscribe-links.js';
+
+export interface Choice {
+  category: string;
+  method: string;
+  on: boolean;
+}
 
 /**
  * An unsubscribe is held against the address, so it stands with no profile and survives a profile
@@ -27,33 +34,42 @@ export class SubscriptionService {
     return allows(profile?.preferences, category, method);
   }
 
-  set({ category, method, address, userId }: Subscription, subscribed: boolean): Promise<void> {
-    return this.database.write(async (trx) => {
-      if (address && subscribed) {
-        await this.suppressions.remove(trx, [{ method, address, category }], ['recipient']);
-      } else if (address) {
-        const reason = {
-          code: 'unsubscribed',
-          message: `The recipient unsubscribed from ${category}`,
-        };
-        await this.suppressions.add(trx, {
-          method,
-          address,
-          category,
-          reason,
-          source: 'recipient',
-          createdAt: this.clock.now(),
-        });
-      }
+  set({ category, method, address, userId }: Subscription, on: boolean): Promise<void> {
+    return this.setAll(userId, [{ category, method, on, addresses: address ? [address] : [] }]);
+  }
 
-      if (!userId) return;
-      if (!address) await this.users.createIfAbsent(trx, userId);
-      const profile = await this.users.lockProfile(trx, userId);
-      if (!profile) return;
-      const preferences = withChanges(profile.preferences, {
-        [category]: { [method]: subscribed },
-      });
-      await this.users.saveProfile(trx, userId, { ...profile, preferences });
+  /** Saves each choice in the profile, and against the addresses that come with it. */
+  setAll(userId: string | null, choices: (Choice & { addresses: string[] })[]): Promise<void> {
+    return this.database.write(async (trx) => {
+      // The profile is locked first, as it is by every other write that touches both.
+      if (userId) await this.saveInProfile(trx, userId, choices);
+      for (const { category, method, on, addresses } of choices) {
+        const keys = addresses.map((address) => ({ method, address, category }));
+        if (on) await this.suppressions.remove(trx, keys, ['recipient']);
+        else for (const key of keys) await this.suppressions.add(trx, this.unsubscribe(key));
+      }
     });
+  }
+
+  private async saveInProfile(
+    trx: Transaction,
+    userId: string,
+    choices: (Choice & { addresses: string[] })[],
+  ): Promise<void> {
+    const hasNoOtherPlace = choices.some(({ addresses }) => addresses.length === 0);
+    if (hasNoOtherPlace) await this.users.createIfAbsent(trx, userId);
+    const profile = await this.users.lockProfile(trx, userId);
+    if (!profile) return;
+    const preferences = choices.reduce(
+      (before, { category, method, on }) => withChanges(before, { [category]: { [method]: on } }),
+      profile.preferences,
+    );
+    await this.users.saveProfile(trx, userId, { ...profile, preferences });
+  }
+
+  private unsubscribe(key: Required<SuppressionKey>): Suppression {
+    const message = `The recipient unsubscribed from ${key.category}`;
+    const reason = { code: 'unsubscribed', message };
+    return { ...key, reason, source: 'recipient', createdAt: this.clock.now() };
   }
 }

@@ -1,24 +1,28 @@
-import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
 import { InvalidInputError } from '../notification/errors.js';
 import type { User } from '../notification/user.js';
 import type { Target } from '../notification/records.js';
 import { SettingRepository } from '../storage/setting.repository.js';
+import { hasOwnAddress, type Contact, type Person } from './person.js';
+import { seal, unseal } from './sealed-token.js';
 
-const CIPHER = 'aes-256-gcm';
-const IV_BYTES = 12;
-const TAG_BYTES = 16;
+/** What each kind of token is sealed for. Links that are already mailed fix the first. */
+const UNSUBSCRIBE = '';
+const PREFERENCES = 'preferences';
 
-/** What one link turns off. It needs no stored profile, and no record of the mail it came in. */
-export interface Subscription {
+type SealedSubscription = [string, string, string | null, string | null, string?];
+type SealedPerson = [string | null, [string, string | null][], string?];
+
+/** What one link turns off. */
+export interface Subscription extends Contact {
   category: string;
-  method: string;
-  address: string | null;
   userId: string | null;
+  locale?: string;
 }
 
-/** Links are encrypted as well as signed, so that one in a proxy's log gives no address away. */
+/** The links in a message. They need no stored profile, and no record of the message. */
 @Injectable()
 export class UnsubscribeLinks implements OnModuleInit {
   /** Stands in for PUBLIC_URL in development, once the port is known. */
@@ -35,44 +39,64 @@ export class UnsubscribeLinks implements OnModuleInit {
     this.key = Buffer.from(secret, 'base64');
   }
 
+  get baseUrl(): string | undefined {
+    const { production, publicUrl } = this.settings;
+    return publicUrl ?? (production ? undefined : this.localUrl);
+  }
+
   /** For the email among the targets, or else the first of them. */
   create(category: string, user: User, targets: Target[]): string | undefined {
     const reachable = targets.filter(({ unreachable }) => !unreachable);
     const email = reachable.find(({ method }) => method === 'email');
-    const { production, publicUrl = production ? undefined : this.localUrl } = this.settings;
-    if (email && !publicUrl) {
+    if (email && !this.baseUrl) {
       const message = 'Email with a category needs an unsubscribe link; set PUBLIC_URL';
       throw InvalidInputError.at('category', message, 'public_url_not_configured');
     }
     const target = email ?? reachable[0];
-    if (!publicUrl || !target || (!target.to && !user.id)) return undefined;
+    if (!this.baseUrl || !target || (!target.to && !user.id)) return undefined;
 
-    const iv = randomBytes(IV_BYTES);
-    const cipher = createCipheriv(CIPHER, this.key, iv);
-    const plain = JSON.stringify([category, target.method, target.to, user.id ?? null]);
-    const sealed = Buffer.concat([iv, cipher.update(plain), cipher.final(), cipher.getAuthTag()]);
-    return `${publicUrl}/unsubscribe/${sealed.toString('base64url')}`;
+    const fields: SealedSubscription = [category, target.method, target.to, user.id ?? null];
+    if (user.locale) fields.push(user.locale);
+    return `${this.baseUrl}/unsubscribe/${seal(this.key, UNSUBSCRIBE, fields)}`;
   }
 
   /** Gives nothing for a token that this service did not make. */
   read(token: string): Subscription | undefined {
-    const sealed = Buffer.from(token, 'base64url');
-    if (sealed.toString('base64url') !== token) return undefined;
-    try {
-      const iv = sealed.subarray(0, IV_BYTES);
-      const decipher = createDecipheriv(CIPHER, this.key, iv, { authTagLength: TAG_BYTES });
-      decipher.setAuthTag(sealed.subarray(-TAG_BYTES));
-      const body = sealed.subarray(IV_BYTES, -TAG_BYTES);
-      const plain = Buffer.concat([decipher.update(body), decipher.final()]).toString();
-      const [category, method, address, userId] = JSON.parse(plain) as [
-        string,
-        string,
-        string | null,
-        string | null,
-      ];
-      return { category, method, address, userId };
-    } catch {
-      return undefined;
+    const fields = unseal(this.key, UNSUBSCRIBE, token) as SealedSubscription | undefined;
+    if (!fields) return undefined;
+    const [category, method, address, userId, locale] = fields;
+    return { category, method, address, userId, locale };
+  }
+
+  preferencesUrl({ id, locale }: User, targets: Target[]): string | undefined {
+    const contacts = targets
+      .filter(({ unreachable }) => !unreachable)
+      .map(({ method, to }) => ({ method, address: to }));
+    const token = this.baseUrl && this.preferencesToken({ userId: id ?? null, contacts, locale });
+    return token && `${this.baseUrl}/preferences/${token}`;
+  }
+
+  /** Gives nothing for one who has no id and no address that a choice could be held against. */
+  preferencesToken({ userId, contacts, locale }: Person): string | undefined {
+    const addresses = new Map<string, string | null>();
+    for (const { method, address } of contacts) {
+      if (hasOwnAddress(method)) addresses.set(method, address);
+      else if (userId) addresses.set(method, null);
     }
+    if (addresses.size === 0) return undefined;
+    const fields: SealedPerson = [userId, [...addresses]];
+    if (locale) fields.push(locale);
+    return seal(this.key, PREFERENCES, fields);
+  }
+
+  readPreferencesToken(token: string): Person | undefined {
+    const fields = unseal(this.key, PREFERENCES, token) as SealedPerson | undefined;
+    if (!fields) return undefined;
+    const [userId, addresses, locale] = fields;
+    return {
+      userId,
+      contacts: addresses.map(([method, address]) => ({ method, address })),
+      locale,
+    };
   }
 }

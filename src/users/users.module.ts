@@ -1,5 +1,7 @@
 import { Module } from '@nestjs/common';
 import { CategoryService } from './category.service.js';
+import { PageFrame } from './pages/page-frame.js';
+import { PreferenceService } from './preference.service.js';
 import { SubscriptionService } from './subscription.service.js';
 import { SuppressionService } from './suppression.service.js';
 import { UnsubscribeLinks } from './unsubscribe-links.js';
@@ -7,6 +9,8 @@ import { UserService } from './user.service.js';
 
 const SERVICES = [
   CategoryService,
+  PageFrame,
+  PreferenceService,
   SubscriptionService,
   SuppressionService,
   UnsubscribeLinks,

@@ -1,9 +1,12 @@
 import { Controller, Get, Param, Post, Res } from '@nestjs/common';
 import { ApiNotFoundResponse } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
+import { CategoryRepository } from '../../storage/category.repository.js';
+import { invalidLinkPage, PageFrame } from '../../users/pages/page-frame.js';
+import { unsubscribePage, type PageState } from '../../users/pages/unsubscribe-page.js';
 import { SubscriptionService } from '../../users/subscription.service.js';
-import { UnsubscribeLinks } from '../../users/unsubscribe-links.js';
-import { PAGE_HEADERS, unsubscribePage, type PageState } from '../../users/unsubscribe-page.js';
+import { UnsubscribeLinks, type Subscription } from '../../users/unsubscribe-links.js';
+import { UserService } from '../../users/user.service.js';
 import { Endpoint, textContent } from '../endpoint.js';
 import { ApiForm } from '../openapi/decorators.js';
 
@@ -15,6 +18,9 @@ export class UnsubscribeController {
   constructor(
     private readonly links: UnsubscribeLinks,
     private readonly subscriptions: SubscriptionService,
+    private readonly categories: CategoryRepository,
+    private readonly users: UserService,
+    private readonly frame: PageFrame,
   ) {}
 
   /** Mail scanners open every link, so this only shows. */
@@ -23,7 +29,7 @@ export class UnsubscribeController {
   async showUnsubscribePage(@Param('token') token: string, @Res() reply: FastifyReply) {
     const subscription = this.links.read(token);
     const subscribed = subscription && (await this.subscriptions.isSubscribed(subscription));
-    this.show(reply, token, subscribed ? 'subscribed' : 'unsubscribed');
+    await this.show(reply, token, subscribed ? 'subscribed' : 'unsubscribed');
   }
 
   @Post()
@@ -32,7 +38,7 @@ export class UnsubscribeController {
   async unsubscribe(@Param('token') token: string, @Res() reply: FastifyReply) {
     const subscription = this.links.read(token);
     if (subscription) await this.subscriptions.set(subscription, false);
-    this.show(reply, token, 'unsubscribed');
+    await this.show(reply, token, 'unsubscribed');
   }
 
   @Post('undo')
@@ -40,14 +46,28 @@ export class UnsubscribeController {
   async resubscribe(@Param('token') token: string, @Res() reply: FastifyReply) {
     const subscription = this.links.read(token);
     if (subscription) await this.subscriptions.set(subscription, true);
-    this.show(reply, token, 'resubscribed');
+    await this.show(reply, token, 'resubscribed');
   }
 
-  private show(reply: FastifyReply, token: string, state: PageState): void {
+  private async show(reply: FastifyReply, token: string, state: PageState): Promise<void> {
     const subscription = this.links.read(token);
+    const profile = subscription?.userId ? await this.users.find(subscription.userId) : undefined;
+    const accepted = reply.request.headers['accept-language'];
+    const language = this.frame.languageFor([subscription?.locale, profile?.locale], accepted);
+    const page = subscription
+      ? unsubscribePage(language, { token, state, ...(await this.subjectOf(subscription)) })
+      : invalidLinkPage(language);
     void reply
       .code(subscription ? 200 : 404)
-      .headers(PAGE_HEADERS)
-      .send(unsubscribePage(subscription, token, state));
+      .headers(this.frame.headers)
+      .send(this.frame.html(language, page));
+  }
+
+  /** Only a declared category has a label, and a place on the preference page. */
+  private async subjectOf({ category: name, method, address, userId, locale }: Subscription) {
+    const declared = await this.categories.find(name);
+    const person = { userId, contacts: [{ method, address }], locale };
+    const preferencesToken = declared && this.links.preferencesToken(person);
+    return { category: declared ?? { name, label: name }, method, preferencesToken };
   }
 }
