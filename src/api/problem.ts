@@ -11,6 +11,7 @@ const REFUSAL_STATUS: Record<RefusalCode, number> = {
   idempotency_key_reused: 422,
   nothing_to_cancel: 409,
   nothing_to_retry: 409,
+  too_early: 503,
   content_erased: 409,
   expired: 409,
 };

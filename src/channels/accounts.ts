@@ -52,9 +52,9 @@ export function lineOf<Content>(
   });
 }
 
-/** The options that its receipts need are there, so receipts will come. */
+/** Its key for receipts is set, so receipts will come. */
 export function takesReceipts({ vendor, options }: Account): boolean {
-  return vendor.receipts?.options.some((option) => options[option]) ?? false;
+  return vendor.receipts !== undefined && Boolean(options[vendor.receipts.options[0]]);
 }
 
 function onlyReports(account: Account): boolean {

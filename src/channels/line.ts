@@ -1,4 +1,5 @@
 import { SendError } from '../notification/errors.js';
+import { asReceipts } from '../notification/plugin/receipts.js';
 import { accountsOf, lineOf, takesReceipts, type Account } from './accounts.js';
 import { optionError } from './option-error.js';
 import type { ChannelOptions } from './options.js';
@@ -30,7 +31,7 @@ export function receiptReaderOf(vendors: readonly AnyVendor[], channels: Channel
       const { vendor, options, context } = account;
       if (!readers.has(account)) readers.set(account, vendor.receipts?.reader(options, context));
       const receipts = await (await readers.get(account))?.(callback);
-      if (receipts) return receipts;
+      if (receipts) return asReceipts(receipts, context.name);
     }
     return undefined;
   };

@@ -68,13 +68,23 @@ export interface VendorContext {
 }
 
 export interface VendorReceipts<Options> {
-  /** The options that receipts need. They are read even when the vendor is in no line. */
-  options: OptionOf<Options>[];
+  /** Read even when the vendor is in no line. The first is the key, which turns receipts on. */
+  options: [OptionOf<Options>, ...OptionOf<Options>[]];
   /** The signature covers the URL, so a wrong `PUBLIC_URL` breaks it. */
   signsUrl?: boolean;
   /** What the vendor expects in the body of a 200. */
   answer?: { type: string; body: string };
-  /** Called at the first callback, if one of `options` is set. */
+  /** For mail that reaches this vendor over SMTP. */
+  relay?: {
+    hosts: RegExp;
+    /** The headers that carry our id into its events. `given` reads those of the caller. */
+    headers(
+      deliveryId: string,
+      given: (name: string) => string | undefined,
+      options: Partial<Options>,
+    ): Record<string, string>;
+  };
+  /** Called at the first callback. A reader that throws a `SendError` has the callback sent again. */
   reader(options: Partial<Options>, context: VendorContext): ReceiptReader | Promise<ReceiptReader>;
 }
 
@@ -90,7 +100,7 @@ export type AnyVendor<Content = never> = Omit<
 > & {
   check?(options: object, rules: SettingRules): void;
   create(options: object, context: VendorContext): Sender<Content> | Promise<Sender<Content>>;
-  receipts?: Omit<VendorReceipts<object>, 'options'> & { options: string[] };
+  receipts?: Omit<VendorReceipts<object>, 'options'> & { options: readonly [string, ...string[]] };
 };
 
 /** The library's options for a list of vendors, by name. */

@@ -60,7 +60,7 @@ export function positionOf({ name, backups }: AnyVendor, provider: string): numb
 
 /** Its other variables may be another program's, so they neither send mail nor stop the start. */
 function readReceiptsOnly(general: SettingsReader, vendor: AnyVendor): VendorSettings {
-  const wanted = vendor.receipts?.options ?? [];
+  const wanted = [...(vendor.receipts?.options ?? [])];
   const settings = Object.entries(vendor.settings).filter(([option]) => wanted.includes(option));
   const reader = general.of(Object.fromEntries(settings.map(([, each]) => [each.name, each])));
   const given = reader.positions().length > 0;

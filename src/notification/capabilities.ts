@@ -87,21 +87,51 @@ export interface Callback {
   form: Record<string, string | string[]>;
 }
 
-export interface DeliveryReceipt {
-  type: 'delivery';
-  deliveryId: string;
+interface AnyReceipt {
+  /** Where the signature does not cover the event: a value that counts once, and never again. */
+  token?: string;
+}
+
+/** Without `deliveryId`, the delivery is looked for by `providerMessageId`, then by `recipient`. */
+interface AboutMessage extends AnyReceipt {
   provider: string;
-  providerMessageId: string;
+  deliveryId?: string;
+  providerMessageId?: string;
+  /** Which of a mail's addresses it is about, since it may be a cc or a bcc. */
+  recipient?: string;
+  /** Anyone could have written it, so it counts only if it names the delivery's own recipient. */
+  unsigned?: boolean;
+}
+
+export interface DeliveryReceipt extends AboutMessage {
+  type: 'delivery';
   status: 'sent' | 'delivered' | 'failed';
   failure?: Reason & { kind: FailureKind };
 }
 
-export interface ConsentReceipt {
+/** The address does not exist. A softer bounce is a `DeliveryReceipt` that says `failed`. */
+export interface BounceReceipt extends AboutMessage {
+  type: 'bounce';
+  reason: Reason;
+}
+
+/** The recipient reported the message as spam. */
+export interface ComplaintReceipt extends AboutMessage {
+  type: 'complaint';
+}
+
+export interface ConsentReceipt extends AnyReceipt {
   type: 'opt-out' | 'opt-in';
   address: string;
 }
 
-export type Receipt = DeliveryReceipt | ConsentReceipt;
+/** An event that changes nothing, such as an open, but whose token must still be spent. */
+export interface OtherReceipt extends AnyReceipt {
+  type: 'other';
+}
+
+export type MessageReceipt = DeliveryReceipt | BounceReceipt | ComplaintReceipt;
+export type Receipt = MessageReceipt | ConsentReceipt | OtherReceipt;
 
 export interface ReadsReceipts {
   /** Resolves with nothing unless one of this strategy's providers signed the callback. */

@@ -15,6 +15,8 @@ export type Priority = 'high' | 'normal' | 'low';
 export interface SendOptions {
   /** The same on every retry, so it can serve as an idempotency key. */
   deliveryId?: string;
+  /** How often a provider had taken it before, if it failed and was then retried by hand. */
+  resends?: number;
   signal?: AbortSignal;
   priority?: Priority;
   expiresAt?: Date;
@@ -33,6 +35,8 @@ export interface SendResult {
   providerMessageId?: string;
   /** The provider will report later whether it arrived. */
   awaitsReceipt?: boolean;
+  /** A bounce may be reported later, even after it was reported as delivered. */
+  mayBounce?: boolean;
   /** It was sent, but not in full: a refused `cc`, say. */
   warning?: Reason;
 }

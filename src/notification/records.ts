@@ -57,6 +57,12 @@ export interface Delivery extends Target {
   /** Messages from before a retry by hand, whose late failures no longer count. */
   formerMessageIds?: string[];
   awaitsReceipt?: boolean;
+  /** It may yet come back, even once delivered, so its fallback stays ready. */
+  mayBounce?: boolean;
+  /** It came back from a dead address, which no later receipt undoes. */
+  bounced?: boolean;
+  /** Complaints, and bounces of copies, that have been acted on: each a type and an address. */
+  reports?: string[];
   error?: Reason;
   /** Canceled in mid-send: the send runs its course but is not retried. */
   withdrawn?: Reason;

@@ -6,7 +6,7 @@ import { Ledger } from './ledger.js';
 import { Refusal } from './refusal.js';
 import { canRetry, revive } from './rules/delivery-rules.js';
 import { cancel } from './rules/notification-rules.js';
-import { isUnderWay, isWaiting } from './rules/status.js';
+import { isConfirmed, isUnderWay, isWaiting } from './rules/status.js';
 
 const BY_CALLER = { code: 'canceled', message: 'Canceled by the caller' };
 
@@ -20,16 +20,20 @@ export class CancelAndRetry {
   ) {}
 
   /** Cancels what has not left. Doing it twice is no error. */
-  cancel({ id, digestId }: Notification): Promise<void> {
-    return this.change(digestId ?? id, async (notification, now, trx) => {
-      const { status, standby, digest } = notification;
+  async cancel({ id, digestId }: Notification): Promise<void> {
+    let tooLate: Refusal | undefined;
+    await this.change(digestId ?? id, async (notification, now, trx) => {
+      const { status, standby, deliveries, digest } = notification;
       if (status === 'canceled' || (digestId && !digest?.memberIds.includes(id))) return;
       const sharesDigest = digestId && digest && digest.memberIds.length > 1;
 
-      if (sharesDigest ? !isWaiting(status) : !isUnderWay(status) && standby.length === 0) {
-        throw new Refusal('nothing_to_cancel', `Nothing is left to cancel: it is ${status}`);
+      const mayFallBack = standby.length > 0 && !deliveries.some(isConfirmed);
+      if (sharesDigest ? !isWaiting(status) : !isUnderWay(status) && !mayFallBack) {
+        tooLate = new Refusal('nothing_to_cancel', `Nothing is left to cancel: it is ${status}`);
       }
+      // Even too late, this drops a fallback that was kept in case of a bounce.
       if (!sharesDigest) return cancel(notification, BY_CALLER, now);
+      if (tooLate) return;
 
       await this.digests.leaveOut(trx, notification, id);
       await this.ledger.revise(trx, [id], (found) => {
@@ -38,6 +42,7 @@ export class CancelAndRetry {
         }
       });
     });
+    if (tooLate) throw tooLate;
   }
 
   /** Sends the failed deliveries again, or only the one named. */

@@ -17,7 +17,8 @@ import { Pacer } from './dispatch/pacer.js';
 import { TimerWorker } from './dispatch/timer.worker.js';
 import { Ledger } from './ledger.js';
 import { SharedHealth } from './shared-health.js';
-import { Receipts } from './receipts.js';
+import { DeliveryFinder } from './receipts/delivery-finder.js';
+import { Receipts } from './receipts/receipts.js';
 import { Retention } from './retention.js';
 import { Statistics } from './statistics.js';
 import { UserErasure } from './user-erasure.js';
@@ -44,6 +45,7 @@ const EXPORTED = [
     BacklogLimit,
     Claims,
     Courier,
+    DeliveryFinder,
     Digests,
     DirectSends,
     Planner,

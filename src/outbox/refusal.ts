@@ -4,6 +4,7 @@ export type RefusalCode =
   | 'idempotency_key_reused'
   | 'nothing_to_cancel'
   | 'nothing_to_retry'
+  | 'too_early'
   | 'content_erased'
   | 'expired';
 

@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { messageKey } from '../notification/message-id.js';
 import { addressKey } from '../notification/user.js';
 import type { Notification } from '../notification/records.js';
 
@@ -26,10 +27,16 @@ export function tagsOf(notification: Notification): string[] {
   const { owner, userId, template, category, metadata, deliveries } = notification;
   const tags = new Set(filterTags({ owner, userId }));
   for (const tag of subjectTags(template?.name, category, metadata)) tags.add(tag);
-  for (const { method, to } of deliveries) {
+  for (const { method, to, awaitsReceipt, providerMessageId } of deliveries) {
     for (const tag of filterTags({ method, to: to ?? undefined })) tags.add(tag);
+    if (awaitsReceipt && providerMessageId) tags.add(messageTag(providerMessageId));
   }
   return [...tags];
+}
+
+/** For receipts that know only the provider's id. Hashed, as that may hold any character. */
+export function messageTag(providerMessageId: string): string {
+  return `message:${hash('sha256', messageKey(providerMessageId), 'base64url').slice(0, 16)}`;
 }
 
 /** What it is about. A value of its metadata can be found with its key or without. */

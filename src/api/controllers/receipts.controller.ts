@@ -5,8 +5,9 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { vendorsOf } from '../../channels/vendors.js';
 import { Settings } from '../../config/settings.js';
 import type { Callback } from '../../notification/capabilities.js';
+import { SendError } from '../../notification/errors.js';
 import { LIMITS } from '../../notification/limits.js';
-import { Receipts } from '../../outbox/receipts.js';
+import { Receipts } from '../../outbox/receipts/receipts.js';
 import { Endpoint } from '../endpoint.js';
 import { ApiForm } from '../openapi/decorators.js';
 import { Problem } from '../problem.js';
@@ -43,9 +44,9 @@ export class ReceiptsController {
     if (!vendor?.receipts) throw Problem.plain(404, 'No provider of this name sends reports');
     const { options, signsUrl, answer = { type: 'text/plain', body: 'OK' } } = vendor.receipts;
 
-    if (!(await this.receipts.receive(callbackOf(request)))) {
-      const settings = options.map((option) => vendor.settings[option]?.name);
-      const suspects = [...(signsUrl ? ['PUBLIC_URL'] : []), ...settings].join(' and ');
+    if (!(await this.receipts.receive(callbackOf(request)).catch(askToRetry))) {
+      const setting = vendor.settings[options[0]]?.name;
+      const suspects = [...(signsUrl ? ['PUBLIC_URL'] : []), setting].join(' and ');
       throw new Problem(403, 'invalid_signature', `${UNSIGNED[403]}; check ${suspects}`);
     }
     reply.type(answer.type);
@@ -74,6 +75,11 @@ export class ReceiptsController {
   ): Promise<string> {
     return this.receiveCallback('twilio', request, reply);
   }
+}
+
+/** Checking a callback can take a call to the vendor, and that can fail. */
+function askToRetry(error: unknown): never {
+  throw error instanceof SendError ? new Problem(503, error.code, error.message) : error;
 }
 
 function callbackOf({ url, headers, body: given }: FastifyRequest): Callback {

@@ -20,6 +20,7 @@ import { vendorsOf } from '../vendors.js';
 import { dkimSigner } from './smtp/dkim.js';
 import { completeEmail, describeEmail, draftEmail, recipientOf, type Email } from './email.js';
 import { readMailbox, requireMailbox, type Mailbox } from './mailbox.js';
+import { withReporting } from './reporting.js';
 import { resolveRelay, type Relay } from './smtp/relay.js';
 
 const LOCAL_SENDER: Mailbox = { name: 'nest-notify', address: 'notify@localhost' };
@@ -40,7 +41,7 @@ export class EmailNotificationStrategy implements CapableStrategy, OnApplication
     const vendors = vendorsOf<Email>(options, 'email');
     this.readReceipts = receiptReaderOf(vendors, options);
 
-    const line = providersOf(vendors, options);
+    const line = withReporting(providersOf(vendors, options), relays, vendors, options);
     const providers = providersOrSandbox('email', line, describeCaught, options);
     this.provider = new FailoverProvider(providers, options);
     this.configured = providers.length > 0;

@@ -6,6 +6,7 @@ import type { Message } from '../message.js';
 import type { Attempt, SendOptions } from '../notification.strategy.js';
 import type { User } from '../user.js';
 import * as answers from './answers.js';
+import { asReceipts } from './receipts.js';
 import { asAttempt, asSendError, asSendResult } from './send-outcome.js';
 import { membersOf, reason } from './values.js';
 
@@ -124,7 +125,7 @@ class PluginAdapter implements Required<Pick<CapableStrategy, Method>> {
   async readReceipts(callback: Callback) {
     return this.ask(
       () => this.plugin.readReceipts?.(callback),
-      (given) => answers.asReceipts(given, this.name),
+      (given) => asReceipts(given, this.name),
       (error) => void this.logger.warn(this.describe('readReceipts', error)),
     );
   }

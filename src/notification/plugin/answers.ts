@@ -1,13 +1,7 @@
 // What a plugin's optional methods give, in the forms that capabilities.ts promises. Each throws if
 // nothing of the kind can be made of it.
-import type {
-  Preview,
-  ProviderCheck,
-  ProviderHealth,
-  Receipt,
-  Recipient,
-} from '../capabilities.js';
-import { FAILURE_KINDS, InvalidInputError } from '../errors.js';
+import type { Preview, ProviderCheck, ProviderHealth, Recipient } from '../capabilities.js';
+import { InvalidInputError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import type { User } from '../user.js';
 import { finite, instant, jsonObject, list, membersOf, oneOf, reason, text } from './values.js';
@@ -59,30 +53,6 @@ export function asChecks(given: unknown): ProviderCheck[] {
     ok: Boolean(ok),
     detail: text(detail) ?? '',
   }));
-}
-
-/** One that makes no sense is left out, and the rest still count. */
-export function asReceipts(given: unknown, name: string): Receipt[] | undefined {
-  if (!given) return undefined;
-  return list(given).flatMap((receipt): Receipt | [] => {
-    const consent = oneOf(['opt-out', 'opt-in'] as const, receipt.type);
-    const address = asAddress(receipt.address);
-    if (consent) return address ? { type: consent, address } : [];
-
-    const deliveryId = text(receipt.deliveryId);
-    const status = oneOf(['sent', 'delivered', 'failed'] as const, receipt.status);
-    if (receipt.type !== 'delivery' || !deliveryId || !status) return [];
-    const failure = reason(receipt.failure);
-    const kind = oneOf(FAILURE_KINDS, membersOf(receipt.failure).kind) ?? 'rejected';
-    return {
-      type: 'delivery',
-      deliveryId,
-      status,
-      provider: text(receipt.provider) ?? name,
-      providerMessageId: text(receipt.providerMessageId) ?? '',
-      failure: failure && { ...failure, kind },
-    };
-  });
 }
 
 /**

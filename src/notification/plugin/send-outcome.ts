@@ -16,6 +16,7 @@ export function asSendResult(given: unknown): SendResult {
   if ('provider' in result) result.provider = text(result.provider);
   if ('providerMessageId' in result) result.providerMessageId = text(result.providerMessageId);
   if ('awaitsReceipt' in result) result.awaitsReceipt = result.awaitsReceipt === true;
+  if ('mayBounce' in result) result.mayBounce = result.mayBounce === true;
   if ('warning' in result) result.warning = reason(result.warning);
   return result;
 }

@@ -45,6 +45,7 @@ export class Courier {
 
     const outcome = await this.notifyWithinDeadline(claim, {
       deliveryId: delivery.id,
+      resends: delivery.formerMessageIds?.length,
       priority,
       sensitive,
       expiresAt: expiresAt === undefined ? undefined : new Date(expiresAt),

@@ -1,13 +1,10 @@
 // How one delivery moves between statuses. Nothing here does I/O.
-import type { DeliveryReceipt } from '../../notification/capabilities.js';
 import { NotAttemptedError, SendError, type Reason } from '../../notification/errors.js';
 import type { Attempt, SendResult } from '../../notification/notification.strategy.js';
 import { newId } from '../../storage/ids.js';
 import type { Delivery, DeliveryStatus, Notification, Target } from '../../notification/records.js';
 import { retryDelayMs, type RetryPolicy } from './retry-policy.js';
-import { isWaiting, wentOut } from './status.js';
-
-const MAX_RECEIPTS = 20;
+import { isWaiting } from './status.js';
 
 /** What came of handing a delivery to its strategy. */
 export interface SendReport {
@@ -89,6 +86,7 @@ export function settle(
   if (!(outcome instanceof SendError)) {
     delivery.providerMessageId = outcome.providerMessageId;
     delivery.awaitsReceipt = outcome.awaitsReceipt;
+    delivery.mayBounce = outcome.mayBounce;
     return end(delivery, 'sent', outcome.warning, now);
   }
   if (outcome.kind === 'uncertain' && notification.onUncertain === 'stop') {
@@ -111,33 +109,6 @@ export function settle(
   enqueue(delivery, 'queued', now + delayMs, now);
 }
 
-/** Receipts rank sent < failed < delivered, so the result is the same in any order. */
-export function applyReceipt(delivery: Delivery, receipt: DeliveryReceipt, now: number): void {
-  if (!advances(delivery, receipt)) return;
-  const { status, provider, providerMessageId, failure } = receipt;
-  const error = failure && { code: failure.code, message: failure.message };
-  Object.assign(delivery, { providerMessageId, awaitsReceipt: true });
-  delivery.provider ??= provider;
-  delivery.receipts = [
-    ...(delivery.receipts ?? []),
-    { at: now, status, error: error ?? null },
-  ].slice(-MAX_RECEIPTS);
-  end(delivery, status, error, now);
-}
-
-function advances(delivery: Delivery, { status, providerMessageId }: DeliveryReceipt): boolean {
-  const neverTried = delivery.attempts.length === 0 && delivery.claimedAt === undefined;
-  if (neverTried || delivery.status === 'delivered') return false;
-  if (status === 'delivered') return true;
-
-  // It may speak of another copy than the one that counts: an uncertain one, or one before a retry.
-  if (delivery.formerMessageIds?.includes(providerMessageId)) return false;
-  if (delivery.providerMessageId && delivery.providerMessageId !== providerMessageId) return false;
-  if (delivery.status === 'failed' && delivery.providerMessageId) return false;
-  if (status === 'sent') return !wentOut(delivery.status);
-  return delivery.status !== 'canceled' && delivery.status !== 'expired';
-}
-
 export function canRetry({ status, unreachable, claimedAt }: Delivery): boolean {
   return status === 'failed' && !unreachable && claimedAt === undefined;
 }
@@ -147,6 +118,7 @@ export function revive(delivery: Delivery, now: number): void {
   const { providerMessageId, formerMessageIds = [] } = delivery;
   if (providerMessageId) delivery.formerMessageIds = [...formerMessageIds, providerMessageId];
   delivery.providerMessageId = delivery.awaitsReceipt = undefined;
+  delivery.mayBounce = delivery.bounced = undefined;
   delivery.error = delivery.withdrawn = undefined;
   delivery.tries = 0;
   schedule(delivery, now, now);

@@ -12,7 +12,7 @@ import {
   SUPERSEDED,
 } from './status.js';
 
-/** How long a fallback stays ready for a late `undelivered`. Twilio gives up after 10 hours. */
+/** How long a fallback stays ready for a late bounce or `undelivered`. Twilio gives up after 10 hours. */
 const RECEIPT_WINDOW_MS = 12 * 3_600_000;
 const ERASED = 'Erased with its user';
 
@@ -104,14 +104,20 @@ function fallBack(notification: Notification, now: number): void {
 }
 
 function mayYetFallBack({ standby, deliveries, fallbackAt }: Notification, now: number): boolean {
-  if (standby.length === 0 || deliveries.some(isConfirmed)) return false;
+  if (standby.length === 0) return false;
+  const confirmed = deliveries.filter(isConfirmed);
+  if (confirmed.length > 0) {
+    return confirmed.every((each) => each.mayBounce && now < receiptsDueBy([each]));
+  }
   if (fallbackAt !== undefined || deliveries.some(({ status }) => isUnderWay(status))) return true;
   return now < receiptsDueBy(deliveries);
 }
 
 function receiptsDueBy(deliveries: Delivery[]): number {
-  const unconfirmed = deliveries.filter(({ status }) => status === 'sent');
-  return Math.max(0, ...unconfirmed.map(({ updatedAt }) => updatedAt + RECEIPT_WINDOW_MS));
+  const open = deliveries.filter(
+    ({ status, mayBounce }) => status === 'sent' || (status === 'delivered' && mayBounce),
+  );
+  return Math.max(0, ...open.map(({ updatedAt }) => updatedAt + RECEIPT_WINDOW_MS));
 }
 
 /** A timer of its own, because a stalled channel must not delay expiry or the switch away from it. */
@@ -131,6 +137,7 @@ function setTimer(notification: Notification, now: number): void {
 /** Providers quote addresses in their errors, so the sentences go too. */
 function scrub(delivery: Delivery): void {
   delivery.to = null;
+  delivery.reports = undefined;
   for (const holder of [delivery, ...delivery.attempts, ...(delivery.receipts ?? [])]) {
     if (holder.error) holder.error = { code: holder.error.code, message: ERASED };
   }

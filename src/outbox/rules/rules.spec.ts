@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { FAILURE_KINDS, SendError } from '../../notification/errors.js';
-import { applyReceipt, claim, lostInFlight, settle } from './delivery-rules.js';
+import { claim, lostInFlight, settle } from './delivery-rules.js';
 import { jobsOf } from './jobs.js';
 import { advance, cancel, startStep } from './notification-rules.js';
+import { applyReceipt } from './receipt-rules.js';
 import { isUnderWay, statusOf, wentOut } from './status.js';
 
 const SEEDED = { seed: 20260101, numRuns: 300 };

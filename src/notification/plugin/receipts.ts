@@ -1,0 +1,40 @@
+import type { Receipt } from '../capabilities.js';
+import { FAILURE_KINDS } from '../errors.js';
+import { asAddress } from './answers.js';
+import { list, membersOf, oneOf, reason, text } from './values.js';
+
+const BOUNCED = { code: 'bounced', message: 'The address does not exist' };
+
+/** One that makes no sense is left out, and the rest still count. `name` is who reports them. */
+export function asReceipts(given: unknown, name: string): Receipt[] | undefined {
+  if (!given) return undefined;
+  return list(given).flatMap((each) => {
+    const token = text(each.token);
+    const receipt = asReceipt(each, name);
+    return token ? { ...(receipt ?? { type: 'other' as const }), token } : (receipt ?? []);
+  });
+}
+
+function asReceipt(given: Record<string, unknown>, name: string): Receipt | undefined {
+  const { type } = given;
+  if (type === 'opt-out' || type === 'opt-in') {
+    const address = asAddress(given.address);
+    return address ? { type, address } : undefined;
+  }
+
+  const about = {
+    provider: text(given.provider) ?? name,
+    deliveryId: text(given.deliveryId) || undefined,
+    providerMessageId: text(given.providerMessageId) || undefined,
+    recipient: text(given.recipient)?.trim() || undefined,
+    unsigned: given.unsigned ? true : undefined,
+  };
+  if (type === 'complaint') return { type, ...about };
+  if (type === 'bounce') return { type, ...about, reason: reason(given.reason) ?? BOUNCED };
+
+  const status = oneOf(['sent', 'delivered', 'failed'] as const, given.status);
+  if (type !== 'delivery' || !status) return undefined;
+  const failure = reason(given.failure);
+  const kind = oneOf(FAILURE_KINDS, membersOf(given.failure).kind) ?? 'rejected';
+  return { type, ...about, status, failure: failure && { ...failure, kind } };
+}

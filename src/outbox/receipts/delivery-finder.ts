@@ -1,0 +1,53 @@
+import { Injectable } from '@nestjs/common';
+import type { MessageReceipt } from '../../notification/capabilities.js';
+import { isSameMessage } from '../../notification/message-id.js';
+import type { Delivery } from '../../notification/records.js';
+import { NotificationRepository } from '../../storage/notification.repository.js';
+import { ReceiptRepository } from '../../storage/receipt.repository.js';
+import { filterTags, messageTag } from '../../storage/tags.js';
+import { isAboutRecipient } from '../rules/bounce-rules.js';
+import { wentOut } from '../rules/status.js';
+
+/** How far back an address's notifications are searched. */
+const LATEST = 50;
+
+/** A send to that address is still under way, and its answer may yet name the receipt's message. */
+export const TOO_EARLY = Symbol('too early');
+
+/** Finds the delivery of a receipt that has lost our id, as late bounces and relayed mail do. */
+@Injectable()
+export class DeliveryFinder {
+  constructor(
+    private readonly receipts: ReceiptRepository,
+    private readonly notifications: NotificationRepository,
+  ) {}
+
+  async find(method: string, receipt: MessageReceipt) {
+    const { provider, providerMessageId, recipient } = receipt;
+    const isNamed = (each: Delivery) => isSameMessage(each.providerMessageId, providerMessageId);
+
+    const indexed =
+      providerMessageId && (await this.tagged(messageTag(providerMessageId), method)).find(isNamed);
+    if (indexed) return indexed.id;
+
+    const [addressTag] = filterTags({ to: recipient });
+    if (!addressTag || (receipt.unsigned && !providerMessageId)) return undefined;
+    const toAddress = (await this.tagged(addressTag, method)).filter((each) =>
+      isAboutRecipient(each, receipt),
+    );
+    // With no id at all, it is taken to be about the last that this provider sent there.
+    if (!providerMessageId)
+      return toAddress.find((each) => wentOut(each.status) && each.provider === provider)?.id;
+    const isSending = toAddress.some(({ claimedAt }) => claimedAt !== undefined);
+    return toAddress.find(isNamed)?.id ?? (isSending ? TOO_EARLY : undefined);
+  }
+
+  private async tagged(tag: string, method: string): Promise<Delivery[]> {
+    const ids = await this.receipts.latestTagged(tag, LATEST);
+    if (ids.length === 0) return [];
+    const found = await this.notifications.findAll(await this.notifications.firstThatFit(ids));
+    return found
+      .sort((a, b) => ids.indexOf(a.id) - ids.indexOf(b.id))
+      .flatMap(({ deliveries }) => deliveries.filter((delivery) => delivery.method === method));
+  }
+}

@@ -1,0 +1,127 @@
+import { Injectable } from '@nestjs/common';
+import type { Callback, MessageReceipt, Receipt } from '../../notification/capabilities.js';
+import { Clock } from '../../notification/clock.js';
+import { NotificationService } from '../../notification/notification.service.js';
+import type { Delivery } from '../../notification/records.js';
+import { Database, type Transaction } from '../../storage/database.js';
+import { notificationIdOf } from '../../storage/ids.js';
+import { ReceiptRepository } from '../../storage/receipt.repository.js';
+import { SuppressionService } from '../../users/suppression.service.js';
+import { Ledger } from '../ledger.js';
+import { Refusal } from '../refusal.js';
+import { applyBounce, isAboutRecipient, noteReport } from '../rules/bounce-rules.js';
+import { applyReceipt, wasTried } from '../rules/receipt-rules.js';
+import { DeliveryFinder, TOO_EARLY } from './delivery-finder.js';
+
+interface Report {
+  method: string;
+  receipt: Receipt;
+  deliveryId?: string;
+}
+
+/** Acts on what providers report after a send. Reading a callback is the vendor's own job. */
+@Injectable()
+export class Receipts {
+  private readonly apply: (report: Report) => Promise<boolean>;
+
+  constructor(
+    database: Database,
+    private readonly context: NotificationService,
+    private readonly ledger: Ledger,
+    private readonly finder: DeliveryFinder,
+    private readonly repository: ReceiptRepository,
+    private readonly suppressions: SuppressionService,
+    private readonly clock: Clock,
+  ) {
+    this.apply = database.batched((trx, reports) => this.applyAll(trx, reports));
+  }
+
+  /** Resolves with `false` unless a provider recognises its signature. */
+  async receive(callback: Callback): Promise<boolean> {
+    for (const [method, strategy] of this.context.strategies) {
+      const receipts = await strategy.readReceipts?.(callback);
+      if (!receipts) continue;
+      await this.record(method, receipts);
+      return true;
+    }
+    return false;
+  }
+
+  /** Resolves with whether each was about a delivery of ours, be it news or a repeat. */
+  async record(method: string, receipts: Receipt[]): Promise<boolean[]> {
+    const reports: Report[] = [];
+    for (const receipt of receipts) {
+      const deliveryId = isAboutMessage(receipt)
+        ? (receipt.deliveryId ?? (await this.finder.find(method, receipt)))
+        : undefined;
+      if (deliveryId !== TOO_EARLY) reports.push({ method, receipt, deliveryId });
+    }
+    const matched = await Promise.all(reports.map((report) => this.apply(report)));
+    if (reports.length === receipts.length) return matched;
+    throw new Refusal('too_early', 'The send that this reports on is not recorded yet; try again');
+  }
+
+  private async applyAll(trx: Transaction, reports: Report[]): Promise<boolean[]> {
+    const tokens = reports.flatMap(({ receipt }) => receipt.token ?? []);
+    const fresh = await this.repository.spend(trx, tokens, this.clock.now());
+    const ids = reports.flatMap(({ deliveryId }) =>
+      deliveryId ? notificationIdOf(deliveryId) : [],
+    );
+
+    return this.ledger.revise(trx, ids, async (found, now) => {
+      const matched: boolean[] = [];
+      for (const { method, receipt, deliveryId = '' } of reports) {
+        const delivery = found
+          .get(notificationIdOf(deliveryId))
+          ?.deliveries.find((each) => each.id === deliveryId && each.method === method);
+        const concerns = delivery && isAboutMessage(receipt) && mayConcern(delivery, receipt);
+        matched.push(Boolean(concerns));
+
+        if (receipt.token && !fresh.delete(receipt.token)) continue;
+        if (receipt.type === 'opt-out' || receipt.type === 'opt-in') {
+          await this.suppressions.recordConsent(trx, method, receipt);
+        } else if (concerns) {
+          await this.act(trx, delivery, receipt, now);
+        }
+      }
+      return matched;
+    });
+  }
+
+  /** Each suppresses only once, so that a repeat cannot undo a later START or an admin's lifting. */
+  private async act(trx: Transaction, delivery: Delivery, receipt: MessageReceipt, now: number) {
+    const isMain = isAboutRecipient(delivery, receipt);
+    const address = isMain ? delivery.to : receipt.recipient;
+
+    if (receipt.type === 'delivery') {
+      const before = delivery.status;
+      if (isMain) applyReceipt(delivery, receipt, now);
+      if (delivery.status !== before && receipt.failure?.kind === 'gone' && delivery.error) {
+        await this.suppressions.suppressDead(trx, delivery, delivery.error, now);
+      }
+    } else if (receipt.type === 'complaint') {
+      if (address && noteReport(delivery, receipt.type, address)) {
+        await this.suppressions.recordComplaint(trx, delivery.method, address);
+      }
+    } else if (address) {
+      const isNews = isMain
+        ? applyBounce(delivery, receipt, now)
+        : noteReport(delivery, receipt.type, address);
+      const dead = { ...delivery, to: address };
+      if (isNews) await this.suppressions.suppressDead(trx, dead, receipt.reason, now);
+    }
+  }
+}
+
+function isAboutMessage(receipt: Receipt): receipt is MessageReceipt {
+  return receipt.type === 'delivery' || receipt.type === 'bounce' || receipt.type === 'complaint';
+}
+
+function mayConcern(delivery: Delivery, receipt: MessageReceipt): boolean {
+  if (!wasTried(delivery)) return false;
+  // An erased user's address is gone, and must not come back as if it were a cc's.
+  if (receipt.recipient !== undefined && delivery.to === null) return false;
+  return (
+    !receipt.unsigned || (receipt.recipient !== undefined && isAboutRecipient(delivery, receipt))
+  );
+}
