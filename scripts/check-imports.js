@@ -16,15 +16,19 @@ const MAY_IMPORT = {
   users: BASE,
   outbox: [...BASE, 'templates', 'users'],
   broadcasts: SERVER,
+  inbox: [...SERVER, 'channels'],
   webhooks: [...BASE, 'channels', 'outbox'],
   telemetry: [...BASE, 'outbox'],
-  api: [...SERVER, 'broadcasts', 'channels', 'telemetry', 'webhooks'],
+  api: [...SERVER, 'broadcasts', 'inbox', 'channels', 'telemetry', 'webhooks'],
   console: ['api'],
   client: [],
   cli: [...SERVER, 'settings', 'api', 'client', '.'],
 };
 /** These run elsewhere, so they may take the server's types and nothing else of it. */
 const TYPES_FROM_ANYWHERE = [`client${sep}`, join('console', 'app', sep)];
+/** The widget is bundled for browsers, and is built on the client. */
+const WIDGET = join('inbox', 'widget', sep);
+const WIDGET_MAY_IMPORT = [WIDGET, `client${sep}`, join('inbox', 'safe-link.js')];
 
 function folderOf(file) {
   return file.includes(sep) ? file.split(sep)[0] : '.';
@@ -47,6 +51,7 @@ function importsOf(file) {
 
 function isAllowed(file, { target, typeOnly }) {
   const [from, to] = [folderOf(file), folderOf(target)];
+  if (file.startsWith(WIDGET)) return WIDGET_MAY_IMPORT.some((start) => target.startsWith(start));
   if (from === '.' || from === to) return true;
   if (TYPES_FROM_ANYWHERE.some((folder) => file.startsWith(folder))) return typeOnly;
   return MAY_IMPORT[from]?.includes(to);

@@ -6,6 +6,8 @@ import { TransportModule } from './api/transports/transport.module.js';
 import { loadPlugins } from './config/plugins.js';
 import { Settings } from './config/settings.js';
 import { ConsoleModule } from './console/console.module.js';
+import { InboxChannelModule } from './inbox/inbox.module.js';
+import { InboxNotificationStrategy } from './inbox/inbox.strategy.js';
 import { NotificationModule, type NotificationOptions } from './notification.module.js';
 import { Clock } from './notification/clock.js';
 import { OutboxModule } from './outbox/outbox.module.js';
@@ -19,11 +21,16 @@ import { WebhooksModule } from './webhooks/webhooks.module.js';
 export class AppModule {
   static forRoot(settings: Settings, clock: Clock): DynamicModule {
     const core = NotificationModule.forRootAsync({
-      inject: [SandboxRepository],
-      useFactory: async (sandbox: SandboxRepository): Promise<NotificationOptions> => ({
+      imports: [InboxChannelModule],
+      inject: [SandboxRepository, InboxNotificationStrategy],
+      useFactory: async (
+        sandbox: SandboxRepository,
+        inbox: InboxNotificationStrategy,
+      ): Promise<NotificationOptions> => ({
         ...settings.channels,
         defaultMethod: settings.defaultMethod,
-        strategies: await loadPlugins(settings.plugins),
+        // A plugin of the same name wins.
+        strategies: { inbox, ...(await loadPlugins(settings.plugins)) },
         onSandboxMessage: sandbox.keep,
         clock,
       }),

@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { InboxModule } from '../inbox/inbox.module.js';
 import { OutboxModule } from '../outbox/outbox.module.js';
 import { TemplatesModule } from '../templates/templates.module.js';
 import { UsersModule } from '../users/users.module.js';
@@ -15,17 +16,22 @@ import { TemplatesController } from './controllers/templates.controller.js';
 import { TopicsController } from './controllers/topics.controller.js';
 import { UnsubscribeController } from './controllers/unsubscribe.controller.js';
 import { UsersController } from './controllers/users.controller.js';
+import { EventStreams } from './inbox/event-streams.js';
+import { InboxTokenController } from './inbox/inbox-token.controller.js';
+import { InboxController } from './inbox/inbox.controller.js';
 import { Summaries } from './summaries.js';
 
 @Module({
-  imports: [OutboxModule, TemplatesModule, UsersModule],
-  providers: [Summaries],
+  imports: [InboxModule, OutboxModule, TemplatesModule, UsersModule],
+  providers: [EventStreams, Summaries],
   controllers: [
     NotifyController,
     NotificationsController,
     StrategiesController,
     TemplatesController,
     UsersController,
+    InboxTokenController,
+    InboxController,
     TopicsController,
     CategoriesController,
     SuppressionsController,

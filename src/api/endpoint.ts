@@ -23,6 +23,7 @@ interface EndpointOptions {
 
 const SECURITY: Record<Access, Record<string, string[]>[]> = {
   public: [],
+  inbox: [{ inboxToken: [] }],
   sender: [{ sendOnlyKey: [] }, { serviceKey: [] }, { adminKey: [] }],
   service: [{ serviceKey: [] }, { adminKey: [] }],
   admin: [{ adminKey: [] }],

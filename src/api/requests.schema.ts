@@ -15,7 +15,10 @@ import { templateSchema } from '../templates/template.schema.js';
 import { SOURCES } from '../storage/suppression.js';
 
 /** A query parameter. A form that was left blank sends an empty one. */
-function parameter<Schema extends z.ZodType>(schema: Schema, repair = (text: string) => text) {
+export function parameter<Schema extends z.ZodType>(
+  schema: Schema,
+  repair = (text: string) => text,
+) {
   return z
     .preprocess(
       (value: z.input<Schema>) => (typeof value === 'string' ? repair(value) || undefined : value),
@@ -24,7 +27,7 @@ function parameter<Schema extends z.ZodType>(schema: Schema, repair = (text: str
     .optional();
 }
 
-function wholeNumber(max: number) {
+export function wholeNumber(max: number) {
   return parameter(z.coerce.number<number>().int().min(1).max(max));
 }
 

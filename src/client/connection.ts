@@ -12,8 +12,8 @@ const MAX_TIMER_MS = 2 ** 31 - 1;
 const PASSING_STATUSES = [408, 429, 502, 503, 504];
 const PRINTABLE_ASCII = /^[ -~]+$/;
 
-interface Call<Result> extends NotifyOptions {
-  query?: Record<string, string | number | Date | null | undefined>;
+export interface Call<Result> extends NotifyOptions {
+  query?: Record<string, string | number | boolean | Date | null | undefined>;
   body?: unknown;
   /** Doing it twice is not the same as once, so it is repeated only if it was turned away. */
   once?: boolean;
@@ -74,6 +74,16 @@ export class Connection {
       }
       await sleep(waitMs, signal);
     }
+  }
+
+  /** Makes one GET with no deadline, and leaves the body of a successful answer to the caller. */
+  async open(path: string, call: CallOptions): Promise<Response> {
+    const send = this.fetch ?? fetch;
+    // Without `no-store` a browser makes a second tab's request wait for the first one's to end.
+    const init = { headers: this.headersOf(call), signal: call.signal, cache: 'no-store' as const };
+    const response = await send(this.baseUrl + path, { ...init, redirect: 'manual' });
+    if (!response.ok) readAnswer(response, await response.text());
+    return response;
   }
 
   private headersOf({ headers, body, idempotencyKey, waitSeconds }: Call<never>): Headers {
@@ -157,7 +167,7 @@ function backoffMs(retry: number): number {
 }
 
 /** Ends early on an abort, which the next exchange then throws. */
-function sleep(ms: number, signal?: AbortSignal): Promise<void> {
+export function sleep(ms: number, signal?: AbortSignal): Promise<void> {
   return new Promise((resolve) => {
     const wake = () => {
       clearTimeout(timer);

@@ -1,4 +1,5 @@
 export { NotifyApiError, NotifyConnectionError, NotifyError, NotSentError } from './errors.js';
+export * from './inbox.js';
 export { NotifyClient } from './notify-client.js';
 export { NotifyClientModule, type NotifyClientAsyncOptions } from './notify-client.module.js';
 export type {

@@ -1,6 +1,7 @@
 import { Connection, path } from './connection.js';
 import type {
   BatchResult,
+  InboxToken,
   NotificationPage,
   NotificationView,
   PreviewView,
@@ -161,5 +162,14 @@ export class NotifyClient {
   ): Promise<void> {
     const which = typeof device === 'string' ? { query: { address: device } } : { body: device };
     return this.connection.call('DELETE', path`/users/${userId}/devices`, { ...options, ...which });
+  }
+
+  /** For the user's browser: it opens their inbox and nothing else, for 15 minutes unless set. */
+  async createInboxToken(
+    userId: string,
+    { ttlSeconds, ...options }: CallOptions & { ttlSeconds?: number } = {},
+  ): Promise<InboxToken> {
+    const call = { ...options, body: { ttlSeconds } };
+    return this.connection.call('POST', path`/users/${userId}/inbox-token`, call);
   }
 }

@@ -1,9 +1,8 @@
-import { createHash } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
 import { Controller, Get, Param, Res } from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
+import { sendFile } from '../api/http/send-file.js';
 import { orNotFound } from '../api/problem.js';
 
 const NOTHING = "default-src 'none'; base-uri 'none'; form-action 'none'";
@@ -38,16 +37,10 @@ export class ConsoleController {
   }
 }
 
-async function send(reply: FastifyReply, { name, type, policy }: typeof PAGE): Promise<void> {
-  const body = await readFile(new URL(`app/${name}`, import.meta.url));
-  const etag = `"${createHash('sha256').update(body).update(policy).digest('base64url')}"`;
-  reply.headers({
+function send(reply: FastifyReply, { name, type, policy }: typeof PAGE): Promise<void> {
+  return sendFile(reply, new URL(`app/${name}`, import.meta.url), {
     'content-type': `${type}; charset=utf-8`,
     'content-security-policy': policy,
     'referrer-policy': 'no-referrer',
-    'cache-control': 'no-cache',
-    etag,
   });
-  const isCurrent = reply.request.headers['if-none-match']?.includes(etag);
-  await (isCurrent ? reply.code(304).send() : reply.send(body));
 }

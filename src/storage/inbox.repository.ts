@@ -68,6 +68,15 @@ export class InboxRepository {
       .executeTakeFirstOrThrow();
   }
 
+  async recipientsSince(time: number): Promise<string[]> {
+    const rows = await this.database.sql
+      .selectFrom('inbox_items')
+      .select('user_id')
+      .where('id', '>=', firstIdAt(time))
+      .execute();
+    return [...new Set(rows.map(({ user_id }) => user_id))];
+  }
+
   /** An id that is not in this user's inbox selects nothing. */
   lock(trx: Transaction, userId: string, selection: Selection) {
     const items = itemsOf(trx, userId);

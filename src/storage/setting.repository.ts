@@ -2,7 +2,11 @@ import { Injectable } from '@nestjs/common';
 import { Database } from './database.js';
 
 export type SettingName =
-  'default-method' | 'admin-key-hash' | 'link-secret' | `provider-health:${string}`;
+  | 'default-method'
+  | 'admin-key-hash'
+  | 'link-secret'
+  | 'inbox-secret'
+  | `provider-health:${string}`;
 
 /** The few values that every replica must agree on. */
 @Injectable()

@@ -7,6 +7,8 @@ const KEYS = { API_KEYS: 'shop:shop-key,billing:billing-key', ADMIN_KEY: 'admin-
 
 /** From the contract, not from the code. A route that is in neither list must be the admin's. */
 const PUBLIC = /^\w+ \/(health\/|docs|openapi\.json|console|receipts\/|unsubscribe\/)/;
+/** These take a user's token and no key: see inbox-access.spec.ts. */
+const INBOX = /^\w+ \/inbox/;
 const SERVICE =
   /^(\w+ \/(notify|notifications|users\/|topics|broadcasts|metrics)|GET \/(strategies|templates|categories|keys))/;
 
@@ -15,7 +17,7 @@ describe('keys', () => {
     const api = await service(KEYS);
     const routes = routesOf(api.app)
       .map(({ method, path }) => `${method} ${path.replace(/:\w+/g, 'x')}`)
-      .filter((route) => !PUBLIC.test(route));
+      .filter((route) => !PUBLIC.test(route) && !INBOX.test(route));
     expect(routes).toEqual(
       expect.arrayContaining(['POST /notify', 'DELETE /users/x/devices', 'PUT /templates/x']),
     );

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { ADA, email, sms } from '../support/api.js';
+import { inboxOf } from '../support/inbox.js';
 import { near, oddText } from '../support/odd-requests.js';
 import { routesOf } from '../support/routes.js';
 import { service } from '../support/service.js';
@@ -52,6 +53,7 @@ const notifications = [
     user: { devices: [device, { provider: 'apns', token: 'ab'.repeat(32) }] },
     message: { text: 'Hi', data: { cart: { n: 2 } }, push: { title: 'Hi', badge: 1, sound: 'a' } },
   },
+  { method: 'inbox', user, message: { text: 'Hi', inbox: { title: 'Hi', url: '/a' } } },
   { ...templated, method: ['email', 'sms', 'push'] },
   { ...templated, digest: { key: 'comments', windowSeconds: 60 } },
 ];
@@ -68,6 +70,11 @@ const BODIES = {
   'PATCH /users/:id': [profile],
   'POST /users/:id/devices': [device],
   'DELETE /users/:id/devices': [device],
+  'POST /users/:id/inbox-token': [{ ttlSeconds: 60 }],
+  'POST /inbox/seen': [{ ids: ['a', 'b'] }],
+  'POST /inbox/read': [{ upTo: 'a' }],
+  'POST /inbox/unread': [{ ids: ['a'] }],
+  'POST /inbox/archive': [{ upTo: 'a' }],
   'POST /topics/:topic/members': [{ userIds: ['ada', 'bo'] }],
   'DELETE /topics/:topic/members': [{ userIds: ['bo'] }],
   'PUT /categories/:name': [{ label: 'News', methods: ['sms'], locales: { de: { label: 'Neu' } } }],
@@ -106,7 +113,7 @@ function requestsTo({ method, path }, operation, goodParameter) {
 }
 
 test('generated requests never give a 500, and leave no work stuck', async () => {
-  const api = await service();
+  const api = await service({ INBOX_RATE_LIMIT: '100000' });
   const { paths } = (await api.get('/openapi.json')).body;
   const routes = routesOf(api.app);
   expect(routes.map(({ method, path }) => `${method} ${path}`)).toEqual(
@@ -123,9 +130,12 @@ test('generated requests never give a 500, and leave no work stuck', async () =>
     const good = { users: 'ada', templates: 'welcome' }[path.split('/')[1]] ?? id;
     const operation = paths[path.replace(/:(\w+)/g, '{$1}')]?.[method.toLowerCase()];
 
+    // An event stream that was let in would not end.
+    const caller = /^\/inbox(?!\/events)/.test(path) ? await inboxOf(api, 'ada') : api;
+
     let taken = 0;
     for (const { url, body, headers } of requestsTo(route, operation, good)) {
-      const answer = await api.call(method, url, JSON.stringify(body), headers);
+      const answer = await caller.call(method, url, JSON.stringify(body), headers);
       const statuses = [answer, ...(answer.body.results ?? [])].map(({ status }) => status);
       if (statuses.some((status) => status >= 500)) faults.push({ method, url, body, headers });
       if (answer.status < 300) taken++;

@@ -9,6 +9,7 @@ import { promisify } from 'node:util';
 import { startTwilioFake } from '../fakes/twilio.js';
 import { email, sms } from '../support/api.js';
 import { spawnService } from '../support/built-service.js';
+import { inboxOf } from '../support/inbox.js';
 import { checkerOf } from '../support/openapi-checker.js';
 import { service } from '../support/service.js';
 import { until } from '../support/until.js';
@@ -19,7 +20,7 @@ const PUBLIC_URL = 'https://notify.example.org';
 const TOMORROW = new Date(Date.now() + 86_400_000).toISOString();
 const FORM = { 'content-type': 'application/x-www-form-urlencoded' };
 
-let folder, twilio, receiver, started, running, document, checker;
+let folder, twilio, receiver, started, running, inbox, document, checker;
 const events = [];
 
 beforeAll(async () => {
@@ -39,6 +40,7 @@ beforeAll(async () => {
     WEBHOOK_SECRET: `whsec_${Buffer.alloc(32, 7).toString('base64')}`,
   });
   running = await started.listening();
+  inbox = await inboxOf(running);
   document = (await running.as(undefined).get('/openapi.json')).body;
   checker = checkerOf(document);
   await writeFile(join(folder, 'openapi.json'), JSON.stringify(document));
@@ -69,8 +71,9 @@ function examplesOf(id) {
 
 /** Calls an operation by its id, with its first example unless given a body, and checks the answer. */
 async function call(id, status, options = {}) {
-  const { api = running, at = 'none', query = '', body = examplesOf(id)[0], headers } = options;
   const operation = operationOf(id);
+  const usual = operation.security[0]?.inboxToken ? inbox : running;
+  const { api = usual, at = 'none', query = '', body = examplesOf(id)[0], headers } = options;
   const path = operation.path.replace(/{\w+}/, at) + query;
   const answer = await api.call(operation.method.toUpperCase(), path, body, headers);
   expect({ id, status: answer.status, body: answer.body }).toMatchObject({ id, status });
@@ -172,6 +175,12 @@ describe('the OpenAPI document', () => {
     const onNews = 'putCategory getCategory listCategories addMembers removeMembers listMembers';
     for (const id of [...onNews.split(' '), 'listTopics']) await call(id, 200, news);
     await call('deleteCategory', 204, news);
+
+    await call('createInboxToken', 200, user);
+    await until(async () => (await call('listInbox', 200)).items.length > 0);
+    for (const id of ['markSeen', 'markRead', 'markUnread', 'archive', 'getWidget'])
+      await call(id, 200);
+    await call('watchInbox', 200, { api: await inboxOf(running, '42', 3) });
 
     await call('addSuppression', 201);
     const plain = `listSuppressions listNotifications listTemplates previewTemplate preview getStats

@@ -1,8 +1,11 @@
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 
-/** The least that a key must be to call a route. `sender` routes touch only the caller's own. */
-export type Access = 'public' | 'sender' | 'service' | 'admin';
+/**
+ * The least that a key must be to call a route. `sender` routes touch only the caller's own.
+ * `inbox` routes take a user's token, and no key.
+ */
+export type Access = 'public' | 'inbox' | 'sender' | 'service' | 'admin';
 
 /** A `reader` stands beside the others: it sees what the admin sees, and changes nothing. */
 export type Role = 'sender' | 'service' | 'admin' | 'reader';

@@ -1,5 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import type { FastifyRequest } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { bearerOf } from '../http/headers.js';
+import { InboxGate } from '../inbox/inbox-gate.js';
 import { Problem } from '../problem.js';
 import { ADMIN, type Access, type Caller } from './caller.js';
 import { KeyRing } from './key-ring.js';
@@ -16,11 +18,13 @@ export class Gatekeeper {
   constructor(
     private readonly keys: KeyRing,
     private readonly limiter: RateLimiter,
+    private readonly inbox: InboxGate,
   ) {}
 
-  async admit(request: FastifyRequest): Promise<void> {
+  async admit(request: FastifyRequest, reply: FastifyReply): Promise<void> {
     const access = accessTo(request);
     if (access === 'public') return;
+    if (access === 'inbox') return this.inbox.admit(request, reply);
     const caller = (request.caller = await this.identify(request));
     authorize(caller, access, isReadOnly(request));
     this.limiter.spend(caller);
@@ -33,7 +37,7 @@ export class Gatekeeper {
       const detail = `With no key set only the local user is served, and ${doubt}. Set API_KEYS or ADMIN_KEY`;
       throw new Problem(403, 'local_only', detail);
     }
-    const secret = /^bearer\s+(.+)$/i.exec(headers.authorization ?? '')?.[1];
+    const secret = bearerOf(headers);
     const caller = secret && (await this.keys.identify(secret));
     if (caller) return caller;
     const detail = secret ? 'This key is not known' : 'Send a key as "Authorization: Bearer <key>"';

@@ -17,9 +17,11 @@ export class BodyReader {
 
   async read(request: FastifyRequest, stream: IncomingMessage): Promise<unknown> {
     const { headers, routeOptions } = request;
-    const { form, rawBytes } = routeOptions.config;
+    const { access, form, rawBytes } = routeOptions.config;
     if (rawBytes) return this.collect(request, stream, rawBytes);
-    const bytes = await this.collect(request, stream, form ? SMALL_BYTES : LIMITS.bodyBytes);
+    // Anyone with a login has an inbox token, and must not use up the room for large bodies.
+    const isSmall = form || access === 'inbox';
+    const bytes = await this.collect(request, stream, isSmall ? SMALL_BYTES : LIMITS.bodyBytes);
     if (form) return parseForm(bytes.toString());
     if (bytes.length === 0) return undefined;
 

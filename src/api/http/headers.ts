@@ -4,6 +4,10 @@ import { idempotencyKeySchema } from '../../outbox/accept/request.schema.js';
 
 export const MAX_WAIT_SECONDS = 30;
 
+export function bearerOf({ authorization = '' }: IncomingHttpHeaders): string | undefined {
+  return /^bearer\s+(.+)$/i.exec(authorization)?.[1];
+}
+
 /** The standard quotes the key; most clients do not. */
 export function idempotencyKeyOf(headers: IncomingHttpHeaders): string | undefined {
   const given = headers['idempotency-key'];

@@ -42,7 +42,7 @@ export function configureHttp(app: NestFastifyApplication): void {
   const logger = new Logger('Http');
   let closing = false;
 
-  fastify.decorateRequest('caller');
+  fastify.decorateRequest('caller').decorateRequest('grant');
   fastify.removeAllContentTypeParsers();
   fastify.addContentTypeParser('*', (request: FastifyRequest, stream: IncomingMessage) =>
     bodies.read(request, stream),
@@ -68,7 +68,7 @@ export function configureHttp(app: NestFastifyApplication): void {
         ms: Math.round(performance.now() - startedAt),
       });
     });
-    gatekeeper.admit(request).then(
+    gatekeeper.admit(request, reply).then(
       () => next(),
       (error: unknown) => sendProblem(reply, error),
     );
@@ -81,9 +81,9 @@ export function configureHttp(app: NestFastifyApplication): void {
   });
 }
 
-/** Probes and polling would drown out the rest. */
+/** Probes, preflights and polling would drown out the rest. */
 function isRoutine({ method }: FastifyRequest, status: number): boolean {
-  return method === 'GET' && status < 400;
+  return (method === 'GET' || method === 'OPTIONS') && status < 400;
 }
 
 function requestIdOf({ headers }: IncomingMessage): string {

@@ -1,4 +1,5 @@
 // A test sends each request here to the service, and checks each answer here against its schema.
+import type { InboxItem } from '../../inbox/inbox.schema.js';
 import type { NotificationView } from '../../outbox/views.schema.js';
 import { Problem } from '../problem.js';
 
@@ -10,6 +11,18 @@ const SHIPPED = {
   subject: 'Order {{ order }} has shipped',
   text: 'Hello {{ user.name }}, order {{ order }} is on its way.',
   locales: { de: { subject: 'Bestellung {{ order }} ist unterwegs' } },
+};
+const ITEM: InboxItem = {
+  id: '01b98d2f-6a84-7e10-9b52-3d7c0e6f8a19',
+  title: 'Grace replied',
+  body: 'Looks good to me.',
+  url: '/threads/7',
+  data: null,
+  category: null,
+  createdAt: '2030-01-31T09:00:00.000Z',
+  seenAt: null,
+  readAt: null,
+  archivedAt: null,
 };
 
 /** By operation, then by name. */
@@ -24,6 +37,13 @@ export const REQUEST_EXAMPLES: Examples = {
       message: { subject: 'Your code', text: 'Your code is 481516' },
       priority: 'high',
       sensitive: true,
+    },
+    inboxThenEmail: {
+      method: 'inbox',
+      fallback: ['email'],
+      fallbackAfterSeconds: 600,
+      user: { id: '42', email: ADA.email },
+      message: { subject: ITEM.title, text: ITEM.body, inbox: { url: ITEM.url } },
     },
     storedUserAndTemplate: {
       method: ['email', 'sms'],
@@ -57,6 +77,11 @@ export const REQUEST_EXAMPLES: Examples = {
   },
   patchUser: { endQuietHours: { quietHours: null } },
   addDevice: { android: { provider: 'fcm', token: 'dGhlLXRva2VuLWZyb20tdGhlLWFwcA' } },
+  createInboxToken: { anHour: { ttlSeconds: 3600 } },
+  markSeen: { one: { ids: [ITEM.id] } },
+  markRead: { all: { upTo: ITEM.id } },
+  markUnread: { one: { ids: [ITEM.id] } },
+  archive: { one: { ids: [ITEM.id] } },
   addMembers: { two: { userIds: ['42', '43'] } },
   removeMembers: { one: { userIds: ['43'] } },
   putCategory: {
@@ -101,6 +126,7 @@ export const RESPONSE_EXAMPLES: Examples = {
   'notify 200': { sent: notification('sent') },
   'notify 202': { queued: notification('queued') },
   'getNotification 200': { sent: notification('sent') },
+  'listInbox 200': { oneNew: { items: [ITEM], nextCursor: null, unread: 1, unseen: 1 } },
   'listNotifications 200': { lastPage: { items: [notification('sent')], nextCursor: null } },
 };
 

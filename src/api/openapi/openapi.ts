@@ -21,6 +21,7 @@ const TAGS: Record<string, string> = {
   Strategies: 'The ways of sending, and which is the default',
   Templates: 'Versioned Liquid templates, by language',
   Users: 'Stored addresses, devices, preferences and quiet hours',
+  Inbox: "A user's in-app notifications, for their browser",
   Topics: 'Named sets of users, to broadcast to',
   Categories: 'What recipients can switch on and off, in words that they understand',
   Suppressions: 'Addresses that are not sent to',
@@ -84,6 +85,10 @@ function outline({ publicUrl = '/' }: Settings) {
     .setVersion((JSON.parse(manifest) as { version: string }).version)
     .setLicense('MIT', 'https://opensource.org/license/mit')
     .addServer(publicUrl)
+    .addSecurity(
+      'inboxToken',
+      bearer('From POST /users/{id}/inbox-token. A browser must be on a site in INBOX_ORIGINS'),
+    )
     .addSecurity('sendOnlyKey', bearer('A key from SEND_ONLY_KEYS'))
     .addSecurity('serviceKey', bearer('A key from API_KEYS. It sees its own notifications'))
     .addSecurity(

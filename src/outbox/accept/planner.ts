@@ -51,6 +51,7 @@ export class Planner {
       user,
     );
     const targets = asked.concat(...standby);
+    if (request.sensitive) this.refuseKeepers(targets);
     const unsubscribeUrl = request.category && this.links.create(request.category, user, targets);
     const content: Content = { message: request.message ?? '', recipients, unsubscribeUrl };
     if (template) {
@@ -61,10 +62,11 @@ export class Planner {
     await this.check(targets, content);
 
     const windowMs = Math.ceil((request.digest?.windowSeconds ?? 0) * 1000);
-    let dueAt = Math.max(request.sendAt ?? 0, now + windowMs);
-    if (request.priority !== 'high') dueAt = endOfQuietHours(quietHours, user.timeZone, dueAt);
+    const dueAt = Math.max(request.sendAt ?? 0, now + windowMs);
+    const awakeAt =
+      request.priority === 'high' ? dueAt : endOfQuietHours(quietHours, user.timeZone, dueAt);
     notification.standby = standby;
-    startStep(notification, asked, dueAt, now);
+    startStep(notification, asked, dueAt, now, awakeAt);
     advance(notification, now);
     return { notification, content, targets, template };
   }
@@ -91,6 +93,13 @@ export class Planner {
     }
   }
 
+  private refuseKeepers(targets: Target[]): void {
+    const keeper = targets.find(({ method }) => this.context.named(method).keepsContent === true);
+    if (!keeper) return;
+    const message = `The ${keeper.method} keeps what it is sent, so it takes no sensitive content`;
+    throw InvalidInputError.at('sensitive', message);
+  }
+
   private async address(id: string, methods: string[], fallback: string[] = [], user: User) {
     // In a plain object, each new id would make V8 build a new hidden class.
     const recipients: Content['recipients'] = Object.create(null);
@@ -99,11 +108,12 @@ export class Planner {
 
     const targetsOf = async (method: string, step: number): Promise<Target[]> => {
       const strategy = this.context.named(method, step === 0 ? 'method' : `fallback.${step - 1}`);
+      const passive = strategy.passive === true || undefined;
       const nextId = () => deliveryId(id, ++position);
       try {
         const found = await recipientsOf(strategy, method, user);
         return found.map(({ user: recipient, to, route }) => {
-          const target = { id: nextId(), method, route, to, step };
+          const target = { id: nextId(), method, route, to, step, passive };
           recipients[target.id] = recipient;
           return target;
         });

@@ -1,0 +1,36 @@
+import { Injectable } from '@nestjs/common';
+import { Settings } from '../config/settings.js';
+import { Cleanup, type Cleaner, type Sweep } from '../storage/cleanup.js';
+import type { Transaction } from '../storage/database.js';
+import { InboxRepository } from '../storage/inbox.repository.js';
+import { InboxChanges } from './inbox-changes.js';
+
+const DAY_MS = 86_400_000;
+
+/** Removes items with their user or their age, and tells the pages that still show them. */
+@Injectable()
+export class InboxCleaner implements Cleaner {
+  constructor(
+    private readonly items: InboxRepository,
+    private readonly changes: InboxChanges,
+    private readonly settings: Settings,
+    cleanup: Cleanup,
+  ) {
+    cleanup.register(this);
+  }
+
+  async eraseUser(trx: Transaction, userId: string): Promise<boolean> {
+    const found = await this.items.removeAll(trx, userId);
+    if (found) this.changes.announce(trx, [userId]);
+    return found;
+  }
+
+  prune({ now, limit, inSteps }: Sweep): Promise<void> {
+    const cutoff = now - this.settings.inbox.retentionDays * DAY_MS;
+    return inSteps(async (trx) => {
+      const userIds = await this.items.prune(trx, cutoff, limit);
+      this.changes.announce(trx, userIds);
+      return userIds.length > 0;
+    });
+  }
+}

@@ -1,0 +1,50 @@
+import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Clock } from '../notification/clock.js';
+import { iso } from '../outbox/views.js';
+import { SettingRepository } from '../storage/setting.repository.js';
+import type { InboxToken } from './inbox.schema.js';
+
+/** Tells it from a key, for people and for secret scanners. */
+const PREFIX = 'nni_';
+
+/** What a token allows: one user's inbox, until a time. */
+export interface InboxGrant {
+  userId: string;
+  expiresAt: number;
+}
+
+/** Tokens are signed, not stored. The secret is in the database, so every replica honours them. */
+@Injectable()
+export class InboxTokens implements OnModuleInit {
+  private secret = randomBytes(32).toString('base64');
+
+  constructor(
+    private readonly stored: SettingRepository,
+    private readonly clock: Clock,
+  ) {}
+
+  async onModuleInit(): Promise<void> {
+    this.secret = await this.stored.getOrSet('inbox-secret', this.secret);
+  }
+
+  issue(userId: string, ttlSeconds: number): InboxToken {
+    const expiresAt = this.clock.now() + ttlSeconds * 1000;
+    const claims = Buffer.from(JSON.stringify({ userId, expiresAt } satisfies InboxGrant));
+    return { token: this.signed(PREFIX + claims.toString('base64url')), expiresAt: iso(expiresAt) };
+  }
+
+  /** Gives nothing for a token that this service did not make. The grant may have expired. */
+  read(token: string): InboxGrant | undefined {
+    const [claims = ''] = token.split('.', 1);
+    const [given, genuine] = [Buffer.from(token), Buffer.from(this.signed(claims))];
+    if (given.length !== genuine.length || !timingSafeEqual(given, genuine)) return undefined;
+    return JSON.parse(
+      Buffer.from(claims.slice(PREFIX.length), 'base64url').toString(),
+    ) as InboxGrant;
+  }
+
+  private signed(claims: string): string {
+    return `${claims}.${createHmac('sha256', this.secret).update(claims).digest('base64url')}`;
+  }
+}

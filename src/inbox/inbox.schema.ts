@@ -1,0 +1,38 @@
+// What the API and the client show of an inbox.
+import { z } from 'zod';
+import { contentSchema, instant } from '../outbox/views.schema.js';
+
+const itemSchema = z
+  .object({
+    id: z.string(),
+    title: z.string().nullable(),
+    body: z.string().nullable(),
+    url: z.string().nullable().describe('http(s), or a path on your own site'),
+    data: contentSchema.nullable(),
+    category: z.string().nullable(),
+    createdAt: instant,
+    seenAt: instant.nullable(),
+    readAt: instant.nullable(),
+    archivedAt: instant.nullable(),
+  })
+  .meta({ id: 'InboxItem' });
+
+const counts = {
+  unread: z.int32().describe('Of the whole inbox, without what is archived'),
+  unseen: z.int32(),
+};
+
+export const inboxCountsSchema = z.object(counts).meta({ id: 'InboxCounts' });
+
+export const inboxPageSchema = z
+  .object({ items: z.array(itemSchema), nextCursor: z.string().nullable(), ...counts })
+  .meta({ id: 'InboxPage' });
+
+export const inboxTokenSchema = z
+  .object({ token: z.string(), expiresAt: instant })
+  .meta({ id: 'InboxToken' });
+
+export type InboxItem = z.output<typeof itemSchema>;
+export type InboxCounts = z.output<typeof inboxCountsSchema>;
+export type InboxPage = z.output<typeof inboxPageSchema>;
+export type InboxToken = z.output<typeof inboxTokenSchema>;
