@@ -41,6 +41,7 @@ export default {
     // The same behaviour on the other engine, and what only a cluster does.
     project('postgres', ['test/behaviour', 'test/cluster'], { ENGINE: 'postgres' }),
     project('brokers', ['test/brokers']),
+    project('peers', ['test/peers']),
     project('browser', ['test/browser']),
     project('package', ['test/package']),
     project('chaos', ['test/chaos']),
