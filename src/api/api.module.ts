@@ -7,6 +7,7 @@ import { CategoriesController } from './controllers/categories.controller.js';
 import { KeysController } from './controllers/keys.controller.js';
 import { NotificationsController } from './controllers/notifications.controller.js';
 import { NotifyController } from './controllers/notify.controller.js';
+import { PreferencesController } from './controllers/preferences.controller.js';
 import { ReceiptsController } from './controllers/receipts.controller.js';
 import { SandboxController } from './controllers/sandbox.controller.js';
 import { StatsController } from './controllers/stats.controller.js';
@@ -40,6 +41,7 @@ import { Summaries } from './summaries.js';
     KeysController,
     ReceiptsController,
     UnsubscribeController,
+    PreferencesController,
   ],
 })
 export class ApiModule {}

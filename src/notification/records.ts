@@ -100,6 +100,8 @@ export interface Notification {
   digest?: { key: string; closesAt: number; memberIds: string[] };
   /** On a gathered notification: the digest that is sent in its place. */
   digestId?: string;
+  broadcastId?: string;
+  cancelKey?: string;
   idempotency?: { key: string; fingerprint: string };
   requestId?: string;
   traceparent?: string;
@@ -111,6 +113,7 @@ export interface Content {
   /** By delivery id. */
   recipients: Record<string, User>;
   unsubscribeUrl?: string;
+  preferencesUrl?: string;
   /** What a digest is rendered from, with an item for each of its members. */
   digest?: { user: User; items: Record<string, unknown>[] };
 }

@@ -174,6 +174,11 @@ describe('the OpenAPI document', () => {
     const news = { at: 'news' };
     const onNews = 'putCategory getCategory listCategories addMembers removeMembers listMembers';
     for (const id of [...onNews.split(' '), 'listTopics']) await call(id, 200, news);
+    const unsubscribePage = await call('showUnsubscribePage', 200, link);
+    for (const id of ['showPreferencePage', 'savePreferences']) {
+      await call(id, 200, { at: /\/preferences\/([\w-]+)/.exec(unsubscribePage)[1] });
+      await call(id, 404);
+    }
     await call('deleteCategory', 204, news);
 
     await call('createInboxToken', 200, user);

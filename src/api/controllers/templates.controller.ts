@@ -25,7 +25,10 @@ import {
 } from '../responses.schema.js';
 
 const NOT_FOUND = { 404: 'There is no such template' };
-const SAMPLE_UNSUBSCRIBE_URL = 'https://example.com/unsubscribe';
+const SAMPLE_LINKS = {
+  unsubscribe_url: 'https://example.com/unsubscribe',
+  preferences_url: 'https://example.com/preferences',
+};
 
 @Controller('templates')
 export class TemplatesController {
@@ -98,7 +101,7 @@ export class TemplatesController {
   async previewTemplate(
     @Body({ schema: draftSchema }) { template, variables, user = {} }: z.output<typeof draftSchema>,
   ): Promise<{ message: StructuredMessage }> {
-    const input = { user, variables: { unsubscribe_url: SAMPLE_UNSUBSCRIBE_URL, ...variables } };
+    const input = { user, variables: { ...SAMPLE_LINKS, ...variables } };
     return { message: await this.templates.renderDraft(template, input) };
   }
 }

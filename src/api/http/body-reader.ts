@@ -22,7 +22,7 @@ export class BodyReader {
     // Anyone with a login has an inbox token, and must not use up the room for large bodies.
     const isSmall = form || access === 'inbox';
     const bytes = await this.collect(request, stream, isSmall ? SMALL_BYTES : LIMITS.bodyBytes);
-    if (form) return parseForm(bytes.toString());
+    if (form) return parseForm(bytes.toString(), '&', '=', { maxKeys: 0 });
     if (bytes.length === 0) return undefined;
 
     const { 'content-type': type = 'missing', 'content-encoding': coding = 'identity' } = headers;

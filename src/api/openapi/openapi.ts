@@ -30,6 +30,7 @@ const TAGS: Record<string, string> = {
   Receipts: 'What providers call',
   Unsubscribe: 'What recipients and their mail programs open',
   Keys: 'What a key may do',
+  Preferences: 'The page on which recipients switch categories on and off',
   Health: 'Probes',
   Metrics: 'For Prometheus',
   Webhooks: 'What the service posts to you',

@@ -4,7 +4,7 @@ import { InvalidInputError, NO_ADDRESS } from '../../notification/errors.js';
 import { NotificationService } from '../../notification/notification.service.js';
 import type { User } from '../../notification/user.js';
 import { deliveryId, newId } from '../../storage/ids.js';
-import type { Content, Notification, Target } from '../../notification/records.js';
+import type { Content, Notification, QuietHours, Target } from '../../notification/records.js';
 import { TemplateService, type LoadedTemplate } from '../../templates/template.service.js';
 import { endOfQuietHours } from '../../users/quiet-hours.js';
 import { recipientsOf } from '../../users/recipients.js';
@@ -25,6 +25,13 @@ export interface Plan {
   template?: LoadedTemplate;
 }
 
+/** What is stored of a request's user and template. */
+interface Known {
+  user: User;
+  quietHours?: QuietHours;
+  template?: LoadedTemplate;
+}
+
 /** Turns a request into deliveries. It refuses now whatever could only fail later. */
 @Injectable()
 export class Planner {
@@ -37,25 +44,26 @@ export class Planner {
   ) {}
 
   async plan(submission: Submission): Promise<Plan> {
-    const { request, methods } = submission;
+    const { request } = submission;
     const { user, quietHours } = await this.users.complete(request.user);
     const template = request.template ? await this.templates.load(request.template) : undefined;
-    const now = this.clock.now();
-    checkTimes(request, now);
+    checkTimes(request, this.clock.now());
+    return this.planWith(submission, { user, quietHours, template });
+  }
 
+  /** Reads nothing, so that a broadcast can look up many users at once. */
+  async planWith(submission: Submission, { user, quietHours, template }: Known): Promise<Plan> {
+    const { request } = submission;
+    const now = this.clock.now();
     const notification = blankNotification(submission, now);
-    const { asked, standby, recipients } = await this.address(
-      notification.id,
-      methods,
-      request.fallback,
-      user,
-    );
+    const { asked, standby, recipients } = await this.address(notification.id, submission, user);
     const targets = asked.concat(...standby);
     if (request.sensitive) this.refuseKeepers(targets);
     const unsubscribeUrl = request.category && this.links.create(request.category, user, targets);
     const content: Content = { message: request.message ?? '', recipients, unsubscribeUrl };
     if (template) {
       notification.template = { name: template.name, version: template.version };
+      content.preferencesUrl = this.links.preferencesUrl(user, targets);
       if (request.digest) content.digest = { user, items: [request.variables ?? {}] };
       content.message = this.render(template, content, user, request.variables);
     }
@@ -72,9 +80,12 @@ export class Planner {
   }
 
   render(template: LoadedTemplate, content: Content, user: User, variables = {}) {
-    const { unsubscribeUrl, digest } = content;
+    const { unsubscribeUrl, preferencesUrl, digest } = content;
     const builtIns = {
       ...(unsubscribeUrl && { unsubscribe_url: unsubscribeUrl }),
+      // Callers could use this name for a page of their own before the service had one.
+      ...(preferencesUrl &&
+        !('preferences_url' in variables) && { preferences_url: preferencesUrl }),
       ...(digest && { items: digest.items, count: digest.items.length }),
     };
     const bySms = Object.values(content.recipients).some(({ phone }) => phone);
@@ -100,7 +111,10 @@ export class Planner {
     throw InvalidInputError.at('sensitive', message);
   }
 
-  private async address(id: string, methods: string[], fallback: string[] = [], user: User) {
+  private async address(id: string, { request, methods, broadcastId }: Submission, user: User) {
+    const { fallback = [] } = request;
+    // The caller of a broadcast cannot know who has which address, so each gets what they can.
+    const mayLackSome = fallback.length > 0 || broadcastId !== undefined;
     // In a plain object, each new id would make V8 build a new hidden class.
     const recipients: Content['recipients'] = Object.create(null);
     let firstMissing: InvalidInputError | undefined;
@@ -119,7 +133,7 @@ export class Planner {
         });
       } catch (error) {
         const lacksAddress = error instanceof InvalidInputError && error.code === NO_ADDRESS;
-        if (!lacksAddress || fallback.length === 0) throw error;
+        if (!lacksAddress || !mayLackSome) throw error;
         firstMissing ??= error;
         const unreachable = { code: NO_ADDRESS, message: error.message };
         return [{ id: nextId(), method, to: null, step, unreachable }];
@@ -135,7 +149,7 @@ export class Planner {
   }
 }
 
-function checkTimes({ sendAt, expiresAt }: NotifyRequest, now: number): void {
+export function checkTimes({ sendAt, expiresAt }: Omit<NotifyRequest, 'user'>, now: number): void {
   if (expiresAt !== undefined && expiresAt <= now) {
     throw InvalidInputError.at('expiresAt', 'Has already passed');
   }
@@ -144,7 +158,7 @@ function checkTimes({ sendAt, expiresAt }: NotifyRequest, now: number): void {
   }
 }
 
-function blankNotification(submission: Submission, now: number): Notification {
+export function blankNotification(submission: Submission, now: number): Notification {
   const { request, owner, idempotencyKey: key, requestId, traceparent } = submission;
   const { user, category, sensitive, metadata, sendAt, expiresAt, fallbackAfterSeconds } = request;
   return {
@@ -159,6 +173,7 @@ function blankNotification(submission: Submission, now: number): Notification {
     timeZone: user.timeZone,
     category,
     metadata,
+    broadcastId: submission.broadcastId,
     sendAt,
     expiresAt,
     deliveries: [],

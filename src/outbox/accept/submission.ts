@@ -10,6 +10,7 @@ export interface Submission {
   idempotencyKey?: string;
   requestId?: string;
   traceparent?: string;
+  broadcastId?: string;
 }
 
 /** Equal for equal values, whatever the order of their keys. */
