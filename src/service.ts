@@ -6,9 +6,13 @@ import { KeyRing } from './api/auth/key-ring.js';
 import { configureHttp, createAdapter } from './api/http/server.js';
 import { serveOpenApi } from './api/openapi/openapi.js';
 import { AppModule } from './app.module.js';
+import { CATALOG } from './config/catalog.js';
 import { parseSettings, readEnvironment } from './config/load-settings.js';
+import { misspellingsIn } from './config/misspellings.js';
 import type { Settings } from './config/settings.js';
 import { Clock } from './notification/clock.js';
+import { NotificationService } from './notification/notification.service.js';
+import { logStart } from './start-log.js';
 import { JsonLogger } from './telemetry/json-logger.js';
 import { UnsubscribeLinks } from './users/unsubscribe-links.js';
 
@@ -40,8 +44,7 @@ export async function startService(
 
   const url = await app.getUrl();
   app.get(UnsubscribeLinks).localUrl = url;
-  const { role, database } = settings;
-  new Logger('Service').log(`Listening on ${url}`, { url, role, database: database.engine });
+  logStart(url, (await app.resolve(NotificationService)).strategies, settings);
   return app;
 }
 
@@ -58,6 +61,9 @@ export async function serve(): Promise<void> {
   try {
     // Plugins and the tracing SDK read their own variables, which may be in .env too.
     Object.assign(process.env, readEnvironment());
+    const slips = misspellingsIn(process.env, CATALOG);
+    // At any log level, and before a start that fails because of it.
+    for (const slip of slips) new JsonLogger('warn').warn(slip, 'Settings');
     const app = await startService(parseSettings(process.env));
     await stop;
     new Logger('Service').log('Stopping once the sends in progress are recorded');

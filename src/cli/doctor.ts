@@ -1,6 +1,9 @@
 import { setTimeout } from 'node:timers/promises';
 import { NestFactory } from '@nestjs/core';
+import { CATALOG } from '../config/catalog.js';
+import { cautionsAbout } from '../config/cautions.js';
 import { parseSettings, readEnvironment, SettingsError } from '../config/load-settings.js';
+import { misspellingsIn } from '../config/misspellings.js';
 import { loadPlugins } from '../config/plugins.js';
 import type { Settings } from '../config/settings.js';
 import { NotificationModule } from '../notification.module.js';
@@ -21,10 +24,12 @@ const GRACE_MS = 2000;
 export async function doctor(): Promise<Report> {
   const findings = await examine();
   const problems = findings.filter(({ result }) => result === 'problem').length;
+  const warnings = findings.filter(({ result }) => result === 'warning').length;
+  const verdict = [problems && `${problems} to fix.`, warnings && `${warnings} to look at.`];
   const rows = findings.map(({ result, subject, detail }) => [result, subject, detail]);
   return {
     json: { ok: problems === 0, findings },
-    lines: [...columns(rows), '', problems ? `${problems} to fix.` : 'Nothing to fix.'],
+    lines: [...columns(rows), '', verdict.filter(Boolean).join(' ') || 'Nothing to fix.'],
     exitCode: problems ? EXIT.failed : EXIT.ok,
   };
 }
@@ -36,7 +41,7 @@ async function examine(): Promise<Finding[]> {
     settings = parseSettings(Object.assign(process.env, readEnvironment()));
   } catch (error) {
     if (!(error instanceof SettingsError)) throw error;
-    return error.problems.map((detail) => ({ subject: 'settings', result: 'problem', detail }));
+    return [...slips(), ...error.problems.map(aboutSettings('problem'))];
   }
   const [database, strategies] = await Promise.all([
     checkDatabase(settings.database).then(
@@ -45,7 +50,16 @@ async function examine(): Promise<Finding[]> {
     ),
     checkStrategies(settings).catch(problemWith('settings')),
   ]);
-  return [database, strategies].flat();
+  const cautions = cautionsAbout(settings).map((each): Finding => ({ ...each, result: 'warning' }));
+  return [slips(), database, strategies, cautions].flat();
+}
+
+function slips(): Finding[] {
+  return misspellingsIn(process.env, CATALOG).map(aboutSettings('warning'));
+}
+
+function aboutSettings(result: Finding['result']) {
+  return (detail: string): Finding => ({ subject: 'settings', result, detail });
 }
 
 /** Builds the strategy core alone, so it takes neither the store's lock nor the port. */

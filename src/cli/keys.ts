@@ -5,6 +5,8 @@ import { UsageError, type Report } from './report.js';
 
 const MAKERS = {
   api: (service = 'app') => ({ API_KEYS: namedKey(service) }),
+  'send-only': (service = 'app') => ({ SEND_ONLY_KEYS: namedKey(service) }),
+  'read-only': (person = 'support') => ({ READ_ONLY_KEYS: namedKey(person) }),
   admin: () => ({ ADMIN_KEY: generateKey() }),
   webhook: () => ({ WEBHOOK_SECRET: `whsec_${randomBytes(32).toString('base64')}` }),
   vapid: vapidPair,
@@ -13,7 +15,9 @@ const MAKERS = {
 export type KeyKind = keyof typeof MAKERS;
 
 export function keys(kind: KeyKind, service?: string): Report {
-  if (service !== undefined && kind !== 'api') throw new UsageError('Only an api key has a name');
+  if (service !== undefined && !['api', 'send-only', 'read-only'].includes(kind)) {
+    throw new UsageError('Only an api, send-only or read-only key has a name');
+  }
   const settings = MAKERS[kind](service);
   const lines = Object.entries(settings).map(([name, value]) => `${name}=${value}`);
   if (kind === 'vapid') lines.push('# Also set VAPID_SUBJECT, such as mailto:ops@example.com');

@@ -79,8 +79,17 @@ export function createProgram(version: string, finish: (report: Report) => Promi
   program
     .command('keys')
     .description('make a secret, printed as lines for .env')
-    .addArgument(new Argument('<kind>').choices(['api', 'admin', 'webhook', 'vapid']))
-    .argument('[service]', 'for an api key, the name of the service that will use it')
+    .addArgument(
+      new Argument('<kind>').choices([
+        'api',
+        'send-only',
+        'read-only',
+        'admin',
+        'webhook',
+        'vapid',
+      ]),
+    )
+    .argument('[name]', 'for the first three kinds, the service or person that will use it')
     .action(async (kind: KeyKind, service?: string) =>
       finish((await import('./keys.js')).keys(kind, service)),
     );

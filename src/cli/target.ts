@@ -32,7 +32,7 @@ function localService() {
   const settings = new SettingsReader(readVariables(GENERAL), GENERAL);
   const host = settings.get('HOST').replace(/^(0\.0\.0\.0|::)$/, '127.0.0.1');
   const baseUrl = `http://${host.includes(':') ? `[${host}]` : host}:${settings.get('PORT')}`;
-  const apiKey = settings.get('ADMIN_KEY');
+  const apiKey = settings.get('ADMIN_KEY')?.[0];
   settings.throwIfInvalid();
   return { baseUrl, apiKey };
 }

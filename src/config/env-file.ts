@@ -1,6 +1,7 @@
 // dotenv and util.parseEnv skip a malformed line and cut a password at its #, both in silence.
 import { identify, type Definitions } from '../settings/definition.js';
 import { FormatError } from '../settings/formats.js';
+import { settingMeantBy } from './misspellings.js';
 import { SettingsError } from './settings-error.js';
 
 const ASSIGNMENT = /^\s*(?:export\s+)?([A-Za-z_][\w.-]*)\s*=/;
@@ -40,7 +41,9 @@ export function parseEnvFile(
       index += value.lines - 1;
       if (!value.text.trim()) continue;
       if (isReserved(name, known) && !identify(name, known)) {
-        throw new FormatError('is not a setting; .env.example lists them all');
+        const meant = settingMeantBy(name, known);
+        const hint = meant ? `did you mean ${meant}?` : '.env.example lists them all';
+        throw new FormatError(`is not a setting; ${hint}`);
       }
       if ((variables.get(name) ?? value.text) !== value.text) {
         throw new FormatError('is already set to another value; keep one of the two');

@@ -63,6 +63,7 @@ describe('parseSettings', () => {
       defaultMethod: 'email',
       plugins: [],
       apiKeys: [],
+      adminKeys: [],
       rateLimit: 20_000,
       backlogLimit: 5_000_000,
       channels: { email: {}, sms: {}, push: {}, sendTimeoutMs: 30_000, breakerCooldownMs: 5000 },

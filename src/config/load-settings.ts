@@ -4,6 +4,7 @@ import { VENDORS } from '../channels/vendors.js';
 import { CATALOG } from './catalog.js';
 import { readChannels } from './channel-settings.js';
 import { readVariables } from './environment.js';
+import { readKeys } from './key-settings.js';
 import { GENERAL } from './sections.js';
 import { SettingsError } from './settings-error.js';
 import { SettingsReader, type Environment } from './settings-reader.js';
@@ -83,18 +84,6 @@ function readDatabase(reader: SettingsReader): DatabaseSettings {
     reader.report('ROLE other than all needs PostgreSQL in DATABASE_URL; SQLite has one process');
   }
   return { engine: 'sqlite', path: location.path, schema };
-}
-
-function readKeys(reader: SettingsReader): Pick<Settings, 'apiKeys' | 'adminKey'> {
-  const apiKeys = reader.get('API_KEYS') ?? [];
-  const adminKey = reader.get('ADMIN_KEY');
-  apiKeys.forEach(({ name, secret }, index) => {
-    const entry = `API_KEYS entry ${index + 1}`;
-    const twin = apiKeys.findIndex((other) => other.secret === secret && other.name !== name);
-    if (twin > index) reader.report(`${entry} shares its secret with entry ${twin + 1}`);
-    if (secret === adminKey) reader.report(`${entry} shares its secret with ADMIN_KEY`);
-  });
-  return { apiKeys, adminKey };
 }
 
 function readDelivery(

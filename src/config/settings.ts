@@ -59,8 +59,12 @@ export abstract class Settings {
   abstract readonly defaultMethod: string;
   /** Absolute paths. */
   abstract readonly plugins: string[];
-  abstract readonly apiKeys: { name: string; secret: string }[];
-  abstract readonly adminKey?: string;
+  abstract readonly apiKeys: {
+    name: string;
+    secret: string;
+    role: 'sender' | 'service' | 'reader';
+  }[];
+  abstract readonly adminKeys: string[];
   /** Requests a second, per key and process. */
   abstract readonly rateLimit: number;
   /** Unfinished deliveries beyond which new ones are refused. */

@@ -139,6 +139,18 @@ export const bearerSecret: Format<string> = (value) => {
   return value;
 };
 
+/** Shorter than this, a key that someone made up can be guessed. */
+export const SOUND_KEY_LENGTH = 16;
+
+/** A comma is legal within one key too, so the whole always works, and its parts only if sound. */
+export const adminKeys: Format<string[]> = (value) => {
+  const parts = listOf(text)(value);
+  if (parts.length < 2 || parts.some(({ length }) => length < SOUND_KEY_LENGTH)) {
+    return [bearerSecret(value)];
+  }
+  return [...parts.map(bearerSecret), value];
+};
+
 export const apiKey: Format<{ name: string; secret: string }> = (value) => {
   const [, name, secret] = /^([a-z\d][\w.-]*)\s*:\s*(.+)$/i.exec(value) ?? [];
   demand(name && secret, 'must be name:secret, with a name of letters, digits, _, . or -');

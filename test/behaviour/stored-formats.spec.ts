@@ -58,7 +58,7 @@ describe('stored data', () => {
       expect(items).toMatchObject([{ id: letter.id, summary: expect.stringMatching(/^https:/) }]);
     }
     expect((await api.get('/notifications?metadata.order=8')).body.items).toMatchObject([
-      { id: scheduled.id, summary: 'Your order has shipped' },
+      { id: scheduled.id, summary: 'Grüße 界' },
     ]);
     expect((await api.accept(email(), { 'idempotency-key': 'order-7' })).id).toBe(sent.id);
     expect((await api.post(new URL(letter.message.text).pathname)).status).toBe(200);

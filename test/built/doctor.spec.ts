@@ -10,6 +10,8 @@ import { httpStub } from '../support/http-stub.js';
 import { cli, folderWith } from '../support/run.js';
 import { service } from '../support/service.js';
 
+const SOUND = { ADMIN_KEY: 'a'.repeat(16), PUBLIC_URL: 'https://notify.example.com' };
+
 async function doctor(env, cwd = folderWith()) {
   const { code, json, stdout } = await cli(['doctor', '--json'], { env, cwd });
   const lines = json.findings.map(
@@ -36,11 +38,40 @@ it('warns of the sandbox, and leaves nothing behind', async () => {
   expect([code, readdirSync(cwd)]).toEqual([0, []]);
 });
 
+it('names a slip in .env or the environment, with the name that was meant', async () => {
+  const cwd = folderWith({ '.env': 'SMPT_URL=smtp://shop:hunter2@mail.example.com' });
+  const { code, stdout } = await cli(['doctor'], { cwd, env: { API_KEY: 'shop:hunter2' } });
+  expect(stdout).toMatch(/warning +settings +SMPT_URL .* Did you mean SMTP_URL\?/);
+  expect(stdout).toMatch(/warning +settings +API_KEY .* Did you mean API_KEYS\?/);
+  expect(stdout).not.toMatch(/hunter2|Nothing to fix/);
+  expect(code).toBe(0);
+});
+
+it.each([
+  [{}, []],
+  [
+    { ADMIN_KEY: 'old,new', SEND_ONLY_KEYS: 'shop:abc' },
+    [/ADMIN_KEY is short/, /shop is short/, /one key/],
+  ],
+  [{ ADMIN_KEY: '', PUBLIC_URL: '' }, [/no admin key/, /point at localhost/]],
+  [{ PUBLIC_URL: 'http://127.0.0.1:3000' }, [/point at 127.0.0.1/]],
+])('warns of weak keys and local links for %j', async (env, expected) => {
+  const { lines } = await doctor({ ...SOUND, ...env });
+  expect(lines.filter((line) => /^warning (keys|links)/.test(line))).toEqual(
+    expected.map((pattern) => expect.stringMatching(pattern)),
+  );
+});
+
 it('checks every provider beside a running service, and sends nothing', async () => {
   const { smtp, twilio, fcm, env } = await providers();
   const api = await service(env);
   const port = new URL(api.url).port;
-  const { code, lines } = await doctor({ ...env, DATABASE_URL: api.database.url, PORT: port });
+  const { code, lines } = await doctor({
+    ...env,
+    ...SOUND,
+    DATABASE_URL: api.database.url,
+    PORT: port,
+  });
 
   expect(lines.map((line) => line.split(':')[0]).sort()).toEqual([
     'ok database',

@@ -2,8 +2,9 @@ import { once } from 'node:events';
 import { readFile, writeFile } from 'node:fs/promises';
 import { createServer, type AddressInfo } from 'node:net';
 import { dirname, join } from 'node:path';
+import { startTwilioFake } from '../fakes/twilio.js';
 import { email } from '../support/api.js';
-import { afterTest } from '../support/cleanup.js';
+import { afterTest, closing } from '../support/cleanup.js';
 import { emptyDatabase, launch, spawned } from '../support/launch.js';
 
 jest.setTimeout(300_000);
@@ -92,6 +93,18 @@ test('a generated admin key is printed once, and stays good', async () => {
   expect((await second.as(key).get('/suppressions')).status).toBe(200);
   expect((await second.kill('SIGTERM')).output).not.toContain('Admin key');
   expect((await readFile(database.path)).includes(key)).toBe(false);
+});
+
+test('the start log names slips, what really sends, and the console, where / leads', async () => {
+  const twilio = await closing(startTwilioFake());
+  const service = await launch({ ...env, ...twilio.settings, SMPT_URL: 'smtp://a:hunter2@b' });
+  const output = service.output();
+  expect(output).toContain('SMPT_URL is not a setting, and has no effect. Did you mean SMTP_URL?');
+  expect(output).toContain('Really sending: sms (twilio)');
+  expect(output).toContain('not sent, as no provider is configured: email, push');
+  expect(output).toContain(`The console is at ${service.url}/console`);
+  expect(output).not.toContain('hunter2');
+  expect((await fetch(service.url)).url).toBe(`${service.url}/console`);
 });
 
 test('a first start that fails does not use up the admin key', async () => {

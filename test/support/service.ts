@@ -30,7 +30,7 @@ export async function service(env = {}, { database, clock = new TestClock() }: S
   afterTest(close);
 
   return {
-    ...apiOf(await app.getUrl(), settings.adminKey),
+    ...apiOf(await app.getUrl(), settings.adminKeys[0]),
     app,
     clock,
     database,

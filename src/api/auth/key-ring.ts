@@ -17,13 +17,10 @@ export class KeyRing {
     private readonly settings: Settings,
     private readonly firstStartKey: FirstStartKey,
   ) {
-    const { apiKeys, adminKey, production, host } = settings;
+    const { apiKeys, adminKeys, production, host } = settings;
     const keys = [
-      ...apiKeys.map(({ name, secret }) => ({
-        secret,
-        caller: { name, role: 'service' as const },
-      })),
-      ...(adminKey ? [{ secret: adminKey, caller: ADMIN }] : []),
+      ...apiKeys.map(({ secret, ...caller }) => ({ secret, caller })),
+      ...adminKeys.map((secret) => ({ secret, caller: ADMIN })),
     ];
     this.keys = keys.map(({ secret, caller }) => ({ hash: bytesOf(hashOfKey(secret)), caller }));
     this.open = keys.length === 0 && !production && isLoopback(host);
@@ -31,7 +28,7 @@ export class KeyRing {
 
   /** Called once the service listens, so that a start that fails neither spends a key nor ends one. */
   async settleFirstStartKey(): Promise<void> {
-    if (this.settings.adminKey) return this.firstStartKey.revoke();
+    if (this.settings.adminKeys.length > 0) return this.firstStartKey.revoke();
     // One that was made earlier stays good when API_KEYS are added.
     const canSend = this.keys.some(({ caller }) => caller.role !== 'reader');
     if (!this.open && !canSend) await this.firstStartKey.makeIfAbsent();
@@ -41,7 +38,7 @@ export class KeyRing {
   async identify(secret: string): Promise<Caller | undefined> {
     const given = bytesOf(hashOfKey(secret));
     const known = this.keys.filter(({ hash }) => timingSafeEqual(hash, given))[0]?.caller;
-    if (known || this.open || this.settings.adminKey) return known;
+    if (known || this.open || this.settings.adminKeys.length > 0) return known;
     const stored = await this.firstStartKey.hash();
     return stored && timingSafeEqual(bytesOf(stored), given) ? ADMIN : undefined;
   }

@@ -1,0 +1,56 @@
+import { isIP } from 'node:net';
+import { SOUND_KEY_LENGTH } from '../settings/formats.js';
+import type { Settings } from './settings.js';
+
+export interface Caution {
+  subject: string;
+  detail: string;
+}
+
+/** Settings that are valid, and yet seldom what is wanted once real people are written to. */
+export function cautionsAbout(settings: Settings): Caution[] {
+  return [
+    ...aboutKeys(settings).map((detail) => ({ subject: 'keys', detail })),
+    ...aboutLinks(settings).map((detail) => ({ subject: 'links', detail })),
+  ];
+}
+
+function aboutKeys({ apiKeys, adminKeys }: Settings): string[] {
+  const keys = [
+    ...adminKeys.map((secret) => ({ secret, title: 'ADMIN_KEY', kind: 'admin' })),
+    ...apiKeys.map(({ name, secret }) => ({ secret, title: `The key of ${name}`, kind: 'api' })),
+  ];
+  const cautions = keys
+    .filter(({ secret }) => secret.length < SOUND_KEY_LENGTH)
+    .map(
+      ({ title, kind }) =>
+        `${title} is short: under ${SOUND_KEY_LENGTH} characters can be guessed. Make one with: nest-notify keys ${kind}`,
+    );
+  if (adminKeys.length === 1 && adminKeys[0]?.includes(',')) {
+    cautions.push(
+      `ADMIN_KEY counts as one key, comma and all; two need ${SOUND_KEY_LENGTH} characters each`,
+    );
+  }
+  if (adminKeys.length === 0) {
+    const effect =
+      apiKeys.length > 0
+        ? 'the console and the admin routes are closed, unless a first start printed a key'
+        : 'only this machine or the key printed at the first start is let in';
+    cautions.push(
+      `There is no admin key in ADMIN_KEY, so ${effect}. Make one with: nest-notify keys admin`,
+    );
+  }
+  return cautions;
+}
+
+function aboutLinks({ publicUrl, production }: Settings): string[] {
+  if (!publicUrl && production) {
+    return [
+      'PUBLIC_URL is not set, so unsubscribe links cannot be made and mail with a category is refused',
+    ];
+  }
+  const host = new URL(publicUrl ?? 'http://localhost').hostname;
+  const isLocal = isIP(host) ? /^(127|0)\./.test(host) : /(^|\.)localhost$|^\[::1?]$/.test(host);
+  const advice = 'set PUBLIC_URL to the address at which recipients reach this service';
+  return isLocal ? [`Unsubscribe links would point at ${host}; ${advice}`] : [];
+}
