@@ -1,6 +1,9 @@
 /** The longest delay that `setTimeout` takes. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
+/** How far the clocks of two replicas may differ before one of them counts as wrong. */
+export const CLOCK_SKEW_MS = 5000;
+
 /** Time, in one place, so that tests can move it. */
 export class Clock {
   now(): number {

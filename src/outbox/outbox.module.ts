@@ -15,18 +15,21 @@ import { Dispatcher } from './dispatch/dispatcher.js';
 import { SendPolicy } from './send-policy.js';
 import { Pacer } from './dispatch/pacer.js';
 import { TimerWorker } from './dispatch/timer.worker.js';
+import { JobSweep } from './job-sweep.js';
 import { Ledger } from './ledger.js';
 import { SharedHealth } from './shared-health.js';
 import { DeliveryFinder } from './receipts/delivery-finder.js';
 import { Receipts } from './receipts/receipts.js';
 import { Retention } from './retention.js';
 import { Statistics } from './statistics.js';
+import { UnfinishedNotifications } from './unfinished-notifications.js';
 import { UserErasure } from './user-erasure.js';
 import { Waiter } from './waiter.js';
 
 const EXPORTED = [
   CancelAndRetry,
   Dispatcher,
+  JobSweep,
   Ledger,
   Outbox,
   Previewer,
@@ -53,6 +56,7 @@ const EXPORTED = [
     SendPolicy,
     Pacer,
     TimerWorker,
+    UnfinishedNotifications,
   ],
   exports: EXPORTED,
 })

@@ -110,6 +110,22 @@ export class NotificationRepository implements Cleaner {
     return scoped.map((key) => found.get(key));
   }
 
+  /** The next few that have work left, and where to go on from if there may be more. */
+  async unfinishedAfter(after: string, limit: number) {
+    const rows = await this.database.sql
+      .selectFrom('notifications')
+      .select('id')
+      .where('finished_at', 'is', null)
+      .where('id', '>', after)
+      .orderBy('id')
+      .limit(limit)
+      .execute();
+    if (rows.length === 0) return { found: [] };
+    const ids = await this.firstThatFit(rows.map(({ id }) => id));
+    const more = rows.length === limit || ids.length < rows.length;
+    return { found: await this.findAll(ids), cursor: more ? ids.at(-1) : undefined };
+  }
+
   /** Cuts the list where its records get too large to load at once: a thousand devices take megabytes. */
   async firstThatFit(ids: string[], { sql }: Reader = this.database): Promise<string[]> {
     const rows = await sql

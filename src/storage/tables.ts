@@ -19,7 +19,7 @@ export interface Tables {
   /** Counters. Each process adds to a shard of its own, so replicas do not queue for one row. */
   backlog: { method: string; status: 'scheduled' | 'queued'; shard: number; count: number };
   outcomes: { minute: number; method: string; status: string; shard: number; count: number };
-  send_rates: { provider: string; free_at: number };
+  send_rates: { provider: string; free_at: number; booked_at: number | null };
   suppressions: {
     address: string;
     method: string;
@@ -33,7 +33,15 @@ export interface Tables {
   devices: { address: string; user_id: string; device: string; registered_at: number };
   /** A row with no body marks a deletion. */
   templates: { name: string; version: number; body: string | null; created_at: number };
-  webhook_events: { id: string; notification_id: string; body: string; tries: number };
+  webhook_events: {
+    id: string;
+    notification_id: string;
+    body: string;
+    tries: number;
+    /** Its job. Until its first retry, that has the event's own id and time. */
+    job_id: string | null;
+    run_at: number | null;
+  };
   inbox_items: {
     id: string;
     user_id: string;

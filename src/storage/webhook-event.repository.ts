@@ -5,6 +5,7 @@ import { firstIdAt } from './ids.js';
 import type { Tables } from './tables.js';
 
 export type WebhookEvent = Tables['webhook_events'];
+export type EventJob = Pick<WebhookEvent, 'id' | 'job_id' | 'run_at'>;
 
 /** Status events that the operator's endpoint has yet to take. */
 @Injectable()
@@ -28,7 +29,18 @@ export class WebhookEventRepository implements Cleaner {
       .executeTakeFirst();
   }
 
-  countTries(trx: Transaction, events: { id: string; tries: number }[]): Promise<void> {
+  /** The next few in order, without their bodies. */
+  jobsAfter(after: string, limit: number): Promise<EventJob[]> {
+    return this.database.sql
+      .selectFrom('webhook_events')
+      .select(['id', 'job_id', 'run_at'])
+      .where('id', '>', after)
+      .orderBy('id')
+      .limit(limit)
+      .execute();
+  }
+
+  recordRetries(trx: Transaction, events: (EventJob & { tries: number })[]): Promise<void> {
     return this.database.updateAll(trx, 'webhook_events', events);
   }
 

@@ -10,6 +10,7 @@ import { DeliveryMetrics } from './metrics/delivery-metrics.js';
 import { HttpMetrics } from './metrics/http-metrics.js';
 import { createRegistry } from './metrics/registry.js';
 import { Scraper } from './metrics/scraper.js';
+import { SweepMetrics } from './metrics/sweep-metrics.js';
 
 @Module({
   imports: [OutboxModule],
@@ -19,6 +20,7 @@ import { Scraper } from './metrics/scraper.js';
     HttpMetrics,
     KnownProviders,
     Scraper,
+    SweepMetrics,
     { provide: Registry, useFactory: createRegistry },
     {
       provide: 'DeliveryTraces',

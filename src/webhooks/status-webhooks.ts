@@ -3,15 +3,16 @@ import { Settings } from '../config/settings.js';
 import { Clock } from '../notification/clock.js';
 import { Dispatcher } from '../outbox/dispatch/dispatcher.js';
 import type { Capacity, JobRun, Worker } from '../outbox/dispatch/worker.js';
+import { JobSweep, type WorkSource } from '../outbox/job-sweep.js';
 import { Ledger, type Transition } from '../outbox/ledger.js';
 import { retryDelayMs } from '../outbox/rules/retry-policy.js';
 import { isUnderWay } from '../outbox/rules/status.js';
 import { deliveryView, iso } from '../outbox/views.js';
 import { Cleanup, type Sweep } from '../storage/cleanup.js';
 import { Database, type Transaction } from '../storage/database.js';
-import { newId } from '../storage/ids.js';
+import { newId, timeOfId } from '../storage/ids.js';
 import type { Job } from '../storage/queue.js';
-import { WebhookEventRepository } from '../storage/webhook-event.repository.js';
+import { WebhookEventRepository, type EventJob } from '../storage/webhook-event.repository.js';
 import { WebhookEndpoint } from './webhook-endpoint.js';
 import type { WebhookPayload } from './webhook-payload.js';
 
@@ -25,7 +26,7 @@ interface Outcome {
 
 /** Writes an event with each status that matters, and posts it from a lane of its own. */
 @Injectable()
-export class StatusWebhooks implements Worker {
+export class StatusWebhooks implements Worker, WorkSource {
   private readonly logger = new Logger(StatusWebhooks.name);
   private readonly endpoint?: WebhookEndpoint;
   private readonly finish: (outcome: Outcome) => Promise<void>;
@@ -34,6 +35,7 @@ export class StatusWebhooks implements Worker {
     ledger: Ledger,
     dispatcher: Dispatcher,
     cleanup: Cleanup,
+    sweep: JobSweep,
     private readonly database: Database,
     private readonly events: WebhookEventRepository,
     private readonly settings: Settings,
@@ -47,6 +49,7 @@ export class StatusWebhooks implements Worker {
     this.endpoint = new WebhookEndpoint(settings.webhook, settings.delivery.sendTimeoutMs, clock);
     ledger.observe((trx, transitions) => this.write(trx, transitions));
     dispatcher.register(LANE, this);
+    sweep.join('webhooks', this);
   }
 
   capacity(): Capacity {
@@ -69,6 +72,11 @@ export class StatusWebhooks implements Worker {
     return this.finish({ job, retry });
   }
 
+  async jobsAfter(after: string, limit: number) {
+    const events = await this.events.jobsAfter(after, limit);
+    return { jobs: events.map(jobOf), cursor: events[limit - 1]?.id };
+  }
+
   private async write(trx: Transaction, transitions: Transition[]): Promise<void> {
     const now = this.clock.now();
     const events = transitions.flatMap(({ notification, delivery, from }) => {
@@ -87,33 +95,28 @@ export class StatusWebhooks implements Worker {
         notification_id: notification.id,
         body: JSON.stringify(payload),
         tries: 0,
+        job_id: null,
+        run_at: null,
       };
     });
     await this.events.add(trx, events);
-    await this.database.queue.add(
-      trx,
-      events.map(({ id }) => this.jobFor(id, now)),
-    );
+    await this.database.queue.add(trx, events.map(jobOf));
   }
 
   private async finishAll(trx: Transaction, outcomes: Outcome[]): Promise<void[]> {
     const retries = outcomes.flatMap(({ job, retry }) =>
-      retry ? { id: job.subject, ...retry } : [],
+      retry
+        ? { id: job.subject, tries: retry.tries, job_id: newId(this.clock.now()), run_at: retry.at }
+        : [],
     );
     const done = outcomes.flatMap(({ job, retry }) => (retry ? [] : { id: job.subject }));
     await this.events.remove(trx, done);
-    await this.events.countTries(
-      trx,
-      retries.map(({ id, tries }) => ({ id, tries })),
-    );
+    await this.events.recordRetries(trx, retries);
     await this.database.queue.remove(
       trx,
       outcomes.map(({ job }) => job),
     );
-    await this.database.queue.add(
-      trx,
-      retries.map(({ id, at }) => this.jobFor(id, at)),
-    );
+    await this.database.queue.add(trx, retries.map(jobOf));
     return [];
   }
 
@@ -130,15 +133,9 @@ export class StatusWebhooks implements Worker {
       more = old.length === limit;
     }
   }
+}
 
-  private jobFor(eventId: string, runAt: number): Job {
-    return {
-      id: newId(this.clock.now()),
-      lane: LANE,
-      priority: 1,
-      runAt,
-      subject: eventId,
-      bytes: 0,
-    };
-  }
+function jobOf({ id, job_id, run_at }: EventJob): Job {
+  const runAt = run_at ?? timeOfId(id);
+  return { id: job_id ?? id, lane: LANE, priority: 1, runAt, subject: id, bytes: 0 };
 }

@@ -24,6 +24,12 @@ export class TestClock extends Clock {
     for (const timer of this.timers) this.arm(timer);
   }
 
+  /** As when someone sets the machine's clock: the time changes, and no timer notices. */
+  step(ms) {
+    this.offsetMs += ms;
+    for (const timer of this.timers) timer.dueAt += ms;
+  }
+
   arm(timer) {
     timer.cancel();
     timer.cancel = super.after(timer.dueAt - this.now(), () => {

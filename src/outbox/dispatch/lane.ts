@@ -4,9 +4,11 @@ import { Logger } from '@nestjs/common';
 import type { Clock } from '../../notification/clock.js';
 import type { Job, Queue } from '../../storage/queue.js';
 import { Slots } from './slots.js';
-import type { Worker } from './worker.js';
+import type { Booking, Worker } from './worker.js';
 
 const PAUSE_AFTER_ERROR_MS = 500;
+/** A timer does not notice when the clock is set, or the machine sleeps. */
+const CLOCK_CHECK_MS = 1000;
 
 /** Feeds one lane's due jobs to its worker. With nothing to do it sleeps, and does not poll. */
 export class Lane {
@@ -71,12 +73,10 @@ export class Lane {
     const { signal } = this.stopper;
     let started = 0;
     try {
+      const askedAt = this.clock.now();
       const booking = await this.worker.book?.(jobs.length);
       for (const job of jobs) {
-        const slotAt = booking ? booking.startAt + started * booking.intervalMs : 0;
-        // `runAt` too, since the database's clock may be ahead of ours.
-        const waitMs = Math.max(slotAt, job.runAt) - this.clock.now();
-        if (waitMs > 0) await this.clock.sleep(waitMs, signal);
+        if (booking) await this.clock.sleep(this.waitFor(booking, started, askedAt), signal);
         while (!this.slots.hasMemoryFor(job.bytes) && !signal.aborted) await this.rest();
         if (signal.aborted) return;
         this.start(job, booking?.provider);
@@ -85,6 +85,12 @@ export class Lane {
     } finally {
       await Promise.allSettled(jobs.slice(started).map((job) => this.queue.giveBack(job)));
     }
+  }
+
+  /** Never longer than was booked, should the clock be set back meanwhile. */
+  private waitFor({ startAt, intervalMs }: Booking, turn: number, askedAt: number): number {
+    const longestMs = turn === 0 ? startAt - askedAt : intervalMs;
+    return Math.min(startAt + turn * intervalMs - this.clock.now(), longestMs);
   }
 
   private start(job: Job, booked: string | undefined): void {
@@ -108,11 +114,11 @@ export class Lane {
     this.emptyUntil = 0;
   }
 
-  /** Until then, or until a slot comes free or a job is added. */
+  /** Until then at the latest, or until a slot comes free or a job is added. */
   private rest(until = Infinity): Promise<void> {
     return new Promise((resolve) => {
-      const cancel =
-        until < Infinity ? this.clock.after(until - this.clock.now(), resolve) : undefined;
+      const waitMs = Math.min(until - this.clock.now(), CLOCK_CHECK_MS);
+      const cancel = until < Infinity ? this.clock.after(waitMs, resolve) : undefined;
       this.nudge = () => {
         this.nudge = undefined;
         cancel?.();

@@ -1,13 +1,23 @@
 import { sql, type Kysely } from 'kysely';
 import type { Notification } from '../../notification/records.js';
 import type { Engine } from '../database.js';
+import type { Progress } from '../migration-log.js';
 import type { Tables } from '../tables.js';
 import { subjectTags } from '../tags.js';
 
 const STEP = 2000;
 
 /** Makes the notifications that are already stored findable by template, category and metadata. */
-export async function searchTags(db: Kysely<Tables>, engine: Engine): Promise<void> {
+export async function searchTags(
+  db: Kysely<Tables>,
+  engine: Engine,
+  progress: Progress,
+): Promise<void> {
+  const { total } = await db
+    .selectFrom('notifications')
+    .select(({ fn }) => fn.countAll<number>().as('total'))
+    .executeTakeFirstOrThrow();
+  let done = 0;
   for (let after = ''; ;) {
     const rows = await db
       .selectFrom('notifications')
@@ -25,6 +35,7 @@ export async function searchTags(db: Kysely<Tables>, engine: Engine): Promise<vo
         ? sql`jsonb_array_elements(${JSON.stringify(tags)}::jsonb)`
         : sql`json_each(${JSON.stringify(tags)})`;
     await sql`insert into tags (tag, id) select value ->> 0, value ->> 1 from ${pairs}`.execute(db);
+    await progress((done += rows.length), total);
     if (rows.length < STEP) return;
     after = rows.at(-1)?.id ?? '';
   }

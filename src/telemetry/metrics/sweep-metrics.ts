@@ -1,0 +1,19 @@
+import { Injectable } from '@nestjs/common';
+import { Counter, Registry } from 'prom-client';
+import { JobSweep } from '../../outbox/job-sweep.js';
+
+@Injectable()
+export class SweepMetrics {
+  constructor(registry: Registry, sweep: JobSweep) {
+    new Counter({
+      name: 'notify_jobs_restored_total',
+      help: 'Jobs that were missing from the queue, and that this process put back',
+      labelNames: ['kind'],
+      registers: [registry],
+      collect() {
+        this.reset();
+        for (const [kind, count] of sweep.restored) this.inc({ kind }, count);
+      },
+    });
+  }
+}
