@@ -27,7 +27,7 @@ export async function startService(
 ): Promise<NestFastifyApplication> {
   const app = await NestFactory.create<NestFastifyApplication>(
     AppModule.forRoot(settings, clock),
-    createAdapter(),
+    createAdapter(settings.publicUrl),
     { logger, bodyParser: false, abortOnError: false },
   );
   try {

@@ -9,6 +9,7 @@ import { Gatekeeper } from '../auth/gatekeeper.js';
 import { Problem } from '../problem.js';
 import { BodyReader } from './body-reader.js';
 import { PROBLEM_TYPE, ProblemFilter, sendProblem } from './problem.filter.js';
+import { prefixLocations, publicPathOf, withoutPublicPath } from './public-path.js';
 import { SchemaPipe } from './schema.pipe.js';
 
 /** How long a client may leave its answer unread, which keeps that answer in memory. */
@@ -16,8 +17,12 @@ const SILENCE_MS = 60_000;
 /** How long requests that are still open get, once the sends have drained. */
 const CLOSING_GRACE_MS = 5000;
 
-export function createAdapter(): FastifyAdapter {
-  return new FastifyAdapter({
+export function createAdapter(publicUrl?: string): FastifyAdapter {
+  const publicPath = publicPathOf(publicUrl);
+  const adapter = new FastifyAdapter({
+    ...(publicPath && {
+      rewriteUrl: (request: IncomingMessage) => withoutPublicPath(request, publicPath),
+    }),
     skipMiddie: true,
     genReqId: requestIdOf,
     requestIdHeader: false,
@@ -31,6 +36,8 @@ export function createAdapter(): FastifyAdapter {
       sendProblem(reply, error),
     clientErrorHandler: refuseConnection,
   });
+  if (publicPath) prefixLocations(adapter.getInstance<FastifyInstance>(), publicPath);
+  return adapter;
 }
 
 /** What every route shares: keys, body limits, validation, problem details and a log line. */

@@ -1,0 +1,27 @@
+import type { IncomingMessage } from 'node:http';
+import type { FastifyInstance } from 'fastify';
+
+/** The path under which a proxy shows the service, or '' at the root. */
+export function publicPathOf(publicUrl?: string): string {
+  return publicUrl ? new URL(publicUrl).pathname.replace(/\/$/, '') : '';
+}
+
+/** Routes name a `Location` from the service's own root. */
+export function prefixLocations(fastify: FastifyInstance, publicPath: string): void {
+  fastify.addHook('onSend', (_request, reply, _payload, next) => {
+    const location = reply.getHeader('location');
+    if (typeof location === 'string' && location.startsWith('/')) {
+      reply.header('location', publicPath + location);
+    }
+    next();
+  });
+}
+
+/**
+ * A caller that does not come through the proxy follows the same `Location`. Other URLs are left
+ * alone, since a public path such as `/notify` is also the start of our own routes.
+ */
+export function withoutPublicPath({ url = '/' }: IncomingMessage, publicPath: string): string {
+  const rest = url.startsWith(publicPath) ? url.slice(publicPath.length) : '';
+  return /^\/(notifications|broadcasts)\/[\da-f]{8}-/.test(rest) ? rest : url;
+}
