@@ -25,7 +25,7 @@ const MAY_IMPORT = {
   cli: [...SERVER, 'settings', 'api', 'client', '.'],
 };
 /** These run elsewhere, so they may take the server's types and nothing else of it. */
-const TYPES_FROM_ANYWHERE = [`client${sep}`, join('console', 'app', sep)];
+const TYPES_FROM_ANYWHERE = [join('client', 'server-types.ts'), join('console', 'app', sep)];
 /** The widget is bundled for browsers, and is built on the client. */
 const WIDGET = join('inbox', 'widget', sep);
 const WIDGET_MAY_IMPORT = [WIDGET, `client${sep}`, join('inbox', 'safe-link.js')];
