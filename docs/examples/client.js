@@ -1,4 +1,4 @@
-import { NotifyClient, NotSentError } from 'nest-notify/client';
+import { NotifyClient, NotSentError } from 'nest-notify-client';
 
 const client = new NotifyClient({
   baseUrl: process.env.NOTIFY_URL ?? 'http://localhost:3000',

@@ -1,5 +1,5 @@
 import { Injectable, Module } from '@nestjs/common';
-import { NotifyClient, NotifyClientModule } from 'nest-notify/client';
+import { NotifyClient, NotifyClientModule } from 'nest-notify-client';
 
 @Injectable()
 export class Orders {

@@ -1,6 +1,6 @@
 import { createServer } from 'node:http';
 import { buffer } from 'node:stream/consumers';
-import { verifyWebhook, WebhookVerificationError } from 'nest-notify/client';
+import { verifyWebhook, WebhookVerificationError } from 'nest-notify-client';
 
 const server = createServer(async (request, response) => {
   try {

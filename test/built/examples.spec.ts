@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import ts from 'typescript';
 import { startSmtpFake } from '../fakes/smtp.js';
 import { ADA, email, outcomesOf } from '../support/api.js';
@@ -12,8 +12,18 @@ import { until } from '../support/until.js';
 
 const example = (name) => resolve('docs/examples', name);
 
+/** Runs an example against the built client, in place of the package that is made from it. */
+function commandFor(name) {
+  const source = readFileSync(example(name), 'utf8');
+  const script = source.replace('nest-notify-client', resolve('dist/client/index.js'));
+  return [process.execPath, join(folderWith({ 'example.mjs': script }), 'example.mjs')];
+}
+
 it.each([
-  ['calling.md', ['client.js', 'nest-client.ts', 'notify.py', 'webhook-receiver.js']],
+  [
+    'calling.md',
+    ['client.js', 'nest-client.ts', 'nest-client-test.ts', 'notify.py', 'webhook-receiver.js'],
+  ],
   ['strategies.md', ['slack.js', 'nest-library.ts']],
 ])('%s shows the examples that are tested', (page, names) => {
   const text = readFileSync(resolve('docs', page), 'utf8');
@@ -43,16 +53,16 @@ it("the README's library example sends as it is written", async () => {
 it('client.js sends once, however often it runs', async () => {
   const api = await service({ API_KEYS: 'shop:shop-key', ADMIN_KEY: 'admin-key' });
   const env = { NOTIFY_URL: api.url, NOTIFY_API_KEY: 'shop-key' };
-  const first = await run([process.execPath, example('client.js')], { env });
+  const first = await run(commandFor('client.js'), { env });
 
   expect(first).toMatchObject({ code: 0, stdout: expect.stringMatching(/ sent\n$/) });
-  expect(await run([process.execPath, example('client.js')], { env })).toEqual(first);
+  expect(await run(commandFor('client.js'), { env })).toEqual(first);
   expect(await api.caught()).toHaveLength(1);
 });
 
 it("webhook-receiver.js takes the service's events, and refuses others", async () => {
   const WEBHOOK_SECRET = `whsec_${btoa('secret'.repeat(4))}`;
-  const command = [process.execPath, example('webhook-receiver.js')];
+  const command = commandFor('webhook-receiver.js');
   const receiver = await (await closing(spawnService({ WEBHOOK_SECRET }, { command }))).listening();
   const api = await service({ WEBHOOK_URL: receiver.url, WEBHOOK_SECRET });
 

@@ -1,83 +1,182 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { email } from '../support/api.js';
 import { afterTest } from '../support/cleanup.js';
+import { writeFiles } from '../support/run.js';
 import { until } from '../support/until.js';
-import { curlIn, snapshot, start, succeed } from './support.js';
+import {
+  bareMachine,
+  curlIn,
+  installedIn,
+  scratchFolder,
+  snapshot,
+  start,
+  succeed,
+  TSC,
+} from './support.js';
 
 jest.setTimeout(20 * 60_000);
 
-const root = mkdtempSync(join(tmpdir(), 'nest-notify-package-'));
-const repository = join(root, 'repository');
-const clone = join(root, 'clone');
+/** The oldest that we allow, the oldest that PostgreSQL mode allows, and the image's. */
+const NODES = ['20.19.0', '22.12.0', '24'];
+const manifest = (path) => JSON.parse(readFileSync(path, 'utf8'));
+const BUILD_TOOLS = Object.keys(manifest('scripts/package.json').dependencies);
+const TEST_TOOLS = ['jest', 'oxlint', 'playwright-core', 'prettier', 'tsx'];
 
+const root = scratchFolder();
+const [repository, clone, app, fromGit] = ['repository', 'clone', 'app', 'from-git'].map((name) =>
+  join(root, name),
+);
+let installingFromGit;
+
+// The tests of this file follow one another, since each install takes a while.
 beforeAll(async () => {
   await snapshot(repository);
   await succeed(root, ['git', 'clone', repository, clone]);
-});
-
-// Removing five installs can take longer than making them, and a CI machine is thrown away.
-afterAll(() => {
-  if (!process.env.CI) rmSync(root, { recursive: true, force: true });
+  mkdirSync(fromGit);
+  installingFromGit = succeed(fromGit, ['npm', 'install', `git+file://${repository}`]);
+  // The test that waits for it reports a failure.
+  installingFromGit.catch(() => {});
 });
 
 describe('a fresh clone', () => {
-  it("starts with npm start alone, catches the README's call, and stops on SIGTERM", async () => {
-    const service = await start(clone, ['npm', 'start']);
+  it.each(NODES)(
+    "on a bare Node %s, starts with npm start alone, catches the README's call, and stops on SIGTERM",
+    async (version) => {
+      const service = await start(clone, ['npm', 'start'], await bareMachine(root, version));
 
-    const answer = JSON.parse(await succeed(root, curlIn('README.md', service)));
-    expect(answer).toMatchObject({ status: 'sent', deliveries: [{ provider: 'sandbox' }] });
-    expect(await service.caught()).toMatchObject([
-      { to: 'ada@example.com', content: { text: 'Your order has shipped' } },
-    ]);
-    expect(await succeed(clone, ['git', 'status', '--porcelain'])).toBe('');
+      const answer = JSON.parse(await succeed(root, curlIn('README.md', service)));
+      expect(answer).toMatchObject({ status: 'sent', deliveries: [{ provider: 'sandbox' }] });
+      // One store goes from each driver to the next.
+      expect(await service.caught()).toMatchObject(
+        Array(NODES.indexOf(version) + 1).fill({
+          to: 'ada@example.com',
+          content: { text: 'Your order has shipped' },
+        }),
+      );
+      expect(TEST_TOOLS.filter((name) => installedIn(clone).includes(name))).toEqual([]);
 
-    service.child.kill('SIGTERM');
-    await until(() => service.output().includes('Stopping once the sends in progress'));
-    expect((await service.exited).code).toBe(0);
-    await expect(fetch(`${service.url}/health/live`)).rejects.toThrow();
-  });
+      service.child.kill('SIGTERM');
+      await until(() => service.output().includes('Stopping once the sends in progress'));
+      expect((await service.exited).code).toBe(0);
+      await expect(fetch(`${service.url}/health/live`)).rejects.toThrow();
+    },
+  );
 
-  it('sends the same call to a mail server when only SMTP_URL is set', async () => {
+  it('sends the same call to a mail server when only SMTP_URL is set, with no new build', async () => {
     const relay = await startAiosmtpd();
+    const builtAt = () => statSync(join(clone, 'dist/main.js')).mtimeMs;
+    const before = builtAt();
     const service = await start(clone, ['npm', 'start'], { SMTP_URL: relay.url });
-    expect(service.output()).not.toContain('nest build');
+    expect(builtAt()).toBe(before);
 
     const answer = JSON.parse(await succeed(root, curlIn('README.md', service)));
     expect(answer).toMatchObject({ status: 'sent', deliveries: [{ provider: 'smtp' }] });
     await until(() => relay.output().includes('END MESSAGE'));
     expect(relay.output()).toMatch(/^To: ada@example.com$[^]*^Your order has shipped$/m);
   });
+
+  it('then runs npm test, and is left unchanged by all this', async () => {
+    const test = [
+      'npm',
+      'test',
+      '--silent',
+      '--',
+      '--json',
+      '--testPathPatterns=sqlite/connection',
+    ];
+    const output = await succeed(clone, test, await bareMachine(root, NODES[0]));
+
+    expect(JSON.parse(output)).toMatchObject({ success: true, numPassedTestSuites: 1 });
+    expect(await succeed(clone, ['git', 'status', '--porcelain'])).toBe('');
+  });
 });
 
-describe.each([
-  ['npm pack', packed],
-  ['a git URL', () => `git+file://${repository}`],
-])('installed from %s', (name, source) => {
-  const folder = join(root, name.replaceAll(' ', '-'));
-  const tsc = [process.execPath, resolve('node_modules/typescript/bin/tsc')];
+describe('the packed file, in an app on the oldest Nest 12', () => {
+  const installed = join(app, 'node_modules/nest-notify');
 
   beforeAll(async () => {
-    mkdirSync(folder);
-    await succeed(folder, ['npm', 'install', await source()]);
+    const [{ filename }] = JSON.parse(await succeed(clone, ['npm', 'pack', '--json']));
+    cpSync('test/package/app', app, { recursive: true });
+    for (const example of ['nest-client.ts', 'nest-library.ts']) {
+      const source = readFileSync(join('docs/examples', example), 'utf8');
+      writeFiles(app, { [example]: source.replace('nest-notify-client', 'nest-notify/client') });
+    }
+    const install = ['npm', 'install', join(clone, filename)];
+    await succeed(app, install, await bareMachine(root, NODES[0]));
+  });
+
+  it('brings no tools, no sources and no second copy of Nest', () => {
+    const unwanted = [...BUILD_TOOLS, ...TEST_TOOLS, 'typescript'];
+    expect(installedIn(app).filter((name) => unwanted.includes(name))).toEqual([]);
+    expect(installedIn(app).filter((name) => /^@nestjs\/(common|core)$/.test(name))).toHaveLength(
+      2,
+    );
+    const files = readdirSync(installed, { recursive: true });
+    expect(
+      files.filter((path) => /^(?!node_modules).*\.spec\.|^(src|test|data|\.env)$/.test(path)),
+    ).toEqual([]);
+  });
+
+  it('has every page and file that its README and manual link to', () => {
+    const pages = readdirSync(join(installed, 'docs')).filter((name) => name.endsWith('.md'));
+    const links = ['README.md', ...pages.map((name) => join('docs', name))].flatMap((page) =>
+      [...readFileSync(join(installed, page), 'utf8').matchAll(/\]\((?!\w+:|#)([^)#]+)/g)].map(
+        ([, target]) => join(dirname(page), target),
+      ),
+    );
+    expect(links).toContain('docs/api.md');
+    expect(links.filter((target) => !existsSync(join(installed, target)))).toEqual([]);
+  });
+
+  it.each(NODES)('serves and sends on a bare Node %s', async (version) => {
+    const service = await start(
+      app,
+      ['npx', 'nest-notify', 'serve'],
+      await bareMachine(root, version),
+    );
+    expect((await service.send(email())).status).toBe('sent');
+    expect((await service.post('/notify', email({ priorty: 'high' }))).status).toBe(400);
+  });
+
+  it('type-checks and runs', async () => {
+    await succeed(app, [
+      ...TSC,
+      '--noEmit',
+      '--module',
+      'preserve',
+      '--moduleResolution',
+      'bundler',
+    ]);
+    await succeed(app, TSC);
+    const service = await start(app, ['npx', 'nest-notify', 'serve']);
+    const output = await succeed(app, ['node', 'dist/main.js'], { NOTIFY_URL: service.url });
+
+    expect(output).toMatch(/^For Ada: The disk is full\nsandbox\n[\da-f-]{36}\n$/);
+    expect((await service.ended(output.split('\n')[2])).status).toBe('sent');
+    expect(await succeed(app, ['node', 'dist/common.cjs'])).toBe('function function\n');
+  });
+});
+
+describe('a git URL, in an empty folder', () => {
+  beforeAll(() => installingFromGit);
+
+  it('gives the same files as the packed one, so what holds for either holds for both', async () => {
+    const folders = [app, fromGit].map((folder) => join(folder, 'node_modules/nest-notify'));
+    expect(await succeed(root, ['diff', '-r', '--exclude=node_modules', ...folders])).toBe('');
   });
 
   it('serves, sends from the command line, and stops when npx is stopped', async () => {
-    const service = await start(folder, ['npx', 'nest-notify', 'serve']);
-    const sent = await succeed(
-      folder,
-      ['npx', 'nest-notify', 'send', '--phone=+12025550143', 'Hi'],
-      {
-        NOTIFY_URL: service.url,
-      },
-    );
+    const service = await start(fromGit, ['npx', 'nest-notify', 'serve']);
+    const send = ['npx', 'nest-notify', 'send', '--phone=+12025550143', 'Hi'];
 
-    expect(sent).toMatch(/sms +\+12025550143 +sent/);
+    expect(await succeed(fromGit, send, { NOTIFY_URL: service.url })).toMatch(
+      /sms +\+12025550143 +sent/,
+    );
     expect((await service.send(email())).status).toBe('sent');
-    for (const page of ['/console', '/docs', '/openapi.json']) {
+    for (const page of ['/console', '/docs', '/openapi.json', '/inbox/widget.js']) {
       expect([page, (await service.get(page)).status]).toEqual([page, 200]);
     }
 
@@ -89,54 +188,11 @@ describe.each([
   it.each(['import', 'require'])('gives both entry points to %s', async (load) => {
     const script = `Promise.all([${load}('nest-notify'), ${load}('nest-notify/client')]).then(
       ([core, client]) => console.log(core.NotificationModule.name, client.NotifyClient.name))`;
-    expect(await succeed(folder, ['node', '-e', script])).toBe('NotificationModule NotifyClient\n');
-  });
-
-  it('type-checks and runs in an app on the oldest Nest 12, with one copy of Nest', async () => {
-    const app = `${folder}-app`;
-    cpSync('test/package/app', app, { recursive: true });
-    for (const example of ['nest-client.ts', 'nest-library.ts']) {
-      cpSync(join('docs/examples', example), join(app, example));
-    }
-    // Packing what was installed spares a git URL its second build.
-    const installed = join(folder, 'node_modules/nest-notify');
-    const tarball = await succeed(app, ['npm', 'pack', '--ignore-scripts', '--silent', installed]);
-    await succeed(app, ['npm', 'install', '--ignore-scripts', `./${tarball.trim()}`]);
-
-    const { packages } = JSON.parse(readFileSync(join(app, 'package-lock.json'), 'utf8'));
-    const copies = Object.keys(packages).filter((path) => /@nestjs\/(common|core)$/.test(path));
-    expect(copies).toEqual(['node_modules/@nestjs/common', 'node_modules/@nestjs/core']);
-
-    await succeed(app, [
-      ...tsc,
-      '--noEmit',
-      '--module',
-      'preserve',
-      '--moduleResolution',
-      'bundler',
-    ]);
-    await succeed(app, tsc);
-    const service = await start(folder, ['npx', 'nest-notify', 'serve']);
-    const output = await succeed(app, ['node', 'dist/main.js'], { NOTIFY_URL: service.url });
-
-    expect(output).toMatch(/^For Ada: The disk is full\nsandbox\n[\da-f-]{36}\n$/);
-    expect((await service.ended(output.split('\n')[2])).status).toBe('sent');
-    expect(await succeed(app, ['node', 'dist/common.cjs'])).toBe('function function\n');
-
-    const onOldest = await start(app, ['npx', 'nest-notify', 'serve']);
-    expect((await onOldest.send(email())).status).toBe('sent');
-    expect((await onOldest.post('/notify', email({ priorty: 'high' }))).status).toBe(400);
+    expect(await succeed(fromGit, ['node', '-e', script])).toBe(
+      'NotificationModule NotifyClient\n',
+    );
   });
 });
-
-async function packed() {
-  // Nothing to do if the clone has been started.
-  await succeed(clone, ['npm', 'run', 'prestart']);
-  const [{ filename, files }] = JSON.parse(await succeed(clone, ['npm', 'pack', '--json']));
-  const strays = files.filter(({ path }) => /\.spec\.|^(src|test|data)\/|^\.env$/.test(path));
-  if (strays.length > 0) throw new Error(`Packed by mistake: ${JSON.stringify(strays)}`);
-  return join(clone, filename);
-}
 
 /** Debian's python3-aiosmtpd: a mail server that shares no code with ours. It prints each mail. */
 async function startAiosmtpd() {

@@ -1,6 +1,15 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join, resolve } from 'node:path';
 import { spawnService } from '../support/built-service.js';
 import { afterTest } from '../support/cleanup.js';
 import { run } from '../support/run.js';
@@ -9,9 +18,7 @@ import { run } from '../support/run.js';
 export const userEnv = {
   ...Object.fromEntries(
     Object.entries(process.env).filter(([name]) =>
-      /^(HOME|NODE_EXTRA_CA_CERTS|(https?|no)_proxy|npm_config_(registry|cache|nodedir))$/i.test(
-        name,
-      ),
+      /^(HOME|NODE_EXTRA_CA_CERTS|(https?|no)_proxy|npm_config_(registry|cache))$/i.test(name),
     ),
   ),
   // Without the checkout's own tools, which would hide a package's missing ones.
@@ -21,6 +28,40 @@ export const userEnv = {
   npm_config_prefer_offline: 'true',
   SCARF_ANALYTICS: 'false',
 };
+
+export const TSC = [process.execPath, resolve('node_modules/typescript/bin/tsc')];
+
+/** A folder that lasts for the whole file. */
+export function scratchFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'nest-notify-package-'));
+  // Removing the installs can take longer than making them, and a CI machine is thrown away.
+  afterAll(() => process.env.CI || rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** The settings of a machine with this Node, npm and a shell: no Python, make or compiler. */
+export async function bareMachine(root, version) {
+  const bin = join(root, `bin-${version}`);
+  if (!existsSync(bin)) {
+    const node = await succeed(root, [resolve('scripts/get-node.sh'), version]);
+    const tools = await succeed(root, ['which', 'npm', 'npx', 'sh', 'setsid']);
+    mkdirSync(bin);
+    for (const tool of [join(node.trim(), 'bin/node'), ...tools.trim().split('\n')]) {
+      symlinkSync(tool, join(bin, basename(tool)));
+    }
+  }
+  const env = { PATH: bin, npm_config_ignore_scripts: 'true' };
+  expect(await succeed(root, ['node', '--version'], env)).toMatch(`v${version}`);
+  return env;
+}
+
+/** The name of each package that is installed in a project, once for each copy. */
+export function installedIn(folder) {
+  const { packages } = JSON.parse(
+    readFileSync(join(folder, 'node_modules/.package-lock.json'), 'utf8'),
+  );
+  return Object.keys(packages).map((path) => path.split('node_modules/').at(-1));
+}
 
 /** Runs a command as a user would. Resolves with its output, and throws unless it succeeds. */
 export async function succeed(cwd, command, env = {}) {
