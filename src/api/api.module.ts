@@ -18,6 +18,7 @@ import { TopicsController } from './controllers/topics.controller.js';
 import { UnsubscribeController } from './controllers/unsubscribe.controller.js';
 import { UsersController } from './controllers/users.controller.js';
 import { EventStreams } from './inbox/event-streams.js';
+import { InboxPreferencesController } from './inbox/inbox-preferences.controller.js';
 import { InboxTokenController } from './inbox/inbox-token.controller.js';
 import { InboxController } from './inbox/inbox.controller.js';
 import { Summaries } from './summaries.js';
@@ -33,6 +34,7 @@ import { Summaries } from './summaries.js';
     UsersController,
     InboxTokenController,
     InboxController,
+    InboxPreferencesController,
     TopicsController,
     CategoriesController,
     SuppressionsController,

@@ -1,7 +1,7 @@
 import { Connection, sleep, type Call } from './connection.js';
 import { NotifyApiError } from './errors.js';
 import { readEvents } from './event-stream.js';
-import type { InboxCounts, InboxPage } from './server-types.js';
+import type { InboxCounts, InboxPage, InboxPreferences, InboxSwitches } from './server-types.js';
 import type { CallOptions, NotifyClientOptions } from './types.js';
 
 const FIRST_RECONNECT_MS = 500;
@@ -11,6 +11,8 @@ const STEADY_MS = 10_000;
 
 /** The token, or the whole answer of `POST /users/:id/inbox-token`. */
 type Token = string | { token: string };
+
+type InLanguage = CallOptions & { locale?: string };
 
 export interface InboxClientOptions extends Omit<NotifyClientOptions, 'apiKey'> {
   /** Asks your backend for the user's token. It is called again when that has expired. */
@@ -59,6 +61,20 @@ export class InboxClient {
 
   archive(items: InboxSelection, options?: CallOptions): Promise<InboxCounts> {
     return this.call('POST', '/inbox/archive', { ...options, body: items });
+  }
+
+  /** The declared categories, and the user's switches for them. */
+  getPreferences({ locale, ...options }: InLanguage = {}): Promise<InboxPreferences> {
+    return this.call('GET', '/inbox/preferences', { ...options, query: { locale } });
+  }
+
+  /** Changes the switches given, such as `{ news: { email: false } }`. */
+  patchPreferences(
+    preferences: InboxSwitches,
+    { locale, ...options }: InLanguage = {},
+  ): Promise<InboxPreferences> {
+    const call = { ...options, query: { locale }, body: { preferences } };
+    return this.call('PATCH', '/inbox/preferences', call);
   }
 
   /**

@@ -2,4 +2,11 @@
 export { NotifyApiError, NotifyConnectionError, NotifyError } from './errors.js';
 export { InboxClient } from './inbox-client.js';
 export type { InboxClientOptions, InboxQuery, InboxSelection } from './inbox-client.js';
-export type { InboxCounts, InboxItem, InboxPage, InboxToken } from './server-types.js';
+export type {
+  InboxCounts,
+  InboxItem,
+  InboxPage,
+  InboxPreferences,
+  InboxSwitches,
+  InboxToken,
+} from './server-types.js';

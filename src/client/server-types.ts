@@ -6,7 +6,14 @@ import type { deviceSchema } from '../notification/user.schema.js';
 import type { notifyRequestSchema } from '../outbox/accept/request.schema.js';
 import type { profileSchema } from '../users/profile.schema.js';
 
-export type { InboxCounts, InboxItem, InboxPage, InboxToken } from '../inbox/inbox.schema.js';
+export type {
+  InboxCounts,
+  InboxItem,
+  InboxPage,
+  InboxPreferences,
+  InboxSwitches,
+  InboxToken,
+} from '../inbox/inbox.schema.js';
 export type {
   BatchResult,
   NotificationPage,

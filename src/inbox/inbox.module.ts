@@ -1,7 +1,9 @@
 import { Module } from '@nestjs/common';
 import { OutboxModule } from '../outbox/outbox.module.js';
+import { UsersModule } from '../users/users.module.js';
 import { InboxChanges } from './inbox-changes.js';
 import { InboxCleaner } from './inbox-cleaner.js';
+import { InboxPreferenceService } from './inbox-preferences.js';
 import { InboxTokens } from './inbox-tokens.js';
 import { InboxService } from './inbox.service.js';
 import { InboxNotificationStrategy } from './inbox.strategy.js';
@@ -15,8 +17,8 @@ export class InboxChannelModule {}
 
 /** The reading side. */
 @Module({
-  imports: [InboxChannelModule, OutboxModule],
-  providers: [InboxService, InboxTokens],
-  exports: [InboxChannelModule, InboxService, InboxTokens],
+  imports: [InboxChannelModule, OutboxModule, UsersModule],
+  providers: [InboxPreferenceService, InboxService, InboxTokens],
+  exports: [InboxChannelModule, InboxPreferenceService, InboxService, InboxTokens],
 })
 export class InboxModule {}

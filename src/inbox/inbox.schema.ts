@@ -32,6 +32,19 @@ export const inboxTokenSchema = z
   .object({ token: z.string(), expiresAt: instant })
   .meta({ id: 'InboxToken' });
 
+export const inboxPreferencesSchema = z
+  .object({
+    categories: z.array(
+      z.object({ name: z.string(), label: z.string(), description: z.string().nullable() }),
+    ),
+    preferences: z
+      .record(z.string(), z.record(z.string(), z.boolean()))
+      .describe('Whether it is on, by category and then by method'),
+  })
+  .meta({ id: 'InboxPreferences' });
+
+export type InboxPreferences = z.output<typeof inboxPreferencesSchema>;
+export type InboxSwitches = InboxPreferences['preferences'];
 export type InboxItem = z.output<typeof itemSchema>;
 export type InboxCounts = z.output<typeof inboxCountsSchema>;
 export type InboxPage = z.output<typeof inboxPageSchema>;

@@ -75,6 +75,7 @@ const BODIES = {
   'POST /inbox/read': [{ upTo: 'a' }],
   'POST /inbox/unread': [{ ids: ['a'] }],
   'POST /inbox/archive': [{ upTo: 'a' }],
+  'PATCH /inbox/preferences': [{ preferences: { offers: { inbox: true } } }],
   'POST /topics/:topic/members': [{ userIds: ['ada', 'bo'] }],
   'DELETE /topics/:topic/members': [{ userIds: ['bo'] }],
   'PUT /categories/:name': [{ label: 'News', methods: ['sms'], locales: { de: { label: 'Neu' } } }],
@@ -125,6 +126,7 @@ test('generated requests never give a 500, and leave no work stuck', async () =>
     const { method, path } = route;
     await api.put('/templates/welcome', template);
     await api.put('/users/ada', profile);
+    await api.put('/categories/offers', { label: 'Offers' });
     await api.post('/suppressions', suppression);
     const { id } = await api.accept(notifications[2]);
     const good = { users: 'ada', templates: 'welcome' }[path.split('/')[1]] ?? id;

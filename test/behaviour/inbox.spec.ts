@@ -1,3 +1,4 @@
+import { InboxClient } from '../../src/client/inbox.js';
 import { Ledger } from '../../src/outbox/ledger.js';
 import { statusesOf } from '../support/api.js';
 import { inApp, inboxOf } from '../support/inbox.js';
@@ -167,6 +168,39 @@ describe('reading an inbox', () => {
     }
     const tooLarge = await inbox.post('/inbox/read', { ids: ['a'.repeat(70_000)] });
     expect(tooLarge.status).toBe(413);
+  });
+});
+
+describe("a user's own switches", () => {
+  it('cover the declared categories and no more, and stop what is turned off', async () => {
+    const api = await service();
+    const { token, ...inbox } = await inboxOf(api);
+    const client = new InboxClient({ baseUrl: api.url, getToken: () => token });
+    await api.put('/categories/news', { label: 'News', locales: { de: { label: 'Neues' } } });
+    expect(await client.getPreferences({ locale: 'de_AT' })).toEqual({
+      categories: [{ name: 'news', label: 'Neues', description: null }],
+      preferences: { news: { inbox: true, email: true } },
+    });
+
+    const changed = await client.patchPreferences({ News: { EMAIL: false } });
+    expect(changed.preferences).toEqual({ news: { inbox: true, email: false } });
+    const sent = await api.send(inApp({ method: ['inbox', 'email'], category: 'news' }));
+    expect(statusesOf(sent)).toEqual(['inbox sent', 'email suppressed']);
+
+    for (const [path, extra] of [
+      ['preferences.security', { security: { email: false } }],
+      ['preferences.*', { '*': { email: false } }],
+      ['preferences.news.sms', { news: { inbox: false, sms: false } }],
+    ]) {
+      const preferences = { news: { inbox: false }, ...extra };
+      const { body } = await inbox.patch('/inbox/preferences', { preferences });
+      expect(body.errors[0].path).toBe(path);
+    }
+    await api.patch('/users/42', { phone: '+12025550143', locale: 'de' });
+    expect(await client.getPreferences()).toMatchObject({
+      categories: [{ label: 'Neues' }],
+      preferences: { news: { inbox: true, email: false, sms: true } },
+    });
   });
 });
 

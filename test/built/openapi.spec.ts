@@ -179,6 +179,7 @@ describe('the OpenAPI document', () => {
       await call(id, 200, { at: /\/preferences\/([\w-]+)/.exec(unsubscribePage)[1] });
       await call(id, 404);
     }
+    for (const id of ['getInboxPreferences', 'patchInboxPreferences']) await call(id, 200);
     await call('deleteCategory', 204, news);
 
     await call('createInboxToken', 200, user);

@@ -1,6 +1,7 @@
 import { z } from 'zod';
-import { optional, word } from '../../notification/fields.schema.js';
+import { nameSchema, optional, word } from '../../notification/fields.schema.js';
 import { LIMITS } from '../../notification/limits.js';
+import { localeSchema } from '../../notification/user.schema.js';
 import type { Selection } from '../../storage/inbox.repository.js';
 import { idSchema, parameter, wholeNumber } from '../requests.schema.js';
 
@@ -38,3 +39,11 @@ export const selectionSchema = z
     return z.NEVER;
   })
   .meta({ id: 'InboxSelection' });
+
+export const languageQuerySchema = z.strictObject({
+  locale: parameter(localeSchema).describe("For the labels. The profile's unless given"),
+});
+
+export const switchesSchema = z.strictObject({
+  preferences: z.record(nameSchema, z.record(nameSchema, z.boolean())),
+});

@@ -82,6 +82,7 @@ export const REQUEST_EXAMPLES: Examples = {
   markRead: { all: { upTo: ITEM.id } },
   markUnread: { one: { ids: [ITEM.id] } },
   archive: { one: { ids: [ITEM.id] } },
+  patchInboxPreferences: { noNewsByMail: { preferences: { news: { email: false } } } },
   addMembers: { two: { userIds: ['42', '43'] } },
   removeMembers: { one: { userIds: ['43'] } },
   putCategory: {
@@ -127,6 +128,12 @@ export const RESPONSE_EXAMPLES: Examples = {
   'notify 202': { queued: notification('queued') },
   'getNotification 200': { sent: notification('sent') },
   'listInbox 200': { oneNew: { items: [ITEM], nextCursor: null, unread: 1, unseen: 1 } },
+  'getInboxPreferences 200': {
+    one: {
+      categories: [{ name: 'news', label: 'Product news', description: null }],
+      preferences: { news: { inbox: true, email: false } },
+    },
+  },
   'listNotifications 200': { lastPage: { items: [notification('sent')], nextCursor: null } },
 };
 

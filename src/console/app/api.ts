@@ -72,6 +72,17 @@ export async function call<Answer>(
   throw error;
 }
 
+/** The curl command that sends this request. */
+export function notifyCommand(request: object): string {
+  const json = JSON.stringify(request, null, 1).replace(/,\n */g, ', ').replace(/\n */g, '');
+  return [
+    `curl ${new URL('notify', location.href).href}`,
+    ...(session.key() ? ['-H "Authorization: Bearer $ADMIN_KEY"'] : []),
+    `-H 'Content-Type: application/json'`,
+    `-d '${json.replaceAll("'", String.raw`'\''`)}'`,
+  ].join(' \\\n  ');
+}
+
 export function queryString(query: Query = {}): string {
   const given = Object.entries(query).flatMap(([name, value]) =>
     value ? [[name, String(value)]] : [],

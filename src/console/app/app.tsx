@@ -2,6 +2,7 @@ import type { ComponentChildren } from 'preact';
 import { useEffect, useErrorBoundary, useRef, useState } from 'preact/hooks';
 import { call, session, type StrategiesView } from './api.js';
 import { useResource } from './hooks.js';
+import { Inbox } from './inbox.js';
 import { Notifications } from './notifications/notifications.js';
 import { Overview } from './overview/overview.js';
 import { href, useRoute, type Route } from './router.js';
@@ -16,7 +17,8 @@ import { Brand, Empty, Failure, Loaded } from './ui/page.js';
 const SCREENS = [
   { path: '', title: 'Overview', icon: 'chart', Screen: Overview },
   { path: 'notifications', title: 'Notifications', icon: 'list', Screen: Notifications },
-  { path: 'sandbox', title: 'Sandbox', icon: 'inbox', Screen: Sandbox },
+  { path: 'sandbox', title: 'Sandbox', icon: 'box', Screen: Sandbox },
+  { path: 'inbox', title: 'Inbox', icon: 'inbox', Screen: Inbox },
   { path: 'send', title: 'Send a test', icon: 'send', Screen: SendTest },
   { path: 'templates', title: 'Templates', icon: 'template', Screen: Templates },
   { path: 'suppressions', title: 'Suppressions', icon: 'ban', Screen: Suppressions },

@@ -2,6 +2,7 @@ const CHANNEL_NAMES = new Map([
   ['email', 'Email'],
   ['sms', 'SMS'],
   ['push', 'Push'],
+  ['inbox', 'Inbox'],
 ]);
 const UNITS = [
   ['d', 86_400],

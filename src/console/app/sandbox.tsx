@@ -90,14 +90,14 @@ export function Sandbox({ route, channels }: ScreenProps) {
 
 function NothingCaught({ isInUse }: { isInUse: boolean }) {
   return isInUse ? (
-    <Empty icon="inbox" title="Nothing has been caught yet">
+    <Empty icon="box" title="Nothing has been caught yet">
       <p>A message on a channel with no provider lands here, as its recipient would see it.</p>
       <a class="button primary" href={href('send')}>
         Send a test
       </a>
     </Empty>
   ) : (
-    <Empty icon="inbox" title="The sandbox is off">
+    <Empty icon="box" title="The sandbox is off">
       <p>
         Start the service with <code>SANDBOX=true</code> to catch messages here.
       </p>

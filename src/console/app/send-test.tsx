@@ -217,6 +217,8 @@ function addressFieldOf({ name, providers }: Strategy): AddressField {
         toUser: (device) => ({ devices: [deviceOf(device)] }),
       };
     }
+    case 'inbox':
+      return { label: 'User id', path: 'user.id', sample: 'demo', toUser: (id) => ({ id }) };
     default:
       return {
         label: `Address for ${name}`,

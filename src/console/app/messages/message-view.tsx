@@ -25,7 +25,7 @@ export function MessageView({ method, content, segments, encoding }: Shown) {
     );
   }
   if (method === 'email') return <EmailView email={content} />;
-  if (method === 'push') return <PushCard push={content} />;
+  if (method === 'push' || method === 'inbox') return <PushCard push={content} />;
   if (method !== 'sms') return <pre class="body">{JSON.stringify(content, null, 2)}</pre>;
 
   const { text = '' }: { text?: string } = content;
@@ -47,15 +47,18 @@ export function MessageView({ method, content, segments, encoding }: Shown) {
 
 /** The parts of a message that a channel uses, where the service's own preview is not to be had. */
 export function shownAs(method: string, message: StructuredMessage): Shown {
-  const { subject, text, html, data, email, sms, push } = message;
+  const { subject, text, html, data, email, sms, push, inbox } = message;
   const smsText = sms?.text ?? text;
   const body = push?.body ?? text;
   if (method === 'sms' && smsText) return { method, content: { text: smsText } };
   if (method === 'push' && (body || !html)) {
     return { method, content: { ...push, title: push?.title ?? subject, body, data } };
   }
+  if (method === 'inbox' && (inbox?.body || text || !html)) {
+    return { method, content: { title: subject, body: text, ...inbox, data } };
+  }
   // Only the service turns HTML into text, so for any channel HTML alone is shown as mail.
-  const isMail = ['email', 'sms', 'push'].includes(method);
+  const isMail = ['email', 'sms', 'push', 'inbox'].includes(method);
   return isMail
     ? { method: 'email', content: { ...email, subject, text, html } }
     : { method, content: message };

@@ -8,6 +8,7 @@ export type Previewed = Shown & Partial<Pick<PreviewView['deliveries'][number], 
 
 /** Stands in for a recipient until there is one. Nothing is ever sent to it. */
 export const SAMPLE_USER = {
+  id: 'sample-user',
   name: 'Ada',
   email: 'ada@example.com',
   phone: '+12025550143',

@@ -39,6 +39,8 @@ const RECEIPTS = {
   failed: { tone: 'bad', icon: 'cross', title: 'Receipt: not delivered' },
 } as const;
 
+const SEEN = { title: 'Seen by the user' };
+
 export interface Step {
   at: string;
   tone: Tone;
@@ -84,6 +86,9 @@ export function summaryOf(notification: NotificationView): string {
 
 function sentSummary(out: DeliveryView[], unsent: number): string {
   const list = (names: string[]) => [...new Set(names)].join(', ');
+  if (out.every(({ method }) => method === 'inbox')) {
+    return out[0]?.status === 'delivered' ? 'Seen in the inbox' : 'In the inbox, not seen yet';
+  }
   const providers = list(out.flatMap(({ provider }) => provider ?? []));
   const way =
     providers === 'sandbox'
@@ -112,7 +117,7 @@ export function stepsOf(delivery: DeliveryView): Step[] {
     steps.push({ at, tone, icon, title: title(provider ?? method), reason: error });
   });
   for (const { at, status, error } of receipts)
-    steps.push({ at, ...RECEIPTS[status], reason: error });
+    steps.push({ at, ...RECEIPTS[status], ...(method === 'inbox' && SEEN), reason: error });
   steps.sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
 
   const last = lastStepOf(delivery);

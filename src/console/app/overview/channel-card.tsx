@@ -38,7 +38,7 @@ export function ChannelCard({ strategy, isDefault, stats }: ChannelCardProps) {
         ))}
         {providers.length === 0 && (
           <li class="muted">
-            {configured ? 'Your own strategy, which reports no health.' : 'No provider is set up.'}
+            {configured ? 'It has no provider to report on.' : 'No provider is set up.'}
           </li>
         )}
       </ul>

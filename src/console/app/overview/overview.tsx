@@ -1,4 +1,4 @@
-import { call, session, type StatsView, type StrategiesView } from '../api.js';
+import { call, notifyCommand, type StatsView, type StrategiesView } from '../api.js';
 import { formatDuration } from '../format.js';
 import { LIVE, useResource } from '../hooks.js';
 import { listNotifications } from '../notifications/filter.js';
@@ -127,12 +127,11 @@ function Totals({ stats: { outcomes, backlog }, hours }: { stats: StatsView; hou
 }
 
 function FirstCall() {
-  const command = [
-    `curl ${new URL('notify', location.href).href}`,
-    ...(session.key() ? ['-H "Authorization: Bearer $ADMIN_KEY"'] : []),
-    `-H 'Content-Type: application/json'`,
-    `-d '{"method": "email", "user": {"email": "ada@example.com"}, "message": "Hello"}'`,
-  ].join(' \\\n  ');
+  const command = notifyCommand({
+    method: 'email',
+    user: { email: 'ada@example.com' },
+    message: 'Hello',
+  });
   return (
     <Empty icon="send" title="Send your first notification">
       <p>Run this in a terminal, and it will show up here.</p>
@@ -141,6 +140,9 @@ function FirstCall() {
         <CopyButton text={command} label="Copy the command" />
         <a class="button primary" href={href('send')}>
           Send one from here
+        </a>
+        <a class="button" href={href('inbox')}>
+          Try the inbox
         </a>
       </div>
     </Empty>

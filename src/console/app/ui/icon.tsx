@@ -6,6 +6,7 @@ const PATHS = {
   ban: `${RING}M5.6 5.6l12.8 12.8`,
   chart: 'M5 20v-7m7 7V4m7 16V9',
   check: 'M6 12.5l4 4l8-9',
+  box: 'M4 8l8-4l8 4v8l-8 4l-8-4zl8 4l8-4m-8 4v8',
   clip: 'M16 8v8a4 4 0 0 1-8 0V6a2.5 2.5 0 0 1 5 0v10',
   clock: `${RING}M12 7v5l3 2`,
   cross: 'M7 7l10 10M17 7L7 17',
@@ -23,6 +24,8 @@ const PATHS = {
   warning: `${RING}M12 8v5m0 3v.1`,
 };
 
+const CHANNEL_ICONS = ['email', 'sms', 'push', 'inbox'] as const;
+
 export type IconName = keyof typeof PATHS;
 
 export function Icon({ name }: { name: IconName }) {
@@ -34,7 +37,5 @@ export function Icon({ name }: { name: IconName }) {
 }
 
 export function ChannelIcon({ method }: { method: string }) {
-  return (
-    <Icon name={method === 'email' || method === 'sms' || method === 'push' ? method : 'plug'} />
-  );
+  return <Icon name={CHANNEL_ICONS.find((name) => name === method) ?? 'plug'} />;
 }
