@@ -40,6 +40,10 @@ export default {
     project('local', ['src', 'test/library', 'test/behaviour', 'test/built']),
     // The same behaviour on the other engine, and what only a cluster does.
     project('postgres', ['test/behaviour', 'test/cluster'], { ENGINE: 'postgres' }),
+    {
+      ...project('pooled', ['test/behaviour'], { ENGINE: 'postgres' }),
+      setupFilesAfterEnv: ['<rootDir>/test/peers/pooler-setup.ts'],
+    },
     project('brokers', ['test/brokers']),
     project('peers', ['test/peers']),
     project('browser', ['test/browser']),

@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import pg from 'pg';
 import { openSqlite } from '../../src/storage/sqlite/driver.js';
 
-const SERVER_URL = process.env.TEST_DATABASE_URL || 'postgres://postgres@127.0.0.1:5432/postgres';
+export const SERVER_URL =
+  process.env.TEST_DATABASE_URL || 'postgres://postgres@127.0.0.1:5432/postgres';
 
 /** An empty database of the test's own, on the engine that this run is for. */
 export function createDatabase(engine = globalThis.ENGINE ?? 'sqlite') {
@@ -45,7 +46,7 @@ async function createPostgres() {
   const url = Object.assign(new URL(SERVER_URL), { pathname: name }).href;
   return {
     engine: 'postgres',
-    url,
+    url: globalThis.POOLER ? throughPort(url, globalThis.POOLER.port) : url,
     query: (sql) => query(url, sql),
     /** pg-boss reads the time through this one function, so it can follow a test's clock. */
     shiftClock: (offsetMs) =>
@@ -56,6 +57,10 @@ async function createPostgres() {
       ),
     drop: () => query(SERVER_URL, `drop database ${name} with (force)`),
   };
+}
+
+export function throughPort(url, port) {
+  return Object.assign(new URL(url), { host: `127.0.0.1:${port}` }).href;
 }
 
 async function query(url, sql) {
