@@ -1,6 +1,6 @@
 // The JSON documents in the store. They are a stored format: add fields, never rename or reuse one.
 // Times are epoch milliseconds.
-import type { Reason } from './errors.js';
+import type { FailureKind, Reason } from './errors.js';
 import type { Message } from './message.js';
 import type { Attempt, Priority } from './notification.strategy.js';
 import type { User } from './user.js';
@@ -39,6 +39,16 @@ export interface Target {
   unreachable?: Reason;
   /** Its strategy is passive: see `HoldsMessages`. */
   passive?: boolean;
+  /** It was accepted for a real provider, not for the sandbox. */
+  live?: boolean;
+}
+
+interface HeldReceipt {
+  status: 'sent' | 'delivered' | 'failed';
+  provider: string;
+  providerMessageId?: string;
+  recipient?: string;
+  failure?: Reason & { kind: FailureKind };
 }
 
 export interface Delivery extends Target {
@@ -54,6 +64,8 @@ export interface Delivery extends Target {
   receipts?: { at: number; status: 'sent' | 'delivered' | 'failed'; error: Reason | null }[];
   provider?: string;
   providerMessageId?: string;
+  /** Came during a second send, whose answer will tell which copy each is about. */
+  heldReceipts?: HeldReceipt[];
   /** Messages from before a retry by hand, whose late failures no longer count. */
   formerMessageIds?: string[];
   awaitsReceipt?: boolean;
@@ -96,13 +108,13 @@ export interface Notification {
   /** The size of its content; 0 once that is erased. */
   contentBytes: number;
   userErased?: boolean;
-  /** On a digest: what it has gathered. */
-  digest?: { key: string; closesAt: number; memberIds: string[] };
+  /** On a digest: what it has gathered. It is `stale` until it is rendered with these members. */
+  digest?: { key: string; closesAt: number; memberIds: string[]; stale?: boolean };
   /** On a gathered notification: the digest that is sent in its place. */
   digestId?: string;
   broadcastId?: string;
   cancelKey?: string;
-  idempotency?: { key: string; fingerprint: string };
+  idempotency?: Fingerprint & { key: string };
   requestId?: string;
   traceparent?: string;
 }
@@ -114,8 +126,20 @@ export interface Content {
   recipients: Record<string, User>;
   unsubscribeUrl?: string;
   preferencesUrl?: string;
-  /** What a digest is rendered from, with an item for each of its members. */
-  digest?: { user: User; items: Record<string, unknown>[] };
+  /** What a digest is rendered from. A member has its own item here until the digest takes it. */
+  digest?: { user: User; items: Record<string, unknown>[]; versions?: TemplateVersions };
+}
+
+export interface TemplateVersions {
+  version: number;
+  layoutVersion?: number;
+}
+
+/** What tells a repeat from another request with the same key. Empty once the user is erased. */
+export interface Fingerprint {
+  fingerprint?: string;
+  /** For sensitive content, which `fingerprint` then leaves out: a hash, and `by` which secret. */
+  seal?: { by: string; hash: string };
 }
 
 export interface QuietHours {

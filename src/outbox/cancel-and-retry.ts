@@ -1,10 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { Database, type Transaction } from '../storage/database.js';
+import { NotificationRepository } from '../storage/notification.repository.js';
 import type { Notification } from '../notification/records.js';
-import { Digests } from './accept/digests.js';
+import { Digests } from './digests/digests.js';
 import { Ledger } from './ledger.js';
 import { Refusal } from './refusal.js';
 import { canRetry, revive } from './rules/delivery-rules.js';
+import { isDigest } from './rules/digest-rules.js';
 import { cancel } from './rules/notification-rules.js';
 import { isConfirmed, isUnderWay, isWaiting } from './rules/status.js';
 
@@ -17,12 +19,13 @@ export class CancelAndRetry {
     private readonly database: Database,
     private readonly ledger: Ledger,
     private readonly digests: Digests,
+    private readonly notifications: NotificationRepository,
   ) {}
 
   /** Cancels what has not left. Doing it twice is no error. */
   async cancel({ id, digestId }: Notification): Promise<void> {
     let tooLate: Refusal | undefined;
-    await this.change(digestId ?? id, async (notification, now, trx) => {
+    await this.change({ id, digestId }, async (notification, now, trx) => {
       const { status, standby, deliveries, digest } = notification;
       if (status === 'canceled' || (digestId && !digest?.memberIds.includes(id))) return;
       const sharesDigest = digestId && digest && digest.memberIds.length > 1;
@@ -33,25 +36,19 @@ export class CancelAndRetry {
       }
       // Even too late, this drops a fallback that was kept in case of a bounce.
       if (!sharesDigest) return cancel(notification, BY_CALLER, now);
-      if (tooLate) return;
-
-      await this.digests.leaveOut(trx, notification, id);
-      await this.ledger.revise(trx, [id], (found) => {
-        for (const member of found.values()) {
-          Object.assign(member, { status: 'canceled', finishedAt: now });
-        }
-      });
+      if (!tooLate && isDigest(notification)) await this.digests.leaveOut(trx, notification, id);
     });
     if (tooLate) throw tooLate;
   }
 
   /** Sends the failed deliveries again, or only the one named. */
   retry({ id, digestId }: Notification, deliveryId?: string): Promise<void> {
-    return this.change(digestId ?? id, (notification, now) => {
+    return this.change({ id, digestId }, (notification, now) => {
+      const isLeftOut = digestId && !notification.digest?.memberIds.includes(id);
       const failed = notification.deliveries.filter(
         (delivery) => canRetry(delivery) && (!deliveryId || delivery.id === deliveryId),
       );
-      if (failed.length === 0) {
+      if (failed.length === 0 || isLeftOut) {
         throw new Refusal('nothing_to_retry', 'It has no failed delivery that could be sent again');
       }
       if (notification.contentBytes === 0) {
@@ -64,14 +61,20 @@ export class CancelAndRetry {
     });
   }
 
-  private change(
-    id: string,
+  /** Changes the notification, or the digest that is sent in its place. */
+  private async change(
+    { id, digestId }: Pick<Notification, 'id' | 'digestId'>,
     change: (notification: Notification, now: number, trx: Transaction) => Promise<void> | void,
   ): Promise<void> {
-    return this.database.write((trx) =>
-      this.ledger.revise(trx, [id], async (found, now) => {
+    const movedTo = await this.database.write((trx) =>
+      this.ledger.revise(trx, [digestId ?? id], async (found, now) => {
+        // A digest that proves too long hands some of its members on to another.
+        const [member] = digestId ? await this.notifications.findAll([id], trx) : [];
+        if (member && member.digestId !== digestId) return member;
         for (const notification of found.values()) await change(notification, now, trx);
+        return undefined;
       }),
     );
+    if (movedTo) await this.change(movedTo, change);
   }
 }

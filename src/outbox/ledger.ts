@@ -10,7 +10,7 @@ import { advance } from './rules/notification-rules.js';
 
 export interface Entry {
   notification: Notification;
-  /** Its `Content` as JSON. A notification in a digest has none of its own. */
+  /** Its `Content` as JSON. One in a digest has at most its item. */
   content?: string;
 }
 
@@ -24,7 +24,7 @@ export interface Transition {
 
 type Observer = (trx: Transaction, transitions: Transition[]) => Promise<void> | void;
 
-interface Snapshot {
+interface Snapshot extends Partial<Pick<Notification, 'status' | 'finishedAt'>> {
   jobs: Job[];
   deliveries: { status: DeliveryStatus; attempts: number }[];
 }
@@ -80,11 +80,20 @@ export class Ledger {
       erasable.map(({ id }) => id),
     );
     await this.notifications.save(trx, locked);
-    for (const notification of found) {
-      if (notification.digest) await this.notifications.mirrorStatus(trx, notification);
-    }
     await this.follow(trx, before);
+    for (const [notification, was] of before) {
+      if (notification.digest) await this.passOnStatus(trx, notification, was);
+    }
     return result;
+  }
+
+  /** The members of a digest take its status. */
+  private async passOnStatus(trx: Transaction, digest: Notification, was: Snapshot) {
+    const { status, finishedAt } = digest;
+    if (status === was.status && finishedAt === was.finishedAt) return;
+    await this.revise(trx, digest.digest?.memberIds ?? [], (members) => {
+      for (const member of members.values()) Object.assign(member, { status, finishedAt });
+    });
   }
 
   private async follow(trx: Transaction, changes: Map<Notification, Snapshot>): Promise<void> {
@@ -115,6 +124,8 @@ export class Ledger {
 
 function snapshot(notification: Notification): Snapshot {
   return {
+    status: notification.status,
+    finishedAt: notification.finishedAt,
     jobs: jobsOf(notification),
     deliveries: notification.deliveries.map(({ status, attempts }) => ({
       status,

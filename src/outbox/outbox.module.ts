@@ -2,12 +2,15 @@ import { Module } from '@nestjs/common';
 import { TemplatesModule } from '../templates/templates.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { BacklogLimit } from './accept/backlog-limit.js';
-import { Digests } from './accept/digests.js';
+import { Fingerprints } from './accept/fingerprints.js';
 import { Outbox } from './accept/outbox.js';
 import { Planner } from './accept/planner.js';
 import { Previewer } from './accept/previewer.js';
 import { StrategyPicker } from './accept/strategy-picker.js';
 import { CancelAndRetry } from './cancel-and-retry.js';
+import { DigestRenderer } from './digests/digest-renderer.js';
+import { DigestWorker } from './digests/digest.worker.js';
+import { Digests } from './digests/digests.js';
 import { Claims } from './dispatch/claims.js';
 import { Courier } from './dispatch/courier.js';
 import { DirectSends } from './dispatch/direct-sends.js';
@@ -21,14 +24,18 @@ import { SharedHealth } from './shared-health.js';
 import { DeliveryFinder } from './receipts/delivery-finder.js';
 import { Receipts } from './receipts/receipts.js';
 import { Retention } from './retention.js';
+import { SandboxGuard } from './sandbox-guard.js';
 import { Statistics } from './statistics.js';
+import { SuppressedCopies } from './suppressed-copies.js';
 import { UnfinishedNotifications } from './unfinished-notifications.js';
 import { UserErasure } from './user-erasure.js';
 import { Waiter } from './waiter.js';
 
 const EXPORTED = [
   CancelAndRetry,
+  DigestRenderer,
   Dispatcher,
+  Fingerprints,
   JobSweep,
   Ledger,
   Outbox,
@@ -50,10 +57,13 @@ const EXPORTED = [
     Courier,
     DeliveryFinder,
     Digests,
+    DigestWorker,
     DirectSends,
     Planner,
     Retention,
+    SandboxGuard,
     SendPolicy,
+    SuppressedCopies,
     Pacer,
     TimerWorker,
     UnfinishedNotifications,

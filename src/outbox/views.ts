@@ -29,7 +29,7 @@ export function notificationView(notification: Notification, content?: Content):
     metadata,
     digestId,
     digest: digest && { key: digest.key, notificationIds: digest.memberIds },
-    message: content && !sensitive ? messageView(content) : undefined,
+    message: content && !sensitive && !digestId ? messageView(content) : undefined,
     deliveries: deliveries.map(deliveryView),
   };
 }

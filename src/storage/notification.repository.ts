@@ -3,6 +3,7 @@ import { sql } from 'kysely';
 import { LIMITS } from '../notification/limits.js';
 import { Cleanup, type Cleaner, type Sweep } from './cleanup.js';
 import { Database, type Reader, type Transaction } from './database.js';
+import { scopedKey, storedForms, type OwnedKey } from './idempotency-keys.js';
 import { firstIdAt } from './ids.js';
 import type { Content, Notification } from '../notification/records.js';
 import type { Tables } from './tables.js';
@@ -16,6 +17,7 @@ export interface Locked {
   notification: Notification;
   readonly record: string;
   readonly tags: string[];
+  readonly key: string | null;
 }
 
 /** A notification is one row, deliveries and all, so each change to it is one atomic write. */
@@ -33,12 +35,16 @@ export class NotificationRepository implements Cleaner {
     trx: Transaction,
     entries: { notification: Notification; content?: string }[],
   ): Promise<Set<string>> {
-    const rows = entries.map(({ notification }) => ({
-      idempotency_key: notification.idempotency
-        ? scopedKey(notification.owner, notification.idempotency.key)
-        : null,
-      ...toRow(notification),
-    }));
+    const repeats = await this.repeatsOfErased(
+      trx,
+      entries.map(({ notification }) => notification),
+    );
+    const rows = entries
+      .filter(({ notification }) => !repeats.has(notification))
+      .map(({ notification }) => ({
+        idempotency_key: keyOf(notification),
+        ...toRow(notification),
+      }));
     const inserted = await this.database.insertAll(trx, 'notifications', rows);
     const ids = new Set(inserted.map(({ id }) => id));
 
@@ -60,7 +66,12 @@ export class NotificationRepository implements Cleaner {
     const rows = await this.database.locking(this.byIds(trx, ids).orderBy('id')).execute();
     return rows.map((row) => {
       const notification = fromRow(row);
-      return { notification, record: row.record, tags: tagsOf(notification) };
+      return {
+        notification,
+        record: row.record,
+        tags: tagsOf(notification),
+        key: keyOf(notification),
+      };
     });
   }
 
@@ -80,15 +91,10 @@ export class NotificationRepository implements Cleaner {
     await this.database.updateAll(trx, 'notifications', rows);
     await this.database.insertAll(trx, 'tags', added);
     await this.database.deleteAll(trx, 'tags', removed);
-  }
-
-  /** Gives the notifications in a digest the digest's own status. */
-  async mirrorStatus(
-    trx: Transaction,
-    { digest, status, finishedAt }: Notification,
-  ): Promise<void> {
-    const rows = digest?.memberIds.map((id) => ({ id, status, finished_at: finishedAt ?? null }));
-    await this.database.updateAll(trx, 'notifications', rows ?? []);
+    await this.saveKeys(
+      trx,
+      locked.filter(({ notification, key }) => keyOf(notification) !== key),
+    );
   }
 
   async findAll(ids: string[], reader: Reader = this.database): Promise<Notification[]> {
@@ -96,18 +102,15 @@ export class NotificationRepository implements Cleaner {
   }
 
   /** The notification, if any, that holds each of these idempotency keys. */
-  async findByKeys(
-    { sql }: Reader,
-    keys: { owner: string; key: string }[],
-  ): Promise<(Notification | undefined)[]> {
-    const scoped = keys.map(({ owner, key }) => scopedKey(owner, key));
+  async findByKeys({ sql }: Reader, keys: OwnedKey[]): Promise<(Notification | undefined)[]> {
+    const forms = keys.map(storedForms);
     const rows = await sql
       .selectFrom('notifications')
       .select([...COLUMNS, 'idempotency_key'])
-      .where(this.database.oneOf('idempotency_key', scoped))
+      .where(this.database.oneOf('idempotency_key', forms.flat()))
       .execute();
     const found = new Map(rows.map((row) => [row.idempotency_key, fromRow(row)]));
-    return scoped.map((key) => found.get(key));
+    return forms.map(([plain, erased]) => found.get(plain) ?? found.get(erased));
   }
 
   /** The next few that have work left, and where to go on from if there may be more. */
@@ -207,13 +210,45 @@ export class NotificationRepository implements Cleaner {
     return step.at(-1);
   }
 
+  /** The unique index stops other repeats, but knows nothing of the form that erasure gives a key. */
+  private async repeatsOfErased(
+    trx: Transaction,
+    added: Notification[],
+  ): Promise<Set<Notification>> {
+    const keyed = added.filter(({ idempotency }) => idempotency);
+    if (keyed.length === 0) return new Set();
+    const keys = keyed.map(({ owner, idempotency }) => ({ owner, key: idempotency?.key ?? '' }));
+    const firsts = await this.findByKeys(trx, keys);
+    return new Set(keyed.filter((_each, index) => firsts[index]));
+  }
+
+  private async saveKeys(trx: Transaction, changed: Locked[]): Promise<void> {
+    if (changed.length === 0) return;
+    const rows = changed.map(({ notification }) => ({
+      id: notification.id,
+      idempotency_key: keyOf(notification),
+    }));
+    // A replica of the first release may have taken a repeat of an erased key for new.
+    await trx.sql
+      .updateTable('notifications')
+      .set({ idempotency_key: null })
+      .where(
+        this.database.oneOf(
+          'idempotency_key',
+          rows.flatMap((row) => row.idempotency_key ?? []),
+        ),
+      )
+      .execute();
+    await this.database.updateAll(trx, 'notifications', rows);
+  }
+
   private byIds({ sql }: Reader, ids: string[]) {
     return sql.selectFrom('notifications').select(COLUMNS).where(this.database.oneOf('id', ids));
   }
 }
 
-function scopedKey(owner: string, key: string): string {
-  return `${owner} ${key}`;
+function keyOf({ owner, idempotency }: Notification): string | null {
+  return idempotency ? scopedKey({ owner, key: idempotency.key }) : null;
 }
 
 function toRow(notification: Notification) {
@@ -223,7 +258,7 @@ function toRow(notification: Notification) {
 
 function fromRow({ status, finished_at, record }: Row): Notification {
   const notification = JSON.parse(record) as Notification;
-  // `mirrorStatus` writes only the columns.
+  // The first release wrote a digest member's status only to the columns.
   notification.status = status;
   notification.finishedAt = finished_at ?? undefined;
   return notification;

@@ -35,6 +35,18 @@ export class UserRepository implements Cleaner {
     return row && (JSON.parse(row.profile) as Profile);
   }
 
+  /** Those of these users who exist. Their erasure waits until this transaction has ended. */
+  async keepFromErasure(trx: Transaction, ids: string[]): Promise<Set<string>> {
+    if (ids.length === 0) return new Set();
+    const rows = await trx.sql
+      .selectFrom('users')
+      .select('id')
+      .where(this.database.oneOf('id', ids))
+      .$if(this.database.shared, (query) => query.forKeyShare())
+      .execute();
+    return new Set(rows.map(({ id }) => id));
+  }
+
   async createIfAbsent(trx: Transaction, id: string): Promise<void> {
     await this.database.insertAll(trx, 'users', [{ id, profile: '{}' }]);
   }

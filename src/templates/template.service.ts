@@ -17,7 +17,14 @@ const renderer = () => (loading ??= import('./template-renderer.js'));
 export interface LoadedTemplate {
   name: string;
   version: number;
+  layoutVersion?: number;
   render: (input: RenderInput) => StructuredMessage;
+}
+
+/** Which version to read, if not the current one, and in which transaction. */
+interface At {
+  version?: number;
+  reader?: Reader;
 }
 
 interface RenderInput {
@@ -60,16 +67,17 @@ export class TemplateService {
     return true;
   }
 
-  async load(
-    name: string,
-    at: { version?: number; reader?: Reader } = {},
-  ): Promise<LoadedTemplate> {
+  async load(name: string, at: At & { layoutVersion?: number } = {}): Promise<LoadedTemplate> {
     const { version, compiled } = await this.compiled(name, 'template', at);
-    return { name, version, render: await this.withLayout(compiled, at.reader) };
+    return {
+      name,
+      version,
+      ...(await this.withLayout(compiled, { version: at.layoutVersion, reader: at.reader })),
+    };
   }
 
   async renderDraft(draft: Template, input: RenderInput): Promise<StructuredMessage> {
-    const render = await this.withLayout(
+    const { render } = await this.withLayout(
       (await renderer()).compileTemplate(draft, { isNew: true }),
     );
     return render({ ...input, bySms: Boolean(input.user.phone) });
@@ -77,24 +85,27 @@ export class TemplateService {
 
   private async withLayout(
     compiled: CompiledTemplate,
-    reader?: Reader,
-  ): Promise<LoadedTemplate['render']> {
-    const layout = await this.layout(compiled.layout, reader);
+    at: At = {},
+  ): Promise<Pick<LoadedTemplate, 'render' | 'layoutVersion'>> {
+    const { compiled: layout, version } = (await this.layout(compiled.layout, at)) ?? {};
     const { renderTemplate } = await renderer();
-    return (input) => renderTemplate(compiled, { layout, now: this.clock.now(), ...input });
+    return {
+      layoutVersion: version,
+      render: (input) => renderTemplate(compiled, { layout, now: this.clock.now(), ...input }),
+    };
   }
 
-  private async layout(name: string | undefined, reader?: Reader) {
+  private async layout(name: string | undefined, at: At = {}) {
     if (!name) return undefined;
-    const { compiled } = await this.compiled(name, 'layout', { reader });
-    if (!compiled.layout) return compiled;
+    const layout = await this.compiled(name, 'layout', at);
+    if (!layout.compiled.layout) return layout;
     throw InvalidInputError.at('layout', `"${name}" has a layout of its own; layouts do not nest`);
   }
 
   private async compiled(
     name: string,
     field: 'template' | 'layout',
-    { version, reader }: { version?: number; reader?: Reader },
+    { version, reader }: At,
   ): Promise<{ compiled: CompiledTemplate; version: number }> {
     version ??= await this.templates.currentVersion(name, reader);
     const key = `${version} ${name}`;

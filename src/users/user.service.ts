@@ -33,7 +33,9 @@ export class UserService {
   }
 
   /** The user of a request, with stored details in place of those it left out. */
-  async complete(given: User): Promise<{ user: User; quietHours?: QuietHours }> {
+  async complete(
+    given: User,
+  ): Promise<{ user: User; quietHours?: QuietHours; profileId?: string }> {
     const stored = given.id ? await this.find(given.id) : undefined;
     if (!stored) return { user: given };
     const user: User = {
@@ -47,7 +49,7 @@ export class UserService {
       deviceToken: given.deviceToken,
       addresses: { ...stored.addresses, ...given.addresses },
     };
-    return { user, quietHours: stored.quietHours };
+    return { user, quietHours: stored.quietHours, profileId: stored.id };
   }
 
   replace(id: string, input: ProfileInput): Promise<StoredUser | undefined> {

@@ -1,3 +1,4 @@
+import { Planner } from '../../src/outbox/accept/planner.js';
 import { ADA } from '../support/api.js';
 import { service } from '../support/service.js';
 
@@ -86,6 +87,65 @@ describe('digests', () => {
     for (const letter of 'abc')
       members.push(await api.accept(comment(letter.repeat(700), { method: 'sms' })));
     expect((await textsSent(api, members)).map((text) => text[0])).toEqual(['1', '2']);
+  });
+
+  it('render each item twice at most, however many there are', async () => {
+    const api = await start();
+    const render = jest.spyOn(api.app.get(Planner), 'render');
+    const notifications = Array.from({ length: 150 }, (_, n) => comment(n));
+    const { results } = (await api.post('/notify/batch', { notifications })).body;
+    const members = results.map(({ notification }) => notification);
+    for (const what of 'abc') members.push(await api.accept(comment(what)));
+
+    expect(await textsSent(api, [members[0], members.at(-1)])).toHaveLength(2);
+    expect(render.mock.calls.flatMap(([, content]) => content.digest.items)).toHaveLength(2 * 153);
+  });
+
+  it('show what they would send, and keep the layout that they were accepted with', async () => {
+    const api = await start();
+    await api.put('/templates/frame', { text: '[{{ content }}]' });
+    await api.put('/templates/comments', { ...TEMPLATE, layout: 'frame' });
+    const members = [await api.accept(comment('a')), await api.accept(comment('b'))];
+    await api.delete('/templates/comments');
+    await api.delete('/templates/frame');
+
+    expect((await api.read(members[0].digestId)).message.text).toBe('[2: a b]');
+    expect((await api.read(members[1].id)).message).toBeUndefined();
+    expect(await textsSent(api, members)).toEqual(['[2: a b]']);
+  });
+
+  it('send an item that a newer template cannot render beside the others by itself', async () => {
+    const api = await start();
+    const members = [await api.accept(comment('a', { metadata: { n: '1' } }))];
+    await api.put('/templates/comments', {
+      text: '{% for item in items %}{{item.who}}{% endfor %}',
+    });
+    members.push(await api.accept(comment('b', { variables: { who: 'B' }, metadata: { n: '2' } })));
+
+    expect(await textsSent(api, members)).toEqual(['1: a', 'B']);
+    expect(await api.read((await api.read(members[1].id)).digestId)).toMatchObject({
+      status: 'sent',
+      template: { version: 2 },
+      metadata: { n: '2' },
+      digest: { notificationIds: [members[1].id] },
+    });
+  });
+
+  it('keep no sensitive item once canceled, and store one status for each member', async () => {
+    const api = await start();
+    const members = [];
+    for (const what of 'abcd')
+      members.push(await api.accept(comment(`secret-${what}`, { sensitive: true })));
+    const contents = async () => JSON.stringify(await api.database.query('select * from contents'));
+
+    for (const at of [0, 2]) await api.post(`/notifications/${members[at].id}/cancel`);
+    expect((await contents()).match(/secret-./g).sort()).toEqual(['secret-b', 'secret-d']);
+    await api.post(`/notifications/${members[0].digestId}/cancel`);
+
+    expect(await contents()).toBe('[]');
+    for (const { status, record } of await api.database.query('select * from notifications')) {
+      expect([status, JSON.parse(record).status]).toEqual(['canceled', 'canceled']);
+    }
   });
 
   it('count a repeated request once, and leave a canceled one out', async () => {

@@ -54,6 +54,28 @@ describe('Twilio receipts', () => {
     expect(twilio.messages).toHaveLength(1);
   });
 
+  it.each([
+    [['failed of 0'], 'accept', ['sms sent']],
+    [['sent of 0', 'failed of 0'], 'accept', ['sms sent']],
+    [['failed of 0', 'failed of 1'], 'accept', ['sms failed', 'email sent']],
+    [['sent of 0'], { status: 400, code: 21211 }, ['sms sent']],
+  ])('%j, during a second copy that gets %j, give %j', async (receipts, answer, statuses) => {
+    const { api, twilio } = await serviceWithProviders({ PUBLIC_URL });
+    const copies = [];
+    twilio.behave = async (message) => {
+      if (copies.push(message) === 1) return { status: 500, keep: true };
+      for (const [status, copy] of receipts.map((receipt) => receipt.split(' of '))) {
+        await twilio.sendStatus(copies[copy], status, { ErrorCode: '30008' }, api.url);
+      }
+      return answer;
+    };
+    const { id } = await api.accept(sms({ fallback: 'email' }));
+
+    await api.reaches(id, ({ deliveries }) => deliveries[0].attempts.length === 2);
+
+    expect(statusesOf(await api.ended(id))).toEqual(statuses);
+  });
+
   it('about an earlier copy do not fail a retry', async () => {
     const { api, twilio } = await serviceWithProviders({ PUBLIC_URL });
     const { id } = await api.send(sms());

@@ -85,6 +85,35 @@ describe('suppressions from several sources', () => {
     expect((await api.send(news())).status).toBe('sent');
   });
 
+  it('leave a cc or bcc out of a mail that still goes, and the delivery says so', async () => {
+    const { api, smtp } = await serviceWithProviders();
+    await api.post('/suppressions', { method: 'email', address: 'grace@example.com' });
+    await api.post('/suppressions', {
+      method: 'email',
+      address: 'jo@example.com',
+      category: 'news',
+    });
+    const copies = { cc: ['Grace <GRACE@example.com>', 'lin@example.com'], bcc: 'jo@example.com' };
+    const message = { text: 'Hello', email: copies };
+
+    const [preview] = (await api.post('/notify/preview', news({ message }))).body.deliveries;
+    const { deliveries } = await api.send(news({ message }));
+    await api.send(email({ message }));
+
+    expect(preview.content).toMatchObject({ cc: ['lin@example.com'], bcc: [] });
+    expect(smtp.mails.map(({ to }) => to.join(' ').replaceAll('@example.com', ''))).toEqual([
+      'ada lin',
+      'ada lin jo',
+    ]);
+    expect(smtp.mails[0].raw).not.toMatch(/grace/i);
+    expect(deliveries).toMatchObject([
+      {
+        status: 'sent',
+        error: { code: 'copies_suppressed', message: expect.stringMatching(/GRACE@.*jo@/) },
+      },
+    ]);
+  });
+
   it('end each at its own time', async () => {
     const api = await service();
     const bounce = (address, days) =>

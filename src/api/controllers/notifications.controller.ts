@@ -2,6 +2,7 @@ import { Controller, Get, Param, Post, Query } from '@nestjs/common';
 import type { z } from 'zod';
 import { NotificationService } from '../../notification/notification.service.js';
 import { CancelAndRetry } from '../../outbox/cancel-and-retry.js';
+import { DigestRenderer } from '../../outbox/digests/digest-renderer.js';
 import { notificationView } from '../../outbox/views.js';
 import { notificationSchema, type NotificationView } from '../../outbox/views.schema.js';
 import { NotificationSearch } from '../../storage/notification-search.js';
@@ -29,6 +30,7 @@ export class NotificationsController {
     private readonly cancelAndRetry: CancelAndRetry,
     private readonly search: NotificationSearch,
     private readonly summaries: Summaries,
+    private readonly digests: DigestRenderer,
     private readonly context: NotificationService,
   ) {}
 
@@ -72,7 +74,8 @@ export class NotificationsController {
     @CurrentCaller() caller: Caller,
   ): Promise<NotificationView> {
     const notification = await this.visible(id, caller);
-    const content = (await this.notifications.contents([id])).get(id);
+    const content =
+      (await this.digests.draft(notification)) ?? (await this.notifications.contents([id])).get(id);
     const [summary] = await this.summaries.of([notification]);
     return { ...notificationView(notification, content), summary };
   }

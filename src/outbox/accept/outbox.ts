@@ -1,22 +1,26 @@
 import { Injectable } from '@nestjs/common';
 import { Database, StorageUnavailableError, type Transaction } from '../../storage/database.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
+import { UserRepository } from '../../storage/user.repository.js';
 import type { Notification } from '../../notification/records.js';
+import { Digests } from '../digests/digests.js';
 import { Ledger, type Entry } from '../ledger.js';
 import { Refusal } from '../refusal.js';
 import { BacklogLimit } from './backlog-limit.js';
-import { Digests } from './digests.js';
 import { entryOf } from './entry.js';
+import { Fingerprints } from './fingerprints.js';
 import { Planner, type Plan } from './planner.js';
-import { fingerprint, type Submission } from './submission.js';
+import type { Submission } from './submission.js';
 
-type Stored = Notification | 'key-taken' | 'backlog-full';
+type NotStored = 'key-taken' | 'backlog-full' | 'user-erased';
+type Stored = Notification | NotStored;
+type Arrival = Plan & { submission: Submission; entry: Entry };
 
 /** The way in. Whatever it resolves with is on disk. */
 @Injectable()
 export class Outbox {
-  private readonly store: (entry: Entry) => Promise<Stored>;
-  private readonly gather: (plan: Plan & { submission: Submission }) => Promise<Stored>;
+  private readonly store: (arrival: Arrival) => Promise<Stored>;
+  private readonly gather: (arrival: Arrival) => Promise<Stored>;
   private readonly findFirst: (key: {
     owner: string;
     key: string;
@@ -29,9 +33,11 @@ export class Outbox {
     private readonly ledger: Ledger,
     private readonly digests: Digests,
     private readonly backlog: BacklogLimit,
+    private readonly fingerprints: Fingerprints,
+    private readonly users: UserRepository,
   ) {
-    this.store = database.batched((trx, entries) => this.storeAll(trx, entries));
-    this.gather = database.batched((trx, plans) => this.gatherAll(trx, plans));
+    this.store = database.batched((trx, arrivals) => this.storeAll(trx, arrivals));
+    this.gather = database.batched((trx, arrivals) => this.gatherAll(trx, arrivals));
     this.findFirst = database.batched((trx, keys) => notifications.findByKeys(trx, keys));
   }
 
@@ -44,12 +50,14 @@ export class Outbox {
     try {
       const plan = await this.planner.plan(submission);
       const entry = entryOf(plan.notification, plan.content);
-      const storing = submission.request.digest
-        ? this.gather({ ...plan, submission })
-        : this.store(entry);
-      const accepted = storing.then((stored) =>
-        typeof stored === 'string' ? this.replayOr(refusalFor(stored), submission) : stored,
-      );
+      const arrival = { ...plan, submission, entry };
+      const storing = submission.request.digest ? this.gather(arrival) : this.store(arrival);
+      const accepted = storing.then((stored): Notification | Promise<Notification> => {
+        if (typeof stored !== 'string') return stored;
+        // What was read from their profile must not outlive it, so this is planned again.
+        if (stored === 'user-erased') return this.accept(submission);
+        return this.replayOr(refusalFor(stored), submission);
+      });
       return { accepted, bytes: entry.content.length, deliveries: plan.targets.length };
     } catch (error) {
       // A repeat gets its first answer even if it is no longer valid: expired by now, say.
@@ -62,31 +70,46 @@ export class Outbox {
     if (!idempotencyKey || error instanceof StorageUnavailableError) throw error;
     const first = await this.findFirst({ owner, key: idempotencyKey });
     if (!first) throw error;
-    if (first.idempotency?.fingerprint === fingerprint(request)) return first;
+    if (this.fingerprints.match(first.idempotency ?? {}, request)) return first;
     throw refusalFor('key-taken');
   }
 
-  private async storeAll(trx: Transaction, entries: Entry[]): Promise<Stored[]> {
-    const admitted = await this.backlog.admit(trx, entries);
-    const stored = await this.ledger.add(trx, [...admitted]);
-    return entries.map((entry) => {
-      if (!admitted.has(entry)) return 'backlog-full';
-      return stored.has(entry.notification.id) ? entry.notification : 'key-taken';
-    });
+  private async storeAll(trx: Transaction, arrivals: Arrival[]): Promise<Stored[]> {
+    const barred = await this.barred(trx, arrivals);
+    const entries = arrivals.filter((each) => !barred.has(each)).map(({ entry }) => entry);
+    const stored = await this.ledger.add(trx, entries);
+    return arrivals.map(
+      (each) =>
+        barred.get(each) ?? (stored.has(each.notification.id) ? each.notification : 'key-taken'),
+    );
   }
 
-  private async gatherAll(trx: Transaction, plans: (Plan & { submission: Submission })[]) {
-    const admitted = await this.backlog.admit(trx, plans);
+  private async gatherAll(trx: Transaction, arrivals: Arrival[]): Promise<Stored[]> {
+    const barred = await this.barred(trx, arrivals);
     const results: Stored[] = [];
-    for (const plan of plans) {
-      if (!admitted.has(plan)) results.push('backlog-full');
-      else results.push((await this.digests.gather(trx, plan, plan.submission)) ?? 'key-taken');
+    for (const each of arrivals) {
+      results.push(
+        barred.get(each) ?? (await this.digests.gather(trx, each, each.submission)) ?? 'key-taken',
+      );
     }
     return results;
   }
+
+  /** Those that may not be stored, and why. */
+  private async barred(trx: Transaction, arrivals: Arrival[]): Promise<Map<Arrival, NotStored>> {
+    const profileIds = arrivals.flatMap(({ profileId }) => profileId ?? []);
+    const present = await this.users.keepFromErasure(trx, profileIds);
+    const admitted = await this.backlog.admit(trx, arrivals);
+    const barred = new Map<Arrival, NotStored>();
+    for (const each of arrivals) {
+      if (each.profileId && !present.has(each.profileId)) barred.set(each, 'user-erased');
+      else if (!admitted.has(each)) barred.set(each, 'backlog-full');
+    }
+    return barred;
+  }
 }
 
-function refusalFor(reason: Exclude<Stored, Notification>): Refusal {
+function refusalFor(reason: NotStored): Refusal {
   return reason === 'backlog-full'
     ? new Refusal('backlog_full', 'Too many deliveries are waiting (BACKLOG_LIMIT); try later')
     : new Refusal(

@@ -11,8 +11,10 @@ import { recipientsOf } from '../../users/recipients.js';
 import { UnsubscribeLinks } from '../../users/unsubscribe-links.js';
 import { UserService } from '../../users/user.service.js';
 import { advance, startStep } from '../rules/notification-rules.js';
+import { SandboxGuard } from '../sandbox-guard.js';
+import { Fingerprints } from './fingerprints.js';
 import type { NotifyRequest } from './request.schema.js';
-import { fingerprint, type Submission } from './submission.js';
+import type { Submission } from './submission.js';
 
 const MAX_SCHEDULE_DAYS = 366;
 
@@ -22,7 +24,8 @@ export interface Plan {
   content: Content;
   /** Of every step, fallbacks too. */
   targets: Target[];
-  template?: LoadedTemplate;
+  /** The stored user whose details it holds. */
+  profileId?: string;
 }
 
 /** What is stored of a request's user and template. */
@@ -40,22 +43,31 @@ export class Planner {
     private readonly users: UserService,
     private readonly templates: TemplateService,
     private readonly links: UnsubscribeLinks,
+    private readonly fingerprints: Fingerprints,
+    private readonly sandbox: SandboxGuard,
     private readonly clock: Clock,
   ) {}
 
   async plan(submission: Submission): Promise<Plan> {
     const { request } = submission;
-    const { user, quietHours } = await this.users.complete(request.user);
+    // Before the profile is read, so that any later change to it counts as after acceptance.
+    const now = this.clock.now();
+    const { user, quietHours, profileId } = await this.users.complete(request.user);
     const template = request.template ? await this.templates.load(request.template) : undefined;
-    checkTimes(request, this.clock.now());
-    return this.planWith(submission, { user, quietHours, template });
+    checkTimes(request, now);
+    const plan = await this.planWith(submission, { user, quietHours, template }, now);
+    return { ...plan, profileId };
   }
 
   /** Reads nothing, so that a broadcast can look up many users at once. */
-  async planWith(submission: Submission, { user, quietHours, template }: Known): Promise<Plan> {
-    const { request } = submission;
-    const now = this.clock.now();
+  async planWith(
+    submission: Submission,
+    { user, quietHours, template }: Known,
+    now = this.clock.now(),
+  ): Promise<Plan> {
+    const { request, idempotencyKey: key } = submission;
     const notification = blankNotification(submission, now);
+    if (key) notification.idempotency = { key, ...this.fingerprints.of(request) };
     const { asked, standby, recipients } = await this.address(notification.id, submission, user);
     const targets = asked.concat(...standby);
     if (request.sensitive) this.refuseKeepers(targets);
@@ -64,7 +76,8 @@ export class Planner {
     if (template) {
       notification.template = { name: template.name, version: template.version };
       content.preferencesUrl = this.links.preferencesUrl(user, targets);
-      if (request.digest) content.digest = { user, items: [request.variables ?? {}] };
+      const versions = { version: template.version, layoutVersion: template.layoutVersion };
+      if (request.digest) content.digest = { user, items: [request.variables ?? {}], versions };
       content.message = this.render(template, content, user, request.variables);
     }
     await this.check(targets, content);
@@ -76,7 +89,7 @@ export class Planner {
     notification.standby = standby;
     startStep(notification, asked, dueAt, now, awakeAt);
     advance(notification, now);
-    return { notification, content, targets, template };
+    return { notification, content, targets };
   }
 
   render(template: LoadedTemplate, content: Content, user: User, variables = {}) {
@@ -127,7 +140,8 @@ export class Planner {
       try {
         const found = await recipientsOf(strategy, method, user);
         return found.map(({ user: recipient, to, route }) => {
-          const target = { id: nextId(), method, route, to, step, passive };
+          const live = !this.sandbox.catches({ method, route });
+          const target = { id: nextId(), method, route, to, step, passive, live };
           recipients[target.id] = recipient;
           return target;
         });
@@ -159,7 +173,7 @@ export function checkTimes({ sendAt, expiresAt }: Omit<NotifyRequest, 'user'>, n
 }
 
 export function blankNotification(submission: Submission, now: number): Notification {
-  const { request, owner, idempotencyKey: key, requestId, traceparent } = submission;
+  const { request, owner, requestId, traceparent } = submission;
   const { user, category, sensitive, metadata, sendAt, expiresAt, fallbackAfterSeconds } = request;
   return {
     id: newId(now),
@@ -180,7 +194,6 @@ export function blankNotification(submission: Submission, now: number): Notifica
     standby: [],
     fallbackAfterMs: fallbackAfterSeconds && Math.ceil(fallbackAfterSeconds * 1000),
     contentBytes: 0,
-    idempotency: key ? { key, fingerprint: fingerprint(request) } : undefined,
     requestId,
     traceparent,
   };

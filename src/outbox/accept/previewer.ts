@@ -3,6 +3,7 @@ import { NotificationService } from '../../notification/notification.service.js'
 import { structured } from '../../notification/message.js';
 import { Database } from '../../storage/database.js';
 import { SendPolicy } from '../send-policy.js';
+import { SuppressedCopies } from '../suppressed-copies.js';
 import { iso } from '../views.js';
 import type { PreviewView } from '../views.schema.js';
 import { Planner } from './planner.js';
@@ -14,6 +15,7 @@ export class Previewer {
   constructor(
     private readonly planner: Planner,
     private readonly policy: SendPolicy,
+    private readonly copies: SuppressedCopies,
     private readonly context: NotificationService,
     private readonly database: Database,
   ) {}
@@ -28,8 +30,9 @@ export class Previewer {
       const { id, method, to, job } = candidate.delivery;
       const recipient = content.recipients[id];
       if (!recipient || !job) continue;
-      const shown = (await this.context.named(method).preview?.(recipient, content.message)) ?? {
-        content: { ...structured(content.message) },
+      const { message } = await this.copies.leaveOut(candidate, content.message);
+      const shown = (await this.context.named(method).preview?.(recipient, message)) ?? {
+        content: { ...structured(message) },
       };
       deliveries.push({
         method,

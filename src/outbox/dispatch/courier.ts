@@ -8,6 +8,9 @@ import type { Attempt, SendOptions, SendResult } from '../../notification/notifi
 import { asSendError, asSendResult } from '../../notification/plugin/send-outcome.js';
 import type { Job } from '../../storage/queue.js';
 import type { SendReport } from '../rules/delivery-rules.js';
+import type { Channel } from '../rules/jobs.js';
+import { SandboxGuard } from '../sandbox-guard.js';
+import { SuppressedCopies } from '../suppressed-copies.js';
 import { Claims, type Claim } from './claims.js';
 import { Pacer } from './pacer.js';
 import type { JobRun } from './worker.js';
@@ -24,6 +27,8 @@ export class Courier {
     private readonly context: NotificationService,
     private readonly claims: Claims,
     private readonly pacer: Pacer,
+    private readonly sandbox: SandboxGuard,
+    private readonly copies: SuppressedCopies,
     private readonly settings: Settings,
     private readonly clock: Clock,
   ) {}
@@ -43,7 +48,7 @@ export class Courier {
     // An error that names no kind says nothing of whether the message left.
     const assumedKind = onUncertain === 'stop' ? 'uncertain' : 'retryable';
 
-    const outcome = await this.notifyWithinDeadline(claim, {
+    const outcome = await this.notify(claim, {
       deliveryId: delivery.id,
       resends: delivery.formerMessageIds?.length,
       priority,
@@ -77,13 +82,27 @@ export class Courier {
     return { attempts: [...attempts], outcome };
   }
 
-  private notifyWithinDeadline({ delivery, content }: Claim, options: SendOptions) {
-    return new Promise<SendResult>((resolve, reject) => {
-      const recipient = content?.recipients[delivery.id];
-      if (!recipient) throw new SendError('rejected', 'content_erased', 'Its content is gone');
-      const context = this.context.using(delivery.method);
+  private async notify(claim: Claim, options: SendOptions): Promise<SendResult> {
+    const { delivery, content } = claim;
+    const recipient = content?.recipients[delivery.id];
+    if (!recipient) throw new SendError('rejected', 'content_erased', 'Its content is gone');
+    const context = this.context.using(delivery.method);
+    this.sandbox.check(delivery);
+    const { message, warning } = await this.copies.leaveOut(claim, content.message).catch(() => {
+      throw new NotAttemptedError(REWRITE_PAUSE_MS);
+    });
 
-      const providers = this.pacer.providersOf(delivery).length;
+    const result = await this.withinDeadline(delivery, (signal) =>
+      context.notify(recipient, message, { signal, ...options }),
+    );
+    if (!warning) return result;
+    const both = result.warning && `${warning.message}. ${result.warning.message}`;
+    return { ...result, warning: { code: warning.code, message: both ?? warning.message } };
+  }
+
+  private withinDeadline(channel: Channel, send: (signal?: AbortSignal) => Promise<SendResult>) {
+    return new Promise<SendResult>((resolve, reject) => {
+      const providers = this.pacer.providersOf(channel).length;
       const deadlineMs = sendDeadlineMs(this.settings, providers);
       // Providers abort their own attempts, each at its own deadline.
       const deadline = providers === 0 ? new AbortController() : undefined;
@@ -91,10 +110,7 @@ export class Courier {
         reject(new SendError('uncertain', 'timeout', `No answer within ${deadlineMs} ms`));
         deadline?.abort();
       });
-      void context
-        .notify(recipient, content.message, { signal: deadline?.signal, ...options })
-        .then(resolve, reject)
-        .finally(cancelTimer);
+      void send(deadline?.signal).then(resolve, reject).finally(cancelTimer);
     });
   }
 

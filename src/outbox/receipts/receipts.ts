@@ -94,10 +94,9 @@ export class Receipts {
     const address = isMain ? delivery.to : receipt.recipient;
 
     if (receipt.type === 'delivery') {
-      const before = delivery.status;
-      if (isMain) applyReceipt(delivery, receipt, now);
-      if (delivery.status !== before && receipt.failure?.kind === 'gone' && delivery.error) {
-        await this.suppressions.suppressDead(trx, delivery, delivery.error, now);
+      const { kind, code = '', message = '' } = receipt.failure ?? {};
+      if (isMain && applyReceipt(delivery, receipt, now) && kind === 'gone') {
+        await this.suppressions.suppressDead(trx, delivery, { code, message }, now);
       }
     } else if (receipt.type === 'complaint') {
       if (address && noteReport(delivery, receipt.type, address)) {

@@ -13,7 +13,7 @@ export interface SendReport {
 }
 
 export function createDelivery(target: Target, dueAt: number, now: number): Delivery {
-  const { id, method, route, to, step, unreachable, passive } = target;
+  const { id, method, route, to, step, unreachable, passive, live } = target;
   const delivery: Delivery = {
     id,
     method,
@@ -22,6 +22,7 @@ export function createDelivery(target: Target, dueAt: number, now: number): Deli
     step,
     unreachable,
     passive,
+    live,
     status: 'queued',
     createdAt: now,
     updatedAt: now,

@@ -1,8 +1,10 @@
 import type { Priority } from '../../notification/notification.strategy.js';
 import type { Job } from '../../storage/queue.js';
 import type { Notification, JobRef } from '../../notification/records.js';
+import { isWaiting } from './status.js';
 
 export const TIMER_LANE = 'timers';
+export const DIGEST_LANE = 'digests';
 const RANKS: Record<Priority, number> = { low: 0, normal: 1, high: 2 };
 
 export interface Channel {
@@ -21,13 +23,14 @@ export function channelOf(lane: string): Channel | undefined {
 
 /** The jobs that a notification should have in the queue. */
 export function jobsOf(notification: Notification): Job[] {
-  const { id, deliveries, timer, contentBytes } = notification;
+  const { id, deliveries, timer, contentBytes, digest } = notification;
   const priority = RANKS[notification.priority];
   const jobs: Job[] = [];
   const add = ({ id, runAt }: JobRef, lane: string, subject: string, bytes: number) =>
     jobs.push({ id, runAt, lane, priority, subject, bytes });
   for (const delivery of deliveries) {
-    if (delivery.job) add(delivery.job, laneOf(delivery), delivery.id, contentBytes);
+    const lane = digest?.stale && isWaiting(delivery.status) ? DIGEST_LANE : laneOf(delivery);
+    if (delivery.job) add(delivery.job, lane, delivery.id, contentBytes);
   }
   if (timer) add(timer, TIMER_LANE, id, 0);
   return jobs;

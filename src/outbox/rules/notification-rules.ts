@@ -1,8 +1,10 @@
 // What follows for a notification from its deliveries and the time. Nothing here does I/O.
 import type { Reason } from '../../notification/errors.js';
+import { erasedKey } from '../../storage/idempotency-keys.js';
 import { newId } from '../../storage/ids.js';
 import type { Delivery, Notification, Target } from '../../notification/records.js';
 import { createDelivery, end, withdraw } from './delivery-rules.js';
+import { applyHeldReceipts } from './receipt-rules.js';
 import {
   isConfirmed,
   isSuperseded,
@@ -22,6 +24,7 @@ export function advance(notification: Notification, now: number): void {
   if (notification.digestId) return;
   const { deliveries, expiresAt } = notification;
 
+  for (const delivery of deliveries) applyHeldReceipts(delivery, now);
   if (expiresAt !== undefined && now >= expiresAt) expire(notification, now);
   while (shouldFallBack(notification, now)) fallBack(notification, now);
   if (!mayYetFallBack(notification, now)) notification.standby = [];
@@ -63,7 +66,10 @@ export function cancel(notification: Notification, reason: Reason, now: number):
 /** Leaves only what says nothing about the person: statuses, codes and times. */
 export function eraseUser(notification: Notification, now: number): void {
   cancel(notification, { code: 'user_deleted', message: ERASED }, now);
+  const { idempotency, userErased } = notification;
+  if (idempotency && !userErased) notification.idempotency = { key: erasedKey(idempotency.key) };
   notification.userErased = true;
+  notification.requestId = undefined;
   notification.userId = notification.timeZone = notification.metadata = undefined;
   if (notification.digest) notification.digest.key = '';
 }
@@ -137,7 +143,7 @@ function setTimer(notification: Notification, now: number): void {
 /** Providers quote addresses in their errors, so the sentences go too. */
 function scrub(delivery: Delivery): void {
   delivery.to = null;
-  delivery.reports = undefined;
+  delivery.reports = delivery.heldReceipts = undefined;
   for (const holder of [delivery, ...delivery.attempts, ...(delivery.receipts ?? [])]) {
     if (holder.error) holder.error = { code: holder.error.code, message: ERASED };
   }

@@ -8,12 +8,25 @@ import { wentOut } from './status.js';
 
 const MAX_RECEIPTS = 20;
 
-/** Receipts rank sent < failed < delivered < bounced, so the result is the same in any order. */
-export function applyReceipt(delivery: Delivery, receipt: DeliveryReceipt, now: number): void {
-  if (!advances(delivery, receipt)) return;
+/**
+ * Receipts rank sent < failed < delivered < bounced, so the result is the same in any order. Gives
+ * whether this one was news.
+ */
+export function applyReceipt(delivery: Delivery, receipt: DeliveryReceipt, now: number): boolean {
+  if (!advances(delivery, receipt)) return false;
+  if (mayBeOfEitherCopy(delivery, receipt)) return hold(delivery, receipt);
   const { status, failure } = receipt;
   const error = failure && { code: failure.code, message: failure.message };
   recordReceipt(delivery, receipt, status, error, now);
+  return true;
+}
+
+/** Once the send has answered, its id tells which copy each of them spoke of. */
+export function applyHeldReceipts(delivery: Delivery, now: number): void {
+  const { heldReceipts, claimedAt } = delivery;
+  if (!heldReceipts || claimedAt !== undefined) return;
+  delivery.heldReceipts = undefined;
+  for (const receipt of heldReceipts) applyReceipt(delivery, { type: 'delivery', ...receipt }, now);
 }
 
 export function recordReceipt(
@@ -54,6 +67,23 @@ function advances(delivery: Delivery, receipt: DeliveryReceipt): boolean {
   if (delivery.status === 'failed' && isReported) return false;
   if (receipt.status === 'sent') return !wentOut(delivery.status);
   return delivery.status !== 'canceled' && delivery.status !== 'expired';
+}
+
+/** It may be about an uncertain copy, or have beaten the answer for the one now being sent. */
+function mayBeOfEitherCopy({ status, attempts }: Delivery, receipt: DeliveryReceipt): boolean {
+  if (status !== 'sending' || receipt.status === 'delivered') return false;
+  return attempts.some(({ outcome }) => outcome === 'uncertain');
+}
+
+function hold(delivery: Delivery, receipt: DeliveryReceipt): boolean {
+  const { status, provider, providerMessageId, recipient, failure } = receipt;
+  const { heldReceipts = [] } = delivery;
+  const isRepeat = heldReceipts.some(
+    (held) => held.status === status && held.providerMessageId === providerMessageId,
+  );
+  const held = { status, provider, providerMessageId, recipient, failure };
+  if (!isRepeat) delivery.heldReceipts = [...heldReceipts, held].slice(-MAX_RECEIPTS);
+  return !isRepeat;
 }
 
 /** An uncertain send may have left a copy beside the one that counts. */

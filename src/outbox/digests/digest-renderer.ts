@@ -1,0 +1,92 @@
+import { setImmediate } from 'node:timers/promises';
+import { Injectable } from '@nestjs/common';
+import { InvalidInputError } from '../../notification/errors.js';
+import { isSetupError } from '../../notification/plugin/send-outcome.js';
+import type { Content, Notification, TemplateVersions } from '../../notification/records.js';
+import { NotificationRepository } from '../../storage/notification.repository.js';
+import { TemplateService } from '../../templates/template.service.js';
+import { Planner } from '../accept/planner.js';
+import { isDigest, type Digest } from '../rules/digest-rules.js';
+import { inParts } from './parts.js';
+
+interface Item {
+  memberId: string;
+  variables: Record<string, unknown>;
+  versions?: TemplateVersions;
+}
+
+/** One message's worth of a digest. */
+export interface Rendering {
+  memberIds: string[];
+  content: Content;
+  /** Why it cannot be sent. Each item passed alone once, so something has changed since. */
+  refusal?: InvalidInputError;
+}
+
+/** Renders what a digest has gathered. It writes nothing, so no commit waits for it. */
+@Injectable()
+export class DigestRenderer {
+  constructor(
+    private readonly notifications: NotificationRepository,
+    private readonly templates: TemplateService,
+    private readonly planner: Planner,
+  ) {}
+
+  /** For a digest whose stored message is out of date: what it would send as things stand. */
+  async draft(notification: Notification): Promise<Content | undefined> {
+    if (!isDigest(notification) || !notification.digest.stale) return undefined;
+    return (await this.render(notification))[0]?.content;
+  }
+
+  /** Several, if the items are too much for one message: too long for an SMS, say. */
+  async render(digest: Digest): Promise<Rendering[]> {
+    const { memberIds } = digest.digest;
+    const contents = await this.notifications.contents([digest.id, ...memberIds]);
+    const former = contents.get(digest.id);
+    if (!former?.digest) return [];
+
+    // A member holds its own item until the digest has been rendered with it.
+    const taken = former.digest.items.values();
+    const items = memberIds.map((memberId): Item => {
+      const own = contents.get(memberId)?.digest;
+      const variables = own ? own.items[0] : taken.next().value;
+      return { memberId, variables: variables ?? {}, versions: (own ?? former.digest)?.versions };
+    });
+    const parts = await inParts(
+      items,
+      (some) => this.renderItems(digest, former, some),
+      ({ refusal }) => !refusal,
+    );
+    return parts.map(({ result }) => result);
+  }
+
+  private async renderItems(digest: Digest, former: Content, some: Item[]): Promise<Rendering> {
+    await setImmediate();
+    const { name = '', version = 0 } = digest.template ?? {};
+    const { variables, versions = { version } } = some.at(-1) ?? {};
+    const user = former.digest?.user ?? {};
+    const items = some.map((item) => item.variables);
+    const content: Content = { ...former, message: '', digest: { user, items, versions } };
+    const memberIds = some.map(({ memberId }) => memberId);
+    try {
+      const template = await this.templates.load(name, versions);
+      content.message = this.planner.render(template, content, user, variables);
+      await this.check(digest, content);
+      return { memberIds, content };
+    } catch (error) {
+      if (error instanceof InvalidInputError) return { memberIds, content, refusal: error };
+      throw error;
+    }
+  }
+
+  /** A strategy that is missing or out of order is no verdict on the message; its send will say so. */
+  private async check({ deliveries, standby }: Digest, content: Content): Promise<void> {
+    const targets = [...deliveries, ...standby.flat()];
+    for (const method of new Set(targets.map((target) => target.method))) {
+      const own = targets.filter((target) => target.method === method);
+      await this.planner.check(own, content).catch((error: unknown) => {
+        if (error instanceof InvalidInputError && !isSetupError(error)) throw error;
+      });
+    }
+  }
+}

@@ -1,0 +1,106 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Injectable } from '@nestjs/common';
+import type { Notification } from '../../notification/records.js';
+import { Database, type Transaction } from '../../storage/database.js';
+import { notificationIdOf } from '../../storage/ids.js';
+import { NotificationRepository } from '../../storage/notification.repository.js';
+import type { Job } from '../../storage/queue.js';
+import { entryOf } from '../accept/entry.js';
+import { Dispatcher } from '../dispatch/dispatcher.js';
+import type { Capacity, Worker } from '../dispatch/worker.js';
+import { Ledger } from '../ledger.js';
+import {
+  isDigest,
+  markRendered,
+  overflowOf,
+  readdressed,
+  type Digest,
+} from '../rules/digest-rules.js';
+import { DIGEST_LANE } from '../rules/jobs.js';
+import { DigestRenderer, type Rendering } from './digest-renderer.js';
+
+interface Rendered {
+  job: Job;
+  renderings: Rendering[];
+}
+
+/** Renders a digest when it comes due, and hands its deliveries on to their channels' lanes. */
+@Injectable()
+export class DigestWorker implements Worker {
+  /** Resolves with `false` if its members changed while it was being rendered. */
+  private readonly store: (rendered: Rendered) => Promise<boolean>;
+
+  constructor(
+    dispatcher: Dispatcher,
+    private readonly database: Database,
+    private readonly ledger: Ledger,
+    private readonly notifications: NotificationRepository,
+    private readonly renderer: DigestRenderer,
+  ) {
+    this.store = database.batched(async (trx, all) => {
+      const stored = [];
+      for (const rendered of all) stored.push(await this.storeOne(trx, rendered));
+      return stored;
+    });
+    dispatcher.register(DIGEST_LANE, this);
+  }
+
+  capacity(): Capacity {
+    return { concurrency: 8 };
+  }
+
+  async run(job: Job): Promise<void> {
+    for (let stored = false; !stored;) {
+      const [digest] = await this.notifications.findAll([notificationIdOf(job.subject)]);
+      const renderings = holds(digest, job) ? await this.renderer.render(digest) : [];
+      stored = await this.store({ job, renderings });
+    }
+  }
+
+  private storeOne(trx: Transaction, { job, renderings }: Rendered): Promise<boolean> {
+    return this.ledger.revise(trx, [notificationIdOf(job.subject)], async (found, now) => {
+      const [digest] = found.values();
+      if (!holds(digest, job)) {
+        await this.database.queue.remove(trx, [job]);
+        return true;
+      }
+      const [first, ...others] = renderings;
+      if (!first) throw new Error(`The content of digest ${digest.id} is missing`);
+      const memberIds = renderings.flatMap((rendering) => rendering.memberIds);
+      if (!isDeepStrictEqual(memberIds, digest.digest.memberIds)) return false;
+
+      for (const rendering of others) await this.addOverflow(trx, digest, rendering);
+      await this.ledger.revise(trx, first.memberIds, (members) => this.takeItems(trx, members));
+      markRendered(digest, first, now);
+      await this.notifications.replaceContent(
+        trx,
+        digest.id,
+        entryOf(digest, first.content).content,
+      );
+      return true;
+    });
+  }
+
+  private addOverflow(trx: Transaction, original: Digest, rendering: Rendering): Promise<void> {
+    return this.ledger.revise(trx, rendering.memberIds, async (members, now) => {
+      const overflow = overflowOf(original, members.get(rendering.memberIds[0] ?? ''), now);
+      markRendered(overflow, rendering, now);
+      const content = readdressed(rendering.content, original.id, overflow.id);
+      await this.ledger.add(trx, [entryOf(overflow, content)]);
+      const { id: digestId, status, finishedAt } = overflow;
+      for (const member of members.values())
+        Object.assign(member, { digestId, status, finishedAt });
+      await this.takeItems(trx, members);
+    });
+  }
+
+  /** Their items are now in the digest's own content. */
+  private takeItems(trx: Transaction, members: Map<string, Notification>): Promise<void> {
+    for (const member of members.values()) member.contentBytes = 0;
+    return this.notifications.eraseContents(trx, [...members.keys()]);
+  }
+}
+
+function holds(notification: Notification | undefined, job: Job): notification is Digest {
+  return isDigest(notification) && notification.deliveries.some((each) => each.job?.id === job.id);
+}

@@ -1,0 +1,53 @@
+import { Injectable } from '@nestjs/common';
+import type { Reason } from '../notification/errors.js';
+import type { Message } from '../notification/message.js';
+import { NotificationService } from '../notification/notification.service.js';
+import { covers } from '../storage/suppression.js';
+import { SuppressionRepository } from '../storage/suppression.repository.js';
+import type { Candidate } from './send-policy.js';
+
+/** A suppression holds for `cc` and `bcc` too, but must not keep the mail from everyone else. */
+@Injectable()
+export class SuppressedCopies {
+  constructor(
+    private readonly context: NotificationService,
+    private readonly suppressions: SuppressionRepository,
+  ) {}
+
+  /** The message as it may be sent, with a warning if anyone was left out. */
+  async leaveOut(
+    { notification: { category }, delivery: { method } }: Candidate,
+    message: Message,
+  ): Promise<{ message: Message; warning?: Reason }> {
+    if (method !== 'email' || typeof message === 'string' || !message.email) return { message };
+    const cc = [message.email.cc ?? []].flat();
+    const bcc = [message.email.bcc ?? []].flat();
+    const addresses = new Map<string, string>();
+    for (const typed of [...cc, ...bcc]) addresses.set(typed, await this.addressIn(typed));
+
+    const held = await this.suppressions.findFor([...addresses.values()]);
+    const stopped = new Map<string, string>();
+    for (const [typed, address] of addresses) {
+      const suppression = held.find((each) => covers(each, { method, address, category }));
+      if (suppression) stopped.set(typed, `${address} (${suppression.reason.code})`);
+    }
+    if (stopped.size === 0) return { message };
+
+    const isAllowed = (typed: string) => !stopped.has(typed);
+    const email = { ...message.email, cc: cc.filter(isAllowed), bcc: bcc.filter(isAllowed) };
+    const names = [...new Set(stopped.values())].join(', ');
+    return {
+      message: { ...message, email },
+      warning: { code: 'copies_suppressed', message: `Not sent to ${names}` },
+    };
+  }
+
+  private async addressIn(typed: string): Promise<string> {
+    try {
+      return (await this.context.named('email').normalizeAddress?.(typed)) ?? typed;
+    } catch {
+      // The strategy passes over a blank one.
+      return typed;
+    }
+  }
+}
