@@ -6,6 +6,7 @@ import {
   type Type,
 } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
+import { ChatMethods } from './channels/chat/chat-methods.js';
 import { EmailNotificationStrategy } from './channels/email/email.strategy.js';
 import { DEFAULT_SEND_TIMEOUT_MS, type ChannelOptions } from './channels/options.js';
 import { PushNotificationStrategy } from './channels/push/push.strategy.js';
@@ -46,12 +47,13 @@ const BUILT_IN = [EmailNotificationStrategy, SmsNotificationStrategy, PushNotifi
 @Module({
   providers: [
     ...BUILT_IN,
+    ChatMethods,
     { provide: EMAIL_STRATEGY, useExisting: EmailNotificationStrategy },
     { provide: SMS_STRATEGY, useExisting: SmsNotificationStrategy },
     { provide: PUSH_STRATEGY, useExisting: PushNotificationStrategy },
     {
       provide: CUSTOM_STRATEGIES,
-      inject: [NOTIFICATION_OPTIONS, ModuleRef],
+      inject: [NOTIFICATION_OPTIONS, ChatMethods, ModuleRef],
       useFactory: createCustomStrategies,
     },
     {
@@ -86,9 +88,10 @@ async function createCustomStrategies(
     clock = new Clock(),
     sendTimeoutMs = DEFAULT_SEND_TIMEOUT_MS,
   }: NotificationOptions,
+  chat: ChatMethods,
   moduleRef: ModuleRef,
 ): Promise<Record<string, NotificationStrategy>> {
-  const created: Record<string, NotificationStrategy> = {};
+  const created: Record<string, NotificationStrategy> = { ...chat.strategies };
   for (const [name, given] of Object.entries(strategies)) {
     if (!/^[a-z][\w-]{0,49}$/i.test(name)) {
       throw new Error(`Strategy "${name}": a name is a letter, then letters, digits, - or _`);

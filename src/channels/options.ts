@@ -1,6 +1,6 @@
 import type { Clock } from '../notification/clock.js';
 import type { AnyVendor, OptionsOf } from './vendor.js';
-import type { EMAIL_VENDORS, SMS_VENDORS } from './vendors.js';
+import type { CHAT_VENDORS, EMAIL_VENDORS, SMS_VENDORS } from './vendors.js';
 
 export interface SmtpOptions {
   /** `smtp://user:pass@host:587` or `smtps://…`, in place of the separate fields. */
@@ -54,6 +54,8 @@ export interface SmsOptions extends Omit<OptionsOf<typeof SMS_VENDORS>, 'twilio'
   twilio?: TwilioOptions[];
   /** ISO 3166 code of the country in which numbers without a + are read. */
   defaultCountry?: string;
+  /** ISO 3166 codes. A number in any other country is refused. */
+  allowedCountries?: string[];
 }
 
 export interface FcmOptions {
@@ -99,6 +101,8 @@ export interface ChannelOptions {
   email?: EmailOptions;
   sms?: SmsOptions;
   push?: PushOptions;
+  /** Each of these that is given becomes a method of its name. */
+  chat?: OptionsOf<typeof CHAT_VENDORS>;
   /** Vendors of your own. The options of each go under its name in `email` or `sms`. */
   vendors?: AnyVendor[];
   /**

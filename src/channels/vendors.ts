@@ -1,17 +1,28 @@
 // Every built-in vendor. Adding one takes its folder, and its name in one of these lists.
+import { discord } from './chat/discord/discord.vendor.js';
+import { slack } from './chat/slack/slack.vendor.js';
+import { teams } from './chat/teams/teams.vendor.js';
+import { telegram } from './chat/telegram/telegram.vendor.js';
 import { smtp } from './email/smtp/smtp.vendor.js';
 import type { ChannelOptions } from './options.js';
 import { apns } from './push/apns/apns.vendor.js';
 import { fcm } from './push/fcm/fcm.vendor.js';
 import { webPush } from './push/web-push/web-push.vendor.js';
 import { twilio } from './sms/twilio/twilio.vendor.js';
+import { vonage } from './sms/vonage/vonage.vendor.js';
 import type { AnyVendor } from './vendor.js';
 
 export const EMAIL_VENDORS = [smtp] as const;
-export const SMS_VENDORS = [twilio] as const;
+export const SMS_VENDORS = [twilio, vonage] as const;
 export const PUSH_VENDORS = [fcm, apns, webPush] as const;
+export const CHAT_VENDORS = [slack, discord, teams, telegram] as const;
 
-export const VENDORS: readonly AnyVendor[] = [...EMAIL_VENDORS, ...SMS_VENDORS, ...PUSH_VENDORS];
+export const VENDORS: readonly AnyVendor[] = [
+  ...EMAIL_VENDORS,
+  ...SMS_VENDORS,
+  ...PUSH_VENDORS,
+  ...CHAT_VENDORS,
+];
 
 /** Ours, then the user's own: those of one channel, or all. */
 export function vendorsOf<Content = never>(

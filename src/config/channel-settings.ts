@@ -47,6 +47,7 @@ function readSms(reader: SettingsReader): SmsOptions {
   return {
     providers: reader.get('SMS_PROVIDERS'),
     defaultCountry: reader.get('SMS_DEFAULT_COUNTRY'),
+    allowedCountries: reader.get('SMS_ALLOWED_COUNTRIES'),
   };
 }
 

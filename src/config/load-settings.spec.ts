@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { EMAIL_VENDORS, SMS_VENDORS } from '../channels/vendors.js';
 import { CATALOG } from './catalog.js';
 import { parseSettings, readEnvironment, SettingsError } from './load-settings.js';
 
@@ -221,7 +222,14 @@ describe('parseSettings', () => {
   it('reports every problem at once and quotes no value', () => {
     const names = Object.keys(CATALOG);
     const direct = problemsOf(Object.fromEntries(names.map((name) => [name, '{hunter2 é'])));
-    const files = problemsOf(Object.fromEntries(names.map((name) => [`${name}_FILE`, 'hunter2'])));
+    // A vendor's settings are read only once it is named in its line.
+    const lineOf = (vendors) => vendors.map(({ name }) => name).join();
+    const lines = { EMAIL_PROVIDERS: lineOf(EMAIL_VENDORS), SMS_PROVIDERS: lineOf(SMS_VENDORS) };
+    const missing = (some) => Object.fromEntries(some.map((name) => [`${name}_FILE`, 'hunter2']));
+    const files = [
+      ...problemsOf({ ...missing(names.filter((name) => !(name in lines))), ...lines }),
+      ...problemsOf(missing(Object.keys(lines))),
+    ];
     expect(direct.join()).toMatch(/SMTP_URL.*FCM_CREDENTIALS.*ROLE.*API_KEYS.*TRANSPORT_URL/);
     expect(names.filter((name) => !files.join().includes(`${name}_FILE must`))).toEqual([]);
     expect([...direct, ...files].join()).not.toContain('hunter2');

@@ -68,8 +68,9 @@ export function parseSettings(env: Environment): Settings {
     transportUrl: reader.get('TRANSPORT_URL'),
     tracing: readTracing(reader),
   };
-  if (!reader.has('PLUGINS') && !BUILT_IN_METHODS.includes(settings.defaultMethod)) {
-    reader.report('DEFAULT_METHOD must be email, sms, push, inbox or a strategy from PLUGINS');
+  const methods = [...BUILT_IN_METHODS, ...Object.keys(channels.chat ?? {})];
+  if (!reader.has('PLUGINS') && !methods.includes(settings.defaultMethod)) {
+    reader.report(`DEFAULT_METHOD must be ${methods.join(', ')} or a strategy from PLUGINS`);
   }
   reader.throwIfInvalid();
   return settings;

@@ -25,6 +25,12 @@ export const SECTIONS: Section[] = [
   { title: 'Email', settings: EMAIL, channel: 'email' },
   { title: 'SMS', settings: SMS, channel: 'sms' },
   { title: 'Push', settings: {}, channel: 'push' },
+  {
+    title: 'Chat',
+    help: 'Each of these that is configured becomes a method: see [chat.md](chat.md).',
+    settings: {},
+    channel: 'chat',
+  },
   { title: 'Inbox', settings: INBOX },
   {
     title: 'Delivery',

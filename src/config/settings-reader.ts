@@ -109,7 +109,7 @@ export class SettingsReader<Known extends Definitions = typeof GENERAL> {
     if (!identity) return;
     const { setting, position } = identity;
     // A `host` or a `PORT_80` in the environment may well belong to something else.
-    const surelyOurs = setting.includes('_');
+    const surelyOurs = setting.includes('_') && !this.known[setting]?.common;
 
     if (variable !== upper) {
       if (surelyOurs && !this.env[upper]) this.report(`${variable} must be written ${upper}`);

@@ -52,6 +52,11 @@ export interface HoldsMessages {
   readonly keepsContent: boolean;
 }
 
+export interface ShowsExample {
+  /** A value for `user.addresses.<method>` that it takes, to preview a message with. */
+  readonly exampleAddress: string;
+}
+
 export interface ProviderHealth {
   name: string;
   route?: string;
@@ -149,6 +154,7 @@ export type CapableStrategy = NotificationStrategy &
   Partial<
     MayWait<ResolvesRecipients & NormalizesAddresses & ChecksMessages & PreviewsMessages> &
       HoldsMessages &
+      ShowsExample &
       HasProviders &
       ReadsReceipts
   >;

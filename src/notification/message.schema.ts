@@ -46,6 +46,7 @@ export const structuredMessageSchema = z.strictObject({
       silent: optional(z.boolean()),
     }),
   ),
+  chat: optional(z.strictObject({ text: optional(text) })),
   inbox: optional(
     z.strictObject({
       title: optional(line),

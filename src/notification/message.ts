@@ -20,6 +20,10 @@ export interface SmsPart {
   text?: string;
 }
 
+export interface ChatPart {
+  text?: string;
+}
+
 export interface PushPart {
   title?: string;
   body?: string;
@@ -49,6 +53,7 @@ export interface StructuredMessage {
   email?: EmailPart;
   sms?: SmsPart;
   push?: PushPart;
+  chat?: ChatPart;
   inbox?: InboxPart;
 }
 

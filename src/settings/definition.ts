@@ -11,6 +11,8 @@ export interface Definition<Value = unknown> {
   secret?: boolean;
   /** Spaces and quotes around the value are part of it. */
   verbatim?: boolean;
+  /** Plugins use names like it, so `…_2` or another letter case is no slip. */
+  common?: boolean;
 }
 
 export type Definitions = Record<string, Definition>;

@@ -8,6 +8,8 @@ export interface Answer {
   headers: IncomingHttpHeaders;
   /** The body as JSON; nothing if it is not JSON, too long or cut short. */
   json: unknown;
+  /** Empty if it is too long or cut short. */
+  text: string;
 }
 
 /** The deadline of a request that no send is timing: a check, or a shared token fetch. */
@@ -17,17 +19,19 @@ const MAX_BODY_BYTES = 64 * 1024;
 const TLS_FAULT = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY|^EPROTO$|^ERR_(SSL|TLS)_/;
 
 /** Never throws: the status has already said what became of the message. */
-export async function readJson(body: Readable): Promise<unknown> {
+export async function readBody(body: Readable): Promise<Pick<Answer, 'json' | 'text'>> {
   const chunks: Buffer[] = [];
   let bytes = 0;
+  let text = '';
   try {
     for await (const chunk of body as AsyncIterable<Buffer>) {
-      if ((bytes += chunk.length) > MAX_BODY_BYTES) return undefined;
+      if ((bytes += chunk.length) > MAX_BODY_BYTES) return { json: undefined, text };
       chunks.push(chunk);
     }
-    return bytes > 0 ? JSON.parse(Buffer.concat(chunks).toString()) : undefined;
+    text = Buffer.concat(chunks).toString();
+    return { json: text ? JSON.parse(text) : undefined, text };
   } catch {
-    return undefined;
+    return { json: undefined, text };
   }
 }
 

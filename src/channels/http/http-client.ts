@@ -1,6 +1,6 @@
 import http from 'node:http';
 import https from 'node:https';
-import { interrupted, notSent, readJson, timedOut, type Answer } from './exchange.js';
+import { interrupted, notSent, readBody, timedOut, type Answer } from './exchange.js';
 
 export interface Call {
   /** What to call the other side in an error, since the URL may be a secret. */
@@ -54,7 +54,7 @@ export class HttpClient {
       request.on('response', (response) => {
         stage = 'answered';
         const { statusCode: status = 0, headers } = response;
-        resolve(readJson(response).then((json) => ({ status, headers, json })));
+        resolve(readBody(response).then((read) => ({ status, headers, ...read })));
       });
       request.end(body);
     });

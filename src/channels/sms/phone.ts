@@ -32,11 +32,10 @@ export function requirePhone(input: unknown, path: string, defaultCountry?: Coun
   throw InvalidInputError.at(path, faultOf(input, defaultCountry));
 }
 
-export function countryOption(given: string | undefined): CountryCode | undefined {
-  if (!given) return undefined;
+export function countryOption(given: string, option: string, setting: string): CountryCode {
   const country = given.trim().toUpperCase();
   if (isSupportedCountry(country)) return country;
-  throw optionError('sms.defaultCountry', 'SMS_DEFAULT_COUNTRY', 'must be a code such as US or GB');
+  throw optionError(option, setting, `must be a code such as US or GB, which ${country} is not`);
 }
 
 function faultOf(text: string, defaultCountry?: CountryCode): string {

@@ -13,25 +13,44 @@ import type { Message } from '../../notification/message.js';
 import type { SendOptions, SendResult } from '../../notification/notification.strategy.js';
 import { NOTIFICATION_OPTIONS } from '../../notification/tokens.js';
 import type { User } from '../../notification/user.js';
+import { lineOf } from '../accounts.js';
 import { FailoverProvider } from '../failover.provider.js';
 import { providersOf, receiptReaderOf } from '../line.js';
 import type { ChannelOptions } from '../options.js';
 import { notConfigured, providersOrSandbox } from '../sandbox.provider.js';
 import { vendorsOf } from '../vendors.js';
+import { checkCountry } from './allowed-countries.js';
 import { countryOption, requirePhone } from './phone.js';
-import { previewSms, smsText, type Sms } from './sms.js';
+import { MAX_LENGTH, previewSms, smsText, type Sms, type SmsVendor } from './sms.js';
 
 @Injectable()
 export class SmsNotificationStrategy implements CapableStrategy, OnApplicationShutdown {
   readonly readReceipts: ReadsReceipts['readReceipts'];
   private readonly defaultCountry?: CountryCode;
+  private readonly allowedCountries?: CountryCode[];
+  private readonly maxLength: number;
   private readonly provider: FailoverProvider<Sms>;
   private readonly configured: boolean;
 
   constructor(@Inject(NOTIFICATION_OPTIONS) options: ChannelOptions = {}) {
-    this.defaultCountry = countryOption(options.sms?.defaultCountry);
+    const { defaultCountry, allowedCountries } = options.sms ?? {};
+    if (defaultCountry) {
+      this.defaultCountry = countryOption(
+        defaultCountry,
+        'sms.defaultCountry',
+        'SMS_DEFAULT_COUNTRY',
+      );
+    }
+    this.allowedCountries = allowedCountries?.map((country) =>
+      countryOption(country, 'sms.allowedCountries', 'SMS_ALLOWED_COUNTRIES'),
+    );
     const vendors = vendorsOf<Sms>(options, 'sms');
     this.readReceipts = receiptReaderOf(vendors, options);
+
+    const limits = lineOf(vendors, options).map(
+      ({ vendor }) => (vendor as SmsVendor).maxLength ?? MAX_LENGTH,
+    );
+    this.maxLength = limits.length > 0 ? Math.max(...limits) : MAX_LENGTH;
 
     const line = providersOf(vendors, options);
     const providers = providersOrSandbox('sms', line, describeCaught, options);
@@ -76,7 +95,9 @@ export class SmsNotificationStrategy implements CapableStrategy, OnApplicationSh
     if (!this.configured) {
       throw notConfigured('sms', 'TWILIO_ACCOUNT_SID, TWILIO_AUTH_TOKEN and TWILIO_FROM');
     }
-    return { to: this.phoneOf(user), text: smsText(message) };
+    const to = this.phoneOf(user);
+    if (this.allowedCountries) checkCountry(to, this.allowedCountries);
+    return { to, text: smsText(message, this.maxLength) };
   }
 
   private phoneOf({ phone }: User): string {

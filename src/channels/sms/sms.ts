@@ -3,6 +3,7 @@ import { InvalidInputError } from '../../notification/errors.js';
 import type { Message } from '../../notification/message.js';
 import { checkedMessage } from '../checked-message.js';
 import { plainText } from '../plain-text.js';
+import type { Vendor } from '../vendor.js';
 import { segmentation } from './segments.js';
 
 export interface Sms {
@@ -11,20 +12,29 @@ export interface Sms {
   text: string;
 }
 
-const MAX_LENGTH = 1600;
+export interface SmsVendor<Options = object, Name extends string = string> extends Vendor<
+  Sms,
+  Options,
+  Name
+> {
+  /** The longest text that it takes, if that is less than `MAX_LENGTH`. */
+  maxLength?: number;
+}
+
+export const MAX_LENGTH = 1600;
 
 /** The text that goes out: `sms.text`, else `text`, else what the HTML says. */
-export function smsText(message: Message): string {
+export function smsText(message: Message, maxLength = MAX_LENGTH): string {
   const parts = checkedMessage(message);
   const own = parts.sms?.text?.trim() ? parts.sms.text : undefined;
   const text = own ?? plainText(parts);
   if (!text) throw InvalidInputError.at('message', 'An SMS needs text, html or sms.text');
 
-  if (text.length > MAX_LENGTH) {
+  if (text.length > maxLength) {
     const field = own ? 'sms.text' : text === parts.text ? 'text' : 'html';
     throw InvalidInputError.at(
       typeof message === 'string' ? 'message' : `message.${field}`,
-      `An SMS holds at most ${MAX_LENGTH} characters, and this has ${text.length}`,
+      `An SMS holds at most ${maxLength} characters, and this has ${text.length}`,
     );
   }
   // Half an emoji, left by a careless cut, has no encoding and would swallow its neighbour.

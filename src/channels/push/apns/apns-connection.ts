@@ -1,7 +1,7 @@
 import { connect, constants, type ClientHttp2Session, type OutgoingHttpHeaders } from 'node:http2';
 import type { Clock } from '../../../notification/clock.js';
 import { SendError } from '../../../notification/errors.js';
-import { interrupted, notSent, readJson, timedOut, type Answer } from '../../http/exchange.js';
+import { interrupted, notSent, readBody, timedOut, type Answer } from '../../http/exchange.js';
 
 export interface ApnsRequest {
   headers: OutgoingHttpHeaders;
@@ -112,7 +112,7 @@ export class ApnsConnection {
         .on('response', (headers) => {
           answered = true;
           const status = headers[':status'] ?? 0;
-          resolve(readJson(stream).then((json) => ({ status, headers, json })));
+          resolve(readBody(stream).then((read) => ({ status, headers, ...read })));
         })
         .on('error', fail)
         .on('close', () => {

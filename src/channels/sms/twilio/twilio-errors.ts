@@ -1,30 +1,10 @@
-import {
-  SendError,
-  type FailureKind,
-  type SendErrorDetails,
-} from '../../../notification/errors.js';
-
-/** What follows from each kind of fault. */
-const OUTCOMES = {
-  optOut: { kind: 'gone' },
-  recipient: { kind: 'rejected' },
-  message: { kind: 'rejected' },
-  handset: { kind: 'retryable', recipientOnly: true },
-  account: { kind: 'misconfigured' },
-  /** The account works, but not for this number, so it is not rested. */
-  reach: { kind: 'misconfigured', recipientOnly: true },
-  busy: { kind: 'retryable' },
-  quota: { kind: 'retryable', retryAfterMs: 15 * 60_000 },
-  /** It ends the message only if no other account takes it. */
-  doubt: { kind: 'rejected', providerOnly: true },
-} satisfies Record<string, SendErrorDetails & { kind: FailureKind }>;
-
-type Fault = keyof typeof OUTCOMES;
+import type { SendError } from '../../../notification/errors.js';
+import { smsFailure, type Meanings, type Refusal } from '../sms-failure.js';
 
 const BAD_SENDER = 'the sender cannot be used; check TWILIO_FROM and TWILIO_MESSAGING_SERVICE_SID';
 const BAD_SERVICE = 'the Messaging Service cannot send; check TWILIO_MESSAGING_SERVICE_SID';
 
-const MEANINGS: Record<string, [Fault, string]> = {
+const MEANINGS: Meanings = {
   20003: ['account', 'wrong credentials; check TWILIO_AUTH_TOKEN or the API key'],
   20005: ['account', 'the account is not active'],
   20429: ['busy', 'too many requests'],
@@ -67,28 +47,6 @@ const MEANINGS: Record<string, [Fault, string]> = {
   63038: ['quota', "the account's daily limit is spent"],
 };
 
-export interface TwilioRefusal {
-  /** The HTTP status. A receipt has none. */
-  status?: number;
-  code?: unknown;
-  /** Twilio's own words, already safe to show. */
-  reply?: string;
-  retryAfterMs?: number;
-}
-
-export function twilioFailure({ status, code, reply, retryAfterMs }: TwilioRefusal): SendError {
-  const number = /^\d{1,6}$/.exec(String(code))?.[0];
-  const [fault = faultOf(status), meaning] = (number && MEANINGS[number]) || [];
-  const name = number ? `twilio_${number}` : status ? `http_${status}` : 'undelivered';
-  const heading = number ? `error ${number}` : status ? `HTTP ${status}` : 'no delivery';
-  const message = `Twilio reported ${heading}${meaning ? `: ${meaning}` : ''}${reply ? ` (${reply})` : ''}`;
-  // Creating a message has no idempotency key, and a server may fail after it has queued one.
-  if (status && status >= 500) return new SendError('uncertain', name, message, { retryAfterMs });
-  const { kind, ...details } = OUTCOMES[fault];
-  return new SendError(kind, name, message, { ...details, ...(retryAfterMs && { retryAfterMs }) });
-}
-
-function faultOf(status = 400): Fault {
-  if (status === 408 || status === 429) return 'busy';
-  return status < 400 || [401, 402, 403, 404, 405].includes(status) ? 'account' : 'doubt';
+export function twilioFailure(refusal: Refusal): SendError {
+  return smsFailure('Twilio', MEANINGS, refusal);
 }

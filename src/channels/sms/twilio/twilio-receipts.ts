@@ -1,5 +1,5 @@
 import type { Callback, DeliveryReceipt, Receipt } from '../../../notification/capabilities.js';
-import { readPhone } from '../phone.js';
+import { consentIn } from '../consent.js';
 import { twilioFailure } from './twilio-errors.js';
 
 const STATUSES = new Map<string, DeliveryReceipt['status']>([
@@ -10,8 +10,6 @@ const STATUSES = new Map<string, DeliveryReceipt['status']>([
   ['failed', 'failed'],
   ['canceled', 'failed'],
 ]);
-const OPT_OUT = /^(STOP|STOPALL|UNSUBSCRIBE|CANCEL|END|QUIT|REVOKE|OPTOUT)$/i;
-const OPT_IN = /^(START|UNSTOP|YES)$/i;
 
 type Field = (name: string) => string;
 
@@ -52,10 +50,6 @@ function delivery(field: Field, path: string, provider: string): Receipt | undef
 }
 
 function consent(field: Field): Receipt | undefined {
-  const address = readPhone(field('From'));
   // With Advanced Opt-Out, Twilio has already matched the account's own keywords.
-  const keyword = field('OptOutType') || field('Body');
-  if (address && OPT_OUT.test(keyword)) return { type: 'opt-out', address };
-  if (address && OPT_IN.test(keyword)) return { type: 'opt-in', address };
-  return undefined;
+  return consentIn(field('From'), field('OptOutType') || field('Body'));
 }

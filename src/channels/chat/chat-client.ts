@@ -1,0 +1,77 @@
+import type { OutgoingHttpHeaders } from 'node:http';
+import { SendError } from '../../notification/errors.js';
+import { statedWaitMs } from '../../notification/retry-after.js';
+import { serverFaultKind, type Answer } from '../http/exchange.js';
+import { HttpClient } from '../http/http-client.js';
+import type { VendorContext } from '../vendor.js';
+import { RATE_LIMITED, WEBHOOK_GONE } from './chat.js';
+
+interface Request {
+  /** Without one, the request is a GET. */
+  json?: object;
+  headers?: OutgoingHttpHeaders;
+  /** Without one, it gets a deadline of its own. */
+  signal?: AbortSignal;
+}
+
+/** Calls a chat service, and words its refusals. A URL here is a secret, so none is ever quoted. */
+export class ChatClient {
+  private readonly http = new HttpClient();
+
+  /** `setting` is the one to look at when the service does not let us in. */
+  constructor(
+    private readonly service: string,
+    private readonly setting: string,
+    private readonly context: VendorContext,
+  ) {}
+
+  call(url: URL, { json, headers, signal }: Request = {}): Promise<Answer> {
+    return this.http.call({
+      service: this.service,
+      url,
+      method: json ? 'POST' : 'GET',
+      headers: { ...(json && { 'Content-Type': 'application/json; charset=utf-8' }), ...headers },
+      body: json ? JSON.stringify(json) : '',
+      signal: signal ?? AbortSignal.timeout(this.context.timeoutMs),
+    });
+  }
+
+  /** What the status alone says. `code` and `reply` are the service's own, and safe to show. */
+  refusal(answer: Answer, code?: string | number, reply?: string): SendError {
+    const { status } = answer;
+    if (status === 429) return this.rateLimited(answer);
+    const name = code ? `${this.context.name}_${code}` : `http_${status}`;
+    const message = `${this.service} answered ${status}${reply ? ` (${reply})` : ''}`;
+    const details = { retryAfterMs: statedWaitMs(answer, this.context.clock.now()) };
+
+    // Whatever answered, a proxy perhaps, did not say that the message was posted.
+    if (status < 300) return new SendError('uncertain', 'bad_response', `${message}, but no more`);
+    if (status >= 500) return new SendError(serverFaultKind(status), name, message, details);
+    if (status === 408) return new SendError('retryable', name, message, details);
+    if ([400, 413, 422].includes(status)) return new SendError('rejected', name, message);
+    return new SendError('misconfigured', name, `${message}; check ${this.setting}`);
+  }
+
+  /** `seconds` is a wait that the body states. It concerns one destination, not the provider. */
+  rateLimited({ headers }: Answer, seconds?: unknown): SendError {
+    const stated = typeof seconds === 'number' ? { 'retry-after': String(seconds) } : headers;
+    const retryAfterMs = statedWaitMs({ headers: stated }, this.context.clock.now());
+    const message = `${this.service} asks for a pause at this destination`;
+    return new SendError('retryable', RATE_LIMITED, message, { retryAfterMs, recipientOnly: true });
+  }
+
+  /** Not `gone`: that would suppress the name, which lives on when its URL is replaced. */
+  webhookGone(reply: string): SendError {
+    const message = `${this.service} no longer posts for this webhook (${reply}); replace it in ${this.setting}`;
+    return new SendError('rejected', WEBHOOK_GONE, message);
+  }
+
+  close(): void {
+    this.http.close();
+  }
+}
+
+/** An error's name, such as `no_text`. Anything longer could echo the URL or the message. */
+export function errorName(given: unknown): string | undefined {
+  return typeof given === 'string' ? /^[a-z_]{2,60}$/i.exec(given.trim())?.[0] : undefined;
+}

@@ -1,0 +1,140 @@
+import { Logger } from '@nestjs/common';
+import { startDiscordFake, startTelegramFake, telegramError } from '../../../test/fakes/chat.js';
+import { chatOn } from '../../../test/support/chat.js';
+import { NotAttemptedError } from '../../notification/errors.js';
+import { ChatMethods } from './chat-methods.js';
+
+const URL = 'https://hooks.invalid/secret';
+const methodsOf = (chat, rest = {}) => new ChatMethods({ chat, ...rest }).strategies;
+const { slack, discord, telegram } = methodsOf({
+  slack: { webhooks: `ops:${URL},sales:${URL}`, botToken: 'token' },
+  discord: { webhooks: { Ops: URL } },
+  telegram: { botToken: 'token' },
+});
+
+beforeEach(() => Logger.overrideLogger(false));
+
+it('exists only when configured, and yields to a plugin of its name', () => {
+  const chat = { slack: { webhooks: '{"not": "ours"}' }, teams: { webhooks: URL }, discord: {} };
+  expect(Object.keys(methodsOf(chat, { strategies: { Slack: () => {} } }))).toEqual(['teams']);
+});
+
+describe('webhooks', () => {
+  it.each([
+    [URL, ['default']],
+    [` Ops : ${URL} ,\n"#sales=${URL}?a=b",`, ['ops', 'sales']],
+  ])('reads %j', (webhooks, names) => {
+    expect(
+      methodsOf({ teams: { webhooks } })
+        .teams.providers()
+        .map(({ route }) => route),
+    ).toEqual(names);
+  });
+
+  it.each([
+    ['teams', `ops:${URL},OPS:${URL}`, 'entry 2 repeats the name ops'],
+    ['teams', `ops:${URL};sales:${URL}`, 'put a comma'],
+    ['teams', 'ops:hooks.invalid/secret', 'must start with http'],
+    ['teams', `our team:${URL}`, 'must be name:URL'],
+    ['teams', 'ops:https://a.webhook.office.com/secret', 'retired'],
+    ['discord', `ops:${URL}/slack`, 'no /slack'],
+    ['slack', 'ops:https://hooks.invalid/triggers/secret', 'incoming webhook'],
+  ])('refuses for %s %s, without repeating it', (name, webhooks, fault) => {
+    const start = () => methodsOf({ [name]: { webhooks } });
+    expect(start).toThrow(new RegExp(`^(?!.*secret).*${name.toUpperCase()}_WEBHOOKS.*${fault}`));
+  });
+});
+
+describe('addresses', () => {
+  it.each([
+    ['slack', undefined, 'ops', 'ops'],
+    ['slack', ' SALES\u200b', 'sales', 'sales'],
+    ['slack', '#Sales', '#sales', undefined],
+    ['slack', 'u0123456789', 'U0123456789', undefined],
+    ['discord', '#ops', 'ops', 'ops'],
+    ['telegram', '\u221210042', '-10042', undefined],
+    ['telegram', '@Acme_News', '@acme_news', undefined],
+  ])('for %s, %j is %s', (name, address, to, route) => {
+    const user = { email: 'ada@example.com', addresses: { [name]: address } };
+    expect({ slack, discord, telegram }[name].recipients(user)).toEqual([
+      { to, route, user: { addresses: { [name]: to } } },
+    ]);
+  });
+
+  it.each([
+    ['slack', 'opps', /one of ops, sales, or a #channel/],
+    ['discord', URL, /one of ops; never a URL$/],
+    ['telegram', '+12025550143', /chat id/],
+    ['telegram', undefined, /Required/],
+  ])('for %s, %j is refused', (name, address, fault) => {
+    const find = () =>
+      ({ slack, discord, telegram })[name].recipients({ addresses: { [name]: address } });
+    expect(find).toThrow(`user.addresses.${name}: `);
+    expect(find).toThrow(fault);
+  });
+});
+
+it.each([
+  [{ subject: 'Deploy', text: 'Done' }, 'Deploy\nDone'],
+  [{ subject: 'Deploy' }, 'Deploy'],
+  [{ html: '<p>A &amp; B</p>' }, 'A & B'],
+  [{ subject: 'Deploy', text: 'Long', chat: { text: 'Short' } }, 'Short'],
+  ['Cut \ud83d', 'Cut \ufffd'],
+])('says %j as %j', (message, text) => {
+  expect(slack.preview({}, message)).toEqual({ content: { text } });
+});
+
+it('refuses a message with no words', () => {
+  expect(() => slack.check({}, { data: { a: 1 } })).toThrow('message: slack needs');
+});
+
+describe('a rate limit', () => {
+  const seconds = (error) => Math.round(error.details.retryAfterMs / 1000);
+
+  async function limited() {
+    const chat = await chatOn('telegram', startTelegramFake);
+    chat.fake.behave = () => telegramError(429, 'Too Many Requests', { retry_after: 600 });
+    const refused = await chat.send('Hi', '1');
+    chat.fake.behave = () => undefined;
+    return { ...chat, refused };
+  }
+
+  it('holds up that destination alone, and gives each waiting message a turn', async () => {
+    const { fake, send, refused } = await limited();
+    const waiting = [await send('Hi', '1'), await send('Hi', '1')];
+    const urgent = await send('Hi', '1', { priority: 'high' });
+    await send('Hi', '2');
+
+    for (const each of [...waiting, urgent]) expect(each).toBeInstanceOf(NotAttemptedError);
+    const waits = [refused, ...waiting].map(({ details }) => details.retryAfterMs);
+    expect(seconds(refused)).toBe(600);
+    expect(waits[2]).toBeGreaterThan(urgent.details.retryAfterMs + 1500);
+    expect(fake.requests.map(({ json }) => json.chat_id)).toEqual(['1', '2']);
+  });
+
+  it.each([
+    ['has passed', 700_000],
+    ['was set by a clock that has gone back', -3_600_000],
+  ])('is forgotten when it %s', async (_, ms) => {
+    const { fake, clock, send } = await limited();
+    clock.advance(ms);
+    await Promise.all([send('Hi', '1'), send('Hi', '1')]);
+    expect(fake.messages).toHaveLength(2);
+  });
+});
+
+it('leaves a deleted webhook alone for an hour, and shows why', async () => {
+  const { fake, clock, strategy, send } = await chatOn('discord', startDiscordFake);
+  fake.behave = () => ({ status: 404, body: { code: 10015 } });
+  const failures = [await send('Hi'), await send('Hi')];
+
+  expect(failures).toMatchObject(Array(2).fill({ kind: 'rejected', code: 'webhook_gone' }));
+  expect(fake.requests).toHaveLength(1);
+  expect(strategy.providers().map(({ lastError }) => lastError?.code)).toEqual([
+    'webhook_gone',
+    undefined,
+  ]);
+  fake.behave = () => undefined;
+  clock.advance(3_600_000);
+  expect(await send('Hi')).toMatchObject({ provider: 'discord' });
+});

@@ -1,0 +1,114 @@
+import type {
+  CapableStrategy,
+  Preview,
+  ProviderCheck,
+  ProviderHealth,
+  Recipient,
+} from '../../notification/capabilities.js';
+import { Clock } from '../../notification/clock.js';
+import { NotAttemptedError, SendError } from '../../notification/errors.js';
+import type { Message } from '../../notification/message.js';
+import type { SendOptions, SendResult } from '../../notification/notification.strategy.js';
+import type { User } from '../../notification/user.js';
+import type { FailoverProvider } from '../failover.provider.js';
+import type { ChannelOptions } from '../options.js';
+import { chatText, RATE_LIMITED, WEBHOOK_GONE, type Chat, type AnyChatVendor } from './chat.js';
+import { Destinations, type Destination } from './destinations.js';
+import { routesOf } from './routes.js';
+import { Turns } from './turns.js';
+
+/** Discord bars a sender that keeps calling a deleted webhook. An archived channel may come back. */
+const DEAD_WEBHOOK_REST_MS = 3_600_000;
+
+/** One chat service as a method. Each webhook has a lane and a breaker of its own. */
+export class ChatStrategy implements CapableStrategy {
+  readonly exampleAddress?: string;
+  private readonly routes: Map<string | undefined, FailoverProvider<Chat>>;
+  private readonly destinations: Destinations;
+  private readonly turns: Turns;
+  private readonly deadWebhooks = new Map<string | undefined, { error: SendError; at: number }>();
+  private readonly clock: Clock;
+
+  constructor(
+    private readonly vendor: AnyChatVendor,
+    options: ChannelOptions,
+  ) {
+    const { botAddress, intervalMs } = vendor.platform;
+    this.clock = options.clock ?? new Clock();
+    this.routes = routesOf(vendor, options);
+    const webhooks = [...this.routes.keys()].filter((route) => route !== undefined);
+    const bot = this.routes.has(undefined) ? botAddress : undefined;
+    this.destinations = new Destinations(vendor.name, webhooks, bot);
+    this.exampleAddress = this.destinations.example;
+    this.turns = new Turns(intervalMs, this.clock);
+  }
+
+  async send(user: User, message: Message, options: SendOptions = {}): Promise<SendResult> {
+    const { to, route, text } = this.draft(user, message);
+    const dead = this.deadWebhooks.get(route);
+    if (dead && Math.abs(this.clock.now() - dead.at) < DEAD_WEBHOOK_REST_MS) throw dead.error;
+    this.deadWebhooks.delete(route);
+
+    const urgent = options.priority === 'high';
+    const waitMs = this.turns.take(to, urgent);
+    if (waitMs > 0) throw new NotAttemptedError(waitMs);
+    try {
+      return await (this.routes.get(route) as FailoverProvider<Chat>).send({ to, text }, options);
+    } catch (error) {
+      if (!(error instanceof SendError)) throw error;
+      const { code, details } = error;
+      if (code === WEBHOOK_GONE) this.deadWebhooks.set(route, { error, at: this.clock.now() });
+      if (code === RATE_LIMITED) {
+        details.retryAfterMs = this.turns.pause(to, details.retryAfterMs, urgent);
+      }
+      throw error;
+    }
+  }
+
+  recipients(user: User): Recipient[] {
+    const { to, route } = this.destinationOf(user);
+    return [{ to, route, user: { addresses: { [this.vendor.name]: to } } }];
+  }
+
+  normalizeAddress(address: string): string {
+    return this.destinations.find(address, 'address').to;
+  }
+
+  check(user: User, message: Message): void {
+    this.draft(user, message);
+  }
+
+  preview(user: User, message: Message): Preview {
+    return { content: { text: this.draft(user, message).text } };
+  }
+
+  providers(): ProviderHealth[] {
+    return [...this.routes].flatMap(([route, line]) =>
+      line.health().map((health) => {
+        const lastError = this.deadWebhooks.get(route)?.error.reason ?? health.lastError;
+        return { ...health, route, lastError };
+      }),
+    );
+  }
+
+  async verify(): Promise<ProviderCheck[]> {
+    const checks = [...this.routes].map(async ([route = 'bot', line]) =>
+      (await line.checkEach()).map((check) => ({ ...check, detail: `${route}: ${check.detail}` })),
+    );
+    return (await Promise.all(checks)).flat();
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.routes.values()].map((line) => line.close()));
+  }
+
+  private draft(user: User, message: Message): Chat & Destination {
+    const { name, platform } = this.vendor;
+    return { ...this.destinationOf(user), text: chatText(message, name, platform) };
+  }
+
+  private destinationOf({ addresses }: User): Destination {
+    const { name } = this.vendor;
+    return this.destinations.find(addresses?.[name], `user.addresses.${name}`);
+  }
+}

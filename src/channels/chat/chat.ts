@@ -1,0 +1,67 @@
+import { InvalidInputError } from '../../notification/errors.js';
+import type { Message } from '../../notification/message.js';
+import { checkedMessage } from '../checked-message.js';
+import { plainText } from '../plain-text.js';
+import type { AnyVendor, Vendor } from '../vendor.js';
+
+/** The codes of the two failures that a chat strategy remembers. */
+export const RATE_LIMITED = 'rate_limited';
+export const WEBHOOK_GONE = 'webhook_gone';
+
+export interface Chat {
+  /** A webhook's name, or the id that a bot knows the chat by. */
+  to: string;
+  /** Plain. Each provider sees to it that it neither pings nor formats. */
+  text: string;
+}
+
+export interface WebhookOptions {
+  /** URLs by name, or `ops:https://…,sales:https://…`. The first is the default. */
+  webhooks?: Record<string, string> | string;
+}
+
+export interface BotOptions {
+  botToken?: string;
+  baseUrl?: string;
+}
+
+/** A vendor that is a method of its own. It is created once for its bot and once for each webhook. */
+export interface ChatVendor<Options, Name extends string> extends Vendor<Chat, Options, Name> {
+  platform: Platform;
+}
+
+export type AnyChatVendor = AnyVendor<Chat> & { platform: Platform };
+
+/** What must be known of a chat service before any of its code is loaded. */
+export interface Platform {
+  /** The pace that one destination can keep up. */
+  intervalMs: number;
+  /** The most that a message holds, and the size of a text once it is escaped. */
+  size: { limit: number; unit: string; of(text: string): number };
+  /** What is wrong with a webhook's URL, in words that do not repeat it. */
+  webhookFault?(url: URL): string | undefined;
+  botAddress?: {
+    example: string;
+    description: string;
+    /** In its usual form, or nothing if it is not one. */
+    read(given: string): string | undefined;
+  };
+}
+
+/** The text that goes out: `chat.text`, else the subject above the text or what the HTML says. */
+export function chatText(message: Message, method: string, { size }: Platform): string {
+  const parts = checkedMessage(message);
+  const own = parts.chat?.text?.trim() ? parts.chat.text : undefined;
+  const text = own ?? [parts.subject?.trim(), plainText(parts)].filter(Boolean).join('\n');
+  if (!text) {
+    throw InvalidInputError.at('message', `${method} needs a subject, text, html or chat.text`);
+  }
+  // Half an emoji, left by a careless cut, is not valid in UTF-8.
+  const whole = text.replace(/\p{Cs}/gu, '\uFFFD');
+  const taken = size.of(whole);
+  if (taken <= size.limit) return whole;
+  const fault = `${method} takes at most ${size.limit} ${size.unit}, and this has ${taken}`;
+  throw own
+    ? InvalidInputError.at('message.chat.text', fault)
+    : InvalidInputError.at('message', `${fault}; chat.text can hold a shorter one`);
+}

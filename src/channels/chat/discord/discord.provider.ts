@@ -1,0 +1,65 @@
+import { SendError } from '../../../notification/errors.js';
+import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
+import { membersOf } from '../../../notification/plugin/values.js';
+import type { Answer } from '../../http/exchange.js';
+import type { Sender, VendorContext } from '../../vendor.js';
+import { ChatClient } from '../chat-client.js';
+import type { Chat } from '../chat.js';
+import { escapeMarkdown } from './markdown.js';
+
+/** Discord's edge blocks a request that does not name its client in this form. */
+const HEADERS = { 'User-Agent': 'DiscordBot (nest-notify, 1)' };
+/** A preview would open the link, and so use up one that signs a person in. */
+const SUPPRESS_EMBEDS = 4;
+
+const DEAD: Record<number, string> = { 10015: 'unknown webhook', 50027: 'invalid token' };
+const NEEDS_THREAD = 220001;
+
+export class DiscordProvider implements Sender<Chat> {
+  private readonly client: ChatClient;
+
+  constructor(
+    private readonly url: URL,
+    context: VendorContext,
+  ) {
+    this.client = new ChatClient('Discord', 'DISCORD_WEBHOOKS', context);
+  }
+
+  async send({ text }: Chat, { signal }: SendOptions): Promise<SendResult> {
+    const url = new URL(this.url);
+    // Otherwise it answers before it has saved the message, and one that is lost raises no error.
+    url.searchParams.set('wait', 'true');
+    const json = {
+      content: escapeMarkdown(text),
+      allowed_mentions: { parse: [] },
+      flags: SUPPRESS_EMBEDS,
+    };
+    const answer = await this.client.call(url, { json, headers: HEADERS, signal });
+    const { id } = membersOf(answer.json);
+    if (answer.status === 200 && typeof id === 'string') return { providerMessageId: id };
+    if (answer.status === 204) return {};
+    throw this.failure(answer);
+  }
+
+  async verify(): Promise<string> {
+    const answer = await this.client.call(this.url, { headers: HEADERS });
+    if (answer.status !== 200 || !membersOf(answer.json).id) throw this.failure(answer);
+    return 'Discord knows the webhook';
+  }
+
+  close(): void {
+    this.client.close();
+  }
+
+  private failure(answer: Answer): SendError {
+    const body = membersOf(answer.json);
+    if (answer.status === 429) return this.client.rateLimited(answer, body.retry_after);
+    const code = Number.isInteger(body.code) ? Number(body.code) : 0;
+    if (DEAD[code]) return this.client.webhookGone(DEAD[code]);
+    if (code === NEEDS_THREAD) {
+      const message = 'The webhook is for a forum; add ?thread_id=… to it in DISCORD_WEBHOOKS';
+      return new SendError('misconfigured', `discord_${code}`, message);
+    }
+    return this.client.refusal(answer, code, code ? `error ${code}` : undefined);
+  }
+}

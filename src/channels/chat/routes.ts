@@ -1,0 +1,45 @@
+import { FormatError } from '../../settings/formats.js';
+import { FailoverProvider } from '../failover.provider.js';
+import { providersOf } from '../line.js';
+import { optionError } from '../option-error.js';
+import type { ChannelOptions } from '../options.js';
+import { providersOrSandbox } from '../sandbox.provider.js';
+import type { BotOptions, Chat, AnyChatVendor, WebhookOptions } from './chat.js';
+import { readWebhooks } from './webhooks.js';
+
+type Account = WebhookOptions & BotOptions;
+
+export function accountOf({ name }: AnyChatVendor, { chat = {} }: ChannelOptions): Account {
+  return (chat as Record<string, Account | undefined>)[name] ?? {};
+}
+
+/** A provider for each webhook, under its name, and one with no name for the bot. */
+export function routesOf(vendor: AnyChatVendor, options: ChannelOptions) {
+  const routes = new Map<string | undefined, FailoverProvider<Chat>>();
+  const open = (route: string | undefined, account: Account) => {
+    const alone = { ...options, chat: { [vendor.name]: account } };
+    const line = providersOf([vendor], alone);
+    const providers = providersOrSandbox(vendor.name, line, describeCaught, options);
+    routes.set(route, new FailoverProvider(providers, options));
+  };
+
+  const { botToken, baseUrl, webhooks } = accountOf(vendor, options);
+  for (const [name, url] of webhooksOf(vendor, webhooks)) {
+    open(name, { webhooks: { [name]: url.href } });
+  }
+  if (botToken) open(undefined, { botToken, baseUrl });
+  return routes;
+}
+
+function webhooksOf({ name, platform }: AnyChatVendor, webhooks: Account['webhooks']) {
+  try {
+    return readWebhooks({ webhooks }, platform);
+  } catch (error) {
+    if (!(error instanceof FormatError)) throw error;
+    throw optionError(`chat.${name}.webhooks`, `${name.toUpperCase()}_WEBHOOKS`, error.message);
+  }
+}
+
+function describeCaught({ to, text }: Chat) {
+  return { to, content: { text } };
+}

@@ -1,0 +1,115 @@
+import { SendError, type FailureKind } from '../../../notification/errors.js';
+import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
+import { membersOf } from '../../../notification/plugin/values.js';
+import type { Answer } from '../../http/exchange.js';
+import type { Sender, VendorContext } from '../../vendor.js';
+import { ChatClient, errorName } from '../chat-client.js';
+import type { BotOptions, Chat } from '../chat.js';
+import { slackMessage } from './slack-message.js';
+
+const DEAD_WEBHOOK = /^(no_service|no_team|channel_not_found|channel_is_archived|no_active_hooks)$/;
+const LOGIN_FAULT =
+  /auth|token|scope|account_inactive|access_denied|no_permission|org_login|team_access/;
+
+/** The bot's API answers 200 to all of these. Any other name is about the message. */
+const BOT_FAULTS: Record<string, [FailureKind, string]> = {
+  is_archived: ['gone', 'the channel is archived'],
+  // No proof that it is gone, as a private channel looks the same from outside.
+  channel_not_found: ['rejected', 'there is no such channel, or the bot is not invited to it'],
+  not_in_channel: ['misconfigured', 'invite the bot to the channel'],
+  service_unavailable: ['retryable', 'it is unavailable'],
+  request_timeout: ['retryable', 'it did not get the whole request'],
+  internal_error: ['uncertain', 'the fault is on its side'],
+  fatal_error: ['uncertain', 'the fault is on its side'],
+};
+
+export class SlackWebhook implements Sender<Chat> {
+  private readonly client: ChatClient;
+
+  constructor(
+    private readonly url: URL,
+    context: VendorContext,
+  ) {
+    this.client = new ChatClient('Slack', 'SLACK_WEBHOOKS', context);
+  }
+
+  async send({ text }: Chat, { signal }: SendOptions): Promise<SendResult> {
+    const answer = await this.client.call(this.url, { json: slackMessage(text), signal });
+    if (answer.status !== 200 || errorName(answer.text) !== 'ok') throw this.failure(answer);
+    return {};
+  }
+
+  /** Slack looks at the URL before the message, so an empty one tests it and posts nothing. */
+  async verify(): Promise<string> {
+    const answer = await this.client.call(this.url, { json: {} });
+    if (answer.status !== 400) throw this.failure(answer);
+    return 'Slack knows the webhook';
+  }
+
+  close(): void {
+    this.client.close();
+  }
+
+  private failure(answer: Answer): SendError {
+    const name = errorName(answer.text);
+    return name && DEAD_WEBHOOK.test(name)
+      ? this.client.webhookGone(name)
+      : this.client.refusal(answer, name, name);
+  }
+}
+
+export class SlackBot implements Sender<Chat> {
+  private readonly client: ChatClient;
+
+  constructor(
+    private readonly options: BotOptions,
+    context: VendorContext,
+  ) {
+    this.client = new ChatClient('Slack', 'SLACK_BOT_TOKEN', context);
+  }
+
+  async send({ to, text }: Chat, { signal }: SendOptions): Promise<SendResult> {
+    const { ts } = await this.ask(
+      'chat.postMessage',
+      { channel: to, ...slackMessage(text) },
+      signal,
+    );
+    return { providerMessageId: typeof ts === 'string' ? ts : undefined };
+  }
+
+  async verify(): Promise<string> {
+    await this.ask('auth.test', {});
+    return 'Slack accepted the token';
+  }
+
+  close(): void {
+    this.client.close();
+  }
+
+  private async ask(method: string, json: object, signal?: AbortSignal) {
+    const { botToken = '', baseUrl = 'https://slack.com' } = this.options;
+    if (!/^[!-~]+$/.test(botToken)) {
+      const message = 'SLACK_BOT_TOKEN must be ASCII with no spaces';
+      throw new SendError('misconfigured', 'slack_invalid_auth', message);
+    }
+    const url = new URL(`${baseUrl.replace(/(\/api)?\/*$/, '')}/api/${method}`);
+    const headers = { Authorization: `Bearer ${botToken}` };
+    const answer = await this.client.call(url, { json, headers, signal });
+    const body = membersOf(answer.json);
+    if (answer.status === 200 && body.ok === true) return body;
+    throw this.failure(answer, errorName(body.error));
+  }
+
+  private failure(answer: Answer, name: string | undefined): SendError {
+    if (answer.status !== 200 || !name) return this.client.refusal(answer, name, name);
+    if (/^rate_?limited$/.test(name)) return this.client.rateLimited(answer);
+    const [kind, meaning] =
+      BOT_FAULTS[name] ??
+      (LOGIN_FAULT.test(name)
+        ? (['misconfigured', 'check SLACK_BOT_TOKEN and its scopes'] as const)
+        : (['rejected', 'it refused the message'] as const));
+    return new SendError(kind, `slack_${name}`, `Slack reported ${name}: ${meaning}`, {
+      recipientOnly: name === 'not_in_channel',
+    });
+  }
+}

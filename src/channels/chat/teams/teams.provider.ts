@@ -1,0 +1,50 @@
+import { SendError } from '../../../notification/errors.js';
+import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
+import { membersOf } from '../../../notification/plugin/values.js';
+import type { Sender, VendorContext } from '../../vendor.js';
+import { ChatClient, errorName } from '../chat-client.js';
+import type { Chat } from '../chat.js';
+
+/** Starts a workflow, which posts the card. Its answer says only that it has started. */
+export class TeamsProvider implements Sender<Chat> {
+  private readonly client: ChatClient;
+
+  constructor(
+    private readonly url: URL,
+    context: VendorContext,
+  ) {
+    this.client = new ChatClient('Teams', 'TEAMS_WEBHOOKS', context);
+  }
+
+  async send({ text }: Chat, { signal }: SendOptions): Promise<SendResult> {
+    const answer = await this.client.call(this.url, { json: cardOf(text), signal });
+    if (answer.status >= 200 && answer.status < 300) return {};
+
+    const name = errorName(membersOf(membersOf(answer.json).error).code);
+    if (answer.status === 400 && name && /^Workflow|ApiVersion/.test(name)) {
+      const message = `Teams reported ${name}; turn the workflow on, or check TEAMS_WEBHOOKS`;
+      throw new SendError('misconfigured', `teams_${name}`, message);
+    }
+    throw this.client.refusal(answer, name, name);
+  }
+
+  verify(): Promise<string> {
+    return Promise.resolve('The URL is well formed; only a message can test a workflow');
+  }
+
+  close(): void {
+    this.client.close();
+  }
+}
+
+/** A `TextBlock` would render Markdown, which a `TextRun` does not. */
+function cardOf(text: string) {
+  const content = {
+    type: 'AdaptiveCard',
+    $schema: 'http://adaptivecards.io/schemas/adaptive-card.json',
+    version: '1.4',
+    body: [{ type: 'RichTextBlock', inlines: [{ type: 'TextRun', text }] }],
+  };
+  const contentType = 'application/vnd.microsoft.card.adaptive';
+  return { type: 'message', attachments: [{ contentType, contentUrl: null, content }] };
+}

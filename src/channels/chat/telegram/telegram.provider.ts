@@ -1,0 +1,90 @@
+import { SendError } from '../../../notification/errors.js';
+import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
+import { membersOf } from '../../../notification/plugin/values.js';
+import type { Answer } from '../../http/exchange.js';
+import { quoteReply } from '../../quote-reply.js';
+import type { Sender, VendorContext } from '../../vendor.js';
+import { ChatClient } from '../chat-client.js';
+import type { BotOptions, Chat } from '../chat.js';
+
+/** A link is matched only so that an @ in it is passed over. */
+const LINK_OR_MENTION = /https?:\/\/\S+|(?<![\p{L}\p{N}_])@\w{2,}/gu;
+/** Telegram ignores those past this many. */
+const MAX_ENTITIES = 100;
+/** Its other 403s pass: the person has yet to press Start, or the bot is yet to be added. */
+const DEAD_CHAT = /blocked|kicked|deactivated|deleted/i;
+
+export class TelegramProvider implements Sender<Chat> {
+  private readonly client: ChatClient;
+  private readonly token: string;
+  private readonly baseUrl: string;
+
+  constructor({ botToken = '', baseUrl }: BotOptions, context: VendorContext) {
+    this.client = new ChatClient('Telegram', 'TELEGRAM_BOT_TOKEN', context);
+    // Examples show it with the "bot" of the path in front.
+    this.token = botToken.replace(/^bot(?=\d)/, '');
+    this.baseUrl = baseUrl?.replace(/\/+$/, '') ?? 'https://api.telegram.org';
+  }
+
+  async send({ to, text }: Chat, { signal }: SendOptions): Promise<SendResult> {
+    const post = (chat: string) =>
+      this.client.call(this.urlOf('sendMessage'), { json: messageOf(chat, text), signal });
+    const answer = await post(to);
+    const { migrate_to_chat_id: movedTo } = membersOf(membersOf(answer.json).parameters);
+    if (typeof movedTo !== 'number') return this.sent(answer, text);
+
+    const message = `The group has become a supergroup; its address is now ${movedTo}`;
+    const warning = { code: 'chat_migrated', message };
+    return { ...this.sent(await post(String(movedTo)), text), warning };
+  }
+
+  async verify(): Promise<string> {
+    const answer = await this.client.call(this.urlOf('getMe'));
+    if (membersOf(answer.json).ok !== true) throw this.failure(answer);
+    return 'Telegram accepted the token';
+  }
+
+  close(): void {
+    this.client.close();
+  }
+
+  private urlOf(method: string): URL {
+    const token = encodeURIComponent(this.token).replaceAll('%3A', ':');
+    return new URL(`${this.baseUrl}/bot${token}/${method}`);
+  }
+
+  private sent(answer: Answer, text: string): SendResult {
+    const { ok, result } = membersOf(answer.json);
+    if (ok !== true) throw this.failure(answer, text);
+    const id = membersOf(result).message_id;
+    return { providerMessageId: typeof id === 'number' ? String(id) : undefined };
+  }
+
+  private failure(answer: Answer, text?: string): SendError {
+    const { description, parameters } = membersOf(answer.json);
+    const { status } = answer;
+    if (status === 429) return this.client.rateLimited(answer, membersOf(parameters).retry_after);
+    if (typeof description !== 'string') return this.client.refusal(answer);
+
+    const secrets = [this.token, this.token.slice(this.token.indexOf(':') + 1)];
+    const reply = quoteReply(description, { secrets, content: [text] });
+    if (status !== 403) return this.client.refusal(answer, status, reply);
+    const kind = DEAD_CHAT.test(description) ? 'gone' : 'rejected';
+    return new SendError(kind, 'telegram_403', `Telegram answered 403 (${reply})`);
+  }
+}
+
+/** With no `parse_mode` nothing formats, but an @name still pings unless it is marked as code. */
+function messageOf(chat: string, text: string) {
+  const mentions = [...text.matchAll(LINK_OR_MENTION)]
+    .filter(([found]) => found.startsWith('@'))
+    .map(({ index, 0: found }) => ({ type: 'code', offset: index, length: found.length }));
+  const wholeText = [{ type: 'pre', offset: 0, length: text.length }];
+  return {
+    chat_id: chat,
+    text,
+    ...(mentions.length > 0 && { entities: mentions.length > MAX_ENTITIES ? wholeText : mentions }),
+    // A preview would open the link, and so use up one that signs a person in.
+    link_preview_options: { is_disabled: true },
+  };
+}

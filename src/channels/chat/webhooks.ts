@@ -1,0 +1,50 @@
+import { FormatError, httpUrl, listOf } from '../../settings/formats.js';
+import type { VendorSetting } from '../vendor.js';
+import type { Platform, WebhookOptions } from './chat.js';
+
+const NAMED = /^(?!https?:\/\/)#?([^:=]*?)\s*[:=]\s*(.*)$/is;
+/** It is also the name of a lane. */
+const NAME = /^[a-z\d][\w.-]{0,49}$/;
+
+/**
+ * It has no format, and is read when its method is made: a plugin may have taken the method's place,
+ * and have a use of its own for the variable.
+ */
+export function webhooksSetting(name: string, kind: string): VendorSetting<string> {
+  const help = `${kind} by name: \`ops:https://…,sales:https://…\`. The first is the default`;
+  return { name, secret: true, common: true, help };
+}
+
+/** URLs by name, in order. Throws a `FormatError`, which never repeats one. */
+export function readWebhooks({ webhooks }: WebhookOptions, platform?: Platform): Map<string, URL> {
+  const urls = new Map<string, URL>();
+  const add = (givenName: string, givenUrl: string) => {
+    const name = givenName.toLowerCase();
+    if (!NAME.test(name)) {
+      throw new FormatError('must be name:URL, with a name of letters, digits, _, . or -');
+    }
+    if (urls.has(name)) throw new FormatError(`repeats the name ${name}`);
+    if (/[;\s]([\w.-]+:)?https?:\/\//i.test(givenUrl)) {
+      throw new FormatError('looks like two webhooks; put a comma between them');
+    }
+    const url = new URL(httpUrl(givenUrl));
+    const fault = platform?.webhookFault?.(url);
+    if (fault) throw new FormatError(fault);
+    urls.set(name, url);
+  };
+
+  if (typeof webhooks !== 'string') {
+    for (const [name, url] of Object.entries(webhooks ?? {})) add(name, url);
+  } else if (webhooks.trim()) {
+    listOf((entry) => {
+      const [, name = 'default', url = entry] = NAMED.exec(entry) ?? [];
+      add(name, url);
+    })(webhooks);
+  }
+  return urls;
+}
+
+/** The webhook that a provider is being created for, if it is not for the bot. */
+export function soleWebhook(options: WebhookOptions): URL | undefined {
+  return readWebhooks(options).values().next().value;
+}

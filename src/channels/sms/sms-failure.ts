@@ -1,0 +1,55 @@
+import { SendError, type FailureKind, type SendErrorDetails } from '../../notification/errors.js';
+
+/** What follows from each kind of fault. */
+const OUTCOMES = {
+  optOut: { kind: 'gone' },
+  recipient: { kind: 'rejected' },
+  message: { kind: 'rejected' },
+  handset: { kind: 'retryable', recipientOnly: true },
+  account: { kind: 'misconfigured' },
+  /** The account works, but not for this number, so it is not rested. */
+  reach: { kind: 'misconfigured', recipientOnly: true },
+  busy: { kind: 'retryable' },
+  quota: { kind: 'retryable', retryAfterMs: 15 * 60_000 },
+  /** It ends the message only if no other account takes it. */
+  doubt: { kind: 'rejected', providerOnly: true },
+} satisfies Record<string, SendErrorDetails & { kind: FailureKind }>;
+
+type Fault = keyof typeof OUTCOMES;
+
+/** Whose fault each of a vendor's error codes is, and what it means. */
+export type Meanings = Record<string, [Fault, string]>;
+
+export interface Refusal {
+  /** The HTTP status. A receipt has none. */
+  status?: number;
+  code?: unknown;
+  /** The vendor's own words, already safe to show. */
+  reply?: string;
+  retryAfterMs?: number;
+}
+
+export function smsFailure(
+  vendor: string,
+  meanings: Meanings,
+  { status, code, reply, retryAfterMs }: Refusal,
+): SendError {
+  const number = /^\d{1,6}$/.exec(String(code))?.[0];
+  const [fault = faultOf(status), meaning] = (number && meanings[number]) || [];
+  const name = number
+    ? `${vendor.toLowerCase()}_${number}`
+    : status
+      ? `http_${status}`
+      : 'undelivered';
+  const heading = number ? `error ${number}` : status ? `HTTP ${status}` : 'no delivery';
+  const message = `${vendor} reported ${heading}${meaning ? `: ${meaning}` : ''}${reply ? ` (${reply})` : ''}`;
+  // Creating a message has no idempotency key, and a server may fail after it has queued one.
+  if (status && status >= 500) return new SendError('uncertain', name, message, { retryAfterMs });
+  const { kind, ...details } = OUTCOMES[fault];
+  return new SendError(kind, name, message, { ...details, ...(retryAfterMs && { retryAfterMs }) });
+}
+
+function faultOf(status = 400): Fault {
+  if (status === 408 || status === 429) return 'busy';
+  return status < 400 || [401, 402, 403, 404, 405].includes(status) ? 'account' : 'doubt';
+}

@@ -1,0 +1,41 @@
+import type { SendError } from '../../../notification/errors.js';
+import { smsFailure, type Meanings, type Refusal } from '../sms-failure.js';
+
+const BAD_SENDER = 'the sender cannot be used; check VONAGE_FROM';
+const FRAUD = 'blocked as suspected fraud';
+
+const MEANINGS: Meanings = {
+  1000: ['busy', 'too many requests'],
+  1020: ['doubt', 'a parameter is not valid'],
+  1050: ['recipient', 'the number is barred'],
+  1060: ['account', 'the account is barred'],
+  1070: ['account', 'the account has no credit'],
+  1080: ['account', 'the account may not use this API'],
+  1120: ['reach', "the sender is not allowed in this number's country; check VONAGE_FROM"],
+  1160: ['reach', 'a trial account reaches only listed numbers'],
+  1170: ['recipient', 'not a valid number'],
+  1180: ['handset', 'the handset is unreachable'],
+  // Numbers are given out again, so only the person's own STOP suppresses one.
+  1190: ['recipient', 'the number is no longer in use'],
+  1210: ['message', "filtered by the carrier's spam rules"],
+  1220: ['handset', 'the handset is busy'],
+  1230: ['handset', "a fault in the carrier's network"],
+  1240: ['optOut', 'the recipient has opted out'],
+  1241: ['busy', 'too many requests'],
+  1420: ['account', BAD_SENDER],
+  1430: ['recipient', 'not a valid number'],
+  1460: ['quota', "the account's daily limit is spent"],
+  1470: ['recipient', FRAUD],
+  1472: ['recipient', FRAUD],
+  1473: ['recipient', FRAUD],
+  1476: ['account', BAD_SENDER],
+};
+
+/** The number in a problem's `type`, after the #, or else its `title`. */
+export function codeOf({ type, title }: Record<string, unknown>): unknown {
+  return /#(\d+)$/.exec(String(type))?.[1] ?? title;
+}
+
+export function vonageFailure(refusal: Refusal): SendError {
+  return smsFailure('Vonage', MEANINGS, refusal);
+}

@@ -1,0 +1,70 @@
+import { createHash } from 'node:crypto';
+import { jwtVerify } from 'jose';
+import type { Callback, DeliveryReceipt, Receipt } from '../../../notification/capabilities.js';
+import { membersOf } from '../../../notification/plugin/values.js';
+import type { ReceiptReader, VendorContext } from '../../vendor.js';
+import { consentIn } from '../consent.js';
+import { codeOf, vonageFailure } from './vonage-errors.js';
+import type { VonageOptions } from './vonage.vendor.js';
+
+/** In seconds. An older token is taken for a replay. */
+const TOKEN_AGE = { maxTokenAge: 300, clockTolerance: 300 };
+
+const STATUSES = new Map<unknown, DeliveryReceipt['status']>([
+  ['submitted', 'sent'],
+  ['delivered', 'delivered'],
+  ['read', 'delivered'],
+  ['rejected', 'failed'],
+  ['undeliverable', 'failed'],
+]);
+
+/** Reads status callbacks and incoming messages, which may share one URL. */
+export function vonageReceipts(
+  { signatureSecret = '' }: VonageOptions,
+  { name, clock }: VendorContext,
+): ReceiptReader {
+  const secret = Buffer.from(signatureSecret);
+  return async (callback) => {
+    const claims = await claimsOf(callback, secret, clock.now());
+    if (!claims) return undefined;
+    const event = eventIn(callback.body);
+    // The same account may also speak WhatsApp, whose STOP is not about SMS.
+    if ((event.channel ?? 'sms') !== 'sms') return [];
+    if (event.status) return delivery(event, name);
+    // A START that is played again must not undo a later STOP.
+    return consent(event, claims.jti && `${claims.jti} ${String(claims.payload_hash)}`);
+  };
+}
+
+/** Vonage's own SDK checks only the token, which could then be sent again with any body. */
+async function claimsOf({ headers, body }: Callback, secret: Buffer, now: number) {
+  const token = /^Bearer +(\S+)$/i.exec(String(headers.authorization))?.[1] ?? '';
+  const rules = { algorithms: ['HS256'], currentDate: new Date(now), ...TOKEN_AGE };
+  const verified = await jwtVerify(token, secret, rules).catch(() => undefined);
+  const hash = createHash('sha256').update(body).digest('hex');
+  return verified?.payload.payload_hash === hash ? verified.payload : undefined;
+}
+
+function eventIn(body: Buffer): Record<string, unknown> {
+  try {
+    return membersOf(JSON.parse(body.toString()));
+  } catch {
+    return {};
+  }
+}
+
+function delivery(event: Record<string, unknown>, provider: string): Receipt[] {
+  const { client_ref: deliveryId, message_uuid: providerMessageId } = event;
+  const status = STATUSES.get(event.status);
+  if (typeof deliveryId !== 'string' || typeof providerMessageId !== 'string' || !status) return [];
+  const receipt = { type: 'delivery', deliveryId, provider, providerMessageId, status } as const;
+  if (status !== 'failed') return [receipt];
+  const { kind, reason } = vonageFailure({ code: codeOf(membersOf(event.error)) });
+  return [{ ...receipt, failure: { kind, ...reason } }];
+}
+
+function consent({ from, text }: Record<string, unknown>, token?: string): Receipt[] {
+  if (typeof from !== 'string' || typeof text !== 'string') return [];
+  const receipt = consentIn(from.replace(/^\+?/, '+'), text);
+  return receipt ? [{ ...receipt, token }] : [];
+}
