@@ -9,6 +9,7 @@ import { AppModule } from './app.module.js';
 import { CATALOG } from './config/catalog.js';
 import { parseSettings, readEnvironment } from './config/load-settings.js';
 import { misspellingsIn } from './config/misspellings.js';
+import { shareImportsWithPlugins } from './config/plugin-imports.js';
 import type { Settings } from './config/settings.js';
 import { Clock } from './notification/clock.js';
 import { NotificationService } from './notification/notification.service.js';
@@ -64,7 +65,9 @@ export async function serve(): Promise<void> {
     const slips = misspellingsIn(process.env, CATALOG);
     // At any log level, and before a start that fails because of it.
     for (const slip of slips) new JsonLogger('warn').warn(slip, 'Settings');
-    const app = await startService(parseSettings(process.env));
+    const settings = parseSettings(process.env);
+    if (settings.plugins.length > 0) shareImportsWithPlugins();
+    const app = await startService(settings);
     await stop;
     new Logger('Service').log('Stopping once the sends in progress are recorded');
     await app.close();

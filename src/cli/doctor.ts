@@ -4,6 +4,7 @@ import { CATALOG } from '../config/catalog.js';
 import { cautionsAbout } from '../config/cautions.js';
 import { parseSettings, readEnvironment, SettingsError } from '../config/load-settings.js';
 import { misspellingsIn } from '../config/misspellings.js';
+import { shareImportsWithPlugins } from '../config/plugin-imports.js';
 import { loadPlugins } from '../config/plugins.js';
 import type { Settings } from '../config/settings.js';
 import { NotificationModule } from '../notification.module.js';
@@ -65,6 +66,7 @@ function aboutSettings(result: Finding['result']) {
 /** Builds the strategy core alone, so it takes neither the store's lock nor the port. */
 async function checkStrategies(settings: Settings): Promise<Finding[]> {
   const { channels, defaultMethod, plugins } = settings;
+  if (plugins.length > 0) shareImportsWithPlugins();
   const strategies = await loadPlugins<CapableStrategy>(plugins);
   const app = await NestFactory.createApplicationContext(
     NotificationModule.forRoot({ ...channels, defaultMethod, strategies }),
