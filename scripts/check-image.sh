@@ -99,6 +99,8 @@ sent="$(call /notify --header 'Prefer: wait=30' \
 check 'it sends a notification' jq -e '.status == "sent"' <<<"$sent"
 check 'its command line sends one too' inside env "ADMIN_KEY=$key" \
   nest-notify send --phone +12025550143 --wait 30 Hello
+backs_up() { inside nest-notify backup - >"$work/backup.db" && grep -q ada@example.com "$work/backup.db"; }
+check 'its command line backs up the running store' backs_up
 check 'it exits with 0 on SIGTERM' stop
 check 'the health check then fails' fails inside "${health_check[@]}"
 check 'it starts again' start

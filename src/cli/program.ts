@@ -105,6 +105,14 @@ export function createProgram(version: string, finish: (report: Report) => Promi
     );
 
   program
+    .command('backup')
+    .description('snapshot the SQLite store in DATABASE_URL, whether or not the service is running')
+    .argument('<file>', 'a file that does not exist yet; - is standard output')
+    .action(async (file: string) =>
+      finish(await (await import('./backup.js')).backup(file, program.opts().json === true)),
+    );
+
+  program
     .command('copy-to-postgres')
     .description('copy a stopped SQLite store, with its unfinished work, into empty PostgreSQL')
     .option('--from <path>', 'the SQLite file (default: DATABASE_URL, or ./data/notify.db)')

@@ -1,4 +1,4 @@
-import { symlink } from 'node:fs/promises';
+import { mkdir, symlink } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { startSmtpFake } from '../fakes/smtp.js';
 import { email } from '../support/api.js';
@@ -11,9 +11,10 @@ import { folderWith, run } from './tools.js';
 const ONCE = { 'idempotency-key': 'once' };
 const ENGINES = {
   async sqlite(folder) {
-    await symlink(resolve('node_modules'), join(folder, 'node_modules'));
+    await mkdir(join(folder, 'node_modules/.bin'), { recursive: true });
+    await symlink(resolve('dist/cli/main.js'), join(folder, 'node_modules/.bin/nest-notify'));
     const url = 'sqlite:./data/notify.db';
-    return { url, restoredUrl: url, backUp: 'vacuum into', restore: 'cp backup.db' };
+    return { url, restoredUrl: url, backUp: 'npx nest-notify backup', restore: 'cp backup.db' };
   },
   async postgres() {
     const { url } = await emptyDatabase('postgres');
