@@ -17,12 +17,13 @@ const MAY_IMPORT = {
   outbox: [...BASE, 'templates', 'users'],
   broadcasts: SERVER,
   inbox: [...SERVER, 'channels'],
+  bounces: [...BASE, 'channels', 'outbox'],
   webhooks: [...BASE, 'channels', 'outbox'],
   telemetry: [...BASE, 'outbox'],
-  api: [...SERVER, 'broadcasts', 'inbox', 'channels', 'telemetry', 'webhooks'],
+  api: [...SERVER, 'bounces', 'broadcasts', 'inbox', 'channels', 'telemetry', 'webhooks'],
   console: ['api'],
   client: [],
-  cli: [...SERVER, 'settings', 'api', 'client', '.'],
+  cli: [...SERVER, 'bounces', 'settings', 'api', 'client', '.'],
 };
 /** These run elsewhere, so they may take the server's types and nothing else of it. */
 const TYPES_FROM_ANYWHERE = [join('client', 'server-types.ts'), join('console', 'app', sep)];

@@ -3,6 +3,7 @@ import { ApiModule } from './api/api.module.js';
 import { AuthModule } from './api/auth/auth.module.js';
 import { ProbesModule } from './api/probes.module.js';
 import { TransportModule } from './api/transports/transport.module.js';
+import { BouncesModule } from './bounces/bounces.module.js';
 import { loadPlugins } from './config/plugins.js';
 import { Settings } from './config/settings.js';
 import { ConsoleModule } from './console/console.module.js';
@@ -42,6 +43,7 @@ export class AppModule {
         StorageModule,
         core,
         OutboxModule,
+        BouncesModule,
         WebhooksModule,
         TelemetryModule,
         AuthModule,

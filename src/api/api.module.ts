@@ -1,8 +1,10 @@
 import { Module } from '@nestjs/common';
+import { BouncesModule } from '../bounces/bounces.module.js';
 import { InboxModule } from '../inbox/inbox.module.js';
 import { OutboxModule } from '../outbox/outbox.module.js';
 import { TemplatesModule } from '../templates/templates.module.js';
 import { UsersModule } from '../users/users.module.js';
+import { BouncesController } from './controllers/bounces.controller.js';
 import { CategoriesController } from './controllers/categories.controller.js';
 import { KeysController } from './controllers/keys.controller.js';
 import { NotificationsController } from './controllers/notifications.controller.js';
@@ -24,7 +26,7 @@ import { InboxController } from './inbox/inbox.controller.js';
 import { Summaries } from './summaries.js';
 
 @Module({
-  imports: [InboxModule, OutboxModule, TemplatesModule, UsersModule],
+  imports: [BouncesModule, InboxModule, OutboxModule, TemplatesModule, UsersModule],
   providers: [EventStreams, Summaries],
   controllers: [
     NotifyController,
@@ -42,6 +44,7 @@ import { Summaries } from './summaries.js';
     StatsController,
     KeysController,
     ReceiptsController,
+    BouncesController,
     UnsubscribeController,
     PreferencesController,
   ],

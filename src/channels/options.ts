@@ -33,6 +33,8 @@ export interface EmailOptions extends Omit<OptionsOf<typeof EMAIL_VENDORS>, 'smt
   providers?: string[];
   /** The first is used; the others take over when it fails. */
   smtp?: SmtpOptions[];
+  /** Something reads the bounces of plain SMTP, so even sensitive mail waits for one. */
+  readsBounces?: boolean;
   dkim?: { domainName: string; keySelector: string; privateKey: string };
 }
 

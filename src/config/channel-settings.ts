@@ -37,6 +37,7 @@ function readEmail(reader: SettingsReader): EmailOptions {
   const privateKey = reader.get('DKIM_PRIVATE_KEY');
   return {
     from: reader.get('EMAIL_FROM'),
+    readsBounces: reader.has('BOUNCE_IMAP_URL') || undefined,
     providers: reader.get('EMAIL_PROVIDERS'),
     dkim:
       domainName && keySelector && privateKey ? { domainName, keySelector, privateKey } : undefined,

@@ -36,6 +36,7 @@ export function parseSettings(env: Environment): Settings {
     logLevel: reader.get('LOG_LEVEL'),
     database: readDatabase(reader),
     retentionDays: reader.get('RETENTION_DAYS'),
+    bounceMailbox: readBounceMailbox(reader),
     bounceSuppressionDays: reader.get('BOUNCE_SUPPRESSION_DAYS'),
     defaultMethod: reader.get('DEFAULT_METHOD'),
     plugins: reader.get('PLUGINS') ?? [],
@@ -103,6 +104,12 @@ function readDelivery(
       '*': reader.get('PLUGIN_CONCURRENCY'),
     },
   };
+}
+
+function readBounceMailbox(reader: SettingsReader): Settings['bounceMailbox'] {
+  reader.needs('BOUNCE_IMAP_CA', ['BOUNCE_IMAP_URL']);
+  const url = reader.get('BOUNCE_IMAP_URL');
+  return url ? { url, ca: reader.get('BOUNCE_IMAP_CA') } : undefined;
 }
 
 function readWebhook(reader: SettingsReader): Settings['webhook'] {

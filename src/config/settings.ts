@@ -14,6 +14,11 @@ export interface TracingSettings {
   refusals: string[];
 }
 
+export interface BounceMailbox {
+  url: string;
+  ca?: string;
+}
+
 export interface DeliverySettings {
   retryBaseMs: number;
   retryMaxAttempts: number;
@@ -56,6 +61,7 @@ export abstract class Settings {
   abstract readonly retentionDays: number;
   /** How long a dead email address is suppressed; 0 for not at all. */
   abstract readonly bounceSuppressionDays: number;
+  abstract readonly bounceMailbox?: BounceMailbox;
   abstract readonly defaultMethod: string;
   /** Absolute paths. */
   abstract readonly plugins: string[];

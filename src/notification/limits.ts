@@ -5,6 +5,7 @@ export const LIMITS = {
   bodyBytes: 16 * MIB,
   bodyBytesAtOnce: 32 * MIB,
   callbackBytes: 2 * MIB,
+  reportBytes: 256 * 1024,
   pageBytes: 16 * MIB,
   jsonValues: 250_000,
   headerSeconds: 10,

@@ -102,6 +102,14 @@ export function url(...schemes: string[]): Format<string> {
   };
 }
 
+export const imapUrl: Format<string> = (value) => {
+  const checked = url('imap', 'imaps')(value);
+  const { username, password } = new URL(checked);
+  demand(username && password, 'must hold a user and a password: imaps://user:password@host');
+  demand(!/%(?![\da-f]{2})/i.test(checked), 'must be a valid URL; in a password, write % as %25');
+  return checked;
+};
+
 export const httpUrl = url('http', 'https');
 
 /** A URL that paths are appended to. */

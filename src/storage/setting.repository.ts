@@ -4,6 +4,7 @@ import { Database } from './database.js';
 export type SettingName =
   | 'default-method'
   | 'admin-key-hash'
+  | 'bounce-reader'
   | 'link-secret'
   | 'inbox-secret'
   | `provider-health:${string}`;
@@ -30,6 +31,20 @@ export class SettingRepository {
         .onConflict((conflict) => conflict.column('name').doUpdateSet({ value }))
         .execute(),
     );
+  }
+
+  /** Resolves with `false`, and changes nothing, unless the value is still `expected`. */
+  async replace(name: SettingName, expected: string, value: string): Promise<boolean> {
+    const row = await this.database.write(({ sql }) =>
+      sql
+        .updateTable('settings')
+        .set({ value })
+        .where('name', '=', name)
+        .where('value', '=', expected)
+        .returning('name')
+        .executeTakeFirst(),
+    );
+    return row !== undefined;
   }
 
   async remove(name: SettingName): Promise<void> {

@@ -63,6 +63,7 @@ const BODIES = {
   'POST /notify/preview': notifications,
   'POST /notify/batch': [{ notifications: [email({ idempotencyKey: 'key' }), templated] }],
   'PUT /strategies/default': [{ method: 'email' }],
+  'POST /receipts/smtp': ['From: MAILER-DAEMON\n\nMessage-ID: <a@example.com>'],
   'POST /receipts/:provider': [{ type: 'email.delivered', data: { to: [ADA.email] } }],
   'PUT /templates/:name': [template],
   'POST /templates/preview': [{ template, variables: { name: 'Ada' }, user }],

@@ -147,6 +147,10 @@ describe('the OpenAPI document', () => {
     const receipts = checker.operations.filter(({ tags }) => tags.includes('Receipts'));
     await call('receiveCallback', 404, { at: 'nobody', body: '{}' });
     checker.unseen.delete('receiveCallback');
+    await call('receiveReport', 200, {
+      body: 'Subject: Hi',
+      headers: { 'content-type': 'message/rfc822' },
+    });
     for (const { operationId, path } of receipts.filter(({ path }) => /twilio/.test(path))) {
       const fields = { MessageSid, MessageStatus: 'delivered' };
       const { headers, form } = twilio.signed(PUBLIC_URL + path, fields);

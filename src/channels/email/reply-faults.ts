@@ -103,6 +103,7 @@ const RULES: Rule[] = [
 ];
 
 const ADDRESS_OR_LINK = /\S*(@|:\/\/)\S*/g;
+const STATUS_CODE = /(?<![\d.])[45]\.\d\.\d{1,3}(?!\.?\d)/g;
 const MAX_REPLY_LENGTH = 1000;
 
 /** Nothing, when the reply does not say. `reply` is as it came: `550 5.1.1 …`, in one line or more. */
@@ -126,12 +127,17 @@ export function faultOf(reply: string, stage: Stage): Fault | undefined {
  * server's words. Either may be missing. A full mailbox, a policy or our own sender never does.
  */
 export function provesDeadAddress(status = '', diagnostic = ''): boolean {
-  const words = diagnostic.slice(0, MAX_REPLY_LENGTH).replace(/^\s*[\w-]+;\s*/, '');
+  const words = diagnostic
+    .slice(0, MAX_REPLY_LENGTH)
+    .replace(/^\s*[\w-]+;\s*/, '')
+    // Cisco's gateways put this ahead of any refusal.
+    .replace(/5\.1\.0 - unknown address error/i, '');
   // Many servers report 5.0.0, and leave the real status in the words that they quote.
-  const quoted = /(?<![\d.])[45]\.\d\.\d{1,3}(?!\.?\d)/.exec(words)?.[0];
-  const stated = /[45]\.\d\.\d{1,3}/.exec(status)?.[0];
-  const telling = [quoted, stated].find((code) => code && !code.endsWith('.0'));
-  const code = telling ?? quoted ?? stated ?? (/^4\d\d\b/.test(words) ? '4.0.0' : '5.0.0');
+  const codes = [...(words.match(STATUS_CODE) ?? []), ...(status.match(STATUS_CODE) ?? [])];
+  const code =
+    codes.find((each) => /^(4|5\.7)\./.test(each)) ??
+    codes.find((each) => !each.endsWith('.0')) ??
+    (/(^|: )4\d\d[ -]/.test(words) ? '4.0.0' : '5.0.0');
   return faultOf(`${code[0]}50 ${code} ${words}`, 'recipient') === 'dead';
 }
 

@@ -31,7 +31,9 @@ export function withReporting(
       ...provider,
       async send(email, options) {
         const result = await provider.send(tagged(email, behind, options.deliveryId), options);
-        const isHeardOf = own.length > 0 || behind.length > 0 || Boolean(result.mayBounce);
+        const isRead = relay !== undefined && channels.email?.readsBounces === true;
+        const isHeardOf =
+          own.length > 0 || behind.length > 0 || isRead || Boolean(result.mayBounce);
         // Any relay's bounce can be posted to us, but that is no reason to keep a secret longer.
         const mayBounce = isHeardOf || (relay !== undefined && !options.sensitive);
         if (!options.deliveryId || !mayBounce) return result;

@@ -7,6 +7,15 @@ export const EMAIL = {
     format: formats.listOf(formats.lowerCase),
     help: 'The providers to try, in order, such as `smtp_2,smtp`. Unset, SMTP and its backups',
   },
+  BOUNCE_IMAP_URL: {
+    format: formats.imapUrl,
+    secret: true,
+    help: 'The mailbox to read bounces from: `imaps://user:password@host/INBOX`, percent-encoded',
+  },
+  BOUNCE_IMAP_CA: {
+    format: formats.pem,
+    help: 'Certificates to trust, for an IMAP server with a private CA: PEM text or its path',
+  },
   BOUNCE_SUPPRESSION_DAYS: {
     format: formats.integer(0, 36_500),
     default: '14',

@@ -1,0 +1,117 @@
+import type { ImapFlow } from 'imapflow';
+import { isLoopback } from '../channels/email/smtp/relay-login.js';
+import type { BounceMailbox } from '../config/settings.js';
+import { LIMITS } from '../notification/limits.js';
+
+const TIMEOUT_MS = 20_000;
+
+interface ImapError extends Error {
+  code?: string;
+  authenticationFailed?: boolean;
+  mailboxMissing?: boolean;
+  tlsFailed?: boolean;
+}
+
+/** One IMAP folder. Reading a mail does not mark it, and no error quotes the server. */
+export class ImapMailbox {
+  private constructor(
+    private readonly client: ImapFlow,
+    /** Changes when the folder's UIDs stop meaning what they did. */
+    readonly id: string,
+  ) {}
+
+  static async open({ url: given, ca }: BounceMailbox, signal?: AbortSignal): Promise<ImapMailbox> {
+    const { ImapFlow } = await import('imapflow');
+    const url = new URL(given);
+    const host = url.hostname.replace(/^\[|\]$/g, '');
+    const secure = url.protocol === 'imaps:' || url.port === '993';
+    const client = new ImapFlow({
+      host,
+      port: Number(url.port) || (secure ? 993 : 143),
+      secure,
+      // The password crosses no network in clear.
+      doSTARTTLS: secure ? undefined : !isLoopback(host) || ca !== undefined,
+      tls: { ca },
+      auth: { user: decodeURIComponent(url.username), pass: decodeURIComponent(url.password) },
+      logger: false,
+      connectionTimeout: TIMEOUT_MS,
+      greetingTimeout: TIMEOUT_MS,
+      socketTimeout: 3 * TIMEOUT_MS,
+    });
+    // The command in progress, or the next one, fails with it too.
+    client.on('error', () => {});
+    const close = () => client.close();
+    signal?.addEventListener('abort', close);
+    client.once('close', () => signal?.removeEventListener('abort', close));
+    try {
+      signal?.throwIfAborted();
+      await client.connect();
+      const folder = decodeURIComponent(url.pathname.slice(1)) || 'INBOX';
+      const { uidValidity } = await client.mailboxOpen(folder);
+      return new ImapMailbox(client, `${url.username}@${url.host}/${folder}#${uidValidity}`);
+    } catch (error) {
+      close();
+      throw explained(error as ImapError);
+    }
+  }
+
+  get isOpen(): boolean {
+    return this.client.usable;
+  }
+
+  /** Oldest first. */
+  async uidsAfter(uid: number, since: Date): Promise<number[]> {
+    const found = await this.ask(this.client.search({ uid: `${uid + 1}:*`, since }, { uid: true }));
+    if (!found) throw new Error('The server did not search the folder');
+    // In IMAP, "5:*" includes the last mail even when that is 4.
+    return found.filter((each) => each > uid).sort((a, b) => a - b);
+  }
+
+  /** As much of a mail as a report can fill. Nothing, if it has been deleted. */
+  async startOf(uid: number): Promise<Buffer | undefined> {
+    const query = { source: { maxLength: LIMITS.reportBytes } };
+    const mail = await this.ask(this.client.fetchOne(String(uid), query, { uid: true }));
+    if (!this.isOpen) throw new Error('The connection was lost');
+    return mail ? mail.source : undefined;
+  }
+
+  async markRead(uid: number): Promise<void> {
+    await this.ask(this.client.messageFlagsAdd(String(uid), ['\\Seen'], { uid: true }));
+  }
+
+  /** Calls `wake` on new mail and on a lost connection, until the returned function is called. */
+  watch(wake: () => void): () => void {
+    this.client.on('exists', wake).on('close', wake);
+    return () => void this.client.off('exists', wake).off('close', wake);
+  }
+
+  /** Asks the server to tell of new mail as it comes, until the next command. */
+  listen(): void {
+    this.client.idle().catch(() => {});
+  }
+
+  close(): void {
+    this.client.close();
+  }
+
+  private ask<Answer>(command: Promise<Answer>): Promise<Answer> {
+    return command.catch((error: ImapError) => Promise.reject(explained(error)));
+  }
+}
+
+function explained({
+  code = 'no answer',
+  authenticationFailed,
+  mailboxMissing,
+  tlsFailed,
+}: ImapError): Error {
+  if (authenticationFailed)
+    return new Error('The login was refused; check the user and password in BOUNCE_IMAP_URL');
+  if (mailboxMissing)
+    return new Error('There is no such folder; check the path of BOUNCE_IMAP_URL');
+  if (/CERT|UNABLE_TO_VERIFY/.test(code)) {
+    return new Error(`The certificate is not trusted (${code}); give its CA in BOUNCE_IMAP_CA`);
+  }
+  const cause = tlsFailed ? 'TLS failed' : 'The server could not be used';
+  return new Error(`${cause} (${code}); check the scheme, host and port of BOUNCE_IMAP_URL`);
+}

@@ -1,0 +1,93 @@
+import {
+  Injectable,
+  Logger,
+  type BeforeApplicationShutdown,
+  type OnApplicationBootstrap,
+} from '@nestjs/common';
+import { Settings, type BounceMailbox } from '../config/settings.js';
+import { Clock } from '../notification/clock.js';
+import { Bounces } from './bounces.js';
+import { ImapMailbox } from './imap-mailbox.js';
+import { ReaderLease, type Bookmark } from './reader-lease.js';
+
+const DAY_MS = 86_400_000;
+/** How often the lease is renewed, and the mailbox looked at though it told of nothing. */
+const ROUND_MS = 15_000;
+/** A server locks an account whose wrong password is tried often. */
+const MAX_PAUSE_MS = 10 * 60_000;
+
+/** Reads the reports in the mailbox at `BOUNCE_IMAP_URL`, on one replica at a time. */
+@Injectable()
+export class MailboxReader implements OnApplicationBootstrap, BeforeApplicationShutdown {
+  private readonly logger = new Logger(MailboxReader.name);
+  private readonly stopper = new AbortController();
+  private reading?: Promise<void>;
+
+  constructor(
+    private readonly bounces: Bounces,
+    private readonly lease: ReaderLease,
+    private readonly settings: Settings,
+    private readonly clock: Clock,
+  ) {}
+
+  onApplicationBootstrap(): void {
+    const { bounceMailbox, role } = this.settings;
+    if (bounceMailbox && role !== 'api') this.reading = this.keepReading(bounceMailbox);
+  }
+
+  async beforeApplicationShutdown(): Promise<void> {
+    this.stopper.abort();
+    await this.reading;
+  }
+
+  private async keepReading(account: BounceMailbox): Promise<void> {
+    const { signal } = this.stopper;
+    let failures = 0;
+    while (!signal.aborted) {
+      let mailbox: ImapMailbox | undefined;
+      try {
+        if (await this.lease.hold()) mailbox = await ImapMailbox.open(account, signal);
+        while (mailbox?.isOpen && (await this.round(mailbox))) failures = 0;
+      } catch (error) {
+        failures++;
+        if (!signal.aborted) this.logger.warn(`Bounces are not read: ${(error as Error).message}`);
+      }
+      mailbox?.close();
+      await this.clock.sleep(
+        Math.min(ROUND_MS * 2 ** Math.max(failures - 1, 0), MAX_PAUSE_MS),
+        signal,
+      );
+    }
+    await this.lease.release().catch(() => {});
+  }
+
+  /** Reads what is new, then waits for more. Resolves with whether this replica is to go on. */
+  private async round(mailbox: ImapMailbox): Promise<boolean> {
+    const lease = await this.lease.hold();
+    if (!lease) return false;
+    const news = new AbortController();
+    const unwatch = mailbox.watch(() => news.abort());
+    try {
+      if (!(await this.readAfter(lease.bookmark, mailbox))) return false;
+      if (!news.signal.aborted) mailbox.listen();
+      await this.clock.sleep(ROUND_MS, news.signal);
+      return true;
+    } finally {
+      unwatch();
+    }
+  }
+
+  private async readAfter(bookmark: Bookmark | undefined, mailbox: ImapMailbox): Promise<boolean> {
+    const last = bookmark?.mailbox === mailbox.id ? bookmark.uid : 0;
+    // No older report can be about a notification that is still kept. IMAP counts whole days.
+    const since = new Date(
+      Math.max(this.clock.now() - (this.settings.retentionDays + 1) * DAY_MS, 0),
+    );
+    for (const uid of await mailbox.uidsAfter(last, since)) {
+      const mail = await mailbox.startOf(uid);
+      if (mail && (await this.bounces.read(mail)).matched > 0) await mailbox.markRead(uid);
+      if (!(await this.lease.hold({ mailbox: mailbox.id, uid }))) return false;
+    }
+    return true;
+  }
+}

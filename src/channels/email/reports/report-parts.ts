@@ -1,0 +1,103 @@
+// Takes a mail apart into what a report is made of, however loosely its sender kept to the RFCs.
+import PostalMime, { addressParser, decodeWords, type Email as Parsed } from 'postal-mime';
+import { LIMITS } from '../../../notification/limits.js';
+import { readMailbox } from '../mailbox.js';
+
+/** Header-like fields, by name in lower case. */
+export type Fields = Map<string, string[]>;
+
+export interface ReportParts {
+  headers: Fields;
+  /** What it says to people, up to any copy of our mail. */
+  notice: string;
+  /** The part of a DSN (RFC 3464, 6533) that is meant for programs. */
+  status?: string;
+  /** The same of an ARF report (RFC 5965). */
+  feedback?: string;
+  /** Our mail, or its headers, as it came back. */
+  returned: { headers: Fields; text: string };
+}
+
+const STATUS = /^message\/(global-)?delivery-status$/;
+const FEEDBACK = /^message\/feedback-report$/;
+const RETURNED = /^(message|text)\/(rfc822|global)(-headers)?$/;
+/** A header that a notice would not have a line of its own for. */
+const START_OF_COPY = /^[> ]*(received|return-path|dkim-signature|mime-version|message-id): /im;
+
+/** Nothing, if it cannot be read as a mail. */
+export async function partsOf(raw: Buffer): Promise<ReportParts | undefined> {
+  // A report says all that it has to say ahead of the mail that it returns.
+  const start = raw.toString('latin1', 0, LIMITS.reportBytes).replace(/^(\xEF\xBB\xBF)?\s*/, '');
+  const bytes = Buffer.from(start.replace(/\r\n?/g, '\n'), 'latin1');
+  const mail = await PostalMime.parse(bytes, { maxRfc822NestingDepth: 0 }).catch(() => undefined);
+  if (!mail) return undefined;
+
+  const text = mail.text?.trim() ? mail.text : bodyOf(bytes.toString());
+  const [notice, copy] = cutAtCopy(text);
+  const returned = partOf(mail, RETURNED)?.trimStart() ?? copy;
+  return {
+    headers: fieldsIn(mail.headers.map(({ key, value }) => `${key}: ${value}`).join('\n')),
+    notice,
+    status: partOf(mail, STATUS),
+    feedback: partOf(mail, FEEDBACK),
+    returned: { headers: fieldsIn(returned.split('\n\n', 1)[0] ?? ''), text: returned },
+  };
+}
+
+export function fieldsIn(text: string): Fields {
+  const fields: Fields = new Map();
+  for (const line of text.replace(/\n[ \t]+/g, ' ').split('\n')) {
+    const [, name, value = ''] = /^([\w-]+) *:(.*)/.exec(line) ?? [];
+    if (!name) continue;
+    const values = fields.get(name.toLowerCase()) ?? [];
+    fields.set(name.toLowerCase(), values);
+    values.push(value.trim());
+  }
+  return fields;
+}
+
+export function first(fields: Fields, name: string): string {
+  return fields.get(name)?.[0] ?? '';
+}
+
+export function subjectOf(fields: Fields): string {
+  return decodeWords(first(fields, 'subject').slice(0, LIMITS.lineLength));
+}
+
+/** From `rfc822; <ada@example.com>` or a list of mailboxes, in the form that deliveries keep. */
+export function addressesIn(fields: Fields, name: string): string[] {
+  const list = (fields.get(name) ?? [])
+    .map((value) => value.replace(/^[\w-]+ *;/, '').replace(/\\x\{([\da-f]{2,5})\}/gi, character))
+    .join(',')
+    .slice(0, LIMITS.lineLength);
+  return addressParser(list, { flatten: true }).flatMap(
+    ({ address }) => readMailbox(address)?.address ?? [],
+  );
+}
+
+/** RFC 6533 writes é as \x{E9}. */
+function character(_escape: string, hex: string): string {
+  return String.fromCodePoint(parseInt(hex, 16));
+}
+
+function partOf({ attachments }: Parsed, type: RegExp): string | undefined {
+  const content = attachments.find(({ mimeType }) => type.test(mimeType))?.content;
+  if (content === undefined) return undefined;
+  const text = typeof content === 'string' ? content : new TextDecoder().decode(content);
+  return text.replaceAll('\r', '');
+}
+
+function bodyOf(mail: string): string {
+  const end = mail.indexOf('\n\n');
+  return end < 0 ? '' : mail.slice(end + 2);
+}
+
+/** The copy starts with the paragraph that holds its headers. */
+function cutAtCopy(text: string): [notice: string, copy: string] {
+  const header = text.search(START_OF_COPY);
+  if (header < 0) return [text, ''];
+  const start = Math.max(text.lastIndexOf('\n\n', header), 0);
+  const copy = text.slice(start).trimStart().replace(/^> ?/gm, '');
+  // Some notices indent the headers that they quote.
+  return [text.slice(0, start), copy.replace(/^ +(?=[\w-]+: )/gm, '')];
+}
