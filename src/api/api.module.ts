@@ -4,6 +4,7 @@ import { InboxModule } from '../inbox/inbox.module.js';
 import { OutboxModule } from '../outbox/outbox.module.js';
 import { TemplatesModule } from '../templates/templates.module.js';
 import { UsersModule } from '../users/users.module.js';
+import { WebhooksModule } from '../webhooks/webhooks.module.js';
 import { BouncesController } from './controllers/bounces.controller.js';
 import { CategoriesController } from './controllers/categories.controller.js';
 import { KeysController } from './controllers/keys.controller.js';
@@ -19,6 +20,7 @@ import { TemplatesController } from './controllers/templates.controller.js';
 import { TopicsController } from './controllers/topics.controller.js';
 import { UnsubscribeController } from './controllers/unsubscribe.controller.js';
 import { UsersController } from './controllers/users.controller.js';
+import { WebhooksController } from './controllers/webhooks.controller.js';
 import { EventStreams } from './inbox/event-streams.js';
 import { InboxPreferencesController } from './inbox/inbox-preferences.controller.js';
 import { InboxTokenController } from './inbox/inbox-token.controller.js';
@@ -26,7 +28,7 @@ import { InboxController } from './inbox/inbox.controller.js';
 import { Summaries } from './summaries.js';
 
 @Module({
-  imports: [BouncesModule, InboxModule, OutboxModule, TemplatesModule, UsersModule],
+  imports: [BouncesModule, InboxModule, OutboxModule, TemplatesModule, UsersModule, WebhooksModule],
   providers: [EventStreams, Summaries],
   controllers: [
     NotifyController,
@@ -42,6 +44,7 @@ import { Summaries } from './summaries.js';
     SuppressionsController,
     SandboxController,
     StatsController,
+    WebhooksController,
     KeysController,
     ReceiptsController,
     BouncesController,

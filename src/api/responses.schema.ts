@@ -39,6 +39,22 @@ export const batchResultSchema = z
 
 export const notificationPageSchema = page(notificationSchema).meta({ id: 'NotificationPage' });
 
+const breakerFields = {
+  state: z.enum(['closed', 'open', 'half-open']).describe('closed is healthy'),
+  retryAt: instant.nullable(),
+  lastError: reasonSchema.nullable(),
+};
+
+export const webhookStatusSchema = z
+  .object({
+    configured: z.boolean(),
+    ...breakerFields,
+    waiting: z.int(),
+    oldestSeconds: z.number(),
+    limit: z.int().describe('Beyond so many waiting, the oldest are dropped'),
+  })
+  .meta({ id: 'WebhookStatus' });
+
 export const strategiesSchema = z
   .object({
     default: z.string(),
@@ -50,9 +66,7 @@ export const strategiesSchema = z
           z.object({
             name: z.string(),
             route: z.string().optional().describe('The kind of device that it reaches'),
-            state: z.enum(['closed', 'open', 'half-open']).describe('closed is healthy'),
-            retryAt: instant.nullable(),
-            lastError: reasonSchema.nullable(),
+            ...breakerFields,
           }),
         ),
       }),
@@ -160,4 +174,5 @@ export type UserView = z.output<typeof storedUserSchema>;
 export type SuppressionView = z.output<typeof suppressionSchema>;
 export type SuppressionPage = z.output<typeof suppressionPageSchema>;
 export type SandboxPage = z.output<typeof sandboxPageSchema>;
+export type WebhookStatus = z.output<typeof webhookStatusSchema>;
 export type StatsView = z.output<typeof statsSchema>;

@@ -1,4 +1,6 @@
+import type { WebhookStatus } from '../api/responses.schema.js';
 import { Connection } from '../client/connection.js';
+import { NotifyApiError } from '../client/errors.js';
 import { NotifyClient } from '../client/notify-client.js';
 import { isUnderWay, wentOut } from '../outbox/rules/status.js';
 import type { DeliveryView, NotificationView } from '../outbox/views.schema.js';
@@ -10,33 +12,51 @@ export async function status(id: string | undefined, flags: TargetFlags): Promis
   const client = new NotifyClient(target);
   if (id !== undefined) return reportOfNotification(await client.getNotification(id));
 
-  await new Connection(target).call('GET', '/health/ready');
+  const service = new Connection(target);
+  await service.call('GET', '/health/ready');
   const listed = await client.listStrategies();
   const rows = listed.strategies.flatMap(({ name, configured, providers }) => {
     if (providers.length === 0) return [[name, '-', configured ? 'loaded' : 'not configured', '']];
-    return providers.map(({ name: provider, route = provider, state, lastError }) => [
+    return providers.map(({ name: provider, route = provider, ...health }) => [
       name,
       route === provider ? provider : `${provider} (${route})`,
-      state === 'half-open'
-        ? 'recovering'
-        : isHealthy({ state, lastError })
-          ? 'healthy'
-          : 'failing',
-      lastError?.message ?? '',
+      wordFor(health),
+      health.lastError?.message ?? '',
     ]);
   });
-  const failing = listed.strategies.some(({ providers }) => !providers.every(isHealthy));
+  const webhook = await webhookOf(service);
+  if (webhook) {
+    const remarks = [webhook.lastError?.message, webhook.waiting && `${webhook.waiting} waiting`];
+    rows.push(['webhook', '-', wordFor(webhook), remarks.filter(Boolean).join('; ')]);
+  }
+  const parts = [
+    ...listed.strategies.flatMap(({ providers }) => providers),
+    ...(webhook ? [webhook] : []),
+  ];
+  const failing = parts.some((health) => wordFor(health) !== 'healthy');
   const url = String(target.baseUrl);
   return {
-    json: { url, ...listed },
+    json: { url, ...listed, webhook },
     lines: [`${url} is ready; its default method is ${listed.default}`, ...columns(rows)],
     exitCode: failing ? EXIT.failed : EXIT.ok,
   };
 }
 
 /** A provider is rested only after several failures, but is unwell from the first. */
-function isHealthy({ state, lastError }: { state: string; lastError: unknown }): boolean {
-  return state === 'closed' && !lastError;
+function wordFor({ state, lastError }: { state: string; lastError: unknown }): string {
+  if (state === 'half-open') return 'recovering';
+  return state === 'closed' && !lastError ? 'healthy' : 'failing';
+}
+
+/** Gives nothing if there is none, or if this key or an older service cannot tell. */
+async function webhookOf(service: Connection): Promise<WebhookStatus | undefined> {
+  try {
+    const status = await service.call<WebhookStatus>('GET', '/webhooks/status');
+    return status.configured ? status : undefined;
+  } catch (error) {
+    if (error instanceof NotifyApiError && [403, 404].includes(error.status)) return undefined;
+    throw error;
+  }
 }
 
 export function reportOfNotification(notification: NotificationView): Report {

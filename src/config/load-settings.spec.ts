@@ -65,6 +65,7 @@ describe('parseSettings', () => {
       plugins: [],
       apiKeys: [],
       adminKeys: [],
+      webhookBacklogLimit: 1_000_000,
       rateLimit: 20_000,
       backlogLimit: 5_000_000,
       channels: { email: {}, sms: {}, push: {}, sendTimeoutMs: 30_000, breakerCooldownMs: 5000 },

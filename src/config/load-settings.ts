@@ -66,6 +66,7 @@ export function parseSettings(env: Environment): Settings {
       phrases: reader.get('PREFERENCE_PAGE_STRINGS') ?? {},
     },
     webhook: readWebhook(reader),
+    webhookBacklogLimit: reader.get('WEBHOOK_BACKLOG_LIMIT'),
     transportUrl: reader.get('TRANSPORT_URL'),
     tracing: readTracing(reader),
   };

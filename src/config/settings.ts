@@ -80,6 +80,7 @@ export abstract class Settings {
   abstract readonly delivery: DeliverySettings;
   abstract readonly pages: PageSettings;
   abstract readonly webhook?: { url: string; secrets: string[] };
+  abstract readonly webhookBacklogLimit: number;
   abstract readonly transportUrl?: string;
   abstract readonly tracing: TracingSettings;
 }

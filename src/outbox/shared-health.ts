@@ -14,7 +14,7 @@ export class SharedHealth {
 
   constructor(
     ledger: Ledger,
-    database: Database,
+    private readonly database: Database,
     private readonly context: NotificationService,
     private readonly stored: SettingRepository,
     private readonly settings: Settings,
@@ -24,15 +24,24 @@ export class SharedHealth {
     ledger.observe((trx, transitions) => {
       const attempted = transitions.filter(({ newAttempts }) => newAttempts.length > 0);
       const methods = new Set(attempted.map(({ delivery }) => delivery.method));
-      trx.afterCommit(() => methods.forEach((method) => this.post(method)));
+      trx.afterCommit(() =>
+        methods.forEach((method) =>
+          this.post(method, context.strategies.get(method)?.providers?.()),
+        ),
+      );
     });
   }
 
   /** Gives nothing for a strategy that does not report on its providers. */
   async healthOf(method: string): Promise<ProviderHealth[] | undefined> {
     const own = this.context.named(method).providers?.();
-    if (!own || this.settings.role !== 'api') return own;
-    const json = (await this.stored.get(`provider-health:${method}`)) ?? '[]';
+    return own && this.latest(method, own);
+  }
+
+  /** What was last posted about this subject, where this process sends nothing and so cannot know. */
+  async latest(subject: string, own: ProviderHealth[]): Promise<ProviderHealth[]> {
+    if (this.settings.role !== 'api') return own;
+    const json = (await this.stored.get(`provider-health:${subject}`)) ?? '[]';
     const posted = JSON.parse(json) as ProviderHealth[];
     return own.map((provider) => {
       const latest = posted.find(
@@ -43,10 +52,11 @@ export class SharedHealth {
     });
   }
 
-  private post(method: string): void {
-    const json = JSON.stringify(this.context.strategies.get(method)?.providers?.() ?? []);
-    if (json === this.posted.get(method)) return;
-    this.posted.set(method, json);
-    this.stored.set(`provider-health:${method}`, json).catch(() => this.posted.delete(method));
+  post(subject: string, health: ProviderHealth[] = []): void {
+    if (!this.database.shared) return;
+    const json = JSON.stringify(health);
+    if (json === this.posted.get(subject)) return;
+    this.posted.set(subject, json);
+    this.stored.set(`provider-health:${subject}`, json).catch(() => this.posted.delete(subject));
   }
 }

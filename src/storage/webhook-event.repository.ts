@@ -29,6 +29,13 @@ export class WebhookEventRepository implements Cleaner {
       .executeTakeFirst();
   }
 
+  measure(): Promise<{ count: number; oldest: string | null }> {
+    return this.database.sql
+      .selectFrom('webhook_events')
+      .select(({ fn }) => [fn.countAll<number>().as('count'), fn.min('id').as('oldest')])
+      .executeTakeFirstOrThrow();
+  }
+
   /** The next few in order, without their bodies. */
   jobsAfter(after: string, limit: number): Promise<EventJob[]> {
     return this.database.sql

@@ -4,22 +4,25 @@ import { Settings } from '../config/settings.js';
 import { Clock } from '../notification/clock.js';
 import { Ledger } from '../outbox/ledger.js';
 import { OutboxModule } from '../outbox/outbox.module.js';
+import { WebhooksModule } from '../webhooks/webhooks.module.js';
 import { DeliveryLog } from './delivery-log.js';
 import { KnownProviders } from './known-providers.js';
 import { DeliveryMetrics } from './metrics/delivery-metrics.js';
 import { HttpMetrics } from './metrics/http-metrics.js';
 import { createRegistry } from './metrics/registry.js';
 import { Scraper } from './metrics/scraper.js';
+import { WebhookMetrics } from './metrics/webhook-metrics.js';
 import { SweepMetrics } from './metrics/sweep-metrics.js';
 
 @Module({
-  imports: [OutboxModule],
+  imports: [OutboxModule, WebhooksModule],
   providers: [
     DeliveryLog,
     DeliveryMetrics,
     HttpMetrics,
     KnownProviders,
     Scraper,
+    WebhookMetrics,
     SweepMetrics,
     { provide: Registry, useFactory: createRegistry },
     {

@@ -10,13 +10,15 @@ import { isUnderWay } from '../outbox/rules/status.js';
 import { deliveryView, iso } from '../outbox/views.js';
 import { Cleanup, type Sweep } from '../storage/cleanup.js';
 import { Database, type Transaction } from '../storage/database.js';
-import { newId, timeOfId } from '../storage/ids.js';
+import { newId } from '../storage/ids.js';
 import type { Job } from '../storage/queue.js';
-import { WebhookEventRepository, type EventJob } from '../storage/webhook-event.repository.js';
+import { WebhookEventRepository } from '../storage/webhook-event.repository.js';
+import { EventBacklog } from './event-backlog.js';
+import { jobOf, LANE } from './event-job.js';
+import { ReceiverHealth } from './receiver-health.js';
 import { WebhookEndpoint } from './webhook-endpoint.js';
 import type { WebhookPayload } from './webhook-payload.js';
 
-const LANE = 'webhooks';
 const CONCURRENCY = 16;
 
 interface Outcome {
@@ -38,6 +40,8 @@ export class StatusWebhooks implements Worker, WorkSource {
     sweep: JobSweep,
     private readonly database: Database,
     private readonly events: WebhookEventRepository,
+    private readonly health: ReceiverHealth,
+    private readonly backlog: EventBacklog,
     private readonly settings: Settings,
     private readonly clock: Clock,
   ) {
@@ -53,12 +57,16 @@ export class StatusWebhooks implements Worker, WorkSource {
   }
 
   capacity(): Capacity {
-    return { concurrency: CONCURRENCY };
+    const { state, retryAt } = this.health.own();
+    if (state === 'open') return { concurrency: 0, resumeAt: retryAt };
+    // One post finds out whether the receiver is back; the other events keep their tries.
+    return { concurrency: state === 'half-open' ? 1 : CONCURRENCY };
   }
 
   async run(job: Job, run: JobRun): Promise<void> {
     const event = await this.events.find(job.subject);
-    const failure = event && (await this.endpoint?.post(event));
+    const failure =
+      event && (await this.health.watch(async () => this.endpoint?.post(event), event.tries > 0));
     await run.freeSlot();
     if (!event || !failure) return this.finish({ job });
 
@@ -66,6 +74,7 @@ export class StatusWebhooks implements Worker, WorkSource {
     const delayMs = failure.gone
       ? undefined
       : retryDelayMs(this.settings.delivery, tries, failure.retryAfterMs);
+    if (delayMs === undefined) this.backlog.dropped++;
     const verdict = delayMs === undefined ? 'is dropped' : 'will be retried';
     this.logger.warn(`A webhook ${verdict}: ${failure.reason}`, { eventId: event.id, tries });
     const retry = delayMs === undefined ? undefined : { at: this.clock.now() + delayMs, tries };
@@ -101,6 +110,7 @@ export class StatusWebhooks implements Worker, WorkSource {
     });
     await this.events.add(trx, events);
     await this.database.queue.add(trx, events.map(jobOf));
+    trx.afterCommit(() => this.backlog.noteAdded(events.length));
   }
 
   private async finishAll(trx: Transaction, outcomes: Outcome[]): Promise<void[]> {
@@ -133,9 +143,4 @@ export class StatusWebhooks implements Worker, WorkSource {
       more = old.length === limit;
     }
   }
-}
-
-function jobOf({ id, job_id, run_at }: EventJob): Job {
-  const runAt = run_at ?? timeOfId(id);
-  return { id: job_id ?? id, lane: LANE, priority: 1, runAt, subject: id, bytes: 0 };
 }

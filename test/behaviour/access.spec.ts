@@ -10,7 +10,7 @@ const PUBLIC = /^\w+ \/($|health\/|docs|openapi\.json|console|receipts\/(?!smtp)
 /** These take a user's token and no key: see inbox-access.spec.ts. */
 const INBOX = /^\w+ \/inbox/;
 const SERVICE =
-  /^(\w+ \/(notify|notifications|users\/|topics|broadcasts|metrics)|GET \/(strategies|templates|categories|keys))/;
+  /^(\w+ \/(notify|notifications|users\/|topics|broadcasts|metrics)|GET \/(strategies|templates|categories|keys|webhooks))/;
 
 describe('keys', () => {
   it('are enforced on every route', async () => {

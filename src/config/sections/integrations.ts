@@ -12,6 +12,11 @@ export const INTEGRATIONS = {
     secret: true,
     help: 'Signs the events: `whsec_` and base64, as from `echo "whsec_$(openssl rand -base64 32)"`. Give several, comma-separated, to rotate',
   },
+  WEBHOOK_BACKLOG_LIMIT: {
+    format: formats.count,
+    default: '1000000',
+    help: 'Events that may wait for `WEBHOOK_URL`. Beyond it the oldest are dropped',
+  },
   TRANSPORT_URL: {
     format: formats.url('tcp', 'nats', 'amqp', 'amqps'),
     secret: true,

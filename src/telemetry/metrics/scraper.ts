@@ -5,6 +5,7 @@ import { Clock } from '../../notification/clock.js';
 import { NotificationService } from '../../notification/notification.service.js';
 import { Statistics, type Backlog } from '../../outbox/statistics.js';
 import { Database } from '../../storage/database.js';
+import { WebhookMetrics } from './webhook-metrics.js';
 
 /** Well inside the ten seconds that Prometheus gives a scrape. */
 const DATABASE_WAIT_MS = 3000;
@@ -21,6 +22,7 @@ export class Scraper {
   constructor(
     private readonly registry: Registry,
     private readonly statistics: Statistics,
+    private readonly webhooks: WebhookMetrics,
     private readonly database: Database,
     private readonly context: NotificationService,
     private readonly settings: Settings,
@@ -71,6 +73,7 @@ export class Scraper {
       const cancelTimer = this.clock.after(DATABASE_WAIT_MS, giveUp);
       void this.database
         .ping()
+        .then(() => this.webhooks.refresh())
         .then(() => this.statistics.backlog())
         .then(resolve, giveUp)
         .finally(cancelTimer);

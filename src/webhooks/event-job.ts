@@ -1,0 +1,10 @@
+import { timeOfId } from '../storage/ids.js';
+import type { Job } from '../storage/queue.js';
+import type { EventJob } from '../storage/webhook-event.repository.js';
+
+export const LANE = 'webhooks';
+
+export function jobOf({ id, job_id, run_at }: EventJob): Job {
+  const runAt = run_at ?? timeOfId(id);
+  return { id: job_id ?? id, lane: LANE, priority: 1, runAt, subject: id, bytes: 0 };
+}
