@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Reason } from '../notification/errors.js';
 import type { Reader } from '../storage/database.js';
+import { DeviceRemovalRepository } from '../storage/device-removal.repository.js';
 import type { Delivery, Notification } from '../notification/records.js';
 import { covers } from '../storage/suppression.js';
 import { SuppressionRepository } from '../storage/suppression.repository.js';
@@ -26,6 +27,7 @@ export class SendPolicy {
   constructor(
     private readonly suppressions: SuppressionRepository,
     private readonly users: UserRepository,
+    private readonly removals: DeviceRemovalRepository,
   ) {}
 
   async load(reader: Reader, candidates: Candidate[]): Promise<SendRules> {
@@ -36,6 +38,8 @@ export class SendPolicy {
     const suppressions = await this.suppressions.findFor(addresses(candidates), reader);
     const profiles = await this.users.profiles(userIds, reader);
     const registrations = await this.users.registrations(addresses(toDevices), reader);
+    const unowned = addresses(toDevices).filter((address) => !registrations.has(address));
+    const removals = await this.removals.times(unowned, reader);
 
     return {
       objection({ notification: { userId, category, createdAt }, delivery: { method, to } }) {
@@ -50,6 +54,9 @@ export class SendPolicy {
         const latest = registrations.get(to ?? '');
         if (latest && latest.userId !== userId && latest.registeredAt >= createdAt) {
           return { code: 'device_moved', message: 'Another user has since registered this device' };
+        }
+        if (to && (removals.get(to) ?? -Infinity) >= createdAt) {
+          return { code: 'device_removed', message: 'This device has since been removed' };
         }
         return undefined;
       },

@@ -4,6 +4,7 @@ import {
   CounterRepository,
   type BacklogCount,
   type OutcomeCount,
+  type ServiceBacklogCount,
 } from '../storage/counter.repository.js';
 import { Database, type Transaction } from '../storage/database.js';
 import type { DeliveryStatus } from '../notification/records.js';
@@ -55,13 +56,19 @@ export class Statistics {
   }
 
   private async count(trx: Transaction, transitions: Transition[]): Promise<void> {
-    const backlog: BacklogCount[] = [];
+    const backlog: ServiceBacklogCount[] = [];
     const outcomes: OutcomeCount[] = [];
-    for (const { delivery, from } of transitions) {
+    for (const {
+      notification: { owner },
+      delivery,
+      from,
+    } of transitions) {
       const { method, status } = delivery;
       if (from === status) continue;
-      if (isUnderWay(from)) backlog.push({ method, status: backlogStatusOf(from), count: -1 });
-      if (isUnderWay(status)) backlog.push({ method, status: backlogStatusOf(status), count: 1 });
+      if (isUnderWay(from))
+        backlog.push({ owner, method, status: backlogStatusOf(from), count: -1 });
+      if (isUnderWay(status))
+        backlog.push({ owner, method, status: backlogStatusOf(status), count: 1 });
       else outcomes.push({ method, status, count: 1 });
       // A receipt can beat the send's own answer, which skips `sent`.
       if (status === 'delivered' && !wentOut(from))

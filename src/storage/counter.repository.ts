@@ -9,6 +9,7 @@ const MINUTE_MS = 60_000;
 const SHARDS = 256;
 
 export type BacklogCount = Omit<Tables['backlog'], 'shard'>;
+export type ServiceBacklogCount = Omit<Tables['service_backlog'], 'shard'>;
 export type OutcomeCount = Omit<Tables['outcomes'], 'shard' | 'minute'>;
 
 /** Counts kept in step with each change, so that reading them never means counting the store. */
@@ -32,7 +33,26 @@ export class CounterRepository implements Cleaner {
       .compile();
   }
 
-  async addToBacklog(trx: Transaction, changes: BacklogCount[]): Promise<void> {
+  async addToBacklog(trx: Transaction, changes: ServiceBacklogCount[]): Promise<void> {
+    await this.addToTotals(
+      trx,
+      changes.map(({ method, status, count }) => ({ method, status, count })),
+    );
+    // Split by method and status as the totals are, so that it waits for no writer that those did not.
+    const rows = this.summed(changes);
+    if (rows.length === 0) return;
+    await trx.sql
+      .insertInto('service_backlog')
+      .values(rows)
+      .onConflict((conflict) =>
+        conflict
+          .columns(['owner', 'method', 'status', 'shard'])
+          .doUpdateSet({ count: sql`service_backlog.count + excluded.count` }),
+      )
+      .execute();
+  }
+
+  private async addToTotals(trx: Transaction, changes: BacklogCount[]): Promise<void> {
     const rows = this.summed(changes);
     if (rows.length === 0) return;
     await trx.sql
@@ -65,6 +85,16 @@ export class CounterRepository implements Cleaner {
     return (await reader.sql.executeQuery(this.backlogQuery)).rows;
   }
 
+  /** How many unfinished deliveries each service has. */
+  async backlogByService(reader: Reader): Promise<Map<string, number>> {
+    const rows = await reader.sql
+      .selectFrom('service_backlog')
+      .select(['owner', sql<number>`sum(count)`.as('count')])
+      .groupBy('owner')
+      .execute();
+    return new Map(rows.map(({ owner, count }) => [owner, Math.max(0, count)]));
+  }
+
   /** Outcomes since a time, in buckets that start at `at`. */
   async outcomes(since: number, bucketMinutes: number): Promise<(OutcomeCount & { at: number })[]> {
     const width = sql.lit(bucketMinutes);
@@ -91,10 +121,12 @@ export class CounterRepository implements Cleaner {
   }
 
   /** One row per counter, in a fixed order so that concurrent writers cannot deadlock. */
-  private summed<Count extends OutcomeCount>(counts: Count[]): (Count & { shard: number })[] {
+  private summed<Count extends OutcomeCount & { owner?: string }>(
+    counts: Count[],
+  ): (Count & { shard: number })[] {
     const sums = new Map<string, Count & { shard: number }>();
     for (const change of counts) {
-      const key = `${change.method} ${change.status}`;
+      const key = `${change.method} ${change.status} ${change.owner}`;
       const sum = sums.get(key);
       if (sum) sum.count += change.count;
       else sums.set(key, { shard: this.shard, ...change });

@@ -8,6 +8,8 @@ import { broadcasts } from './migrations/004-broadcasts.js';
 import { searchTags } from './migrations/005-search-tags.js';
 import { receiptTokens } from './migrations/006-receipt-tokens.js';
 import { jobSweep } from './migrations/007-job-sweep.js';
+import { serviceBacklog } from './migrations/008-service-backlog.js';
+import { privacy } from './migrations/009-privacy.js';
 import type { Tables } from './tables.js';
 
 type Migration = (db: Kysely<Tables>, engine: Engine, progress: Progress) => Promise<void>;
@@ -21,6 +23,8 @@ const MIGRATIONS: Migration[] = [
   searchTags,
   receiptTokens,
   jobSweep,
+  serviceBacklog,
+  privacy,
 ];
 const MIGRATION_LOCK = 7_061_746_966;
 

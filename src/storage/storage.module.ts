@@ -8,6 +8,7 @@ import { CategoryRepository } from './category.repository.js';
 import { Cleanup } from './cleanup.js';
 import { CounterRepository } from './counter.repository.js';
 import { Database } from './database.js';
+import { DeviceRemovalRepository } from './device-removal.repository.js';
 import { DigestRepository } from './digest.repository.js';
 import { InboxRepository } from './inbox.repository.js';
 import { NotificationSearch } from './notification-search.js';
@@ -29,6 +30,7 @@ const REPOSITORIES = [
   BroadcastRepository,
   CategoryRepository,
   CounterRepository,
+  DeviceRemovalRepository,
   DigestRepository,
   InboxRepository,
   NotificationRepository,

@@ -18,6 +18,7 @@ export interface Tables {
   digests: { slot: string; notification_id: string; closes_at: number };
   /** Counters. Each process adds to a shard of its own, so replicas do not queue for one row. */
   backlog: { method: string; status: 'scheduled' | 'queued'; shard: number; count: number };
+  service_backlog: Tables['backlog'] & { owner: string };
   outcomes: { minute: number; method: string; status: string; shard: number; count: number };
   send_rates: { provider: string; free_at: number; booked_at: number | null };
   suppressions: {
@@ -31,6 +32,7 @@ export interface Tables {
   };
   users: { id: string; profile: string };
   devices: { address: string; user_id: string; device: string; registered_at: number };
+  device_removals: { hash: string; removed_at: number };
   /** A row with no body marks a deletion. */
   templates: { name: string; version: number; body: string | null; created_at: number };
   webhook_events: {

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { deviceAddress, type Device } from '../notification/user.js';
 import { Cleanup, type Cleaner } from './cleanup.js';
 import { Database, type Reader, type Transaction } from './database.js';
+import { DeviceRemovalRepository } from './device-removal.repository.js';
 import type { Profile } from '../notification/records.js';
 import { indexedAddress } from './tags.js';
 
@@ -14,6 +15,7 @@ export interface Registration {
 export class UserRepository implements Cleaner {
   constructor(
     private readonly database: Database,
+    private readonly removals: DeviceRemovalRepository,
     cleanup: Cleanup,
   ) {
     cleanup.register(this);
@@ -102,7 +104,12 @@ export class UserRepository implements Cleaner {
     let query = trx.sql.deleteFrom('devices').where('user_id', '=', userId);
     if (addresses)
       query = query.where(this.database.oneOf('address', addresses.map(indexedAddress)));
-    return Number((await query.executeTakeFirst()).numDeletedRows);
+    const removed = await query.returning('address').execute();
+    await this.removals.note(
+      trx,
+      removed.map(({ address }) => address),
+    );
+    return removed.length;
   }
 
   /** Who last registered each of these devices, by the address as it was given. */

@@ -84,6 +84,29 @@ describe('stored users', () => {
     expect((await api.delete('/users/43/devices?address=shared')).status).toBe(204);
   });
 
+  it('get no push on a device that has left them, however it went on', async () => {
+    const api = await service();
+    const tokens = ['lent', 'inherited', 'signed-out', 'regained', 'kept'];
+    await api.put('/users/42', { devices: tokens.map(device) });
+    const { id } = await api.accept(toUser({ method: 'push', sendAt: inAnHour(api) }));
+
+    await api.put('/users/43', { devices: ['lent', 'inherited', 'regained'].map(device) });
+    await api.delete('/users/43/devices', device('lent'));
+    await api.delete('/users/43');
+    await api.put('/users/42', { devices: ['regained', 'kept'].map(device) });
+    await api.skip(HOUR);
+
+    const { deliveries } = await api.ended(id);
+    expect(Object.fromEntries(deliveries.map(({ to, error }) => [to, error?.code]))).toEqual({
+      lent: 'device_removed',
+      inherited: 'device_removed',
+      'signed-out': 'device_removed',
+    });
+    const named = toUser({ method: 'push', user: { id: '42', deviceToken: 'lent' } });
+    expect((await api.send(named)).status).toBe('sent');
+    expect((await api.caught()).map(({ to }) => to).sort()).toEqual(['kept', 'lent', 'regained']);
+  });
+
   it('are erased from history when deleted, and what is unsent is canceled', async () => {
     const { api, smtp, twilio } = await serviceWithProviders();
     await api.put('/users/42', { ...ADA, deviceToken: 'ada-token' });

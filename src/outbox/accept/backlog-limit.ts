@@ -7,6 +7,8 @@ import type { Notification } from '../../notification/records.js';
 
 /** A login code must not be turned away because newsletters have filled the backlog. */
 const HIGH_PRIORITY_HEADROOM = 1.1;
+/** Nor must one service shut out the others: each may always hold this share of the limit. */
+const SERVICE_RESERVE = 0.1;
 
 interface Arrival {
   notification: Notification;
@@ -25,20 +27,36 @@ export class BacklogLimit {
   async admit<Item extends Arrival>(trx: Transaction, items: Item[]): Promise<Set<Item>> {
     const counts = await this.counters.backlog(trx);
     const size = counts.reduce((sum, { count }) => sum + count, 0);
-    const admitted = this.fitting(items, size);
-    if (admitted.size === items.length) return admitted;
+    const wanted = items.reduce((sum, { notification }) => sum + notification.deliveries.length, 0);
+    if (size + wanted <= this.settings.backlogLimit) return new Set(items);
+
+    const held = await this.counters.backlogByService(trx);
     // Repeats need no room, and must not take it from what is new.
-    return this.fitting(await this.withoutRepeats(trx, items), size);
+    return this.fitting(await this.withoutRepeats(trx, items), size, held);
   }
 
-  private fitting<Item extends Arrival>(items: Item[], size: number): Set<Item> {
-    const fits = ({ priority, deliveries }: Notification) => {
-      const limit = this.settings.backlogLimit * (priority === 'high' ? HIGH_PRIORITY_HEADROOM : 1);
-      if (size >= limit) return false;
-      size += deliveries.length;
-      return true;
+  private fitting<Item extends Arrival>(items: Item[], size: number, held: Map<string, number>) {
+    const { backlogLimit } = this.settings;
+    const reserve = backlogLimit * SERVICE_RESERVE;
+    const hasRoom = ({ owner, priority }: Notification) => {
+      if (size < backlogLimit || (held.get(owner) ?? 0) < reserve) return true;
+      if (priority !== 'high') return false;
+      const inReserves = [...held].reduce(
+        (sum, [other, count]) => (other === owner ? sum : sum + Math.min(count, reserve)),
+        0,
+      );
+      return size - inReserves < backlogLimit * HIGH_PRIORITY_HEADROOM;
     };
-    return new Set(items.filter(({ notification }) => fits(notification)));
+
+    const admitted = new Set<Item>();
+    for (const item of items) {
+      const { owner, deliveries } = item.notification;
+      if (!hasRoom(item.notification)) continue;
+      admitted.add(item);
+      size += deliveries.length;
+      held.set(owner, (held.get(owner) ?? 0) + deliveries.length);
+    }
+    return admitted;
   }
 
   private async withoutRepeats<Item extends Arrival>(trx: Transaction, items: Item[]) {

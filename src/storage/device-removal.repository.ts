@@ -1,0 +1,60 @@
+import { hash } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { Clock } from '../notification/clock.js';
+import { Cleanup, type Cleaner, type Sweep } from './cleanup.js';
+import { Database, type Reader, type Transaction } from './database.js';
+import { indexedAddress } from './tags.js';
+
+/** Longer than a push can be scheduled ahead. One that then fails can be retried until it is pruned. */
+const LONGEST_WAIT_MS = 400 * 86_400_000;
+
+/** When each device last left a profile, for the pushes that still wait for it. It keeps only a hash. */
+@Injectable()
+export class DeviceRemovalRepository implements Cleaner {
+  constructor(
+    private readonly database: Database,
+    private readonly clock: Clock,
+    cleanup: Cleanup,
+  ) {
+    cleanup.register(this);
+  }
+
+  async note(trx: Transaction, addresses: string[]): Promise<void> {
+    if (addresses.length === 0) return;
+    const time = { removed_at: this.clock.now() };
+    await trx.sql
+      .insertInto('device_removals')
+      .values(addresses.map((address) => ({ hash: hashOf(address), ...time })))
+      .onConflict((conflict) => conflict.column('hash').doUpdateSet(time))
+      .execute();
+  }
+
+  /** By the address as it was given. */
+  async times(addresses: string[], reader: Reader): Promise<Map<string | undefined, number>> {
+    if (addresses.length === 0) return new Map();
+    const given = new Map(addresses.map((address) => [hashOf(address), address]));
+    const rows = await reader.sql
+      .selectFrom('device_removals')
+      .selectAll()
+      .where(this.database.oneOf('hash', [...given.keys()]))
+      .execute();
+    return new Map(rows.map((row) => [given.get(row.hash), row.removed_at]));
+  }
+
+  prune({ cutoff, limit, inSteps }: Sweep): Promise<void> {
+    const before = cutoff - LONGEST_WAIT_MS;
+    return inSteps(async ({ sql }) => {
+      const old = sql.selectFrom('device_removals').select('hash').where('removed_at', '<', before);
+      const { numDeletedRows } = await sql
+        .deleteFrom('device_removals')
+        .where('hash', 'in', old.limit(limit))
+        .where('removed_at', '<', before)
+        .executeTakeFirst();
+      return numDeletedRows > 0;
+    });
+  }
+}
+
+function hashOf(address: string): string {
+  return hash('sha256', indexedAddress(address), 'base64url');
+}
