@@ -16,6 +16,7 @@ interface ImapError extends Error {
 export class ImapMailbox {
   private constructor(
     private readonly client: ImapFlow,
+    readonly folder: string,
     /** Changes when the folder's UIDs stop meaning what they did. */
     readonly id: string,
   ) {}
@@ -48,11 +49,22 @@ export class ImapMailbox {
       await client.connect();
       const folder = decodeURIComponent(url.pathname.slice(1)) || 'INBOX';
       const { uidValidity } = await client.mailboxOpen(folder);
-      return new ImapMailbox(client, `${url.username}@${url.host}/${folder}#${uidValidity}`);
+      return new ImapMailbox(
+        client,
+        folder,
+        `${url.username}@${url.host}/${folder}#${uidValidity}`,
+      );
     } catch (error) {
       close();
       throw explained(error as ImapError);
     }
+  }
+
+  /** Resolves with what it confirmed, or throws what to fix. */
+  static async verify(account: BounceMailbox): Promise<string> {
+    const mailbox = await ImapMailbox.open(account);
+    mailbox.close();
+    return `Logged in to ${new URL(account.url).host} and opened ${mailbox.folder}`;
   }
 
   get isOpen(): boolean {

@@ -1,5 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { NestFactory } from '@nestjs/core';
+import { ImapMailbox } from '../bounces/imap-mailbox.js';
 import { CATALOG } from '../config/catalog.js';
 import { cautionsAbout } from '../config/cautions.js';
 import { parseSettings, readEnvironment, SettingsError } from '../config/load-settings.js';
@@ -44,15 +45,16 @@ async function examine(): Promise<Finding[]> {
     if (!(error instanceof SettingsError)) throw error;
     return [...slips(), ...error.problems.map(aboutSettings('problem'))];
   }
-  const [database, strategies] = await Promise.all([
+  const [database, strategies, bounces] = await Promise.all([
     checkDatabase(settings.database).then(
       (detail): Finding => ({ subject: 'database', result: 'ok', detail }),
       problemWith('database'),
     ),
     checkStrategies(settings).catch(problemWith('settings')),
+    checkBounces(settings).catch(problemWith('bounces')),
   ]);
   const cautions = cautionsAbout(settings).map((each): Finding => ({ ...each, result: 'warning' }));
-  return [slips(), database, strategies, cautions].flat();
+  return [slips(), database, strategies, bounces, cautions].flat();
 }
 
 function slips(): Finding[] {
@@ -61,6 +63,11 @@ function slips(): Finding[] {
 
 function aboutSettings(result: Finding['result']) {
   return (detail: string): Finding => ({ subject: 'settings', result, detail });
+}
+
+async function checkBounces({ bounceMailbox }: Settings): Promise<Finding[]> {
+  if (!bounceMailbox) return [];
+  return [{ subject: 'bounces', result: 'ok', detail: await ImapMailbox.verify(bounceMailbox) }];
 }
 
 /** Builds the strategy core alone, so it takes neither the store's lock nor the port. */

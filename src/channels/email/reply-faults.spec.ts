@@ -18,6 +18,8 @@ it.each([
   ['5.0.0', "smtp; 5.1.0 - Unknown address error 550-'5.7.1 Access denied'", false],
   ['5.0.0', "smtp; 5.1.0 - Unknown address error 550-'Go away'", false],
   ['5.0.0', "smtp; 5.1.0 - Unknown address error 550-'5.1.1 Nope'", true],
+  ['5.4.4', 'X-Postfix; Host or domain name not found. Name service error', true],
+  ['5.4.4', 'Unable to route', false],
   ['5.1.8', undefined, false],
   ['5.2.2', undefined, false],
   ['5.7.1', 'User unknown', false],

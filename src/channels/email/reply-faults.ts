@@ -87,6 +87,7 @@ const RULES: Rule[] = [
 
   ['recipient', /^... .\.2\.2 |mailbox (is )?full|over ?quota|out of storage/, 'recipient'],
   ['dead', /^5.. 5\.1\.([1236]|10) /, 'recipient'],
+  ['dead', /^5.. 5\.4\.4 .*(host|domain).{0,30} (not found|unknown|does not exist)/, 'recipient'],
   // With no telling status, only plain words count, and never under a status of policy (5.7.x).
   ['dead', unlessPolicy(/(user|recipient|mailbox) (is )?(unknown|not found)/), 'recipient'],
   [

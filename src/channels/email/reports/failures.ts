@@ -12,7 +12,7 @@ export interface Failure {
   forwarded?: boolean;
 }
 
-const MAIL_SYSTEM = /mailer-?daemon|post-?master|mail delivery (sub)?system/i;
+const MAIL_SYSTEM = /mailer-?daemon|post-?master|mail delivery (sub)?system|<>/i;
 const FAILED =
   /undeliver|fail(ed|ure)|returned mail|not (be )?delivered|non-?deliver|delivery (problem|error)/i;
 const STILL_TRYING =
@@ -22,10 +22,14 @@ const MAX_DIAGNOSTIC_LENGTH = 1000;
 /** More than a mail of ours can have. */
 const MAX_RECIPIENTS = 128;
 
+export function isFromMailSystem({ headers }: ReportParts): boolean {
+  return MAIL_SYSTEM.test(first(headers, 'from'));
+}
+
 export function failuresIn(parts: ReportParts): Failure[] {
   if (parts.status !== undefined) return inStatus(parts.status, parts.notice);
-  const { headers, notice } = parts;
-  if (!MAIL_SYSTEM.test(first(headers, 'from'))) return [];
+  const { notice } = parts;
+  if (!isFromMailSystem(parts)) return [];
   // A DSN whose MIME is broken has its fields in the text.
   return /^final-recipient *:/im.test(notice) ? inStatus(notice, notice) : inNotice(parts);
 }
@@ -33,7 +37,7 @@ export function failuresIn(parts: ReportParts): Failure[] {
 function inStatus(text: string, notice: string): Failure[] {
   return blocksOf(text).flatMap((block) => {
     const fields = fieldsIn(block);
-    if (!/^(fail|expired)/i.test(first(fields, 'action'))) return [];
+    if (!/^(fail|error|expired)/i.test(first(fields, 'action'))) return [];
     const [final] = addressesIn(fields, 'final-recipient');
     const [original] = addressesIn(fields, 'original-recipient');
     const recipient = final ?? original;

@@ -88,6 +88,7 @@ it.each([
     [],
   ],
   ['a warning', notice('Subject: Warning: not delivered yet', `<${ADA}>: No such user`), []],
+  ['a bounce that a gateway wraps', multipart({ 'message/rfc822': dsn(ID, DEAD) }), HARD],
   ['a complaint', arf(ID), [`complaint ${ADA}`]],
   [
     'a complaint by a cc',

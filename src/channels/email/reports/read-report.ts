@@ -2,7 +2,7 @@ import type { MessageReceipt } from '../../../notification/capabilities.js';
 import { quoteReply } from '../../quote-reply.js';
 import { deliveryIdIn } from '../delivery-tag.js';
 import { provesDeadAddress } from '../reply-faults.js';
-import { failuresIn } from './failures.js';
+import { failuresIn, isFromMailSystem } from './failures.js';
 import {
   addressesIn,
   fieldsIn,
@@ -19,7 +19,7 @@ const OUTLOOK_RECIPIENT = 'x-hmxmroriginalrecipient';
 
 /** What a bounce or a spam complaint says. Any other mail, and a report that names none, says nothing. */
 export async function readReport(raw: Buffer): Promise<MessageReceipt[]> {
-  const parts = await partsOf(raw);
+  const parts = await unwrapped(await partsOf(raw));
   const messageId = parts && returnedMessageId(parts);
   if (!parts || !messageId) return [];
 
@@ -46,6 +46,15 @@ export async function readReport(raw: Buffer): Promise<MessageReceipt[]> {
     const failure = { kind: 'rejected', code: 'soft_bounce', message } as const;
     return { ...about, recipient, type: 'delivery', status: 'failed', failure };
   });
+}
+
+/** A gateway that adds a disclaimer may put the whole report inside a mail of its own. */
+async function unwrapped(parts: ReportParts | undefined): Promise<ReportParts | undefined> {
+  if (!parts || parts.status !== undefined || !isFromMailSystem(parts)) return parts;
+  const { headers, text } = parts.returned;
+  return /^multipart\/report/i.test(first(headers, 'content-type'))
+    ? partsOf(Buffer.from(text))
+    : parts;
 }
 
 /** Only the surest mention counts: a bounce of someone's reply to our mail refers to ours too. */
