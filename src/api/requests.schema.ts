@@ -1,6 +1,7 @@
 // What the routes take, besides a notification request, a template and a profile.
 import { z } from 'zod';
 import {
+  identifier,
   jsonObjectSchema,
   label,
   nameSchema,
@@ -60,6 +61,7 @@ export const notificationFiltersSchema = z.strictObject({
   service: parameter(nameSchema).describe('The name of the key that sent it'),
   template: parameter(nameSchema),
   category: parameter(nameSchema),
+  broadcastId: parameter(idSchema),
   metadata: parameter(metadataValue).describe(
     'A value under any key of its metadata. For one key, write metadata.orderId=A-1042',
   ),
@@ -89,6 +91,18 @@ export const notificationQuerySchema = notificationFiltersSchema
 export const userQuerySchema = z.strictObject({
   q: address.describe('Part of an id, a name or an address'),
   ...paging,
+});
+
+export const cancelByKeySchema = z
+  .strictObject({
+    cancelKey: identifier(),
+    userId: optional(identifier()).describe("Only this user's"),
+  })
+  .meta({ id: 'CancelByKey' });
+
+export const broadcastQuerySchema = z.strictObject({
+  ...paging,
+  cursor: parameter(z.uuid('Must be the nextCursor of the page before')),
 });
 
 export const retryQuerySchema = z.strictObject({

@@ -1,6 +1,6 @@
 // A stored format, like the documents in records.ts.
 import type { Priority } from './notification.strategy.js';
-import type { JobRef } from './records.js';
+import type { Fingerprint, JobRef } from './records.js';
 
 export interface Pace {
   /** How many notifications it keeps waiting for their first try. */
@@ -36,6 +36,6 @@ export interface Broadcast {
   canceled?: boolean;
   /** Set while it has no job. Its notifications may still be under way. */
   endedAt?: number;
-  idempotency?: { key: string; fingerprint: string };
+  idempotency?: Fingerprint & { key: string };
   requestId?: string;
 }

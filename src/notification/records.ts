@@ -109,7 +109,14 @@ export interface Notification {
   contentBytes: number;
   userErased?: boolean;
   /** On a digest: what it has gathered. It is `stale` until it is rendered with these members. */
-  digest?: { key: string; closesAt: number; memberIds: string[]; stale?: boolean };
+  digest?: {
+    key: string;
+    closesAt: number;
+    memberIds: string[];
+    /** Members that were canceled once it had left. No retry or fallback may hold their items. */
+    leaving?: string[];
+    stale?: boolean;
+  };
   /** On a gathered notification: the digest that is sent in its place. */
   digestId?: string;
   broadcastId?: string;

@@ -7,10 +7,8 @@ import { Ledger } from './ledger.js';
 import { Refusal } from './refusal.js';
 import { canRetry, revive } from './rules/delivery-rules.js';
 import { isDigest } from './rules/digest-rules.js';
-import { cancel } from './rules/notification-rules.js';
+import { BY_CALLER, cancel } from './rules/notification-rules.js';
 import { isConfirmed, isUnderWay, isWaiting } from './rules/status.js';
-
-const BY_CALLER = { code: 'canceled', message: 'Canceled by the caller' };
 
 /** What a caller can still change after acceptance. One in a digest acts through that digest. */
 @Injectable()

@@ -24,7 +24,10 @@ export interface Transition {
 
 type Observer = (trx: Transaction, transitions: Transition[]) => Promise<void> | void;
 
-interface Snapshot extends Partial<Pick<Notification, 'status' | 'finishedAt'>> {
+type ChangeObserver = (trx: Transaction, changes: Map<Notification, Snapshot>) => Promise<void>;
+
+/** How a notification stood. One that is new had no status. */
+export interface Snapshot extends Partial<Pick<Notification, 'status' | 'finishedAt'>> {
   jobs: Job[];
   deliveries: { status: DeliveryStatus; attempts: number }[];
 }
@@ -38,6 +41,7 @@ const NOTHING: Snapshot = { jobs: [], deliveries: [] };
 @Injectable()
 export class Ledger {
   private readonly observers: Observer[] = [];
+  private readonly changeObservers: ChangeObserver[] = [];
 
   constructor(
     private readonly database: Database,
@@ -47,6 +51,11 @@ export class Ledger {
 
   observe(observer: Observer): void {
     this.observers.push(observer);
+  }
+
+  /** Sees each notification that is written, with how it stood before; also one with no deliveries. */
+  observeChanges(observer: ChangeObserver): void {
+    this.changeObservers.push(observer);
   }
 
   /** Resolves with the ids it stored. The others' idempotency keys were taken. */
@@ -117,12 +126,14 @@ export class Ledger {
     }
     await this.database.queue.remove(trx, removed);
     await this.database.queue.add(trx, added);
-    if (transitions.length === 0) return;
-    for (const observer of this.observers) await observer(trx, transitions);
+    if (transitions.length > 0) {
+      for (const observer of this.observers) await observer(trx, transitions);
+    }
+    for (const observer of this.changeObservers) await observer(trx, changes);
   }
 }
 
-function snapshot(notification: Notification): Snapshot {
+export function snapshot(notification: Notification): Snapshot {
   return {
     status: notification.status,
     finishedAt: notification.finishedAt,

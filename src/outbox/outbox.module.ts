@@ -1,12 +1,15 @@
 import { Module } from '@nestjs/common';
 import { TemplatesModule } from '../templates/templates.module.js';
 import { UsersModule } from '../users/users.module.js';
+import { Arrivals } from './accept/arrivals.js';
 import { BacklogLimit } from './accept/backlog-limit.js';
 import { Fingerprints } from './accept/fingerprints.js';
 import { Outbox } from './accept/outbox.js';
 import { Planner } from './accept/planner.js';
 import { Previewer } from './accept/previewer.js';
 import { StrategyPicker } from './accept/strategy-picker.js';
+import { Throttles } from './accept/throttles.js';
+import { BulkCancel } from './bulk-cancel.js';
 import { CancelAndRetry } from './cancel-and-retry.js';
 import { DigestRenderer } from './digests/digest-renderer.js';
 import { DigestWorker } from './digests/digest.worker.js';
@@ -32,6 +35,9 @@ import { UserErasure } from './user-erasure.js';
 import { Waiter } from './waiter.js';
 
 const EXPORTED = [
+  Arrivals,
+  BacklogLimit,
+  BulkCancel,
   CancelAndRetry,
   DigestRenderer,
   Dispatcher,
@@ -39,6 +45,7 @@ const EXPORTED = [
   JobSweep,
   Ledger,
   Outbox,
+  Planner,
   Previewer,
   SharedHealth,
   Receipts,
@@ -52,19 +59,18 @@ const EXPORTED = [
   imports: [TemplatesModule, UsersModule],
   providers: [
     ...EXPORTED,
-    BacklogLimit,
     Claims,
     Courier,
     DeliveryFinder,
     Digests,
     DigestWorker,
     DirectSends,
-    Planner,
     Retention,
     SandboxGuard,
     SendPolicy,
     SuppressedCopies,
     Pacer,
+    Throttles,
     TimerWorker,
     UnfinishedNotifications,
   ],

@@ -19,3 +19,10 @@ export class Refusal extends Error {
     super(message);
   }
 }
+
+export function keyReused(): Refusal {
+  return new Refusal(
+    'idempotency_key_reused',
+    'This idempotency key was used for a different request',
+  );
+}

@@ -56,6 +56,8 @@ export const notificationSchema = z
     expiresAt: instant.optional(),
     template: z.object({ name: z.string(), version: z.int32() }).optional(),
     metadata: z.record(z.string(), z.string()).optional(),
+    cancelKey: z.string().optional(),
+    broadcastId: z.string().optional(),
     digestId: z.string().optional().describe('The digest that is sent in its place'),
     digest: z.object({ key: z.string(), notificationIds: z.array(z.string()) }).optional(),
     summary: z

@@ -27,6 +27,8 @@ export function notificationView(notification: Notification, content?: Content):
     expiresAt: expiresAt === undefined ? undefined : iso(expiresAt),
     template,
     metadata,
+    cancelKey: notification.cancelKey,
+    broadcastId: notification.broadcastId,
     digestId,
     digest: digest && { key: digest.key, notificationIds: digest.memberIds },
     message: content && !sensitive && !digestId ? messageView(content) : undefined,

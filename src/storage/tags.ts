@@ -15,6 +15,9 @@ export interface TagFilter {
   metadata?: Record<string, string>;
   /** Under any key. */
   metadataValue?: string;
+  broadcastId?: string;
+  /** Each service has its own keys. */
+  cancelKey?: { owner: string; key: string };
 }
 
 /** An address as an index holds it. What is unique about a long push endpoint is at its end. */
@@ -25,7 +28,9 @@ export function indexedAddress(address: string): string {
 /** What a notification can be found by. */
 export function tagsOf(notification: Notification): string[] {
   const { owner, userId, template, category, metadata, deliveries } = notification;
-  const tags = new Set(filterTags({ owner, userId }));
+  const { broadcastId, cancelKey: key } = notification;
+  const cancelKey = key === undefined ? undefined : { owner, key };
+  const tags = new Set(filterTags({ owner, userId, broadcastId, cancelKey }));
   for (const tag of subjectTags(template?.name, category, metadata)) tags.add(tag);
   for (const { method, to, awaitsReceipt, providerMessageId } of deliveries) {
     for (const tag of filterTags({ method, to: to ?? undefined })) tags.add(tag);
@@ -57,6 +62,8 @@ export function filterTags(filter: TagFilter): string[] {
   if (userId) tags.push(`user:${userId}`);
   if (method) tags.push(`method:${method}`);
   if (owner) tags.push(`owner:${owner}`);
+  if (filter.broadcastId) tags.push(`broadcast:${filter.broadcastId}`);
+  if (filter.cancelKey) tags.push(`cancel:${filter.cancelKey.owner} ${filter.cancelKey.key}`);
   if (template) tags.push(`template:${template}`);
   if (category) tags.push(`category:${category}`);
   for (const key in metadata) tags.push(metadataTag(key, metadata[key]));

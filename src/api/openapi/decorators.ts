@@ -7,13 +7,17 @@ import { MAX_WAIT_SECONDS } from '../http/headers.js';
 
 const TEXT = { type: 'string' } as const;
 
+export function ApiIdempotencyKey(effect: string): MethodDecorator {
+  return ApiHeader({
+    name: 'Idempotency-Key',
+    description: `${effect}. It holds for each API key, for at least 24 hours`,
+    schema: { ...TEXT, minLength: 1, maxLength: LIMITS.labelLength },
+  });
+}
+
 export function ApiOriginHeaders(idempotency: string): MethodDecorator {
   return applyDecorators(
-    ApiHeader({
-      name: 'Idempotency-Key',
-      description: `${idempotency}. It holds for each API key, for at least 24 hours`,
-      schema: { ...TEXT, minLength: 1, maxLength: LIMITS.labelLength },
-    }),
+    ApiIdempotencyKey(idempotency),
     ApiHeader({
       name: 'traceparent',
       description: 'A W3C trace context for the sends to continue. Ignored if malformed',

@@ -3,18 +3,15 @@ import { Database, StorageUnavailableError, type Transaction } from '../../stora
 import { NotificationRepository } from '../../storage/notification.repository.js';
 import { UserRepository } from '../../storage/user.repository.js';
 import type { Notification } from '../../notification/records.js';
-import { Digests } from '../digests/digests.js';
-import { Ledger, type Entry } from '../ledger.js';
-import { Refusal } from '../refusal.js';
+import { keyReused, Refusal } from '../refusal.js';
+import { arrivalOf, Arrivals, type Arrival } from './arrivals.js';
 import { BacklogLimit } from './backlog-limit.js';
-import { entryOf } from './entry.js';
 import { Fingerprints } from './fingerprints.js';
-import { Planner, type Plan } from './planner.js';
+import { Planner } from './planner.js';
 import type { Submission } from './submission.js';
 
 type NotStored = 'key-taken' | 'backlog-full' | 'user-erased';
 type Stored = Notification | NotStored;
-type Arrival = Plan & { submission: Submission; entry: Entry };
 
 /** The way in. Whatever it resolves with is on disk. */
 @Injectable()
@@ -30,14 +27,14 @@ export class Outbox {
     database: Database,
     notifications: NotificationRepository,
     private readonly planner: Planner,
-    private readonly ledger: Ledger,
-    private readonly digests: Digests,
+    private readonly arrivals: Arrivals,
     private readonly backlog: BacklogLimit,
     private readonly fingerprints: Fingerprints,
     private readonly users: UserRepository,
   ) {
     this.store = database.batched((trx, arrivals) => this.storeAll(trx, arrivals));
-    this.gather = database.batched((trx, arrivals) => this.gatherAll(trx, arrivals));
+    // Joining digests is slow, so on PostgreSQL it has commits of its own.
+    this.gather = database.batched((trx, arrivals) => this.storeAll(trx, arrivals));
     this.findFirst = database.batched((trx, keys) => notifications.findByKeys(trx, keys));
   }
 
@@ -48,9 +45,7 @@ export class Outbox {
   /** Resolves once the notification is planned and on its way to the next commit. */
   async begin(submission: Submission) {
     try {
-      const plan = await this.planner.plan(submission);
-      const entry = entryOf(plan.notification, plan.content);
-      const arrival = { ...plan, submission, entry };
+      const arrival = arrivalOf(await this.planner.plan(submission), submission);
       const storing = submission.request.digest ? this.gather(arrival) : this.store(arrival);
       const accepted = storing.then((stored): Notification | Promise<Notification> => {
         if (typeof stored !== 'string') return stored;
@@ -58,7 +53,7 @@ export class Outbox {
         if (stored === 'user-erased') return this.accept(submission);
         return this.replayOr(refusalFor(stored), submission);
       });
-      return { accepted, bytes: entry.content.length, deliveries: plan.targets.length };
+      return { accepted, bytes: arrival.entry.content.length, deliveries: arrival.targets.length };
     } catch (error) {
       // A repeat gets its first answer even if it is no longer valid: expired by now, say.
       return { accepted: this.replayOr(error, submission), bytes: 0, deliveries: 0 };
@@ -71,28 +66,16 @@ export class Outbox {
     const first = await this.findFirst({ owner, key: idempotencyKey });
     if (!first) throw error;
     if (this.fingerprints.match(first.idempotency ?? {}, request)) return first;
-    throw refusalFor('key-taken');
+    throw keyReused();
   }
 
   private async storeAll(trx: Transaction, arrivals: Arrival[]): Promise<Stored[]> {
     const barred = await this.barred(trx, arrivals);
-    const entries = arrivals.filter((each) => !barred.has(each)).map(({ entry }) => entry);
-    const stored = await this.ledger.add(trx, entries);
-    return arrivals.map(
-      (each) =>
-        barred.get(each) ?? (stored.has(each.notification.id) ? each.notification : 'key-taken'),
+    const stored = await this.arrivals.store(
+      trx,
+      arrivals.filter((each) => !barred.has(each)),
     );
-  }
-
-  private async gatherAll(trx: Transaction, arrivals: Arrival[]): Promise<Stored[]> {
-    const barred = await this.barred(trx, arrivals);
-    const results: Stored[] = [];
-    for (const each of arrivals) {
-      results.push(
-        barred.get(each) ?? (await this.digests.gather(trx, each, each.submission)) ?? 'key-taken',
-      );
-    }
-    return results;
+    return arrivals.map((each) => barred.get(each) ?? stored.get(each) ?? 'key-taken');
   }
 
   /** Those that may not be stored, and why. */
@@ -112,8 +95,5 @@ export class Outbox {
 function refusalFor(reason: NotStored): Refusal {
   return reason === 'backlog-full'
     ? new Refusal('backlog_full', 'Too many deliveries are waiting (BACKLOG_LIMIT); try later')
-    : new Refusal(
-        'idempotency_key_reused',
-        'This idempotency key was used for a different request',
-      );
+    : keyReused();
 }

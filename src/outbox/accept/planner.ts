@@ -188,6 +188,7 @@ export function blankNotification(submission: Submission, now: number): Notifica
     category,
     metadata,
     broadcastId: submission.broadcastId,
+    cancelKey: request.cancelKey,
     sendAt,
     expiresAt,
     deliveries: [],

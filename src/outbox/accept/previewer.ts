@@ -8,6 +8,7 @@ import { iso } from '../views.js';
 import type { PreviewView } from '../views.schema.js';
 import { Planner } from './planner.js';
 import type { Submission } from './submission.js';
+import { Throttles } from './throttles.js';
 
 /** Shows what a request would send, by planning it and storing nothing. */
 @Injectable()
@@ -16,12 +17,15 @@ export class Previewer {
     private readonly planner: Planner,
     private readonly policy: SendPolicy,
     private readonly copies: SuppressedCopies,
+    private readonly throttles: Throttles,
     private readonly context: NotificationService,
     private readonly database: Database,
   ) {}
 
   async preview(submission: Submission): Promise<PreviewView> {
-    const { notification, content } = await this.planner.plan(submission);
+    const plan = await this.planner.plan(submission);
+    const { notification, content } = plan;
+    const throttled = await this.throttles.objection({ ...plan, submission });
     const candidates = notification.deliveries.map((delivery) => ({ notification, delivery }));
     const rules = await this.policy.load(this.database, candidates);
 
@@ -40,7 +44,7 @@ export class Previewer {
         ...shown,
         content: notification.sensitive ? null : shown.content,
         sendAt: iso(job.runAt),
-        suppressed: rules.objection(candidate) ?? null,
+        suppressed: throttled ?? rules.objection(candidate) ?? null,
       });
     }
     return { deliveries };

@@ -14,6 +14,7 @@ import { messageSchema } from '../../notification/message.schema.js';
 import { userSchema } from '../../notification/user.schema.js';
 
 const MAX_WAIT_SECONDS = 7 * 24 * 3600;
+const MAX_THROTTLE_SECONDS = 366 * 24 * 3600;
 const seconds = z.number().positive().max(MAX_WAIT_SECONDS);
 
 const methodsSchema = z
@@ -42,7 +43,13 @@ export const timeSchema = z
 
 export const idempotencyKeySchema = label();
 
-const fields = z.strictObject({
+const throttleSchema = z.strictObject({
+  key: identifier(),
+  limit: z.int().min(1).max(LIMITS.throttleLimit),
+  windowSeconds: z.number().positive().max(MAX_THROTTLE_SECONDS),
+});
+
+export const requestFields = z.strictObject({
   method: optional(
     methodsSchema.refine((methods) => methods.length > 0, 'Must not be empty'),
   ).describe('A strategy, or several to send on each. The default strategy if absent'),
@@ -55,6 +62,10 @@ const fields = z.strictObject({
   digest: optional(z.strictObject({ key: identifier(), windowSeconds: seconds })).describe(
     "Gathers this user's notifications of one key into one",
   ),
+  throttle: optional(throttleSchema).describe(
+    'At most so many for this recipient and key in any window; the excess is suppressed',
+  ),
+  cancelKey: optional(identifier()).describe('What POST /notifications/cancel finds it by'),
   category: optional(nameSchema.refine((name) => name !== '*', 'Must be a name, not *')).describe(
     'What preferences and unsubscribe apply to. Transactional if absent',
   ),
@@ -66,9 +77,12 @@ const fields = z.strictObject({
   metadata: optional(map(label(), scalar(LIMITS.lineLength))),
 });
 
-export type NotifyRequest = z.output<typeof fields>;
+export type NotifyRequest = z.output<typeof requestFields>;
 
-function checkCombinations(request: NotifyRequest, context: z.RefinementCtx): void {
+export function checkCombinations(
+  request: Omit<NotifyRequest, 'user'>,
+  context: z.RefinementCtx,
+): void {
   const refuse = (field: keyof NotifyRequest, message: string) =>
     context.addIssue({ code: 'custom', path: [field], message });
   const { message, template, variables, digest, sendAt, expiresAt } = request;
@@ -89,12 +103,12 @@ function checkCombinations(request: NotifyRequest, context: z.RefinementCtx): vo
   }
 }
 
-export const notifyRequestSchema = fields
+export const notifyRequestSchema = requestFields
   .superRefine(checkCombinations)
   .meta({ id: 'NotifyRequest' });
 
 /** A request where there is no header to carry its key: in a batch, or on a message transport. */
-export const keyedRequestSchema = fields
+export const keyedRequestSchema = requestFields
   .extend({ idempotencyKey: optional(identifier()) })
   .superRefine(checkCombinations)
   .meta({ id: 'KeyedNotifyRequest' });

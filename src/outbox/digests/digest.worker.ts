@@ -18,6 +18,7 @@ import {
 } from '../rules/digest-rules.js';
 import { DIGEST_LANE } from '../rules/jobs.js';
 import { DigestRenderer, type Rendering } from './digest-renderer.js';
+import { Digests } from './digests.js';
 
 interface Rendered {
   job: Job;
@@ -36,6 +37,7 @@ export class DigestWorker implements Worker {
     private readonly ledger: Ledger,
     private readonly notifications: NotificationRepository,
     private readonly renderer: DigestRenderer,
+    private readonly digests: Digests,
   ) {
     this.store = database.batched(async (trx, all) => {
       const stored = [];
@@ -63,6 +65,10 @@ export class DigestWorker implements Worker {
       if (!holds(digest, job)) {
         await this.database.queue.remove(trx, [job]);
         return true;
+      }
+      if (digest.digest.leaving) {
+        await this.digests.dropLeaving(trx, digest, now);
+        return false;
       }
       const [first, ...others] = renderings;
       if (!first) throw new Error(`The content of digest ${digest.id} is missing`);

@@ -12,6 +12,11 @@ import type { Plan } from '../accept/planner.js';
 import { fingerprint, type Submission } from '../accept/submission.js';
 import { Ledger } from '../ledger.js';
 import { isDigest, setStale, type Digest } from '../rules/digest-rules.js';
+import { BY_CALLER, cancel } from '../rules/notification-rules.js';
+import { isWaiting } from '../rules/status.js';
+
+/** What belongs to the request that opened a digest, and not to the digest. */
+const ONLY_A_MEMBERS = { idempotency: undefined, cancelKey: undefined, broadcastId: undefined };
 
 /**
  * A digest is an ordinary scheduled notification, so it needs nothing special to survive a restart.
@@ -43,9 +48,7 @@ export class Digests {
     if ((await this.ledger.add(trx, [{ notification: member }])).size === 0) return undefined;
     const closesAt = planned.createdAt + Math.ceil(windowSeconds * 1000);
     const digest = { key, closesAt, memberIds: [member.id] };
-    await this.ledger.add(trx, [
-      entryOf({ ...planned, idempotency: undefined, digest }, plan.content),
-    ]);
+    await this.ledger.add(trx, [entryOf({ ...planned, ...ONLY_A_MEMBERS, digest }, plan.content)]);
     await this.groups.point(trx, group, planned.id, closesAt);
     return member;
   }
@@ -63,6 +66,24 @@ export class Digests {
       open.digest.memberIds = memberIds.filter((id) => id !== memberId);
       setStale(open, true, now);
     });
+  }
+
+  /** Keeps a member's item out of whatever a locked digest has yet to start. */
+  async withdraw(trx: Transaction, open: Digest, memberId: string, now: number): Promise<void> {
+    const { memberIds, leaving = [] } = open.digest;
+    open.digest.leaving = [...leaving, memberId];
+    if (isWaiting(open.status) || memberIds.every((id) => open.digest.leaving?.includes(id))) {
+      return this.dropLeaving(trx, open, now);
+    }
+    // It stays a member of what has left. A retry or a fallback is rendered anew, and drops it then.
+    setStale(open, true, now);
+  }
+
+  async dropLeaving(trx: Transaction, open: Digest, now: number): Promise<void> {
+    const leaving = open.digest.memberIds.filter((id) => open.digest.leaving?.includes(id));
+    open.digest.leaving = undefined;
+    if (leaving.length === open.digest.memberIds.length) return cancel(open, BY_CALLER, now);
+    for (const id of leaving) await this.leaveOut(trx, open, id);
   }
 
   private async join(trx: Transaction, open: Digest, { notification, content }: Plan, now: number) {

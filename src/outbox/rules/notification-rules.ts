@@ -16,6 +16,7 @@ import {
 
 /** How long a fallback stays ready for a late bounce or `undelivered`. Twilio gives up after 10 hours. */
 const RECEIPT_WINDOW_MS = 12 * 3_600_000;
+export const BY_CALLER = { code: 'canceled', message: 'Canceled by the caller' };
 const ERASED = 'Erased with its user';
 
 /** Brings a notification up to date. Runs after every change, and does nothing the second time. */
@@ -63,13 +64,22 @@ export function cancel(notification: Notification, reason: Reason, now: number):
   for (const delivery of notification.deliveries) withdraw(delivery, reason, now);
 }
 
+/** Ends it before anything is tried, with no fallback. */
+export function suppress(notification: Notification, reason: Reason, now: number): void {
+  notification.standby = [];
+  for (const delivery of notification.deliveries) {
+    if (isWaiting(delivery.status)) end(delivery, 'suppressed', reason, now);
+  }
+  advance(notification, now);
+}
+
 /** Leaves only what says nothing about the person: statuses, codes and times. */
 export function eraseUser(notification: Notification, now: number): void {
   cancel(notification, { code: 'user_deleted', message: ERASED }, now);
   const { idempotency, userErased } = notification;
   if (idempotency && !userErased) notification.idempotency = { key: erasedKey(idempotency.key) };
   notification.userErased = true;
-  notification.requestId = undefined;
+  notification.requestId = notification.cancelKey = undefined;
   notification.userId = notification.timeZone = notification.metadata = undefined;
   if (notification.digest) notification.digest.key = '';
 }

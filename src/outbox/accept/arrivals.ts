@@ -1,0 +1,56 @@
+import { Injectable } from '@nestjs/common';
+import type { Reason } from '../../notification/errors.js';
+import type { Notification } from '../../notification/records.js';
+import type { Transaction } from '../../storage/database.js';
+import { Digests } from '../digests/digests.js';
+import { Ledger, type Entry } from '../ledger.js';
+import { suppress } from '../rules/notification-rules.js';
+import { entryOf } from './entry.js';
+import type { Plan } from './planner.js';
+import type { Submission } from './submission.js';
+import { Throttles } from './throttles.js';
+
+export type Arrival = Plan & { submission: Submission; entry: Required<Entry> };
+
+export function arrivalOf(plan: Plan, submission: Submission): Arrival {
+  return { ...plan, submission, entry: entryOf(plan.notification, plan.content) };
+}
+
+/** Stores what has been let in: by itself, in a digest, or as suppressed by its throttle. */
+@Injectable()
+export class Arrivals {
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly digests: Digests,
+    private readonly throttles: Throttles,
+  ) {}
+
+  /** Resolves with the notification of each, but for those whose idempotency keys were taken. */
+  async store(trx: Transaction, arrivals: Arrival[]): Promise<Map<Arrival, Notification>> {
+    const excess = await this.throttles.excessAmong(trx, arrivals);
+    const stored = new Map<Arrival, Notification>();
+    const alone = new Map<Arrival, Entry>();
+    for (const each of arrivals) {
+      const reason = excess.get(each);
+      if (reason || !each.submission.request.digest) {
+        alone.set(each, reason ? suppressed(each.entry, reason) : each.entry);
+      } else {
+        const member = await this.digests.gather(trx, each, each.submission);
+        if (member) stored.set(each, member);
+      }
+    }
+    const ids = await this.ledger.add(trx, [...alone.values()]);
+    for (const [each, { notification }] of alone) {
+      if (ids.has(notification.id)) stored.set(each, notification);
+    }
+    return stored;
+  }
+}
+
+/** A copy, since a commit that is run again may decide otherwise. */
+function suppressed({ notification: planned, content }: Entry, reason: Reason): Entry {
+  const notification = structuredClone(planned);
+  suppress(notification, reason, planned.createdAt);
+  if (!notification.sensitive) return { notification, content };
+  return { notification: { ...notification, contentBytes: 0 } };
+}

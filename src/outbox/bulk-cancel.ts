@@ -1,0 +1,72 @@
+import { setImmediate } from 'node:timers/promises';
+import { Injectable } from '@nestjs/common';
+import type { Notification } from '../notification/records.js';
+import { Database, type Transaction } from '../storage/database.js';
+import { NotificationSearch } from '../storage/notification-search.js';
+import { NotificationRepository } from '../storage/notification.repository.js';
+import type { TagFilter } from '../storage/tags.js';
+import { Digests } from './digests/digests.js';
+import { Ledger } from './ledger.js';
+import { isDigest } from './rules/digest-rules.js';
+import { BY_CALLER, cancel } from './rules/notification-rules.js';
+import { isConfirmed, isWaiting } from './rules/status.js';
+
+const STEP = 200;
+
+type Scope = Pick<TagFilter, 'broadcastId' | 'cancelKey' | 'userId'>;
+
+/** Cancels whatever has not left, of any number of notifications, newest first and in short steps. */
+@Injectable()
+export class BulkCancel {
+  constructor(
+    private readonly database: Database,
+    private readonly ledger: Ledger,
+    private readonly digests: Digests,
+    private readonly search: NotificationSearch,
+    private readonly notifications: NotificationRepository,
+  ) {}
+
+  /** Resolves with how many had something waiting. */
+  async all(scope: Scope, before?: string): Promise<number> {
+    const { canceled, cursor } = await this.database.write((trx) => this.step(trx, scope, before));
+    if (!cursor) return canceled;
+    // On SQLite nothing else gives other work a turn.
+    await setImmediate();
+    return canceled + (await this.all(scope, cursor));
+  }
+
+  /** Gives a `cursor` for the next step, unless this was the last. */
+  async step(trx: Transaction, scope: Scope, before?: string) {
+    const { items, cursor } = await this.search.unfinished(trx, scope, before, STEP);
+    const ids = items.filter(({ digestId }) => !digestId).map(({ id }) => id);
+    let canceled = await this.ledger.revise(trx, ids, (found, now) => {
+      const waiting = [...found.values()].filter(hasSomethingWaiting);
+      for (const notification of found.values()) cancel(notification, BY_CALLER, now);
+      return waiting.length;
+    });
+    for (const member of items) {
+      if (member.digestId && (await this.cancelMember(trx, member.id, member.digestId))) canceled++;
+    }
+    return { canceled, cursor };
+  }
+
+  private cancelMember(trx: Transaction, id: string, digestId: string): Promise<boolean> {
+    return this.ledger.revise(trx, [digestId], async (found, now) => {
+      const digest = found.get(digestId);
+      if (!isDigest(digest) || digest.digest.leaving?.includes(id)) return false;
+      if (digest.digest.memberIds.includes(id)) {
+        const wasWaiting = hasSomethingWaiting(digest);
+        await this.digests.withdraw(trx, digest, id, now);
+        return wasWaiting;
+      }
+      // A digest that proves too long hands some of its members on to another.
+      const [{ digestId: movedTo = digestId } = {}] = await this.notifications.findAll([id], trx);
+      return movedTo !== digestId && this.cancelMember(trx, id, movedTo);
+    });
+  }
+}
+
+function hasSomethingWaiting({ status, deliveries, standby }: Notification): boolean {
+  const mayFallBack = status !== 'sending' && standby.length > 0 && !deliveries.some(isConfirmed);
+  return mayFallBack || deliveries.some((delivery) => isWaiting(delivery.status));
+}
