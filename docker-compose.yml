@@ -42,7 +42,9 @@ services:
     environment:
       <<: *environment
       ROLE: all
-      DATABASE_URL: ${DATABASE_URL:-sqlite:/app/data/notify.db}
+      DATABASE_URL: ${DATABASE_URL:-}
+      DATABASE_URL_FILE: ${DATABASE_URL_FILE:-}
+      DATABASE_DEFAULT_URL: sqlite:/app/data/notify.db
     ports: ['${PUBLISH_ADDRESS:-127.0.0.1}:${PORT:-3000}:3000']
     volumes: ['.:/config:ro', 'data:/app/data']
 

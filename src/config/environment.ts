@@ -14,12 +14,21 @@ export function readVariables(
   env: Environment = process.env,
 ): Record<string, string> {
   const file = join(directory, '.env');
-  const variables = parseEnvFile(readIfPresent(file), file, known);
+  const inFile = parseEnvFile(readIfPresent(file), file, known);
+  const real: Record<string, string> = {};
   for (const [name, typed = ''] of Object.entries(env)) {
     const value = identify(name, known) ? unquote(typed) : typed;
-    if (value.trim()) variables[name] = value;
+    if (value.trim()) real[name] = value;
   }
-  return variables;
+  const hidden = new Set(Object.keys(real).map((name) => settingOf(name, known)));
+  const kept = Object.entries(inFile).filter(([name]) => !hidden.has(settingOf(name, known)));
+  return { ...Object.fromEntries(kept), ...real };
+}
+
+/** The same for `SMTP_URL` and `SMTP_URL_FILE`, so that either hides the other. */
+function settingOf(variable: string, known: Definitions): string {
+  const identity = identify(variable, known);
+  return identity ? `${identity.setting} ${identity.position}` : variable;
 }
 
 function readIfPresent(file: string): string {

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { parse } from 'yaml';
 import { leaseMs } from '../../src/config/deadlines.js';
 import { parseSettings, readEnvironment } from '../../src/config/load-settings.js';
@@ -6,13 +7,15 @@ import { startSmtpFake } from '../fakes/smtp.js';
 import { apiOf, email, sms } from '../support/api.js';
 import { closing } from '../support/cleanup.js';
 import { emptyDatabase, launch } from '../support/launch.js';
+import { blockWith } from './manual.js';
 import { folderWith, run } from './tools.js';
 
 /** The services as Compose resolves them, in a project folder with this .env. */
-async function resolved(dotEnv, flags = '') {
+async function resolved(dotEnv, flags = '', files = {}) {
   const folder = await folderWith({
     'docker-compose.yml': readFileSync('docker-compose.yml'),
     ...(dotEnv && { '.env': dotEnv }),
+    ...files,
   });
   const { services } = parse(await run(`docker-compose ${flags} config`, folder));
   return { folder, services };
@@ -49,6 +52,48 @@ describe.each([
       const [, minutes] = /^(\d+)m$/.exec(each.stop_grace_period);
       expect(minutes * 60_000).toBeGreaterThan(leaseMs(threeRelays));
     }
+  });
+});
+
+describe('the database', () => {
+  const OWN = 'postgres://ada:secret@db.example.com/notify';
+  const databaseOf = (folder, environment) =>
+    parseSettings(readEnvironment(folder, environment)).database;
+
+  it.each([
+    ['nothing', '', { path: '/app/data/notify.db' }],
+    ['DATABASE_URL', `DATABASE_URL=${OWN}`, { url: OWN }],
+    ['DATABASE_URL_FILE', 'DATABASE_URL_FILE=FOLDER/url', { url: OWN }],
+  ])(
+    "follows %s in .env, and stays the profile's own for replicas",
+    async (_name, line, expected) => {
+      const dotEnv = line.replace('FOLDER', await folderWith({ url: `${OWN}\n` }));
+      const { folder, services } = await resolved(dotEnv);
+
+      expect(databaseOf(folder, services.notify.environment)).toMatchObject(expected);
+      expect(databaseOf(folder, services.api.environment).url).toBe(
+        'postgres://notify@postgres/notify',
+      );
+    },
+  );
+
+  it("comes from the manual's secret, as does the admin key", async () => {
+    const secrets = await folderWith({ database_url: `${OWN}\n`, admin_key: 'from-a-secret\n' });
+    const override = blockWith('/run/secrets/').replaceAll('../secrets', secrets);
+    const files = { 'docker-compose.override.yml': override };
+    const { folder, services } = await resolved('ADMIN_KEY=older', '', files);
+
+    // Compose would mount each of the service's secrets there.
+    const mounts = services.notify.secrets.map(({ source }) => [
+      `/run/secrets/${source}`,
+      join(secrets, source),
+    ]);
+    const environment = Object.entries(services.notify.environment).map(([name, value]) => [
+      name,
+      new Map(mounts).get(value) ?? value,
+    ]);
+    const settings = parseSettings(readEnvironment(folder, Object.fromEntries(environment)));
+    expect(settings).toMatchObject({ database: { url: OWN }, adminKeys: ['from-a-secret'] });
   });
 });
 

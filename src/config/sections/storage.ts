@@ -8,6 +8,11 @@ export const STORAGE = {
     secret: true,
     help: '`sqlite:<path>` or `postgres://user:password@host/database`. `:memory:` is refused, as it is not durable',
   },
+  DATABASE_DEFAULT_URL: {
+    format: formats.database,
+    secret: true,
+    help: 'Used when neither `DATABASE_URL` nor `DATABASE_URL_FILE` is set. The Compose file points it at its volume',
+  },
   DATABASE_SCHEMA: {
     format: formats.schemaName,
     help: "A PostgreSQL schema for this installation's tables and queue, made if it is missing. Unset, the first of the `search_path`",
