@@ -7,6 +7,7 @@ import { UsersModule } from '../users/users.module.js';
 import { WebhooksModule } from '../webhooks/webhooks.module.js';
 import { BouncesController } from './controllers/bounces.controller.js';
 import { CategoriesController } from './controllers/categories.controller.js';
+import { ImportsController } from './controllers/imports.controller.js';
 import { KeysController } from './controllers/keys.controller.js';
 import { NotificationsController } from './controllers/notifications.controller.js';
 import { NotifyController } from './controllers/notify.controller.js';
@@ -42,6 +43,7 @@ import { Summaries } from './summaries.js';
     TopicsController,
     CategoriesController,
     SuppressionsController,
+    ImportsController,
     SandboxController,
     StatsController,
     WebhooksController,

@@ -1,6 +1,7 @@
 // Each command's code is imported when it runs, so that only `serve` loads the server.
 import { Argument, Command, InvalidArgumentError, Option } from 'commander';
 import type { CopyFlags } from './copy.js';
+import type { ImportFlags, ImportKind } from './import/import.js';
 import type { KeyKind } from './keys.js';
 import type { Report } from './report.js';
 import type { SendFlags } from './send.js';
@@ -113,6 +114,24 @@ export function createProgram(version: string, finish: (report: Report) => Promi
     );
 
   program
+    .command('reset-admin-key')
+    .description('replace the admin key that the first start printed, also while the service runs')
+    .action(async () => finish(await (await import('./reset-admin-key.js')).resetAdminKey()));
+
+  calling(program.command('import'))
+    .description('import a CSV or JSON Lines file into a running service; needs the admin key')
+    .addArgument(new Argument('<kind>').choices(['users', 'suppressions']))
+    .argument('<file>', '- is stdin')
+    .option('--dry-run', 'check every row, and change nothing')
+    .option('--column <field=heading>', 'take a field from this column; repeat for more', column)
+    .option('--encoding <name>', 'for a file that is not UTF-8 or UTF-16, such as windows-1252')
+    .option('--method <name>', "the suppressions' method, where an address does not show it")
+    .option('--category <name>', "suppress only this category; '*' is all but transactional")
+    .action(async (kind: ImportKind, file: string, flags: ImportFlags) =>
+      finish(await (await import('./import/import.js')).importFile(kind, file, flags)),
+    );
+
+  program
     .command('copy-to-postgres')
     .description('copy a stopped SQLite store, with its unfinished work, into empty PostgreSQL')
     .option('--from <path>', 'the SQLite file (default: DATABASE_URL, or ./data/notify.db)')
@@ -143,6 +162,12 @@ function variable(pair: string, earlier: Record<string, string> = {}): Record<st
   const [, name, value = ''] = /^\s*([\w-]+)\s*=(.*)$/s.exec(pair) ?? [];
   if (name) return { ...earlier, [name]: value };
   throw new InvalidArgumentError('Write name=value; nested variables need --file.');
+}
+
+function column(pair: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, field, heading] = /^\s*([^=]+?)\s*=\s*(\S.*)$/.exec(pair) ?? [];
+  if (field && heading) return { ...earlier, [field]: heading };
+  throw new InvalidArgumentError('Write field=heading, such as id="Customer No".');
 }
 
 function seconds(value: string): number {

@@ -23,18 +23,15 @@ export class UserRepository implements Cleaner {
 
   async profiles(ids: string[], reader: Reader = this.database): Promise<Map<string, Profile>> {
     if (ids.length === 0) return new Map();
-    const rows = await reader.sql
-      .selectFrom('users')
-      .selectAll()
-      .where(this.database.oneOf('id', ids))
-      .execute();
-    return new Map(rows.map(({ id, profile }) => [id, JSON.parse(profile) as Profile]));
+    return parsed(await this.byIds(reader, ids).execute());
   }
 
   async lockProfile(trx: Transaction, id: string): Promise<Profile | undefined> {
-    const query = trx.sql.selectFrom('users').select('profile').where('id', '=', id);
-    const row = await this.database.locking(query).executeTakeFirst();
-    return row && (JSON.parse(row.profile) as Profile);
+    return (await this.lockProfiles(trx, [id])).get(id);
+  }
+
+  async lockProfiles(trx: Transaction, ids: string[]): Promise<Map<string, Profile>> {
+    return parsed(await this.database.locking(this.byIds(trx, ids).orderBy('id')).execute());
   }
 
   /** Those of these users who exist. Their erasure waits until this transaction has ended. */
@@ -49,12 +46,21 @@ export class UserRepository implements Cleaner {
     return new Set(rows.map(({ id }) => id));
   }
 
-  async createIfAbsent(trx: Transaction, id: string): Promise<void> {
-    await this.database.insertAll(trx, 'users', [{ id, profile: '{}' }]);
+  async createIfAbsent(trx: Transaction, ...ids: string[]): Promise<void> {
+    await this.database.insertAll(
+      trx,
+      'users',
+      ids.map((id) => ({ id, profile: '{}' })),
+    );
   }
 
   saveProfile(trx: Transaction, id: string, profile: Profile): Promise<void> {
-    return this.database.updateAll(trx, 'users', [{ id, profile: JSON.stringify(profile) }]);
+    return this.saveProfiles(trx, new Map([[id, profile]]));
+  }
+
+  saveProfiles(trx: Transaction, profiles: Map<string, Profile>): Promise<void> {
+    const rows = [...profiles].map(([id, profile]) => ({ id, profile: JSON.stringify(profile) }));
+    return this.database.updateAll(trx, 'users', rows);
   }
 
   async eraseUser(trx: Transaction, id: string): Promise<boolean> {
@@ -123,4 +129,12 @@ export class UserRepository implements Cleaner {
       .execute();
     return new Map(rows.map(({ address, ...row }) => [given.get(address) ?? address, row]));
   }
+
+  private byIds({ sql }: Reader, ids: string[]) {
+    return sql.selectFrom('users').selectAll().where(this.database.oneOf('id', ids));
+  }
+}
+
+function parsed(rows: { id: string; profile: string }[]): Map<string, Profile> {
+  return new Map(rows.map(({ id, profile }) => [id, JSON.parse(profile) as Profile]));
 }

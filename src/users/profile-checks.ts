@@ -21,6 +21,11 @@ export function checkProfile({ quietHours, timeZone, addresses = {}, preferences
   }
 }
 
+export function checkDeviceCount(count: number): void {
+  if (count <= LIMITS.devices) return;
+  throw InvalidInputError.at('devices', `A user has at most ${LIMITS.devices} devices`);
+}
+
 /** A misspelt method would look like an opt-out and stop nothing. One already stored may stay. */
 export function checkMethods(
   context: NotificationService,

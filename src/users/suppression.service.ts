@@ -37,11 +37,16 @@ export class SuppressionService {
   /** Resolves with all that is then held under that key. */
   async add(typed: SuppressionKey, note = 'Suppressed by the operator'): Promise<Held> {
     const key = await this.normalized(typed);
-    const reason = { code: 'suppressed_by_operator', message: note };
     return this.database.write(async (trx) => {
-      await this.hold(trx, { ...key, reason, source: 'operator' });
+      await this.block(trx, key, note);
       return (await this.find(key, trx)) as Held;
     });
+  }
+
+  /** The operator's own suppression of a key that is `normalized`. */
+  block(trx: Transaction, key: SuppressionKey, note: string): Promise<void> {
+    const reason = { code: 'suppressed_by_operator', message: note };
+    return this.hold(trx, { ...key, reason, source: 'operator' });
   }
 
   /** Lifts that of one source, or of all. Resolves with whether there was one. */
@@ -88,16 +93,7 @@ export class SuppressionService {
     return this.suppressions.remove(trx, [{ method, address }], ['recipient', 'provider']);
   }
 
-  private hold(trx: Transaction, suppression: Omit<Suppression, 'createdAt'>): Promise<void> {
-    return this.suppressions.add(trx, { ...suppression, createdAt: this.clock.now() });
-  }
-
-  private async find({ method, address, category }: SuppressionKey, trx?: Transaction) {
-    const held = await this.suppressions.findFor([address], trx);
-    return held.filter((entry) => entry.method === method && entry.category === category);
-  }
-
-  private async normalized(key: SuppressionKey): Promise<SuppressionKey> {
+  async normalized(key: SuppressionKey): Promise<SuppressionKey> {
     const strategy = this.context.named(key.method);
     try {
       return { ...key, address: (await strategy.normalizeAddress?.(key.address)) ?? key.address };
@@ -105,5 +101,14 @@ export class SuppressionService {
       if (!(error instanceof InvalidInputError)) throw error;
       throw new InvalidInputError(error.issues.map((issue) => ({ ...issue, path: 'address' })));
     }
+  }
+
+  private hold(trx: Transaction, suppression: Omit<Suppression, 'createdAt'>): Promise<void> {
+    return this.suppressions.add(trx, { ...suppression, createdAt: this.clock.now() });
+  }
+
+  private async find({ method, address, category }: SuppressionKey, trx?: Transaction) {
+    const held = await this.suppressions.findFor([address], trx);
+    return held.filter((entry) => entry.method === method && entry.category === category);
   }
 }

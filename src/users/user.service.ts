@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../notification/clock.js';
 import { InvalidInputError } from '../notification/errors.js';
-import { LIMITS } from '../notification/limits.js';
 import { NotificationService } from '../notification/notification.service.js';
 import { deviceAddress, devicesOf, type Device, type User } from '../notification/user.js';
 import { Database, type Reader, type Transaction } from '../storage/database.js';
@@ -9,8 +8,8 @@ import type { Profile, QuietHours } from '../notification/records.js';
 import { EVERY_CATEGORY, type SuppressionKey } from '../storage/suppression.js';
 import { SuppressionRepository } from '../storage/suppression.repository.js';
 import { UserRepository } from '../storage/user.repository.js';
-import { withChanges } from './preferences.js';
-import { checkAddresses, checkMethods, checkProfile } from './profile-checks.js';
+import { laidOver } from './laid-over.js';
+import { checkAddresses, checkDeviceCount, checkMethods, checkProfile } from './profile-checks.js';
 import type { ProfileInput } from './profile.schema.js';
 import { recipientsOf } from './recipients.js';
 
@@ -102,11 +101,7 @@ export class UserService {
     return this.database.write(async (trx) => {
       const base = await lockBase(trx);
       if (!base) return undefined;
-      const profile: Profile = { ...base, ...fields };
-      if (fields.addresses) profile.addresses = { ...base.addresses, ...fields.addresses };
-      if ('preferences' in input) {
-        profile.preferences = preferences && withChanges(base.preferences, preferences);
-      }
+      const profile = laidOver(base, input);
       checkProfile(profile);
       await this.users.saveProfile(trx, id, profile);
 
@@ -123,9 +118,7 @@ export class UserService {
     const keys = devices.map((device) => ({ method: 'push', address: deviceAddress(device) }));
     await this.suppressions.remove(trx, keys, ['provider']);
     await this.users.registerDevices(trx, id, devices, this.clock.now());
-    if ((await this.users.devices(id, trx)).length > LIMITS.devices) {
-      throw InvalidInputError.at('devices', `A user has at most ${LIMITS.devices} devices`);
-    }
+    checkDeviceCount((await this.users.devices(id, trx)).length);
   }
 
   /** Turning a category back on also takes back an unsubscribe by link, but never a complaint. */

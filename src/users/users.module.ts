@@ -5,6 +5,7 @@ import { PreferenceService } from './preference.service.js';
 import { SubscriptionService } from './subscription.service.js';
 import { SuppressionService } from './suppression.service.js';
 import { UnsubscribeLinks } from './unsubscribe-links.js';
+import { UserImport } from './user-import.js';
 import { UserService } from './user.service.js';
 
 const SERVICES = [
@@ -14,6 +15,7 @@ const SERVICES = [
   SubscriptionService,
   SuppressionService,
   UnsubscribeLinks,
+  UserImport,
   UserService,
 ];
 

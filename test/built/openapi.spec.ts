@@ -194,7 +194,8 @@ describe('the OpenAPI document', () => {
 
     await call('addSuppression', 201);
     const plain = `listSuppressions listNotifications listTemplates previewTemplate preview getStats
-      getWebhookStatus getCurrentKey listUsers listStrategies setDefaultStrategy checkLiveness checkReadiness getMetrics`;
+      getWebhookStatus importUsers importSuppressions
+      getCurrentKey listUsers listStrategies setDefaultStrategy checkLiveness checkReadiness getMetrics`;
     for (const id of plain.split(/\s+/)) await call(id, 200);
     await call('liftSuppression', 204, { query: '?method=email&address=grace@example.com' });
     const [{ token }] = examplesOf('addDevice');

@@ -92,6 +92,10 @@ export const REQUEST_EXAMPLES: Examples = {
       locales: { de: { label: 'Neuigkeiten', description: 'Was es Neues gibt, etwa monatlich' } },
     },
   },
+  importUsers: { dryRun: { rows: [{ id: '42', ...ADA }], dryRun: true } },
+  importSuppressions: {
+    unsubscribed: { rows: [{ method: 'email', address: 'alan@example.com', category: '*' }] },
+  },
   addSuppression: {
     complaint: { method: 'email', address: 'grace@example.com', reason: 'Asked us to stop' },
   },

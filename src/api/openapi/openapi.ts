@@ -25,6 +25,7 @@ const TAGS: Record<string, string> = {
   Topics: 'Named sets of users, to broadcast to',
   Categories: 'What recipients can switch on and off, in words that they understand',
   Suppressions: 'Addresses that are not sent to',
+  Imports: 'Users and suppressions in bulk',
   Sandbox: 'What was caught in place of being sent',
   Stats: 'Outcomes and backlog',
   Receipts: 'What providers call',

@@ -33,7 +33,11 @@ export function isInUse(target: Target): Promise<boolean> {
   });
 }
 
-async function briefly<Result>(target: Target, use: (db: Kysely<Tables>) => Promise<Result>) {
+/** Connects for one use, and makes and migrates nothing. */
+export async function briefly<Result>(
+  target: Target,
+  use: (db: Kysely<Tables>) => Promise<Result>,
+) {
   const db = connect(target, 1);
   try {
     return await use(db);

@@ -1,0 +1,103 @@
+import { isDeepStrictEqual } from 'node:util';
+import { UsageError } from '../report.js';
+import { BadRow, type Cells } from './line.js';
+
+export type Fields = Record<string, unknown>;
+
+export interface Vocabulary {
+  /** The field that no row can do without. */
+  key: string;
+  /** For each field, the headings that others give it, apart by commas. */
+  headings: Record<string, string>;
+  /** Fields that carry names of the user's own, as `addresses.slack` does. */
+  dotted?: RegExp;
+  /** The headings of a file that has none, if its first row shows what they are. */
+  impliedBy?(firstRow: string[]): string[] | undefined;
+}
+
+/** Which column feeds which field. */
+export class Columns {
+  readonly key: string;
+  /** Headings that hold values and feed no field. */
+  readonly ignored = new Set<string>();
+  private readonly fields = new Map<string, string[]>();
+  private readonly unseen = new Map<string, string>();
+
+  /** `chosen` is a heading for each of some fields, in place of the usual ones. */
+  constructor(
+    private readonly vocabulary: Vocabulary,
+    chosen: Record<string, string> = {},
+  ) {
+    this.key = vocabulary.key;
+    const headings = new Map(
+      Object.entries(vocabulary.headings).map(([field, all]) => [
+        field,
+        [field, ...all.split(',')],
+      ]),
+    );
+    for (const [typed, heading] of Object.entries(chosen)) {
+      const field = [...headings.keys()].find((known) => plain(known) === plain(typed));
+      if (!field && !vocabulary.dotted?.test(typed)) {
+        throw new UsageError(
+          `--column ${typed}: the fields are ${[...headings.keys()].join(', ')}`,
+        );
+      }
+      headings.set(field ?? typed, [heading]);
+      this.unseen.set(plain(heading), heading);
+    }
+    for (const [field, all] of headings) {
+      for (const heading of new Set(all.map(plain).filter(Boolean))) {
+        this.fields.set(heading, [...(this.fields.get(heading) ?? []), field]);
+      }
+    }
+  }
+
+  fieldsOf(heading: string): string[] {
+    const own = heading.trim().toLowerCase();
+    return this.fields.get(plain(heading)) ?? (this.vocabulary.dotted?.test(own) ? [own] : []);
+  }
+
+  read(cells: Cells): Fields {
+    const fields: Fields = {};
+    const sources: Record<string, string> = {};
+    for (const [heading, given] of cells) {
+      if (this.unseen.size > 0) this.unseen.delete(plain(heading));
+      const value = typeof given === 'string' ? given.trim() : given;
+      if (value === '' || value === null || value === undefined) continue;
+      const fed = this.fieldsOf(heading);
+      if (fed.length === 0) this.ignored.add(heading);
+      for (const field of fed) {
+        if (field in fields && !isDeepStrictEqual(fields[field], value)) {
+          throw new BadRow(
+            `${field}: "${sources[field]}" and "${heading}" differ; choose with --column ${field}=HEADING`,
+          );
+        }
+        fields[field] = value;
+        sources[field] = heading;
+      }
+    }
+    return fields;
+  }
+
+  /** Throws if a chosen heading was in no row: its field would stay empty in silence. */
+  checkChosen(): void {
+    const [heading] = this.unseen.values();
+    if (heading !== undefined) throw new UsageError(`--column: the file has no "${heading}"`);
+  }
+
+  impliedBy(firstRow: string[]): string[] | undefined {
+    return this.vocabulary.impliedBy?.(firstRow);
+  }
+
+  missingKey(): string {
+    return `no column is headed "${this.key}"; name the one to use with --column ${this.key}=HEADING`;
+  }
+}
+
+/** "E-mail Address", "email_address" and "EmailAddress" are one heading. */
+function plain(heading: string): string {
+  return heading
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, '');
+}

@@ -1,0 +1,30 @@
+import { BadRow } from './line.js';
+
+const SCIENTIFIC = /^\d([.,]\d+)?E\+\d+$/i;
+const FORMATTED = /^(\d+[.,]0+|\d{1,3}([,.'’\s]\d{3})+)$/;
+
+export function text(field: string, value: unknown): string | undefined {
+  if (value === undefined) return undefined;
+  if (typeof value === 'string' || typeof value === 'number') return String(value).normalize();
+  throw new BadRow(`${field}: Must be text`);
+}
+
+/** Digits that a spreadsheet has rounded cannot be had back, and would name someone else. */
+export function unrounded(field: string, value: unknown): string | undefined {
+  const given = text(field, value);
+  if (!given || !SCIENTIFIC.test(given)) return given;
+  throw new BadRow(`${field}: A spreadsheet has rounded it to ${given}; export the column as text`);
+}
+
+/** An id must be exactly what the calling service will send. */
+export function identifier(field: string, value: unknown): string | undefined {
+  const given = unrounded(field, value) && String(value);
+  if (!given || !FORMATTED.test(given)) return given;
+  throw new BadRow(`${field}: ${given} looks formatted as a number; export the column as text`);
+}
+
+export function yesOrNo(field: string, value: unknown): boolean {
+  if (/^(true|t|yes|y|on|1)$/i.test(String(value))) return true;
+  if (/^(false|f|no|n|off|0)$/i.test(String(value))) return false;
+  throw new BadRow(`${field}: Must be true or false`);
+}

@@ -1,0 +1,14 @@
+import type { Profile } from '../notification/records.js';
+import { withChanges } from './preferences.js';
+import type { ProfileInput } from './profile.schema.js';
+
+/** The profile with the given fields changed. Its id and devices are kept elsewhere. */
+export function laidOver(base: Profile, input: ProfileInput): Profile {
+  const { id: _id, devices: _devices, deviceToken: _token, preferences, ...fields } = input;
+  const profile: Profile = { ...base, ...fields };
+  if (fields.addresses) profile.addresses = { ...base.addresses, ...fields.addresses };
+  if ('preferences' in input) {
+    profile.preferences = preferences && withChanges(base.preferences, preferences);
+  }
+  return profile;
+}

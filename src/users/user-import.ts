@@ -1,0 +1,55 @@
+import { Injectable } from '@nestjs/common';
+import { Clock } from '../notification/clock.js';
+import { NotificationService } from '../notification/notification.service.js';
+import { deviceAddress, devicesOf } from '../notification/user.js';
+import { Database } from '../storage/database.js';
+import { UserRepository } from '../storage/user.repository.js';
+import { laidOver } from './laid-over.js';
+import { checkAddresses, checkDeviceCount, checkMethods, checkProfile } from './profile-checks.js';
+import type { ProfileInput } from './profile.schema.js';
+import { UserService } from './user.service.js';
+
+type UserRow = ProfileInput & { id: string };
+
+/**
+ * Lays many rows over the stored profiles. An export may be stale, so unlike a PATCH it removes no
+ * device and lifts no suppression.
+ */
+@Injectable()
+export class UserImport {
+  constructor(
+    private readonly database: Database,
+    private readonly users: UserRepository,
+    private readonly profiles: UserService,
+    private readonly context: NotificationService,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Throws an `InvalidInputError` unless the row can be stored. */
+  async checked(row: UserRow): Promise<UserRow> {
+    const { preferences, quietHours, addresses } = row;
+    const devices = devicesOf(row);
+    // Most rows are a name and an address, which nothing stored can make invalid.
+    const clearsZone = 'timeZone' in row && !row.timeZone;
+    const dependsOnStored = preferences ?? quietHours ?? addresses ?? devices[0] ?? clearsZone;
+    const stored = dependsOnStored ? await this.profiles.find(row.id) : undefined;
+    checkMethods(this.context, preferences, stored?.preferences);
+    await checkAddresses(this.context, row);
+    checkProfile(laidOver(stored ?? {}, row));
+    checkDeviceCount(new Set([...(stored?.devices ?? []), ...devices].map(deviceAddress)).size);
+    return row;
+  }
+
+  store(rows: UserRow[]): Promise<void> {
+    const ids = rows.map(({ id }) => id);
+    return this.database.write(async (trx) => {
+      await this.users.createIfAbsent(trx, ...ids);
+      const profiles = await this.users.lockProfiles(trx, ids);
+      for (const row of rows) {
+        profiles.set(row.id, laidOver(profiles.get(row.id) ?? {}, row));
+        await this.users.registerDevices(trx, row.id, devicesOf(row), this.clock.now());
+      }
+      await this.users.saveProfiles(trx, profiles);
+    });
+  }
+}
