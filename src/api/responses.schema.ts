@@ -62,10 +62,14 @@ export const strategiesSchema = z
       z.object({
         name: z.string(),
         configured: z.boolean(),
+        exampleAddress: z.string().optional().describe('One that it takes in user.addresses'),
         providers: z.array(
           z.object({
             name: z.string(),
-            route: z.string().optional().describe('The kind of device that it reaches'),
+            route: z
+              .string()
+              .optional()
+              .describe('The kind of device, or the chat webhook, that it reaches'),
             ...breakerFields,
           }),
         ),

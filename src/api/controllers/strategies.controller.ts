@@ -25,8 +25,10 @@ export class StrategiesController {
   async listStrategies(): Promise<StrategiesView> {
     const strategies = [...this.context.strategies.keys()].map(async (name) => {
       const providers = await this.health.healthOf(name);
+      const { exampleAddress } = this.context.named(name);
       return {
         name,
+        ...(typeof exampleAddress === 'string' && { exampleAddress }),
         configured: providers?.length !== 0,
         providers: (providers ?? []).map(({ retryAt, lastError, ...provider }) => ({
           ...provider,

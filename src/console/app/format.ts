@@ -1,9 +1,3 @@
-const CHANNEL_NAMES = new Map([
-  ['email', 'Email'],
-  ['sms', 'SMS'],
-  ['push', 'Push'],
-  ['inbox', 'Inbox'],
-]);
 const UNITS = [
   ['d', 86_400],
   ['h', 3600],
@@ -43,7 +37,7 @@ export function plural(count: number, noun: string): string {
 }
 
 export function channelName(method: string): string {
-  return CHANNEL_NAMES.get(method) ?? method;
+  return method === 'sms' ? 'SMS' : method.charAt(0).toUpperCase() + method.slice(1);
 }
 
 /** A device token is told from others by its two ends. */

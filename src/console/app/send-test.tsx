@@ -190,7 +190,7 @@ function ChannelPreview({ strategy, address, content, inputs }: ChannelPreviewPr
   );
 }
 
-function addressFieldOf({ name, providers }: Strategy): AddressField {
+function addressFieldOf({ name, providers, exampleAddress }: Strategy): AddressField {
   const { email, phone, deviceToken } = SAMPLE_USER;
   switch (name) {
     case 'email':
@@ -219,13 +219,17 @@ function addressFieldOf({ name, providers }: Strategy): AddressField {
     }
     case 'inbox':
       return { label: 'User id', path: 'user.id', sample: 'demo', toUser: (id) => ({ id }) };
-    default:
+    default: {
+      const webhooks = providers.flatMap(({ route }) => route ?? []);
       return {
-        label: `Address for ${name}`,
+        label: `Address for ${channelName(name)}`,
+        hint:
+          exampleAddress && webhooks.length > 0 ? `Webhooks: ${webhooks.join(', ')}.` : undefined,
         path: `user.addresses.${name}`,
-        sample: 'address',
+        sample: exampleAddress ?? 'address',
         toUser: (address) => ({ addresses: { [name]: address } }),
       };
+    }
   }
 }
 

@@ -26,9 +26,11 @@ export function MessageView({ method, content, segments, encoding }: Shown) {
   }
   if (method === 'email') return <EmailView email={content} />;
   if (method === 'push' || method === 'inbox') return <PushCard push={content} />;
-  if (method !== 'sms') return <pre class="body">{JSON.stringify(content, null, 2)}</pre>;
+  const { text, ...rest }: { text?: unknown } = content;
+  if (typeof text !== 'string' || Object.keys(rest).length > 0) {
+    return <pre class="body">{JSON.stringify(content, null, 2)}</pre>;
+  }
 
-  const { text = '' }: { text?: string } = content;
   const size = [
     plural(Array.from(text).length, 'character'),
     segments && plural(segments, 'segment'),
@@ -57,8 +59,9 @@ export function shownAs(method: string, message: StructuredMessage): Shown {
   if (method === 'inbox' && (inbox?.body || text || !html)) {
     return { method, content: { title: subject, body: text, ...inbox, data } };
   }
-  // Only the service turns HTML into text, so for any channel HTML alone is shown as mail.
   const isMail = ['email', 'sms', 'push', 'inbox'].includes(method);
+  if (message.chat?.text && !isMail) return { method, content: message.chat };
+  // Only the service turns HTML into text, so for any channel HTML alone is shown as mail.
   return isMail
     ? { method: 'email', content: { ...email, subject, text, html } }
     : { method, content: message };

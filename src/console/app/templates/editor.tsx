@@ -25,6 +25,12 @@ const PARTS = [
   { path: ['sms', 'text'], label: 'SMS text', rows: 2, standIn: 'The text, unless given' },
   { path: ['push', 'title'], label: 'Push title', standIn: 'The subject, unless given' },
   { path: ['push', 'body'], label: 'Push body', standIn: 'The text, unless given' },
+  {
+    path: ['chat', 'text'],
+    label: 'Chat message',
+    rows: 2,
+    standIn: 'The subject and text, unless given',
+  },
 ];
 
 export function Editor({ stored }: { stored?: TemplateView }) {
