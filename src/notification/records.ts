@@ -71,6 +71,8 @@ export interface Delivery extends Target {
   awaitsReceipt?: boolean;
   /** It may yet come back, even once delivered, so its fallback stays ready. */
   mayBounce?: boolean;
+  /** The provider whose receipt blamed our account, which goes to the back of the line. */
+  tryLast?: string;
   /** It came back from a dead address, which no later receipt undoes. */
   bounced?: boolean;
   /** Complaints, and bounces of copies, that have been acted on: each a type and an address. */

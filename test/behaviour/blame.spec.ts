@@ -1,7 +1,8 @@
 import { startSmtpFake } from '../fakes/smtp.js';
-import { email, outcomesOf } from '../support/api.js';
+import { startTwilioFake } from '../fakes/twilio.js';
+import { email, outcomesOf, sms } from '../support/api.js';
 import { closing } from '../support/cleanup.js';
-import { asBackup, at, serviceWithProviders } from '../support/providers.js';
+import { asBackup, at, PUBLIC_URL, serviceWithProviders } from '../support/providers.js';
 import { until } from '../support/until.js';
 
 const DAY_MS = 86_400_000;
@@ -34,6 +35,26 @@ it("lets no caller's bad sender or body hold up other mail", async () => {
   await until(() => refused === 20);
 
   expect(outcomesOf((await api.send(email())).deliveries[0])).toEqual(['smtp sent']);
+});
+
+it('gives an SMS to each account once when receipts blame them, and suppresses nobody for 30004', async () => {
+  const backup = await closing(startTwilioFake());
+  const { api, twilio } = await serviceWithProviders({ PUBLIC_URL, ...asBackup(backup.settings) });
+  const fail = (fake, ErrorCode) =>
+    fake.sendStatus(fake.messages.at(-1), 'undelivered', { ErrorCode }, api.url);
+  const { id } = await api.send(sms());
+
+  await fail(twilio, '30034');
+  await fail(twilio, '30034');
+  expect(outcomesOf((await api.ended(id)).deliveries[0])).toEqual(['twilio sent', 'twilio_2 sent']);
+  await fail(backup, '30002');
+  expect((await api.read(id)).status).toBe('failed');
+
+  const blocked = await api.send(sms());
+  await fail(twilio, '30004');
+  expect((await api.read(blocked.id)).status).toBe('failed');
+  expect((await api.send(sms())).status).toBe('sent');
+  expect(backup.messages).toHaveLength(1);
 });
 
 describe('an address that does not exist', () => {

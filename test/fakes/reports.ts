@@ -4,11 +4,14 @@ export function original(messageId, to = 'ada@example.com') {
   return `From: shop@example.com\nTo: ${to}\nSubject: Code 480913\nMessage-ID: ${messageId}\nMIME-Version: 1.0\n\nYour code is 480913`;
 }
 
+let count = 0;
+
 export function multipart(parts, from = 'MAILER-DAEMON@example.net') {
+  const boundary = `b${count++}x`;
   const sections = Object.entries(parts).map(
-    ([type, text]) => `--b\nContent-Type: ${type}\n\n${text}\n`,
+    ([type, text]) => `--${boundary}\nContent-Type: ${type}\n\n${text}\n`,
   );
-  return `From: ${from}\nSubject: Report\nContent-Type: multipart/report; boundary=b\n\n${sections.join('')}--b--\n`;
+  return `From: ${from}\nSubject: Report\nContent-Type: multipart/report; boundary=${boundary}\n\n${sections.join('')}--${boundary}--\n`;
 }
 
 export function failed(recipient, status, diagnostic?) {

@@ -56,7 +56,7 @@ export class Courier {
       expiresAt: expiresAt === undefined ? undefined : new Date(expiresAt),
       unsubscribeUrl: content?.unsubscribeUrl,
       // An uncertain send is never failed over on the spot, so its retry makes the switch.
-      tryLast: (last?.outcome === 'uncertain' && last.provider) || undefined,
+      tryLast: (last?.outcome === 'uncertain' && last.provider) || delivery.tryLast,
       admit: async (provider) =>
         (provider === booked || (await this.pacer.admit(provider))) &&
         this.clock.now() < (expiresAt ?? Infinity),

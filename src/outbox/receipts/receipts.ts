@@ -2,13 +2,14 @@ import { Injectable } from '@nestjs/common';
 import type { Callback, MessageReceipt, Receipt } from '../../notification/capabilities.js';
 import { Clock } from '../../notification/clock.js';
 import { NotificationService } from '../../notification/notification.service.js';
-import type { Delivery } from '../../notification/records.js';
+import type { Delivery, Notification } from '../../notification/records.js';
 import { Database, type Transaction } from '../../storage/database.js';
 import { notificationIdOf } from '../../storage/ids.js';
 import { ReceiptRepository } from '../../storage/receipt.repository.js';
 import { SuppressionService } from '../../users/suppression.service.js';
 import { Ledger } from '../ledger.js';
 import { Refusal } from '../refusal.js';
+import { passToBackup } from '../rules/backup-rules.js';
 import { applyBounce, isAboutRecipient, noteReport } from '../rules/bounce-rules.js';
 import { applyReceipt, wasTried } from '../rules/receipt-rules.js';
 import { DeliveryFinder, TOO_EARLY } from './delivery-finder.js';
@@ -71,17 +72,18 @@ export class Receipts {
     return this.ledger.revise(trx, ids, async (found, now) => {
       const matched: boolean[] = [];
       for (const { method, receipt, deliveryId = '' } of reports) {
-        const delivery = found
-          .get(notificationIdOf(deliveryId))
-          ?.deliveries.find((each) => each.id === deliveryId && each.method === method);
+        const notification = found.get(notificationIdOf(deliveryId));
+        const delivery = notification?.deliveries.find(
+          (each) => each.id === deliveryId && each.method === method,
+        );
         const concerns = delivery && isAboutMessage(receipt) && mayConcern(delivery, receipt);
         matched.push(Boolean(concerns));
 
         if (receipt.token && !fresh.delete(receipt.token)) continue;
         if (receipt.type === 'opt-out' || receipt.type === 'opt-in') {
           await this.suppressions.recordConsent(trx, method, receipt);
-        } else if (concerns) {
-          await this.act(trx, delivery, receipt, now);
+        } else if (notification && concerns) {
+          await this.act(trx, notification, delivery, receipt, now);
         }
       }
       return matched;
@@ -89,14 +91,24 @@ export class Receipts {
   }
 
   /** Each suppresses only once, so that a repeat cannot undo a later START or an admin's lifting. */
-  private async act(trx: Transaction, delivery: Delivery, receipt: MessageReceipt, now: number) {
+  private async act(
+    trx: Transaction,
+    notification: Notification,
+    delivery: Delivery,
+    receipt: MessageReceipt,
+    now: number,
+  ) {
     const isMain = isAboutRecipient(delivery, receipt);
     const address = isMain ? delivery.to : receipt.recipient;
 
     if (receipt.type === 'delivery') {
       const { kind, code = '', message = '' } = receipt.failure ?? {};
-      if (isMain && applyReceipt(delivery, receipt, now) && kind === 'gone') {
+      if (!isMain || !applyReceipt(delivery, receipt, now)) return;
+      if (kind === 'gone')
         await this.suppressions.suppressDead(trx, delivery, { code, message }, now);
+      if (kind === 'misconfigured') {
+        const line = this.context.strategies.get(delivery.method)?.providers?.() ?? [];
+        passToBackup(notification, delivery, line.length, now);
       }
     } else if (receipt.type === 'complaint') {
       if (address && noteReport(delivery, receipt.type, address)) {

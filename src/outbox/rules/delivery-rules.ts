@@ -120,7 +120,7 @@ export function revive(delivery: Delivery, now: number): void {
   if (providerMessageId) delivery.formerMessageIds = [...formerMessageIds, providerMessageId];
   delivery.providerMessageId = delivery.awaitsReceipt = undefined;
   delivery.mayBounce = delivery.bounced = undefined;
-  delivery.error = delivery.withdrawn = undefined;
+  delivery.error = delivery.withdrawn = delivery.tryLast = undefined;
   delivery.tries = 0;
   schedule(delivery, now, now);
 }
