@@ -1,6 +1,6 @@
 import { parse as parseForm } from 'node:querystring';
 import { Controller, Param, Post, Req, Res } from '@nestjs/common';
-import { ApiBody, ApiHeader, ApiParam } from '@nestjs/swagger';
+import { ApiBody, ApiConsumes, ApiHeader, ApiParam } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { vendorsOf } from '../../channels/vendors.js';
 import { Settings } from '../../config/settings.js';
@@ -14,6 +14,11 @@ import { Problem } from '../problem.js';
 
 const CALLBACK = { access: 'public', rawBytes: LIMITS.callbackBytes } as const;
 const UNSIGNED = { 403: 'The signature does not match' };
+const POSTMARK_EVENT = {
+  RecordType: 'Delivery',
+  MessageID: '883953f4-6105-42a2-a16a-77a8eac79483',
+  Recipient: 'ada@example.com',
+};
 
 @Controller('receipts')
 export class ReceiptsController {
@@ -30,10 +35,11 @@ export class ReceiptsController {
     problems: { ...UNSIGNED, 404: 'No provider of this name sends reports' },
   })
   @ApiParam({ name: 'provider', description: 'As in EMAIL_PROVIDERS or SMS_PROVIDERS' })
+  @ApiConsumes('*/*')
   @ApiBody({
     required: false,
     description: "In the provider's own format, byte for byte as it signed it",
-    schema: {},
+    schema: { type: 'string', example: JSON.stringify(POSTMARK_EVENT) },
   })
   async receiveCallback(
     @Param('provider') name: string,
