@@ -64,7 +64,6 @@ const BODIES = {
   'POST /notify/batch': [{ notifications: [email({ idempotencyKey: 'key' }), templated] }],
   'PUT /strategies/default': [{ method: 'email' }],
   'POST /receipts/smtp': ['From: MAILER-DAEMON\n\nMessage-ID: <a@example.com>'],
-  'POST /receipts/:provider': [{ type: 'email.delivered', data: { to: [ADA.email] } }],
   'PUT /templates/:name': [template],
   'POST /templates/preview': [{ template, variables: { name: 'Ada' }, user }],
   'PUT /users/:id': [profile],

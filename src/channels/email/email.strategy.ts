@@ -13,17 +13,16 @@ import { NOTIFICATION_OPTIONS } from '../../notification/tokens.js';
 import type { User } from '../../notification/user.js';
 import { FailoverProvider } from '../failover.provider.js';
 import { providersOf, receiptReaderOf } from '../line.js';
-import { optionError } from '../option-error.js';
 import type { ChannelOptions } from '../options.js';
 import { notConfigured, providersOrSandbox } from '../sandbox.provider.js';
 import { vendorsOf } from '../vendors.js';
 import { dkimSigner } from './smtp/dkim.js';
 import { completeEmail, describeEmail, draftEmail, recipientOf, type Email } from './email.js';
-import { readMailbox, requireMailbox, type Mailbox } from './mailbox.js';
+import { requireMailbox, type Mailbox } from './mailbox.js';
 import { withReporting } from './reporting.js';
-import { resolveRelay, type Relay } from './smtp/relay.js';
+import { senderOf } from './sender.js';
+import { resolveRelay } from './smtp/relay.js';
 
-const LOCAL_SENDER: Mailbox = { name: 'nest-notify', address: 'notify@localhost' };
 const SANDBOX_IMAGE_BYTES = 256 * 1024;
 
 @Injectable()
@@ -37,11 +36,11 @@ export class EmailNotificationStrategy implements CapableStrategy, OnApplication
     const { email = {} } = options;
     const relays = (email.smtp ?? []).map(resolveRelay);
     if (email.dkim) dkimSigner(email.dkim);
-    this.sender = senderOf(email.from, options.sandbox ? [] : relays);
     const vendors = vendorsOf<Email>(options, 'email');
     this.readReceipts = receiptReaderOf(vendors, options);
 
     const line = withReporting(providersOf(vendors, options), relays, vendors, options);
+    this.sender = senderOf(email.from, options.sandbox ? [] : line, relays);
     const providers = providersOrSandbox('email', line, describeCaught, options);
     this.provider = new FailoverProvider(providers, options);
     this.configured = providers.length > 0;
@@ -82,22 +81,9 @@ export class EmailNotificationStrategy implements CapableStrategy, OnApplication
   }
 
   private draft(user: User, message: Message): Email {
-    if (!this.configured) throw notConfigured('email', 'SMTP_URL');
+    if (!this.configured) throw notConfigured('email', 'SMTP_URL or EMAIL_PROVIDERS');
     return draftEmail(user, message, this.sender);
   }
-}
-
-function senderOf(from: string | undefined, relays: Relay[]): Mailbox {
-  const sender = from
-    ? readMailbox(from)
-    : (relays.map(({ auth }) => readMailbox(auth?.user)).find(Boolean) ??
-      (relays.every(({ loopback }) => loopback) ? LOCAL_SENDER : undefined));
-  if (sender) return sender;
-  throw optionError(
-    'email.from',
-    'EMAIL_FROM',
-    'must be one address, such as "Shop <hello@example.com>"',
-  );
 }
 
 function describeCaught(email: Email) {

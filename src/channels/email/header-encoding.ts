@@ -17,9 +17,14 @@ export function structured(name: string, value: string): string {
   return name === 'List-Unsubscribe' || name === 'List-Help' ? links(value) : value;
 }
 
+/** A List-… header, or JSON for a relay, whose quotes would get it encoded like free text. */
+export function isForPrograms(name: string, value: string): boolean {
+  return name.startsWith('List-') || (/^x-/i.test(name) && value.startsWith('{'));
+}
+
 /** What follows `Name: ` in a message, encoded and folded. */
 export function encodeHeader(name: string, value: string | Mailbox[]): string {
-  const isReady = typeof value === 'string' && name.startsWith('List-') && ASCII.test(value);
+  const isReady = typeof value === 'string' && isForPrograms(name, value) && ASCII.test(value);
   // Mailbox providers miss an unsubscribe link that is folded onto a second line.
   if (isReady && name === 'List-Unsubscribe' && value.length <= MAX_UNFOLDED) return value;
   const encoded = isReady ? value : encoder.encodeHeaderValue(name, value);

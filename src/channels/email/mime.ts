@@ -6,7 +6,7 @@ import MailComposer from 'nodemailer/lib/mail-composer';
 import { addressKey } from '../../notification/user.js';
 import type { CheckedAttachment } from './attachments.js';
 import type { Email } from './email.js';
-import { encodeHeader } from './header-encoding.js';
+import { encodeHeader, isForPrograms } from './header-encoding.js';
 import { renderShortMail } from './short-mail.js';
 
 /** The same on every retry and at every provider, so that a mailbox can drop a duplicate. */
@@ -43,8 +43,8 @@ export function streamMime(email: Email, messageId: string): Buffer | Readable {
 export function renderAnyMail(email: Email, messageId: string): Readable {
   const { from, to, cc, replyTo, subject, text, html } = email;
   const headers = Object.entries(email.headers).map(([name, value]) => {
-    const isList = name.startsWith('List-');
-    return [name, isList ? { prepared: true, value: encodeHeader(name, value) } : value] as const;
+    const prepared = isForPrograms(name, value);
+    return [name, prepared ? { prepared, value: encodeHeader(name, value) } : value] as const;
   });
   const attachments = email.attachments.map((attachment) => {
     const { filename, contentType, cid } = attachment;

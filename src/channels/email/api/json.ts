@@ -1,0 +1,32 @@
+// A vendor adds fields, and leaves out or nulls others, so nothing of a shape is taken for granted.
+
+export function parseJson(text: Buffer | string | undefined): unknown {
+  try {
+    return JSON.parse(String(text));
+  } catch {
+    return undefined;
+  }
+}
+
+/** What stands at a path such as `mail.tags`. */
+export function valueAt(json: unknown, path: string): unknown {
+  return path
+    .split('.')
+    .reduce((value, key) => (Object(value) as Record<string, unknown>)[key], json);
+}
+
+/** Empty unless there is text or a number. */
+export function textAt(json: unknown, path: string): string {
+  const value = valueAt(json, path);
+  return typeof value === 'string' || typeof value === 'number' ? String(value) : '';
+}
+
+export function listAt(json: unknown, path: string): unknown[] {
+  return [valueAt(json, path) ?? []].flat();
+}
+
+/** The value of a header in a list of `{name, value}`. */
+export function headerAt(json: unknown, path: string, name: string): string {
+  const isIt = (header: unknown) => textAt(header, 'name').toLowerCase() === name.toLowerCase();
+  return textAt(listAt(json, path).find(isIt), 'value');
+}

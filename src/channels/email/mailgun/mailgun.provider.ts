@@ -1,0 +1,93 @@
+import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
+import type { Answer } from '../../http/exchange.js';
+import type { VendorContext } from '../../vendor.js';
+import { ApiProvider, type ApiFacts, type ApiRequest } from '../api/api.provider.js';
+import { textAt } from '../api/json.js';
+import { refused } from '../api/refusal.js';
+import { DELIVERY_TAG, taggable } from '../delivery-tag.js';
+import type { Email } from '../email.js';
+import { composeMime, envelopeOf, messageIdOf } from '../mime.js';
+import type { MailgunOptions } from './mailgun.vendor.js';
+
+const FACTS: ApiFacts = {
+  title: 'Mailgun',
+  settings: {
+    login: "MAILGUN_API_KEY, and MAILGUN_BASE_URL for the domain's region",
+    place: 'MAILGUN_DOMAIN and MAILGUN_BASE_URL',
+  },
+  ownHeaders: /^x-mailgun-(?!tag$|track)/i,
+  faults: [
+    ['reach', /sandbox subdomains|authorized recipients/],
+    ['rate', /too fast/],
+    ['quota', /(daily|hourly|monthly|request|recipient) .{0,20}limit|limited to \d+ messages/],
+    ['account', /not allowed to send|disabled|suspended|activate your|domain not found/],
+    ['sender', /^400 .?from.? parameter/],
+    ['message', /^400 .*parameter is (not a valid|missing)/],
+  ],
+};
+
+export class MailgunProvider extends ApiProvider {
+  private readonly apiKey: string;
+  private readonly basic: string;
+  private readonly sendUrl: string;
+  private readonly domainUrl: string;
+
+  constructor(options: MailgunOptions, context: VendorContext) {
+    super(FACTS, context);
+    const { apiKey = '', domain = '', baseUrl = 'https://api.mailgun.net' } = options;
+    // Mailgun's own pages show the base URL with its version, and often with the domain.
+    const root = baseUrl.replace(/\/v3(\/[^/]*)?$/, '');
+    this.apiKey = apiKey;
+    this.basic = Buffer.from(`api:${apiKey}`).toString('base64');
+    this.sendUrl = `${root}/v3/${encodeURIComponent(domain)}/messages.mime`;
+    this.domainUrl = `${root}/v4/domains/${encodeURIComponent(domain)}`;
+  }
+
+  async verify(): Promise<string> {
+    const answer = await this.ask({ url: this.domainUrl });
+    if (answer.status === 401 || answer.status === 403) {
+      // A sending key may read nothing. A form with no mail shows whether it gets past the login.
+      const empty = await this.ask(await this.posting(new FormData()));
+      if (empty.status !== 400) throw this.failure(empty);
+      return 'Mailgun accepted the key, which may only send';
+    }
+    if (answer.status !== 200) throw this.failure(answer);
+    const state = textAt(answer.json, 'domain.state');
+    if (!/^(unverified|disabled)$/.test(state))
+      return 'Mailgun accepted the key and knows the domain';
+    throw refused(FACTS.title, 'account', `MAILGUN_DOMAIN is ${state}`);
+  }
+
+  protected get secrets(): string[] {
+    return [this.basic, this.apiKey];
+  }
+
+  protected async request(email: Email, { deliveryId }: SendOptions): Promise<ApiRequest> {
+    const id = taggable(deliveryId);
+    const mime = await composeMime(email, messageIdOf(email, deliveryId));
+    const form = new FormData();
+    for (const address of envelopeOf(email).to) form.append('to', address);
+    if (id) form.append(`v:${DELIVERY_TAG}`, id);
+    form.append('message', new Blob([mime]), 'message.mime');
+    return this.posting(form);
+  }
+
+  protected authorize({ headers }: ApiRequest) {
+    return { ...headers, authorization: `Basic ${this.basic}` };
+  }
+
+  protected accepted({ json }: Answer): SendResult | undefined {
+    const providerMessageId = textAt(json, 'id').replace(/^<|>$/g, '');
+    return providerMessageId ? { providerMessageId } : undefined;
+  }
+
+  protected refusal({ json }: Answer) {
+    return { reply: textAt(json, 'message') };
+  }
+
+  private async posting(form: FormData): Promise<ApiRequest> {
+    const encoded = new Response(form);
+    const headers = { 'content-type': encoded.headers.get('content-type') ?? '' };
+    return { url: this.sendUrl, headers, body: Buffer.from(await encoded.arrayBuffer()) };
+  }
+}

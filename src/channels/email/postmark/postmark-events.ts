@@ -1,0 +1,46 @@
+import type { ReceiptReader } from '../../vendor.js';
+import { parseJson, textAt, valueAt } from '../api/json.js';
+import { isSameSecret, receiptsOf, type Outcome } from '../api/mail-event.js';
+import { DELIVERY_TAG } from '../delivery-tag.js';
+import type { PostmarkOptions } from './postmark.vendor.js';
+
+/** By `Type` for a bounce, else by `RecordType`. An auto-reply comes as a bounce too, and is none. */
+const OUTCOMES = new Map<string, Outcome>([
+  ['Delivery', 'delivered'],
+  ['SpamComplaint', 'complaint'],
+  ['Transient', 'sent'],
+  ['HardBounce', 'hard'],
+  ['BadEmailAddress', 'hard'],
+  ['SoftBounce', 'soft'],
+  ['Blocked', 'soft'],
+  ['DMARCPolicy', 'soft'],
+  ['SpamNotification', 'soft'],
+  ['VirusNotification', 'soft'],
+  ['DnsError', 'soft'],
+  ['SMTPApiError', 'dropped'],
+  ['ManuallyDeactivated', 'dropped'],
+]);
+
+/** Postmark signs nothing, so the password is all the proof there is. */
+export function postmarkEvents({ webhookSecret = '' }: PostmarkOptions): ReceiptReader {
+  return ({ headers, body }) => {
+    const [, basic = ''] = /^basic +(\S+)$/i.exec(textAt(headers, 'authorization')) ?? [];
+    const [, password = ''] = /:(.*)/s.exec(Buffer.from(basic, 'base64').toString()) ?? [];
+    if (!isSameSecret(password, webhookSecret)) return undefined;
+
+    const event = parseJson(body);
+    const record = textAt(event, 'RecordType');
+    // Over SMTP the key is part of a header's name, whose letter case does not last.
+    const metadata = Object.entries(Object(valueAt(event, 'Metadata')) as object);
+    return receiptsOf('postmark', {
+      outcome: OUTCOMES.get(record === 'Bounce' ? textAt(event, 'Type') : record),
+      recipient: textAt(event, 'Recipient') || textAt(event, 'Email'),
+      tag: textAt(
+        metadata.find(([key]) => key.toLowerCase() === DELIVERY_TAG),
+        '1',
+      ),
+      vendorId: textAt(event, 'MessageID'),
+      diagnostic: textAt(event, 'Details') || textAt(event, 'Description'),
+    });
+  };
+}

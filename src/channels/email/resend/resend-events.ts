@@ -1,0 +1,67 @@
+import { Webhook } from 'standardwebhooks';
+import type { Receipt } from '../../../notification/capabilities.js';
+import type { ReceiptReader } from '../../vendor.js';
+import { headerAt, listAt, textAt, valueAt } from '../api/json.js';
+import { receiptsOf, type Outcome } from '../api/mail-event.js';
+import { DELIVERY_TAG } from '../delivery-tag.js';
+import { DELIVERY_HEADER, type ResendOptions } from './resend.vendor.js';
+
+const OUTCOMES = new Map<string, Outcome>([
+  ['email.sent', 'sent'],
+  ['email.delivery_delayed', 'sent'],
+  ['email.delivered', 'delivered'],
+  ['email.bounced', 'soft'],
+  ['email.complained', 'complaint'],
+  ['email.suppressed', 'dropped'],
+  ['email.failed', 'dropped'],
+]);
+
+export function resendEvents({ webhookSecret = '' }: ResendOptions): ReceiptReader {
+  const webhook = new Webhook(webhookSecret);
+  return ({ headers, body }) => {
+    // Svix signs as Standard Webhooks does, under names of its own.
+    const renamed = ['id', 'timestamp', 'signature'].map((name) => [
+      `webhook-${name}`,
+      String(headers[`svix-${name}`] ?? ''),
+    ]);
+    let event: unknown;
+    try {
+      event = webhook.verify(body, Object.fromEntries(renamed) as Record<string, string>);
+    } catch {
+      return undefined;
+    }
+    return receiptsIn(textAt(event, 'type'), valueAt(event, 'data'));
+  };
+}
+
+function receiptsIn(type: string, data: unknown): Receipt[] {
+  const outcome = outcomeOf(type, data);
+  const recipients = listAt(data, 'to').map(String);
+  // Each outcome now has its own event. One that names several does not say whose it is.
+  if (recipients.length > 1 && outcome !== 'sent' && outcome !== 'dropped') return [];
+  const words = [
+    'bounce.diagnosticCode.0',
+    'bounce.message',
+    'suppressed.message',
+    'failed.reason',
+  ];
+  return recipients.flatMap((recipient) =>
+    receiptsOf('resend', {
+      outcome,
+      recipient,
+      tag:
+        textAt(data, `tags.${DELIVERY_TAG}`) ||
+        headerAt(data, 'tags', DELIVERY_TAG) ||
+        headerAt(data, 'headers', DELIVERY_HEADER),
+      messageId: textAt(data, 'message_id'),
+      vendorId: textAt(data, 'email_id'),
+      diagnostic: words.map((path) => textAt(data, path)).find(Boolean),
+    }),
+  );
+}
+
+function outcomeOf(type: string, data: unknown): Outcome | undefined {
+  if (type !== 'email.bounced' || textAt(data, 'bounce.type') !== 'Permanent')
+    return OUTCOMES.get(type);
+  return textAt(data, 'bounce.subType').includes('Suppress') ? 'dropped' : 'hard';
+}

@@ -1,0 +1,99 @@
+import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
+import type { Answer } from '../../http/exchange.js';
+import type { VendorContext } from '../../vendor.js';
+import { ApiProvider, type ApiFacts, type ApiRequest } from '../api/api.provider.js';
+import { copiesOf, textOf, unlessEmpty } from '../api/fields.js';
+import { textAt } from '../api/json.js';
+import { DELIVERY_TAG, taggable } from '../delivery-tag.js';
+import type { Email } from '../email.js';
+import { formatMailbox } from '../mailbox.js';
+import type { ResendOptions } from './resend.vendor.js';
+
+const FACTS: ApiFacts = {
+  title: 'Resend',
+  settings: { login: 'RESEND_API_KEY', place: 'RESEND_BASE_URL' },
+  ownHeaders: /^x-(resend-|ses-|notify-delivery$)/i,
+  faults: [
+    ['login', /^4.. (missing|invalid)_api_key|api key is invalid/],
+    ['quota', /^4.. (daily|monthly)_quota_exceeded/],
+    // The first request with this key is still under way, or was taken with another body.
+    ['unsure', /^409 /],
+    ['reach', /only send testing emails/],
+    [
+      'sender',
+      /^4.. invalid_from_address|invalid `from`|domain is not verified|not authorized to send emails from/,
+    ],
+    ['doubt', /^4.. invalid_attachment|non-ascii|too (large|many)|exceed/],
+    ['message', /^4(00|22) (validation_error|missing_required_field|invalid_parameter)/],
+  ],
+};
+
+export class ResendProvider extends ApiProvider {
+  private readonly apiKey: string;
+  private readonly baseUrl: string;
+
+  constructor(
+    { apiKey = '', baseUrl = 'https://api.resend.com' }: ResendOptions,
+    context: VendorContext,
+  ) {
+    super(FACTS, context);
+    this.apiKey = apiKey;
+    this.baseUrl = baseUrl;
+  }
+
+  async verify(): Promise<string> {
+    const answer = await this.ask({ url: `${this.baseUrl}/domains` });
+    if (textAt(answer.json, 'name') === 'restricted_api_key') {
+      return 'Resend accepted the key, which may only send';
+    }
+    if (answer.status !== 200) throw this.failure(answer);
+    return 'Resend accepted the key';
+  }
+
+  protected get secrets(): string[] {
+    return [this.apiKey];
+  }
+
+  protected request(email: Email, { deliveryId, resends }: SendOptions): ApiRequest {
+    const id = taggable(deliveryId);
+    const { cc, bcc } = copiesOf(email);
+    const attachments = email.attachments.map(({ filename, content, contentType, cid }) => ({
+      filename,
+      content,
+      content_type: contentType,
+      content_id: cid,
+    }));
+    const mail = {
+      from: formatMailbox(email.from),
+      to: [formatMailbox(email.to)],
+      cc: unlessEmpty(cc.map(formatMailbox)),
+      bcc: unlessEmpty(bcc.map(formatMailbox)),
+      reply_to: email.replyTo && formatMailbox(email.replyTo),
+      subject: email.subject,
+      text: textOf(email),
+      html: email.html,
+      headers: email.headers,
+      attachments: unlessEmpty(attachments),
+      tags: id && [{ name: DELIVERY_TAG, value: id }],
+    };
+    return {
+      url: `${this.baseUrl}/emails`,
+      // A retry by hand is meant to go out again, so it needs a key of its own.
+      headers: id ? { 'idempotency-key': resends ? `${id}/${resends}` : id } : {},
+      body: JSON.stringify(mail),
+    };
+  }
+
+  protected authorize({ headers }: ApiRequest) {
+    return { ...headers, authorization: `Bearer ${this.apiKey}` };
+  }
+
+  protected accepted({ json }: Answer): SendResult | undefined {
+    const providerMessageId = textAt(json, 'id');
+    return providerMessageId ? { providerMessageId } : undefined;
+  }
+
+  protected refusal({ json }: Answer) {
+    return { reply: `${textAt(json, 'name')} ${textAt(json, 'message')}` };
+  }
+}

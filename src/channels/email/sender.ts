@@ -1,0 +1,21 @@
+import { optionError } from '../option-error.js';
+import { readMailbox, type Mailbox } from './mailbox.js';
+import type { Relay } from './smtp/relay.js';
+
+const LOCAL_SENDER: Mailbox = { name: 'nest-notify', address: 'notify@localhost' };
+
+/** The one given, else a relay's login. A made-up one will do only if no mail leaves the machine. */
+export function senderOf(
+  from: string | undefined,
+  line: { name: string }[],
+  relays: Relay[],
+): Mailbox {
+  const used = line.map(({ name }) => relays.find((relay) => relay.name === name));
+  const sender = from
+    ? readMailbox(from)
+    : (used.map((relay) => readMailbox(relay?.auth?.user)).find(Boolean) ??
+      (used.every((relay) => relay?.loopback) ? LOCAL_SENDER : undefined));
+  if (sender) return sender;
+  const problem = 'must be one address, such as "Shop <hello@example.com>"';
+  throw optionError('email.from', 'EMAIL_FROM', problem);
+}

@@ -1,0 +1,106 @@
+import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
+import type { Answer } from '../../http/exchange.js';
+import type { VendorContext } from '../../vendor.js';
+import { ApiProvider, type ApiFacts, type ApiRequest } from '../api/api.provider.js';
+import { copiesOf, textOf, unlessEmpty } from '../api/fields.js';
+import { listAt, textAt } from '../api/json.js';
+import { refused } from '../api/refusal.js';
+import type { CheckedAttachment } from '../attachments.js';
+import { DELIVERY_TAG, taggable } from '../delivery-tag.js';
+import type { Email } from '../email.js';
+import type { Mailbox } from '../mailbox.js';
+import { messageIdOf } from '../mime.js';
+import type { SendGridOptions } from './sendgrid.vendor.js';
+
+const FACTS: ApiFacts = {
+  title: 'SendGrid',
+  settings: { login: 'SENDGRID_API_KEY', place: 'SENDGRID_BASE_URL' },
+  ownHeaders: /^x-sg-/i,
+  faults: [
+    ['quota', /credits exceeded|exceeded your messaging limits/],
+    ['sender', /sender identity|^400 from\b/],
+    ['doubt', /^400 attachments\b/],
+    ['message', /^400 (personalizations|subject|content|reply_to|headers)\b/],
+  ],
+};
+
+export class SendGridProvider extends ApiProvider {
+  private readonly apiKey: string;
+  private readonly baseUrl: string;
+
+  constructor(
+    { apiKey = '', baseUrl = 'https://api.sendgrid.com' }: SendGridOptions,
+    context: VendorContext,
+  ) {
+    super(FACTS, context);
+    this.apiKey = apiKey;
+    this.baseUrl = baseUrl;
+  }
+
+  async verify(): Promise<string> {
+    const answer = await this.ask({ url: `${this.baseUrl}/v3/scopes` });
+    if (answer.status !== 200) throw this.failure(answer);
+    if (listAt(answer.json, 'scopes').includes('mail.send')) return 'SendGrid accepted the key';
+    throw refused(FACTS.title, 'account', 'SENDGRID_API_KEY lacks the Mail Send permission');
+  }
+
+  protected get secrets(): string[] {
+    return [this.apiKey];
+  }
+
+  protected request(email: Email, { deliveryId }: SendOptions): ApiRequest {
+    const id = taggable(deliveryId);
+    const { cc, bcc } = copiesOf(email);
+    const personalization = {
+      to: [contact(email.to)],
+      cc: unlessEmpty(cc.map(contact)),
+      bcc: unlessEmpty(bcc.map(contact)),
+      custom_args: id && { [DELIVERY_TAG]: id },
+    };
+    const mail = {
+      personalizations: [personalization],
+      from: contact(email.from),
+      reply_to: email.replyTo && contact(email.replyTo),
+      subject: email.subject,
+      // It insists on this order.
+      content: [
+        { type: 'text/plain', value: textOf(email) },
+        { type: 'text/html', value: email.html },
+      ].filter(({ value }) => value),
+      headers: { ...email.headers, 'Message-ID': messageIdOf(email, deliveryId) },
+      attachments: unlessEmpty(email.attachments.map(file)),
+    };
+    return { url: `${this.baseUrl}/v3/mail/send`, body: JSON.stringify(mail) };
+  }
+
+  protected authorize({ headers }: ApiRequest) {
+    return { ...headers, authorization: `Bearer ${this.apiKey}` };
+  }
+
+  protected accepted({ status, headers }: Answer): SendResult | undefined {
+    const providerMessageId = textAt(headers, 'x-message-id') || undefined;
+    return status === 202 || providerMessageId ? { providerMessageId } : undefined;
+  }
+
+  protected refusal({ json }: Answer) {
+    const errors = listAt(json, 'errors').map((error) =>
+      `${textAt(error, 'field')} ${textAt(error, 'message')}`.trim(),
+    );
+    return { reply: errors.join(' ') };
+  }
+}
+
+function contact({ name, address }: Mailbox) {
+  return { email: address, name: name || undefined };
+}
+
+/** It refuses a semicolon in a file's name or type, and so a type's parameters. */
+function file({ filename, contentType, content, cid }: CheckedAttachment) {
+  return {
+    content,
+    filename: filename.replaceAll(';', '_'),
+    type: contentType.replace(/ *;.*/, ''),
+    disposition: cid ? 'inline' : 'attachment',
+    content_id: cid,
+  };
+}

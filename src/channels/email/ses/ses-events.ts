@@ -1,0 +1,60 @@
+import type { Receipt } from '../../../notification/capabilities.js';
+import type { ReceiptReader } from '../../vendor.js';
+import { headerAt, listAt, parseJson, textAt } from '../api/json.js';
+import { receiptsOf, type Outcome } from '../api/mail-event.js';
+import { DELIVERY_TAG } from '../delivery-tag.js';
+import type { SesOptions } from './ses.vendor.js';
+import { SnsTopics } from './sns.js';
+
+/** For each type of event: where its recipients stand, and what became of the mail. */
+const EVENTS = new Map<
+  string,
+  [recipients: string, outcome: (event: unknown) => Outcome | undefined]
+>([
+  ['Send', ['mail.destination', () => 'sent']],
+  ['DeliveryDelay', ['deliveryDelay.delayedRecipients', () => 'sent']],
+  ['Delivery', ['delivery.recipients', () => 'delivered']],
+  ['Reject', ['mail.destination', () => 'dropped']],
+  ['Bounce', ['bounce.bouncedRecipients', bounceOutcome]],
+  ['Complaint', ['complaint.complainedRecipients', complaintOutcome]],
+]);
+
+export function sesEvents({ topicArn = [], baseUrl }: SesOptions): ReceiptReader {
+  const topics = new SnsTopics([topicArn].flat(), baseUrl);
+  return async ({ body }) => {
+    const message = parseJson(body);
+    if (!(await topics.signed(message))) return undefined;
+    const type = textAt(message, 'Type');
+    if (type === 'SubscriptionConfirmation')
+      return (await topics.confirm(message)) ? [] : undefined;
+    return type === 'Notification' ? receiptsIn(parseJson(textAt(message, 'Message'))) : [];
+  };
+}
+
+/** A configuration set publishes an `eventType`, and an identity a `notificationType`. */
+function receiptsIn(event: unknown): Receipt[] {
+  const known = EVENTS.get(textAt(event, 'eventType') || textAt(event, 'notificationType'));
+  if (!known) return [];
+  const [recipients, outcomeOf] = known;
+  return listAt(event, recipients).flatMap((recipient) =>
+    receiptsOf('ses', {
+      outcome: outcomeOf(event),
+      recipient: typeof recipient === 'string' ? recipient : textAt(recipient, 'emailAddress'),
+      tag: textAt(event, `mail.tags.${DELIVERY_TAG}.0`),
+      messageId: headerAt(event, 'mail.headers', 'Message-ID'),
+      vendorId: textAt(event, 'mail.messageId'),
+      status: textAt(recipient, 'status'),
+      diagnostic: textAt(recipient, 'diagnosticCode') || textAt(event, 'reject.reason'),
+    }),
+  );
+}
+
+function bounceOutcome(event: unknown): Outcome {
+  if (textAt(event, 'bounce.bounceSubType').includes('Suppress')) return 'dropped';
+  return textAt(event, 'bounce.bounceType') === 'Permanent' ? 'hard' : 'soft';
+}
+
+function complaintOutcome(event: unknown): Outcome | undefined {
+  if (textAt(event, 'complaint.complaintSubType').includes('Suppress')) return 'dropped';
+  return textAt(event, 'complaint.complaintFeedbackType') === 'not-spam' ? undefined : 'complaint';
+}

@@ -1,0 +1,128 @@
+import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
+import { addressKey } from '../../../notification/user.js';
+import type { Answer } from '../../http/exchange.js';
+import type { VendorContext } from '../../vendor.js';
+import { ApiProvider, type ApiFacts, type ApiRequest } from '../api/api.provider.js';
+import { copiesOf, unlessEmpty } from '../api/fields.js';
+import { textAt, valueAt } from '../api/json.js';
+import { refused, type Refusal } from '../api/refusal.js';
+import { DELIVERY_TAG, taggable } from '../delivery-tag.js';
+import type { Email } from '../email.js';
+import { encodeHeader } from '../header-encoding.js';
+import type { Mailbox } from '../mailbox.js';
+import { composeMime, envelopeOf, messageIdOf } from '../mime.js';
+import { AwsSigner } from './aws.js';
+import { awsOrigin } from './endpoint.js';
+import type { SesOptions } from './ses.vendor.js';
+
+const FACTS: ApiFacts = {
+  title: 'Amazon SES',
+  settings: {
+    login: 'the AWS credentials, SES_REGION and the clock',
+    place: 'SES_CONFIGURATION_SET and SES_REGION',
+  },
+  ownHeaders: /^x-ses-/i,
+  faults: [
+    ['quota', /daily .{0,20}quota/],
+    ['rate', /^... (toomanyrequests|throttl)/],
+    [
+      'login',
+      /^... (unrecognizedclient|invalidclienttoken|expiredtoken|missingauthentication|\w*signature)/,
+    ],
+    ['sender', /^... mailfromdomainnotverified|not verified|not authorized to perform.*identity\//],
+    [
+      'account',
+      /^... (accountsuspended|sendingpaused|limitexceeded|accessdenied)|configuration set/,
+    ],
+    ['account', /sending (is )?(paused|suspended)/],
+    ['doubt', /too (large|long)|exceeds|illegal file/],
+    ['message', /^400 (badrequest|messagerejected)/],
+  ],
+};
+
+export class SesProvider extends ApiProvider {
+  private readonly signer: AwsSigner;
+  private readonly baseUrl: string;
+
+  constructor(
+    private readonly options: SesOptions,
+    context: VendorContext,
+  ) {
+    super(FACTS, context);
+    const { region = '', baseUrl = awsOrigin('email', region) } = options;
+    this.signer = new AwsSigner(region);
+    this.baseUrl = baseUrl;
+  }
+
+  async verify(): Promise<string> {
+    const answer = await this.ask({ url: `${this.baseUrl}/v2/email/account` });
+    const accepted = 'Amazon SES accepted the credentials';
+    if (errorNameOf(answer).startsWith('AccessDenied')) {
+      return `${accepted}, which may not read the account (ses:GetAccount)`;
+    }
+    if (answer.status !== 200) throw this.failure(answer);
+    if (valueAt(answer.json, 'SendingEnabled') === false) {
+      throw refused(FACTS.title, 'account', 'sending is paused in this region');
+    }
+    return valueAt(answer.json, 'ProductionAccessEnabled') === false
+      ? `${accepted}. The account is in its sandbox, and reaches only verified addresses`
+      : accepted;
+  }
+
+  protected get secrets(): string[] {
+    return this.signer.secrets;
+  }
+
+  protected async request(email: Email, { deliveryId }: SendOptions): Promise<ApiRequest> {
+    const { from, to } = envelopeOf(email);
+    const foreign = [from, ...to].find((address) => /[^ -~]/.test(address));
+    if (foreign)
+      throw refused(
+        FACTS.title,
+        'doubt',
+        `it takes no address like ${foreign}, which is not ASCII`,
+      );
+
+    const id = taggable(deliveryId);
+    const { cc, bcc } = copiesOf(email);
+    const addresses = (some: Mailbox[]) => unlessEmpty(some.map(({ address }) => address));
+    const mime = await composeMime(email, messageIdOf(email, deliveryId));
+    const mail = {
+      // With its name, as this may take the place of the From header.
+      FromEmailAddress: encodeHeader('From', [email.from]).replaceAll('\r\n', ''),
+      Destination: {
+        ToAddresses: [email.to.address],
+        CcAddresses: addresses(cc),
+        BccAddresses: addresses(bcc),
+      },
+      Content: { Raw: { Data: mime.toString('base64') } },
+      EmailTags: id && [{ Name: DELIVERY_TAG, Value: id }],
+      ConfigurationSetName: this.options.configurationSet,
+    };
+    return { url: `${this.baseUrl}/v2/email/outbound-emails`, body: JSON.stringify(mail) };
+  }
+
+  protected authorize(request: ApiRequest, signal?: AbortSignal) {
+    return this.signer.sign(request, signal);
+  }
+
+  protected accepted({ json }: Answer): SendResult | undefined {
+    const providerMessageId = textAt(json, 'MessageId');
+    return providerMessageId ? { providerMessageId } : undefined;
+  }
+
+  /** In its sandbox, SES refuses a recipient in the words that it uses for a sender. */
+  protected refusal(answer: Answer, email?: Email): Omit<Refusal, 'status'> {
+    const words = textAt(answer.json, 'message') || textAt(answer.json, 'Message');
+    const reply = `${errorNameOf(answer)} ${words}`;
+    const named = /identities failed the check.*?:(.*@.*)/is.exec(words)?.[1]?.toLowerCase();
+    const isRecipient = email && named && !named.includes(addressKey(email.from.address));
+    return isRecipient ? { reply, fault: 'reach' } : { reply };
+  }
+}
+
+/** It comes as `Name:a-link` in a header, or as `a.namespace#Name` in the body. */
+function errorNameOf({ headers, json }: Answer): string {
+  const given = textAt(headers, 'x-amzn-errortype') || textAt(json, '__type');
+  return given.replace(/:.*/s, '').replace(/.*#/s, '');
+}

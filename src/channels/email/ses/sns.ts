@@ -1,0 +1,101 @@
+// Amazon SNS posts to anyone, for anyone's topic, and signs with a certificate that the message names.
+import { verify, X509Certificate, type KeyObject } from 'node:crypto';
+import { SendError } from '../../../notification/errors.js';
+import { SIDE_REQUEST_TIMEOUT_MS } from '../../http/exchange.js';
+import { textAt, valueAt } from '../api/json.js';
+import { awsOrigin } from './endpoint.js';
+
+const NOTIFICATION = ['Message', 'MessageId', 'Subject', 'Timestamp', 'TopicArn', 'Type'];
+const CONFIRMATION = [
+  'Message',
+  'MessageId',
+  'SubscribeURL',
+  'Timestamp',
+  'Token',
+  'TopicArn',
+  'Type',
+];
+const HASHES = new Map([
+  ['1', 'sha1'],
+  ['2', 'sha256'],
+]);
+const CERTIFICATE_PATH = /^\/SimpleNotificationService-[\da-f]+\.pem$/;
+const MAX_CERTIFICATES = 20;
+
+export class SnsTopics {
+  private readonly keys = new Map<string, KeyObject>();
+
+  /** `standIn` is the address of an emulator, which is trusted as AWS is. */
+  constructor(
+    private readonly arns: string[],
+    private readonly standIn?: string,
+  ) {}
+
+  /** Whether SNS sent this, for one of our topics. Throws a `SendError` if it cannot tell just now. */
+  async signed(message: unknown): Promise<boolean> {
+    const hash = HASHES.get(textAt(message, 'SignatureVersion'));
+    const url = this.trustedUrl(message, 'SigningCertURL');
+    if (!hash || !url || url.search) return false;
+    if (!this.isStandIn(url) && !CERTIFICATE_PATH.test(url.pathname)) return false;
+
+    const text = (textAt(message, 'Type') === 'Notification' ? NOTIFICATION : CONFIRMATION)
+      .filter((name) => typeof valueAt(message, name) === 'string')
+      .map((name) => `${name}\n${textAt(message, name)}\n`)
+      .join('');
+    const key = await this.keyAt(url);
+    const signature = Buffer.from(textAt(message, 'Signature'), 'base64');
+    return key !== undefined && verify(hash, Buffer.from(text), key, signature);
+  }
+
+  /** Answers a signed `SubscriptionConfirmation`. Resolves with `false` if it points elsewhere. */
+  async confirm(message: unknown): Promise<boolean> {
+    const url = this.trustedUrl(message, 'SubscribeURL');
+    if (url && (await read(url)) === undefined) throw unreachable();
+    return url !== undefined;
+  }
+
+  /** Only the exact host will do: a pattern would also fit an S3 bucket named "sns". */
+  private trustedUrl(message: unknown, field: string): URL | undefined {
+    const [arn, text] = [textAt(message, 'TopicArn'), textAt(message, field)];
+    if (!this.arns.includes(arn) || !URL.canParse(text)) return undefined;
+    const url = new URL(text);
+    const isAws = url.origin === awsOrigin('sns', arn.split(':')[3] ?? '');
+    return (isAws || this.isStandIn(url)) && !url.username && !url.password ? url : undefined;
+  }
+
+  private isStandIn({ origin }: URL): boolean {
+    return this.standIn !== undefined && origin === new URL(this.standIn).origin;
+  }
+
+  private async keyAt({ origin, pathname }: URL): Promise<KeyObject | undefined> {
+    const address = origin + pathname;
+    if (this.keys.has(address)) return this.keys.get(address);
+    const pem = await read(new URL(address));
+    if (!pem?.includes('-----BEGIN CERTIFICATE-----')) return undefined;
+    const { publicKey } = new X509Certificate(pem);
+    if (this.keys.size >= MAX_CERTIFICATES) this.keys.clear();
+    this.keys.set(address, publicKey);
+    return publicKey;
+  }
+}
+
+/** Nothing, if the page is refused or has moved. */
+async function read(url: URL): Promise<string | undefined> {
+  try {
+    const signal = AbortSignal.timeout(SIDE_REQUEST_TIMEOUT_MS);
+    const response = await fetch(url, { redirect: 'manual', signal });
+    const text = await response.text();
+    if (response.status < 500) return response.ok ? text : undefined;
+  } catch {
+    // As after a 5xx, SNS is asked to send the message again.
+  }
+  throw unreachable();
+}
+
+function unreachable(): SendError {
+  return new SendError(
+    'retryable',
+    'provider_unavailable',
+    'Amazon SNS could not be asked; try again',
+  );
+}

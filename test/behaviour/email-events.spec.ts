@@ -1,0 +1,262 @@
+import { MAIL_APIS } from '../fakes/mail-apis/index.js';
+import { readMime } from '../fakes/mail-apis/server.js';
+import { startSmtpFake } from '../fakes/smtp.js';
+import { ADA, email, outcomesOf, statusesOf } from '../support/api.js';
+import { closing } from '../support/cleanup.js';
+import { gate, inTurn, PUBLIC_URL } from '../support/providers.js';
+import { service } from '../support/service.js';
+import { until } from '../support/until.js';
+
+const HOUR_MS = 3_600_000;
+const CC = 'bo@example.com';
+let people = 0;
+
+/** Someone new, so that the cases of one test can share a service. */
+function toSomeone(extra = {}) {
+  return email({ user: { ...ADA, email: `person${++people}@example.com` }, ...extra });
+}
+
+async function serviceWith(name, env = (_fake) => ({})) {
+  const fake = await closing(MAIL_APIS[name]());
+  const api = await service({
+    EMAIL_FROM: 'shop@example.com',
+    PUBLIC_URL,
+    ...fake.settings,
+    ...fake.hookSettings,
+    ...env(fake),
+  });
+  const post = async ({ body, headers }) =>
+    (await api.post(`/receipts/${name}`, body, headers)).status;
+  return {
+    api,
+    fake,
+    post,
+    report: async (mail, kind, details?) =>
+      expect(await post(fake.event(mail, kind, details))).toBe(200),
+    send: async (request) => ({ ...(await api.send(request)), mail: fake.mails.at(-1) }),
+    held: async (address) => (await api.get(`/suppressions?address=${address}`)).body.items,
+  };
+}
+
+describe.each(Object.keys(MAIL_APIS))('the events of %s', (name) => {
+  it('give the same result in any order, by our id or by theirs', async () => {
+    const { api, send, report, post, fake, held } = await serviceWith(name);
+    for (const [kinds, status, code, tagged] of [
+      ['delayed delivered delayed', 'delivered', undefined, true],
+      ['delivered hard delivered', 'failed', 'hard_bounce', true],
+      ['soft hard hard delivered', 'failed', 'hard_bounce', false],
+      ['soft delayed soft', 'failed', 'soft_bounce', true],
+      ['soft delivered soft', 'delivered', undefined, false],
+    ]) {
+      const { id, mail } = await send(toSomeone());
+      for (const kind of kinds.split(' ')) await report(mail, kind, { tagged });
+      const [delivery] = (await api.read(id)).deliveries;
+      const suppressed = (await held(delivery.to)).length > 0;
+      expect([kinds, delivery.status, delivery.error?.code, suppressed]).toEqual([
+        kinds,
+        status,
+        code,
+        code === 'hard_bounce',
+      ]);
+    }
+
+    const { id, mail } = await send(toSomeone());
+    await report({ ...mail, id: 'another-programs' }, 'hard', { tagged: false });
+    expect(await post({ body: fake.event(mail, 'hard').body.replace(/ignature":"/g, '$&0') })).toBe(
+      403,
+    );
+    expect([(await api.read(id)).status, await held(mail.to[0].address)]).toEqual(['sent', []]);
+  });
+});
+
+it('each vendor finds a mail that reached it through a relay', async () => {
+  const smtp = await closing(startSmtpFake());
+  const fakes = await Promise.all(Object.values(MAIL_APIS).map((start) => closing(start())));
+  const api = await service(
+    Object.assign({}, smtp.settings, ...fakes.map((it) => it.hookSettings)),
+  );
+
+  for (const [at, fake] of fakes.entries()) {
+    const { id } = await api.send(email({ fallback: 'sms' }));
+    const mail = await readMime(Buffer.from(smtp.mails[at].raw), []);
+    const tags = fake.tagsInRelayed(mail.headers);
+    const { body, headers } = fake.event(
+      { ...mail, id: 'not-the-relays', relayed: true, tags },
+      'soft',
+    );
+
+    await api.post(`/receipts/${fake.settings.EMAIL_PROVIDERS}`, body, headers);
+
+    expect(statusesOf(await api.ended(id))).toEqual(['email failed', 'sms sent']);
+  }
+});
+
+it('a hard bounce starts the fallback even after delivered, and suppresses once', async () => {
+  const { api, send, report, held } = await serviceWith('postmark');
+  const { id, mail } = await send(email({ fallback: 'sms' }));
+  await report(mail, 'delivered');
+  await api.skip(HOUR_MS);
+  expect(statusesOf(await api.read(id))).toEqual(['email delivered']);
+
+  await report(mail, 'hard');
+  expect(statusesOf(await api.ended(id))).toEqual(['email failed', 'sms sent']);
+  expect((await api.send(email())).status).toBe('suppressed');
+
+  await api.delete('/suppressions', { method: 'email', address: ADA.email });
+  await report(mail, 'hard');
+  expect(await held(ADA.email)).toEqual([]);
+});
+
+it('a fallback is dropped after 12 hours, or by a cancel that is otherwise too late', async () => {
+  const { api, send, report } = await serviceWith('postmark');
+  const [old, canceled] = [
+    await send(toSomeone({ fallback: 'sms' })),
+    await send(toSomeone({ fallback: 'sms' })),
+  ];
+  for (const { mail } of [old, canceled]) await report(mail, 'delivered');
+  expect((await api.post(`/notifications/${canceled.id}/cancel`)).status).toBe(409);
+  await report(canceled.mail, 'hard');
+
+  await api.skip(13 * HOUR_MS);
+  await until(
+    async () =>
+      (await api.database.query('select id from notifications where finished_at is null'))
+        .length === 0,
+  );
+  await report(old.mail, 'hard');
+
+  for (const { id } of [old, canceled])
+    expect(statusesOf(await api.read(id))).toEqual(['email failed']);
+});
+
+it('a complaint stops categorised mail for good, and a copy speaks only for itself', async () => {
+  const { api, send, report, held } = await serviceWith('sendgrid');
+  const { id, mail } = await send(email({ message: { text: 'Hi', email: { cc: CC } } }));
+  for (const kind of ['delivered', 'soft', 'hard', 'complaint'])
+    await report(mail, kind, { recipient: CC });
+  expect([(await api.read(id)).status, await held(ADA.email)]).toEqual(['sent', []]);
+  expect((await held(CC)).map(({ reason }) => reason.code)).toEqual(['hard_bounce', 'complained']);
+
+  await report(mail, 'complaint', { recipient: 'Ada@Example.com' });
+  expect((await api.read(id)).status).toBe('sent');
+  await api.skip(20 * 24 * HOUR_MS);
+  expect((await api.send(email({ category: 'news' }))).status).toBe('suppressed');
+  expect((await api.send(email())).status).toBe('sent');
+});
+
+it('fallbackAfterSeconds waits only where a receipt will come', async () => {
+  const smtp = await closing(startSmtpFake());
+  const { api, fake, send, report } = await serviceWith('resend', () => ({
+    ...smtp.settings,
+    EMAIL_PROVIDERS: 'resend,smtp',
+  }));
+  const request = () => toSomeone({ fallback: 'sms', fallbackAfterSeconds: 60 });
+  const confirmed = await send(request());
+  await report(confirmed.mail, 'delivered');
+  const silent = await send(request());
+  fake.behave = inTurn({ status: 413 });
+  const relayed = await send(request());
+  const deaf = await api.restart({ RESEND_WEBHOOK_SECRET: '' });
+  const unheard = await deaf.send(request());
+
+  await deaf.skip(61_000);
+  await deaf.reaches(silent.id, ({ deliveries }) => deliveries.length === 2);
+
+  expect(outcomesOf(relayed.deliveries[0])).toEqual(['resend rejected', 'smtp sent']);
+  for (const { id } of [confirmed, relayed, unheard])
+    expect((await deaf.read(id)).deliveries).toHaveLength(1);
+});
+
+it('an event that beats the answer counts by our id, and is asked for again by theirs', async () => {
+  const { api, fake, post, report } = await serviceWith('postmark');
+  const answer = gate();
+  let mail;
+  fake.behave = (taken) => ((mail = taken), answer.hold());
+  const { id } = await api.accept(email({ fallback: 'sms' }));
+  await until(() => mail);
+
+  expect(await post(fake.event(mail, 'delivered', { tagged: false }))).toBe(503);
+  await report(mail, 'delivered');
+  answer.open('reset-after-keep');
+  await api.reaches(id, ({ deliveries }) => deliveries[0].attempts.length > 0);
+  await report(mail, 'hard', { tagged: false });
+
+  expect([...statusesOf(await api.ended(id)), fake.mails.length]).toEqual([
+    'email failed',
+    'sms sent',
+    1,
+  ]);
+});
+
+it('a retry by hand goes out again, and the old bounce does not fail it', async () => {
+  const { api, fake, send, report } = await serviceWith('resend');
+  const { id, mail } = await send(email());
+  await report(mail, 'soft');
+  await api.post(`/notifications/${id}/retry`);
+  await api.ended(id);
+  await report(mail, 'soft');
+  expect([(await api.read(id)).status, fake.mails.length]).toEqual(['sent', 2]);
+});
+
+it("Mailgun's token counts once, also after a restart", async () => {
+  const { api, fake, send, post } = await serviceWith('mailgun');
+  const { id, mail } = await send(email());
+  const opened = fake.event(mail, 'opened');
+  expect(await post(opened)).toBe(200);
+
+  const again = await api.restart();
+  const bounce = {
+    ...JSON.parse(fake.event(mail, 'hard').body),
+    signature: JSON.parse(opened.body).signature,
+  };
+  expect((await again.post('/receipts/mailgun', bounce)).status).toBe(200);
+  expect((await again.read(id)).status).toBe('sent');
+
+  await again.skip(8 * 24 * HOUR_MS);
+  await until(
+    async () => (await again.database.query('select token from receipt_tokens')).length === 0,
+  );
+  expect((await again.post('/receipts/mailgun', bounce)).status).toBe(403);
+});
+
+it("SendGrid's batch may hold others' events, a bounce with no id, and an erased user's", async () => {
+  const { api, fake, send, post, held } = await serviceWith('sendgrid');
+  const [earlier, latest] = [await send(email()), await send(email())];
+  const erased = await send(email({ user: { id: 'bo', email: CC } }));
+  await api.delete('/users/bo');
+  const others = Array.from({ length: 200 }, (_, at) => ({
+    event: 'delivered',
+    email: `other${at}@example.com`,
+    sg_message_id: `other${at}.0`,
+    padding: 'x'.repeat(3000),
+  }));
+  const bounces = [{ email: ADA.email }, { email: CC, ...erased.mail.tags }].map((about) => ({
+    event: 'bounce',
+    status: '5.1.1',
+    ...about,
+  }));
+
+  expect(
+    await post(
+      fake.signed([
+        null,
+        { event: 'bounce', email: ADA.email, notify_delivery: 'a\0-0' },
+        ...others,
+        ...bounces,
+      ]),
+    ),
+  ).toBe(200);
+
+  expect([(await api.read(earlier.id)).status, (await api.read(latest.id)).status]).toEqual([
+    'sent',
+    'failed',
+  ]);
+  expect(await held(CC)).toEqual([]);
+});
+
+it('SNS is asked to try again while its certificate cannot be fetched', async () => {
+  const { fake, send, post } = await serviceWith('ses');
+  const { mail } = await send(email());
+  await fake.close();
+  expect(await post(fake.event(mail, 'delivered'))).toBe(503);
+});
