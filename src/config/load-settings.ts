@@ -99,6 +99,7 @@ function readDelivery(
     retryBaseMs: reader.get('RETRY_BASE_MS'),
     retryMaxAttempts: reader.get('RETRY_MAX_ATTEMPTS'),
     sendTimeoutMs: reader.get('SEND_TIMEOUT_MS'),
+    smsPerNumberPerHour: reader.get('SMS_MAX_PER_NUMBER_PER_HOUR'),
     concurrency: {
       email: reader.get('EMAIL_CONCURRENCY') ?? connections,
       sms: reader.get('SMS_CONCURRENCY'),

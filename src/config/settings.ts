@@ -27,6 +27,7 @@ export interface DeliverySettings {
   concurrency: Record<string, number> & { '*': number };
   /** Sends a second across all replicas, by provider name. */
   rates: Record<string, number>;
+  smsPerNumberPerHour?: number;
 }
 
 /** How the pages for recipients look. */

@@ -58,6 +58,8 @@ export interface Delivery extends Target {
   job?: JobRef;
   /** Set while a worker may be talking to a provider. */
   claimedAt?: number;
+  /** It has counted against the hourly cap of its number. */
+  counted?: boolean;
   /** Failed tries since it was accepted or last retried by hand. */
   tries: number;
   attempts: Attempt[];

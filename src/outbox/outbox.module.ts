@@ -19,6 +19,7 @@ import { Courier } from './dispatch/courier.js';
 import { DirectSends } from './dispatch/direct-sends.js';
 import { Dispatcher } from './dispatch/dispatcher.js';
 import { SendPolicy } from './send-policy.js';
+import { NumberCap } from './dispatch/number-cap.js';
 import { Pacer } from './dispatch/pacer.js';
 import { TimerWorker } from './dispatch/timer.worker.js';
 import { JobSweep } from './job-sweep.js';
@@ -69,6 +70,7 @@ const EXPORTED = [
     SandboxGuard,
     SendPolicy,
     SuppressedCopies,
+    NumberCap,
     Pacer,
     Throttles,
     TimerWorker,

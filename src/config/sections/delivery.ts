@@ -35,6 +35,6 @@ export const DELIVERY = {
   PLUGIN_CONCURRENCY: {
     format: formats.count,
     default: '16',
-    help: 'Sends in flight per process through a strategy of your own',
+    help: 'Sends in flight per process through a chat webhook or bot, or a strategy of your own',
   },
 } satisfies Definitions;

@@ -14,4 +14,8 @@ export const SMS = {
     format: formats.listOf(formats.country),
     help: 'The countries, such as `US,CA`, that may be sent to. Unset, all',
   },
+  SMS_MAX_PER_NUMBER_PER_HOUR: {
+    format: formats.integer(1, 10_000),
+    help: 'The most texts to one number in any hour, across all replicas; the rest are suppressed. Unset, no limit',
+  },
 } satisfies Definitions;

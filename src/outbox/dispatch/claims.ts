@@ -19,6 +19,7 @@ import {
 import { advance, restartFallbackClock } from '../rules/notification-rules.js';
 import { SendPolicy, type Candidate, type SendRules } from '../send-policy.js';
 import { DirectSends } from './direct-sends.js';
+import { NumberCap, type Admit } from './number-cap.js';
 
 export interface Claim extends Candidate {
   content?: Content;
@@ -43,6 +44,7 @@ export class Claims {
     private readonly database: Database,
     private readonly ledger: Ledger,
     private readonly policy: SendPolicy,
+    private readonly numberCap: NumberCap,
     private readonly directSends: DirectSends,
     private readonly notifications: NotificationRepository,
     private readonly suppressions: SuppressionService,
@@ -65,8 +67,11 @@ export class Claims {
         trx,
         candidates.filter((candidate) => candidate !== undefined),
       );
-      const claimed = candidates.map((each) =>
-        each && this.tryClaim(each, rules, now) ? each : undefined,
+      const deliveries = candidates.flatMap((each) => each?.delivery ?? []);
+      const claimed = await this.numberCap.guard(trx, deliveries, now, (admit) =>
+        candidates.map((each) =>
+          each && this.tryClaim(each, rules, admit, now) ? each : undefined,
+        ),
       );
       await this.directSends.finish(
         trx,
@@ -81,7 +86,7 @@ export class Claims {
     return claims.map((each) => each && { content: contents.get(each.notification.id), ...each });
   }
 
-  private tryClaim(candidate: Candidate, rules: SendRules, now: number): boolean {
+  private tryClaim(candidate: Candidate, rules: SendRules, admit: Admit, now: number): boolean {
     const { notification, delivery } = candidate;
     if (delivery.claimedAt !== undefined) {
       // Within its lease another worker may still be sending, and the job stays in the queue.
@@ -97,8 +102,9 @@ export class Claims {
       return false;
     }
 
-    const objection = rules.objection(candidate);
     const allowedFrom = rules.allowedFrom(candidate, now);
+    const objection =
+      rules.objection(candidate) ?? (allowedFrom > now ? undefined : admit(delivery));
     if (objection) {
       end(delivery, 'suppressed', objection, now);
     } else if (allowedFrom > now) {
