@@ -4,6 +4,7 @@ import { AuthModule } from './api/auth/auth.module.js';
 import { ProbesModule } from './api/probes.module.js';
 import { TransportModule } from './api/transports/transport.module.js';
 import { BouncesModule } from './bounces/bounces.module.js';
+import { BroadcastsModule } from './broadcasts/broadcasts.module.js';
 import { loadPlugins } from './config/plugins.js';
 import { Settings } from './config/settings.js';
 import { ConsoleModule } from './console/console.module.js';
@@ -44,6 +45,7 @@ export class AppModule {
         core,
         OutboxModule,
         BouncesModule,
+        BroadcastsModule,
         WebhooksModule,
         TelemetryModule,
         AuthModule,

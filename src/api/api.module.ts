@@ -1,11 +1,13 @@
 import { Module } from '@nestjs/common';
 import { BouncesModule } from '../bounces/bounces.module.js';
+import { BroadcastsModule } from '../broadcasts/broadcasts.module.js';
 import { InboxModule } from '../inbox/inbox.module.js';
 import { OutboxModule } from '../outbox/outbox.module.js';
 import { TemplatesModule } from '../templates/templates.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { WebhooksModule } from '../webhooks/webhooks.module.js';
 import { BouncesController } from './controllers/bounces.controller.js';
+import { BroadcastsController } from './controllers/broadcasts.controller.js';
 import { CategoriesController } from './controllers/categories.controller.js';
 import { ImportsController } from './controllers/imports.controller.js';
 import { KeysController } from './controllers/keys.controller.js';
@@ -29,7 +31,15 @@ import { InboxController } from './inbox/inbox.controller.js';
 import { Summaries } from './summaries.js';
 
 @Module({
-  imports: [BouncesModule, InboxModule, OutboxModule, TemplatesModule, UsersModule, WebhooksModule],
+  imports: [
+    BouncesModule,
+    BroadcastsModule,
+    InboxModule,
+    OutboxModule,
+    TemplatesModule,
+    UsersModule,
+    WebhooksModule,
+  ],
   providers: [EventStreams, Summaries],
   controllers: [
     NotifyController,
@@ -41,6 +51,7 @@ import { Summaries } from './summaries.js';
     InboxController,
     InboxPreferencesController,
     TopicsController,
+    BroadcastsController,
     CategoriesController,
     SuppressionsController,
     ImportsController,

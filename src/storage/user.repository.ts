@@ -71,14 +71,20 @@ export class UserRepository implements Cleaner {
 
   /** Oldest first. */
   async devices(userId: string, reader: Reader = this.database): Promise<Device[]> {
+    return (await this.devicesOfAll([userId], reader)).get(userId) ?? [];
+  }
+
+  async devicesOfAll(userIds: string[], reader: Reader = this.database) {
     const rows = await reader.sql
       .selectFrom('devices')
-      .select('device')
-      .where('user_id', '=', userId)
+      .select(['user_id as userId', 'device'])
+      .where(this.database.oneOf('user_id', userIds))
       .orderBy('registered_at')
       .orderBy('address')
       .execute();
-    return rows.map(({ device }) => JSON.parse(device) as Device);
+    const found = new Map(userIds.map((id): [string, Device[]] => [id, []]));
+    for (const { userId, device } of rows) found.get(userId)?.push(JSON.parse(device) as Device);
+    return found;
   }
 
   /** A device that another user had moves to this one. */

@@ -15,6 +15,13 @@ import { recipientsOf } from './recipients.js';
 
 export type StoredUser = Profile & { id: string; devices: Device[] };
 
+export interface Completed {
+  user: User;
+  quietHours?: QuietHours;
+  /** Set if a stored profile was used. */
+  profileId?: string;
+}
+
 /** Stored profiles, so that a caller can name a user by id alone. */
 @Injectable()
 export class UserService {
@@ -32,23 +39,21 @@ export class UserService {
   }
 
   /** The user of a request, with stored details in place of those it left out. */
-  async complete(
-    given: User,
-  ): Promise<{ user: User; quietHours?: QuietHours; profileId?: string }> {
+  async complete(given: User): Promise<Completed> {
     const stored = given.id ? await this.find(given.id) : undefined;
-    if (!stored) return { user: given };
-    const user: User = {
-      id: stored.id,
-      name: given.name ?? stored.name,
-      email: given.email ?? stored.email,
-      phone: given.phone ?? stored.phone,
-      locale: given.locale ?? stored.locale,
-      timeZone: given.timeZone ?? stored.timeZone,
-      devices: given.devices ?? (given.deviceToken ? undefined : stored.devices),
-      deviceToken: given.deviceToken,
-      addresses: { ...stored.addresses, ...given.addresses },
-    };
-    return { user, quietHours: stored.quietHours, profileId: stored.id };
+    return stored ? completed(given, stored) : { user: given };
+  }
+
+  /** Those of these users who are stored, as a request that gave only their id would have them. */
+  async completeAll(ids: string[]): Promise<Map<string, Completed>> {
+    const profiles = await this.users.profiles(ids);
+    const devices = await this.users.devicesOfAll(ids);
+    return new Map(
+      [...profiles].map(([id, profile]) => [
+        id,
+        completed({}, { id, ...profile, devices: devices.get(id) ?? [] }),
+      ]),
+    );
   }
 
   replace(id: string, input: ProfileInput): Promise<StoredUser | undefined> {
@@ -135,4 +140,19 @@ export class UserService {
     }
     return keys;
   }
+}
+
+function completed(given: User, stored: StoredUser): Completed {
+  const user: User = {
+    id: stored.id,
+    name: given.name ?? stored.name,
+    email: given.email ?? stored.email,
+    phone: given.phone ?? stored.phone,
+    locale: given.locale ?? stored.locale,
+    timeZone: given.timeZone ?? stored.timeZone,
+    devices: given.devices ?? (given.deviceToken ? undefined : stored.devices),
+    deviceToken: given.deviceToken,
+    addresses: { ...stored.addresses, ...given.addresses },
+  };
+  return { user, quietHours: stored.quietHours, profileId: stored.id };
 }

@@ -54,6 +54,7 @@ const notifications = [
     message: { text: 'Hi', data: { cart: { n: 2 } }, push: { title: 'Hi', badge: 1, sound: 'a' } },
   },
   { method: 'inbox', user, message: { text: 'Hi', inbox: { title: 'Hi', url: '/a' } } },
+  email({ cancelKey: 7, throttle: { key: 'alerts', limit: 2, windowSeconds: 60 } }),
   { ...templated, method: ['email', 'sms', 'push'] },
   { ...templated, digest: { key: 'comments', windowSeconds: 60 } },
 ];
@@ -78,6 +79,17 @@ const BODIES = {
   'PATCH /inbox/preferences': [{ preferences: { offers: { inbox: true } } }],
   'POST /topics/:topic/members': [{ userIds: ['ada', 'bo'] }],
   'DELETE /topics/:topic/members': [{ userIds: ['bo'] }],
+  'POST /broadcasts': [
+    {
+      ...templated,
+      user: undefined,
+      topic: 'all',
+      exclude: ['bo'],
+      fallback: ['sms'],
+      cancelKey: 7,
+    },
+  ],
+  'POST /notifications/cancel': [{ cancelKey: 7, userId: 'ada' }],
   'PUT /categories/:name': [{ label: 'News', methods: ['sms'], locales: { de: { label: 'Neu' } } }],
   'POST /suppressions': [{ ...suppression, reason: 'Asked by phone' }],
   'DELETE /suppressions': [suppression],
@@ -128,6 +140,7 @@ test('generated requests never give a 500, and leave no work stuck', async () =>
     await api.put('/users/ada', profile);
     await api.put('/categories/offers', { label: 'Offers' });
     await api.post('/suppressions', suppression);
+    await api.post('/topics/all/members', { userIds: ['ada', 'bo', 'cy'] });
     const { id } = await api.accept(notifications[2]);
     const good = { users: 'ada', templates: 'welcome' }[path.split('/')[1]] ?? id;
     const operation = paths[path.replace(/:(\w+)/g, '{$1}')]?.[method.toLowerCase()];

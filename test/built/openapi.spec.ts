@@ -178,6 +178,12 @@ describe('the OpenAPI document', () => {
     const news = { at: 'news' };
     const onNews = 'putCategory getCategory listCategories addMembers removeMembers listMembers';
     for (const id of [...onNews.split(' '), 'listTopics']) await call(id, 200, news);
+    const planned = { ...examplesOf('broadcast')[0], sendAt: TOMORROW };
+    const broadcast = { at: (await call('broadcast', 202, { body: planned })).id };
+    for (const id of ['getBroadcast', 'listBroadcasts', 'cancelBroadcast', 'cancelByKey']) {
+      await call(id, 200, broadcast);
+    }
+    await call('broadcast', 202);
     const unsubscribePage = await call('showUnsubscribePage', 200, link);
     for (const id of ['showPreferencePage', 'savePreferences']) {
       await call(id, 200, { at: /\/preferences\/([\w-]+)/.exec(unsubscribePage)[1] });

@@ -1,5 +1,7 @@
-import { Controller, Get, Param, Post, Query } from '@nestjs/common';
+import { Body, Controller, Get, Param, Post, Query } from '@nestjs/common';
 import type { z } from 'zod';
+import { canceledSchema } from '../../broadcasts/broadcast.schema.js';
+import { Cancellation } from '../../broadcasts/cancellation.js';
 import { NotificationService } from '../../notification/notification.service.js';
 import { CancelAndRetry } from '../../outbox/cancel-and-retry.js';
 import { DigestRenderer } from '../../outbox/digests/digest-renderer.js';
@@ -12,6 +14,7 @@ import { confinedTo, CurrentCaller, maySee, type Caller } from '../auth/caller.j
 import { Endpoint } from '../endpoint.js';
 import { Problem } from '../problem.js';
 import {
+  cancelByKeySchema,
   DEFAULT_PAGE_SIZE,
   idSchema,
   notificationQuerySchema,
@@ -28,6 +31,7 @@ export class NotificationsController {
   constructor(
     private readonly notifications: NotificationRepository,
     private readonly cancelAndRetry: CancelAndRetry,
+    private readonly cancellation: Cancellation,
     private readonly search: NotificationSearch,
     private readonly summaries: Summaries,
     private readonly digests: DigestRenderer,
@@ -78,6 +82,19 @@ export class NotificationsController {
       (await this.digests.draft(notification)) ?? (await this.notifications.contents([id])).get(id);
     const [summary] = await this.summaries.of([notification]);
     return { ...notificationView(notification, content), summary };
+  }
+
+  @Post('cancel')
+  @Endpoint({
+    access: 'sender',
+    summary: "Cancel what has not left, of the caller's own notifications with this cancelKey",
+    returns: canceledSchema,
+  })
+  async cancelByKey(
+    @Body({ schema: cancelByKeySchema }) { cancelKey, userId }: z.output<typeof cancelByKeySchema>,
+    @CurrentCaller() caller: Caller,
+  ): Promise<z.output<typeof canceledSchema>> {
+    return { canceled: await this.cancellation.cancelByKey(caller.name, cancelKey, userId) };
   }
 
   @Post(':id/cancel')

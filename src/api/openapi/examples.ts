@@ -1,5 +1,6 @@
 // A test sends each request here to the service, and checks each answer here against its schema.
 import type { InboxItem } from '../../inbox/inbox.schema.js';
+import type { BroadcastView } from '../../broadcasts/broadcast.schema.js';
 import type { NotificationView } from '../../outbox/views.schema.js';
 import { Problem } from '../problem.js';
 
@@ -45,6 +46,12 @@ export const REQUEST_EXAMPLES: Examples = {
       user: { id: '42', email: ADA.email },
       message: { subject: ITEM.title, text: ITEM.body, inbox: { url: ITEM.url } },
     },
+    reminder: {
+      ...SMALLEST,
+      message: 'Your cart is waiting',
+      cancelKey: 'cart-1042',
+      throttle: { key: 'cart', limit: 1, windowSeconds: 86_400 },
+    },
     storedUserAndTemplate: {
       method: ['email', 'sms'],
       user: { id: '42' },
@@ -83,6 +90,15 @@ export const REQUEST_EXAMPLES: Examples = {
   markUnread: { one: { ids: [ITEM.id] } },
   archive: { one: { ids: [ITEM.id] } },
   patchInboxPreferences: { noNewsByMail: { preferences: { news: { email: false } } } },
+  cancelByKey: { checkedOut: { cancelKey: 'cart-1042' } },
+  broadcast: {
+    announcement: {
+      topic: 'news',
+      exclude: ['44'],
+      message: { subject: 'We have moved', text: 'Find us at 1 New Street from Monday.' },
+      category: 'news',
+    },
+  },
   addMembers: { two: { userIds: ['42', '43'] } },
   removeMembers: { one: { userIds: ['43'] } },
   putCategory: {
@@ -126,10 +142,35 @@ function notification(status: 'queued' | 'sent'): NotificationView {
   return { id, status, createdAt: at, service: 'shop', priority: 'normal', deliveries: [delivery] };
 }
 
+const BROADCAST: BroadcastView = {
+  id: '01b98d2f-6a80-7a10-9c4e-2d7f8b3e6a15',
+  status: 'sending',
+  topic: 'news',
+  total: 1000,
+  counts: {
+    scheduled: 40,
+    queued: 450,
+    sending: 5,
+    sent: 480,
+    delivered: 0,
+    failed: 4,
+    suppressed: 21,
+    expired: 0,
+    canceled: 0,
+    partial: 0,
+  },
+  createdAt: '2030-01-31T09:00:00.000Z',
+  methods: ['email'],
+  service: 'shop',
+  priority: 'low',
+  category: 'news',
+};
+
 /** By operation and status, then by name. */
 export const RESPONSE_EXAMPLES: Examples = {
   'notify 200': { sent: notification('sent') },
   'notify 202': { queued: notification('queued') },
+  'getBroadcast 200': { halfway: BROADCAST },
   'getNotification 200': { sent: notification('sent') },
   'listInbox 200': { oneNew: { items: [ITEM], nextCursor: null, unread: 1, unseen: 1 } },
   'getInboxPreferences 200': {

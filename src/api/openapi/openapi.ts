@@ -23,6 +23,7 @@ const TAGS: Record<string, string> = {
   Users: 'Stored addresses, devices, preferences and quiet hours',
   Inbox: "A user's in-app notifications, for their browser",
   Topics: 'Named sets of users, to broadcast to',
+  Broadcasts: 'Send to each member of a topic, follow it and cancel it',
   Categories: 'What recipients can switch on and off, in words that they understand',
   Suppressions: 'Addresses that are not sent to',
   Imports: 'Users and suppressions in bulk',

@@ -25,14 +25,22 @@ export class BacklogLimit {
 
   /** Those, in order, for which there is room. */
   async admit<Item extends Arrival>(trx: Transaction, items: Item[]): Promise<Set<Item>> {
-    const counts = await this.counters.backlog(trx);
-    const size = counts.reduce((sum, { count }) => sum + count, 0);
+    const size = await this.size(trx);
     const wanted = items.reduce((sum, { notification }) => sum + notification.deliveries.length, 0);
     if (size + wanted <= this.settings.backlogLimit) return new Set(items);
 
     const held = await this.counters.backlogByService(trx);
     // Repeats need no room, and must not take it from what is new.
     return this.fitting(await this.withoutRepeats(trx, items), size, held);
+  }
+
+  /** How many more deliveries fit. */
+  async free(): Promise<number> {
+    return this.settings.backlogLimit - (await this.size());
+  }
+
+  private async size(trx?: Transaction): Promise<number> {
+    return (await this.counters.backlog(trx)).reduce((sum, { count }) => sum + count, 0);
   }
 
   private fitting<Item extends Arrival>(items: Item[], size: number, held: Map<string, number>) {

@@ -1,0 +1,35 @@
+import { Injectable } from '@nestjs/common';
+import { BroadcastCountRepository } from '../storage/broadcast-count.repository.js';
+import { BroadcastRepository } from '../storage/broadcast.repository.js';
+import { Cleanup, type Cleaner, type Sweep } from '../storage/cleanup.js';
+import type { Transaction } from '../storage/database.js';
+
+@Injectable()
+export class BroadcastCleaner implements Cleaner {
+  constructor(
+    cleanup: Cleanup,
+    private readonly broadcasts: BroadcastRepository,
+    private readonly counts: BroadcastCountRepository,
+  ) {
+    cleanup.register(this);
+  }
+
+  eraseUser(trx: Transaction, userId: string): Promise<boolean> {
+    return this.broadcasts.eraseExclusions(trx, userId);
+  }
+
+  prune({ cutoff, limit, inSteps }: Sweep): Promise<void> {
+    let after = '';
+    return inSteps(async (trx) => {
+      const ids = (await this.broadcasts.endedBefore(trx, cutoff, after, limit)).map(
+        ({ id }) => id,
+      );
+      const counts = await this.counts.ofAll(ids, trx);
+      const done = ids.filter((id) => !counts.get(id)?.unfinished);
+      await this.broadcasts.remove(trx, done);
+      await this.counts.remove(trx, done);
+      after = ids.at(-1) ?? '';
+      return ids.length === limit;
+    });
+  }
+}

@@ -1,0 +1,129 @@
+import { Injectable } from '@nestjs/common';
+import type { Broadcast } from '../notification/broadcast-record.js';
+import { Clock } from '../notification/clock.js';
+import { InvalidInputError } from '../notification/errors.js';
+import { Fingerprints } from '../outbox/accept/fingerprints.js';
+import { checkTimes } from '../outbox/accept/planner.js';
+import type { Submission } from '../outbox/accept/submission.js';
+import { keyReused } from '../outbox/refusal.js';
+import { BroadcastCountRepository } from '../storage/broadcast-count.repository.js';
+import { BroadcastRepository } from '../storage/broadcast.repository.js';
+import { Database, StorageUnavailableError } from '../storage/database.js';
+import { newId } from '../storage/ids.js';
+import { TopicRepository, type Topic } from '../storage/topic.repository.js';
+import { TemplateService } from '../templates/template.service.js';
+import { BroadcastLedger, stepAt } from './broadcast-ledger.js';
+import { broadcastView } from './broadcast-view.js';
+import type { BroadcastPage, BroadcastRequest, BroadcastView } from './broadcast.schema.js';
+import { MemberPlanner } from './member-planner.js';
+import { firstPace } from './pace.js';
+
+const REHEARSED_MEMBERS = 20;
+
+type BroadcastSubmission = Omit<Submission, 'request'> & { request: BroadcastRequest };
+
+/** Accepts broadcasts, in a time that does not depend on their size, and reads them back. */
+@Injectable()
+export class BroadcastService {
+  constructor(
+    private readonly database: Database,
+    private readonly ledger: BroadcastLedger,
+    private readonly broadcasts: BroadcastRepository,
+    private readonly counts: BroadcastCountRepository,
+    private readonly topics: TopicRepository,
+    private readonly templates: TemplateService,
+    private readonly planner: MemberPlanner,
+    private readonly fingerprints: Fingerprints,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Whatever it resolves with is on disk. */
+  async accept(submission: BroadcastSubmission): Promise<BroadcastView> {
+    const { owner, idempotencyKey, request } = submission;
+    try {
+      return broadcastView(await this.store(submission), {}, this.clock.now());
+    } catch (error) {
+      // A repeat gets its first answer even if it is no longer valid.
+      if (!idempotencyKey || error instanceof StorageUnavailableError) throw error;
+      const first = await this.broadcasts.findByKey(owner, idempotencyKey);
+      if (!first) throw error;
+      if (!this.fingerprints.match(first.idempotency ?? {}, request)) throw keyReused();
+      return this.view(first);
+    }
+  }
+
+  async find(id: string): Promise<BroadcastView | undefined> {
+    const broadcast = await this.broadcasts.find(id);
+    return broadcast && this.view(broadcast);
+  }
+
+  async page(filter: { owner?: string; cursor?: string; limit: number }): Promise<BroadcastPage> {
+    const found = await this.broadcasts.list({ ...filter, limit: filter.limit + 1 });
+    const shown = found.slice(0, filter.limit);
+    const counts = await this.counts.ofAll(shown.map(({ id }) => id));
+    return {
+      items: shown.map((each) => broadcastView(each, counts.get(each.id) ?? {}, this.clock.now())),
+      nextCursor: (found.length > shown.length && shown.at(-1)?.id) || null,
+    };
+  }
+
+  private async view(broadcast: Broadcast): Promise<BroadcastView> {
+    return broadcastView(broadcast, await this.counts.of(broadcast.id), this.clock.now());
+  }
+
+  private async store(submission: BroadcastSubmission): Promise<Broadcast> {
+    const { topic: name, exclude = [], ...request } = submission.request;
+    const seen = await this.topics.find(name);
+    if (!seen) {
+      throw InvalidInputError.at('topic', `Nobody was ever added to "${name}"`, 'unknown_topic');
+    }
+    const draft = await this.draft(submission, seen);
+    await this.planner.rehearse(
+      draft,
+      request,
+      await this.topics.members(seen, '', REHEARSED_MEMBERS),
+    );
+
+    return this.database.write(async (trx) => {
+      // Under the lock, the topic's version and size name exactly the members of this moment.
+      const [{ version, size } = seen] = await this.topics.lock(trx, [name]);
+      const excluded = await this.topics.membersAmong(trx, { name, version }, exclude);
+      const broadcast = { ...draft, topic: { name, version }, total: size - excluded.size };
+      if (!(await this.ledger.add(trx, broadcast, JSON.stringify(request)))) throw keyReused();
+      await this.broadcasts.exclude(trx, broadcast.id, [...excluded]);
+      return broadcast;
+    });
+  }
+
+  private async draft(submission: BroadcastSubmission, topic: Topic): Promise<Broadcast> {
+    const { request, owner, methods, requestId, idempotencyKey: key } = submission;
+    const { priority = 'low', category, metadata, cancelKey, sendAt, expiresAt } = request;
+    const loaded = request.template ? await this.templates.load(request.template) : undefined;
+    const now = this.clock.now();
+    checkTimes(request, now);
+    const broadcast: Broadcast = {
+      id: newId(now),
+      owner,
+      createdAt: now,
+      topic,
+      total: topic.size,
+      methods,
+      priority,
+      template: loaded && {
+        name: loaded.name,
+        version: loaded.version,
+        layoutVersion: loaded.layoutVersion,
+      },
+      category,
+      metadata,
+      cancelKey,
+      sendAt,
+      expiresAt,
+      pace: firstPace(now),
+      idempotency: key ? { key, ...this.fingerprints.of(request) } : undefined,
+      requestId,
+    };
+    stepAt(broadcast, Math.max(sendAt ?? 0, now), now);
+    return broadcast;
+  }
+}

@@ -1,0 +1,48 @@
+import { Injectable } from '@nestjs/common';
+import { Dispatcher } from '../outbox/dispatch/dispatcher.js';
+import type { Capacity, JobRun, Worker } from '../outbox/dispatch/worker.js';
+import { JobSweep } from '../outbox/job-sweep.js';
+import { BroadcastRepository } from '../storage/broadcast.repository.js';
+import { Database } from '../storage/database.js';
+import type { Job } from '../storage/queue.js';
+import { BROADCAST_LANE, jobsOf } from './broadcast-ledger.js';
+import { Cancellation } from './cancellation.js';
+import { Expansion } from './expansion.js';
+
+const CONCURRENCY = 4;
+
+/** Takes each broadcast's next step, on whichever replica gets its job. */
+@Injectable()
+export class BroadcastWorker implements Worker {
+  constructor(
+    dispatcher: Dispatcher,
+    sweep: JobSweep,
+    private readonly broadcasts: BroadcastRepository,
+    private readonly expansion: Expansion,
+    private readonly cancellation: Cancellation,
+    private readonly database: Database,
+  ) {
+    dispatcher.register(BROADCAST_LANE, this);
+    sweep.join('broadcasts', {
+      async jobsAfter(cursor, limit) {
+        const working = await broadcasts.working(cursor, limit);
+        return { jobs: working.flatMap(jobsOf), cursor: working.at(-1)?.id };
+      },
+    });
+  }
+
+  capacity(): Capacity {
+    return { concurrency: CONCURRENCY };
+  }
+
+  async run(job: Job, { stopping }: JobRun): Promise<void> {
+    const broadcast = await this.broadcasts.find(job.subject);
+    if (broadcast?.job?.id !== job.id) {
+      await this.database.write((trx) => this.database.queue.remove(trx, [job]));
+    } else if (broadcast.canceled) {
+      await this.cancellation.finish(broadcast.id, stopping);
+    } else {
+      await this.expansion.step(broadcast);
+    }
+  }
+}

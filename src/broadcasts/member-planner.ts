@@ -1,0 +1,116 @@
+import { Injectable } from '@nestjs/common';
+import type { Broadcast } from '../notification/broadcast-record.js';
+import { Clock } from '../notification/clock.js';
+import { InvalidInputError, NO_ADDRESS, type Reason } from '../notification/errors.js';
+import type { Notification } from '../notification/records.js';
+import type { User } from '../notification/user.js';
+import { arrivalOf, type Arrival } from '../outbox/accept/arrivals.js';
+import { blankNotification, Planner } from '../outbox/accept/planner.js';
+import type { Submission } from '../outbox/accept/submission.js';
+import { advance, startStep } from '../outbox/rules/notification-rules.js';
+import { deliveryId } from '../storage/ids.js';
+import { TemplateService, type LoadedTemplate } from '../templates/template.service.js';
+import { UserService } from '../users/user.service.js';
+import type { MemberRequest } from './broadcast.schema.js';
+
+const MAX_REASON_LENGTH = 500;
+/** Has every detail that a template may ask of a user. Nothing is ever sent to it. */
+const STAND_IN: User = {
+  id: 'member',
+  name: 'Member',
+  email: 'member@example.com',
+  phone: '+12025550143',
+  locale: 'en',
+  timeZone: 'UTC',
+};
+
+/** What becomes of one member: a notification to store, or else one that has failed already. */
+export type Outcome = { userId: string } & ({ arrival: Arrival } | { failed: Notification });
+
+/** Plans a broadcast's request for its members, each as if it had been sent to them alone. */
+@Injectable()
+export class MemberPlanner {
+  constructor(
+    private readonly planner: Planner,
+    private readonly users: UserService,
+    private readonly templates: TemplateService,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Refuses a request that could be sent to nobody, going by a stand-in and a few real members. */
+  async rehearse(broadcast: Broadcast, request: MemberRequest, userIds: string[]): Promise<void> {
+    const template = await this.templateOf(broadcast);
+    const members = await this.users.completeAll(userIds);
+    let fault: InvalidInputError | undefined;
+    for (const known of [{ user: STAND_IN }, ...members.values()]) {
+      try {
+        const submission = submissionFor(broadcast, request, known.user.id ?? '');
+        return void (await this.planner.planWith(submission, { ...known, template }));
+      } catch (error) {
+        if (error instanceof InvalidInputError && !isAboutTheUser(error)) fault ??= error;
+      }
+    }
+    if (fault) throw fault;
+  }
+
+  /** Plans one member at a time, so that the caller can stop when it has enough. */
+  async *plan(broadcast: Broadcast, request: MemberRequest, userIds: string[]) {
+    // Before the profiles are read, so that any later change to one counts as after acceptance.
+    const now = this.clock.now();
+    const template = await this.templateOf(broadcast);
+    const members = await this.users.completeAll(userIds);
+    for (const userId of userIds) {
+      const known = members.get(userId);
+      const submission = submissionFor(broadcast, request, userId);
+      yield await this.planner
+        .planWith(submission, { user: submission.request.user, ...known, template }, now)
+        .then(
+          (plan): Outcome => ({ userId, arrival: arrivalOf(plan, submission) }),
+          (error: Error): Outcome => {
+            const reason = reasonOf(error, known !== undefined);
+            return { userId, failed: this.failed(submission, template, reason) };
+          },
+        );
+    }
+  }
+
+  private failed(submission: Submission, template: LoadedTemplate | undefined, reason: Reason) {
+    const now = this.clock.now();
+    const notification = blankNotification(submission, now);
+    notification.template = template && { name: template.name, version: template.version };
+    const targets = submission.methods.map((method, index) => {
+      const id = deliveryId(notification.id, index + 1);
+      return { id, method, to: null, step: 0, unreachable: reason };
+    });
+    startStep(notification, targets, now, now);
+    advance(notification, now);
+    return notification;
+  }
+
+  private async templateOf({ template }: Broadcast): Promise<LoadedTemplate | undefined> {
+    return template && this.templates.load(template.name, template);
+  }
+}
+
+function submissionFor(broadcast: Broadcast, request: MemberRequest, id: string): Submission {
+  const { id: broadcastId, owner, methods, priority, requestId } = broadcast;
+  return {
+    request: { ...request, user: { id }, priority },
+    methods,
+    owner,
+    requestId,
+    broadcastId,
+  };
+}
+
+function isAboutTheUser({ issues }: InvalidInputError): boolean {
+  return issues.some(({ path }) => path === 'user' || path.startsWith('user.'));
+}
+
+function reasonOf(error: Error, hasProfile: boolean): Reason {
+  const code = error instanceof InvalidInputError ? error.code : 'strategy_error';
+  if (code === NO_ADDRESS && !hasProfile) {
+    return { code: 'no_profile', message: 'No user is stored under this id' };
+  }
+  return { code, message: error.message.slice(0, MAX_REASON_LENGTH) };
+}
