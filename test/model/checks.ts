@@ -1,0 +1,108 @@
+// What must hold once all work has had time to end. Each gives a line for each fault that it finds.
+import { everythingIn } from '../support/dump.js';
+
+const wentOut = (status) => ['sent', 'delivered', 'partial'].includes(status);
+const faults = (items, describe) => items.map(describe).filter(Boolean);
+
+/** Each request in each arrival. */
+function sendsOf({ arrivals, requests }) {
+  return arrivals.flatMap((arrival) =>
+    arrival.marks.map((mark) => ({
+      ...arrival,
+      request: requests.find((each) => each.mark === mark),
+    })),
+  );
+}
+
+export const CHECKS = {
+  async 'all work ends'(world) {
+    const { database } = world.api;
+    const counted = await database.query(
+      'select sum(count) as sum from backlog group by method, status',
+    );
+    const rows = await database.query('select id, status, record from notifications');
+    return [
+      ...faults(await world.unfinished(), (left) => `unfinished: ${JSON.stringify(left)}`),
+      ...faults(counted, ({ sum }) => Number(sum) !== 0 && `${sum} are still counted`),
+      ...faults(
+        rows,
+        ({ id, status, record }) =>
+          JSON.parse(record).status !== status && `${id} has two statuses`,
+      ),
+    ];
+  },
+
+  'content reaches only its own recipient': (world) =>
+    faults(sendsOf(world), ({ request, method, to }) => {
+      const isMeant = request.targets.some(
+        (target) => target.method === method && target.to === to,
+      );
+      return !isMeant && `${request.mark} of ${request.person.name} went by ${method} to ${to}`;
+    }),
+
+  /** A send that began before a bar may still arrive, so it is a fault only if it cannot have. */
+  'nothing goes where it is barred': (world) =>
+    faults(sendsOf(world), (send) => {
+      const earliest = Math.max(
+        send.request.tick,
+        ...world.lulls.filter((tick) => tick < send.tick),
+      );
+      const bar = world.bars.find(
+        ({ from, until, covers }) => from < earliest && send.tick < until && covers(send),
+      );
+      return bar && `${send.request.mark} went by ${send.method} to ${send.to}, though ${bar.name}`;
+    }),
+
+  'nothing is sent twice without cause'(world) {
+    const sure = sendsOf(world).filter(
+      ({ kept, fate, undelivered }) => kept && fate !== 'lost' && !undelivered,
+    );
+    const copies = sure.map(({ request, method, to }) => `${request.mark} by ${method} to ${to}`);
+    return copies.filter((copy, position) => copies.indexOf(copy) !== position);
+  },
+
+  'each status is true': (world) =>
+    faults(
+      world.requests.filter(({ id }) => id),
+      (request) => {
+        const { mark, ended, body, targets } = request;
+        const arrivals = world.arrivalsOf(mark);
+        const isBarred = world.bars.some(({ covers }) =>
+          targets.some((to) => covers({ request, ...to })),
+        );
+        const hasCause = wentOut(ended.status)
+          ? arrivals.some(({ kept }) => kept)
+          : {
+              failed: arrivals.some(
+                ({ fate, undelivered }) => ['refused', 'lost'].includes(fate) || undelivered,
+              ),
+              expired: body.expiresAt,
+              canceled: isBarred,
+              suppressed: isBarred,
+            }[ended.status];
+        if (!hasCause) return `${mark} is ${ended.status} for no reason`;
+
+        const sms = ended.deliveries.find(({ method }) => method === 'sms');
+        const last = world.arrivalsOf(mark, 'sms').at(-1);
+        const isOut = sms?.attempts.at(-1)?.outcome === 'sent' && !last?.undelivered;
+        return isOut && sms.status === 'failed' && `${mark} failed, though its last SMS did not`;
+      },
+    ),
+
+  /** Suppressions stay, so that a STOP is still honoured. */
+  async 'nothing is left of an erased user, or of sensitive content'(world) {
+    const lines = (await everythingIn(world.api.database, { except: ['suppressions'] })).split(
+      '\n',
+    );
+    const secrets = [
+      ...world.erased.flatMap(({ name, phone }) => [name, phone]),
+      ...world.requests
+        .filter(({ person, body }) => body.sensitive || world.erased.includes(person))
+        .map(({ mark }) => mark),
+    ];
+    return faults(secrets, (secret) => {
+      const line = lines.find((each) => each.includes(secret));
+      return line && `${secret} is in ${line.slice(0, 2000)}`;
+    });
+  },
+};
