@@ -1,9 +1,10 @@
 import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { simpleParser } from 'mailparser';
 import { startSmtpFake } from '../fakes/smtp.js';
-import { email, outcomesOf } from '../support/api.js';
+import { email, outcomesOf, sms } from '../support/api.js';
 import { afterTest, closing } from '../support/cleanup.js';
 import { createDatabase } from '../support/database.js';
+import { everythingIn } from '../support/dump.js';
 import { startReceiver } from '../support/providers.js';
 import { service } from '../support/service.js';
 import { TestClock } from '../support/test-clock.js';
@@ -12,13 +13,19 @@ import { until } from '../support/until.js';
 const FORMATS = readdirSync('test/fixtures').filter((name) => name.startsWith('format-'));
 
 /** Starts the service on a copy of a fixture, at the time when that was written. */
-async function open(format, env) {
+async function open(format, env, extraRows = {}) {
   const database = await createDatabase();
   afterTest(database.drop);
   const fixture = `test/fixtures/${format}/${database.engine}`;
   const written = JSON.parse(readFileSync(`${fixture}.json`, 'utf8'));
   if (database.engine === 'sqlite') copyFileSync(`${fixture}.db`, database.path);
   else await database.query(readFileSync(`${fixture}.sql`, 'utf8'));
+  for (const [table, rows] of Object.entries<object[]>(extraRows)) {
+    for (const row of rows) {
+      const values = Object.values(row).map((value) => `'${value}'`);
+      await database.query(`insert into ${table} (${Object.keys(row)}) values (${values})`);
+    }
+  }
 
   const clock = new TestClock();
   clock.advance(Date.parse(written.writtenAt) - Date.now());
@@ -33,6 +40,30 @@ describe('stored data', () => {
       'select max(version) as version from schema_version',
     );
     expect(FORMATS).toContain(`format-${version}`);
+  });
+
+  it('loses what the first format should not have kept, and still knows each repeat', async () => {
+    // Rows that the first release wrote, for a sensitive request and for an erased user.
+    const rows = JSON.parse(readFileSync('test/fixtures/leftovers/format-1.json', 'utf8'));
+    const [code, welcome] = rows.notifications.map(({ record }) => JSON.parse(record));
+    const { api } = await open('format-1', { ADMIN_KEY: 'admin' }, rows);
+
+    const stored = await everythingIn(api.database);
+    for (const trace of [code.idempotency.fingerprint, welcome.idempotency.fingerprint, 'grace']) {
+      expect(stored).not.toContain(trace);
+    }
+    for (const [{ id, idempotency }, request] of [
+      [code, sms({ user: { phone: '+12025550199' }, message: 'Code 123456', sensitive: true })],
+      [welcome, email({ user: { id: '7', email: 'grace@example.com' } })],
+    ]) {
+      expect((await api.accept(request, { 'idempotency-key': idempotency.key })).id).toBe(id);
+    }
+    const [{ counted, total }] = await api.database.query(
+      `select (select sum(count) from service_backlog) as counted,
+              (select sum(count) from backlog) as total`,
+    );
+    expect(Number(total)).toBeGreaterThan(0);
+    expect(counted).toBe(total);
   });
 
   it.each(FORMATS)('of %s opens whole, and its unfinished work goes out', async (format) => {

@@ -7,6 +7,7 @@ import {
   NotificationService,
   PUSH_STRATEGY,
   PushNotificationStrategy,
+  SendError,
   SMS_STRATEGY,
   SmsNotificationStrategy,
 } from '../../src/index.js';
@@ -134,6 +135,47 @@ it('takes strategies of your own in forRoot, and lists them for an unknown name'
     providerMessageId: 'p-1',
   });
   expect(() => notifications.using('fax')).toThrow('email, sms, push, chat, pager');
+});
+
+it('checks what a strategy of your own gives, and leaves a program its members and errors', async () => {
+  class Outage extends Error {}
+  class Pager {
+    #outcomes = [];
+    expect(outcome) {
+      this.#outcomes.push(outcome);
+    }
+    recipients(user) {
+      return [{ to: 7, user }];
+    }
+    send() {
+      const outcome = this.#outcomes.shift();
+      if (outcome instanceof Error) throw outcome;
+      return outcome;
+    }
+  }
+  const { notifications } = await start(
+    NotificationModule.forRoot({ strategies: { pager: Pager } }),
+  );
+  const pager = notifications.named('pager');
+  const notify = (outcome) => (
+    pager.expect(outcome),
+    notifications.using('pager').notify(ada, 'Hi')
+  );
+  const sound = new SendError('gone', 'left', 'Has left');
+
+  expect(pager).toBeInstanceOf(Pager);
+  expect(pager.check).toBeUndefined();
+  expect(pager.recipients(ada)).toEqual([{ to: '7', user: ada }]);
+  expect(await notify('OK')).toEqual({});
+  expect(await notify({ providerMessageId: 7, cost: 2 })).toEqual({
+    providerMessageId: '7',
+    cost: 2,
+  });
+  await expect(notify(new Outage())).rejects.toBeInstanceOf(Outage);
+  await expect(notify(sound)).rejects.toBe(sound);
+  await expect(
+    notify(new SendError('retryable', 'busy', 'Busy', { retryAfterMs: '500' })),
+  ).rejects.toMatchObject({ details: { retryAfterMs: 500 } });
 });
 
 it('does not start with a strategy that cannot send, or an unknown default', async () => {
