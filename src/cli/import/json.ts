@@ -3,25 +3,22 @@ import type { Cells, Line } from './line.js';
 
 /** JSON Lines, or one document that is a list or wraps one, as vendors' APIs answer. */
 export function readJson(text: string, name: string): Line[] {
-  const lines = text.split('\n');
-  const filled = lines.flatMap((json, at) => (/^\s*(#|\/\/|$)/.test(json) ? [] : at));
-  const isLines =
-    filled.length > 1 && filled.some((at) => /^{.*}$/.test(lines[at]?.trimEnd() ?? ''));
-  if (!isLines || /^\s*\[/.test(text)) return readDocument(text, name);
-
-  return filled.map((at) => {
-    const { root, error } = parse(lines[at] ?? '');
-    return { line: at + 1, ...(error || !root ? { problem: 'Not valid JSON' } : rowOf(root)) };
-  });
-}
-
-function readDocument(text: string, name: string): Line[] {
   const lineAt = lineCounter(text);
   const { root, error } = parse(text);
-  if (error || !root)
-    throw new Error(`${name}, line ${lineAt(error?.offset ?? 0)}: not valid JSON`);
-  const rows = (root.type === 'array' ? root : wrappedList(root))?.children ?? [root];
-  return rows.map((row) => ({ line: lineAt(row.offset), ...rowOf(row) }));
+  if (root && !error) {
+    const rows = (root.type === 'array' ? root : wrappedList(root))?.children ?? [root];
+    return rows.map((row) => ({ line: lineAt(row.offset), ...rowOf(row) }));
+  }
+  if (root?.type !== 'array' && /^[ \t]*{.*}[ \t]*$/m.test(text)) return readLines(text);
+  throw new Error(`${name}, line ${lineAt(error?.offset ?? 0)}: not valid JSON`);
+}
+
+function readLines(text: string): Line[] {
+  return text.split('\n').flatMap((json, at) => {
+    if (/^\s*(#|\/\/|$)/.test(json)) return [];
+    const { root, error } = parse(json);
+    return { line: at + 1, ...(error || !root ? { problem: 'Not valid JSON' } : rowOf(root)) };
+  });
 }
 
 function wrappedList({ children = [] }: Node): Node | undefined {

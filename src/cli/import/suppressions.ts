@@ -27,11 +27,7 @@ export function suppressionReader(defaults: { method?: string; category?: string
       method,
       address,
       category: fields.category ?? defaults.category,
-      // Vendors export a server's whole reply.
-      reason: text('reason', fields.reason)
-        ?.replace(/[\s\p{Cc}]+/gu, ' ')
-        .slice(0, LIMITS.labelLength)
-        .toWellFormed(),
+      reason: text('reason', fields.reason)?.slice(0, LIMITS.labelLength).toWellFormed(),
     };
   };
 }

@@ -18,7 +18,9 @@ export function readTable(
   if (/^(504b0304|d0cf11e0|1f8b)/.test(bytes.toString('hex', 0, 4))) {
     throw new Error(`${name} is a workbook or an archive; unpack it, or save it as CSV`);
   }
-  const text = encoding ? decodeAs(encoding, bytes) : decode(bytes, name);
+  const decoded = encoding ? decodeAs(encoding, bytes) : decode(bytes, name);
+  // Pasted from a chat or a wiki. The lines stay, so that the others keep their numbers.
+  const text = decoded.replace(/^```\w*$/gm, '');
   if (!text.trim()) throw new Error(`${name} is empty`);
   return /^(\s*(#|\/\/).*\n)*\s*[{[]/.test(text)
     ? readJson(text, name)

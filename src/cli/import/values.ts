@@ -1,12 +1,18 @@
+import { stripVTControlCharacters } from 'node:util';
 import { BadRow } from './line.js';
 
 const SCIENTIFIC = /^\d([.,]\d+)?E\+\d+$/i;
 const FORMATTED = /^(\d+[.,]0+|\d{1,3}([,.'’\s]\d{3})+)$/;
 
+/** As one line. Vendors export a server's whole reply, and a cell may hold line breaks. */
 export function text(field: string, value: unknown): string | undefined {
   if (value === undefined) return undefined;
-  if (typeof value === 'string' || typeof value === 'number') return String(value).normalize();
-  throw new BadRow(`${field}: Must be text`);
+  if (typeof value !== 'string' && typeof value !== 'number')
+    throw new BadRow(`${field}: Must be text`);
+  return stripVTControlCharacters(String(value))
+    .normalize()
+    .replace(/[\s\p{Cc}]+/gu, ' ')
+    .trim();
 }
 
 /** Digits that a spreadsheet has rounded cannot be had back, and would name someone else. */
