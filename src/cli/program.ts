@@ -25,7 +25,7 @@ Examples:
 
 const FOLDER_LAYOUT = `
 The folder holds, for each template, NAME.json or a folder NAME with any of:
-  template.json, subject.txt, body.txt, body.html, sms.txt, push-title.txt, push-body.txt
+  template.json, subject.txt, body.txt, body.html, sms.txt, chat.txt, push-title.txt, push-body.txt
 and a folder of the same files for each locale, such as NAME/de/.`;
 
 export function createProgram(version: string, finish: (report: Report) => Promise<void>): Command {
@@ -51,6 +51,7 @@ export function createProgram(version: string, finish: (report: Report) => Promi
     .option('--email <address>', 'send email to this address', once)
     .option('--phone <number>', 'send an SMS to this number', once)
     .option('--device-token <token>', 'push to this FCM device', once)
+    .option('--address <method=address>', 'send by any other method, such as slack=ops', address)
     .option('--user <id>', 'send to a stored user', once)
     .option('--method <names>', 'strategies, in place of those that the addresses imply', list)
     .option('--fallback <names>', 'strategies to try in order if that fails', list)
@@ -162,6 +163,12 @@ function variable(pair: string, earlier: Record<string, string> = {}): Record<st
   const [, name, value = ''] = /^\s*([\w-]+)\s*=(.*)$/s.exec(pair) ?? [];
   if (name) return { ...earlier, [name]: value };
   throw new InvalidArgumentError('Write name=value; nested variables need --file.');
+}
+
+function address(pair: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, method, to] = /^\s*([\w-]+)\s*=\s*(\S.*)$/.exec(pair) ?? [];
+  if (!method || !to) throw new InvalidArgumentError('Write method=address, such as slack=ops.');
+  return { ...earlier, [method.toLowerCase()]: once(to, earlier[method.toLowerCase()]) };
 }
 
 function column(pair: string, earlier: Record<string, string> = {}): Record<string, string> {

@@ -12,6 +12,7 @@ export interface SendFlags extends TargetFlags {
   email?: string;
   phone?: string;
   deviceToken?: string;
+  address?: Record<string, string>;
   user?: string;
   method?: string[];
   fallback?: string[];
@@ -48,20 +49,21 @@ async function readRequest(file: string): Promise<Partial<NotifyRequest>> {
 
 /** The options over the file's request. Checking it is left to the service. */
 function requestOf(text: string | undefined, flags: SendFlags, base: Partial<NotifyRequest>) {
-  const { email, phone, deviceToken, user: id, subject, template } = flags;
+  const { email, phone, deviceToken, address, user: id, subject, template } = flags;
   const fallback = flags.fallback ?? base.fallback;
   const standby = [fallback ?? []].flat().map((method) => method.toLowerCase());
-  const implied = Object.keys(given({ email, sms: phone, push: deviceToken })).filter(
+  const implied = Object.keys(given({ email, sms: phone, push: deviceToken, ...address })).filter(
     (method) => !standby.includes(method),
   );
   const message = typeof base.message === 'string' ? { text: base.message } : base.message;
+  const addresses = address && { ...base.user?.addresses, ...address };
   const parts = given({ subject, text });
 
   return {
     ...base,
     ...given({ fallback, template }),
     method: flags.method ?? base.method ?? (implied.length > 0 ? implied : undefined),
-    user: { ...base.user, ...given({ id, email, phone, deviceToken }) },
+    user: { ...base.user, ...given({ id, email, phone, deviceToken, addresses }) },
     ...(Object.keys(parts).length > 0 && { message: { ...message, ...parts } }),
     ...(flags.var && { variables: { ...base.variables, ...flags.var } }),
   } satisfies NotifyRequest;

@@ -4,7 +4,9 @@ import { InvalidInputError } from '../notification/errors.js';
 export const MAX_QUOTED_LENGTH = 120;
 
 const OPERATORS = 'One operator goes between two values: == != < <= > >= contains and or';
-const QUOTED = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/gs;
+const QUOTED = /(["'])[^]*?(?:(?<!\\)\1|$)/g;
+/** The comments inside a `liquid` tag. */
+const COMMENT = /\n[ \t]*(?:#.*|comment\b[^]*?(?:endcomment|$))/g;
 /** Liquid reads these as letters of a variable's name, so a condition with one is just false. */
 const LOOK_ALIKES: [RegExp, string][] = [
   [/[“”„‘’‚«»]/, 'It has curly quotes; write " or \''],
@@ -41,11 +43,11 @@ export function checkMisreadings(path: string, source: string): void {
     const name = TypeGuards.isTagToken(token) ? token.name : '';
     if (/^(end)?comment$/.test(name)) inComment = name === 'comment';
     if (inComment || name === '#' || TypeGuards.isHTMLToken(token)) continue;
-    const code = token.getText().replace(/^[ \t]*(#.*|comment\b[^]*?endcomment)/gm, '');
+    const code = token.getText().replace(COMMENT, '');
     const hint = hintFor(code, LOOK_ALIKES);
     if (hint) throw refusal(path, source, token.begin, hint);
     if (!alternates(expressionOf(token))) {
-      throw refusal(path, source, token.begin, hintFor(code, SLIPS) ?? OPERATORS);
+      throw refusal(path, source, token.begin, hintFor(tagAt(code, 0), SLIPS) ?? OPERATORS);
     }
   }
 }

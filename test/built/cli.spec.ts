@@ -29,6 +29,12 @@ describe('send', () => {
     });
   });
 
+  it('sends by any method that is given an address', async () => {
+    const { call } = await served({ SANDBOX: 'true', TELEGRAM_BOT_TOKEN: '1:token' });
+    const { stdout } = await call(['send', '--address', 'Telegram=-10042', 'It left']);
+    expect(stdout).toMatch(/telegram +-10042 +sent/);
+  });
+
   it('renders a template for a stored user, once per key, with a fallback in reserve', async () => {
     const { api, call } = await served();
     await api.put('/templates/code', { text: 'Use {{ code }}' });

@@ -16,7 +16,7 @@ export const PLAIN_LOOK: Look = { hidden: false, invisible: false, sizeless: fal
 
 const UNSHOWN_TAGS = new Set(['title', 'style', 'script', 'template', 'xml']);
 const DECLARATION =
-  /(?:^|;)\s*(display|visibility|opacity|overflow|(?:max-)?(?:height|width)|font-size)\s*:([^;]*)/g;
+  /(?:^|;)\s*(display|visibility|opacity|overflow|(?:max-)?(?:height|width)|font-size)\s*:\s*([^;]{0,50})/g;
 const SIMPLE_SELECTOR = /^[a-z\d]*[.#][\w-]+$/;
 
 const isZero = (length = '') => parseFloat(length) === 0;

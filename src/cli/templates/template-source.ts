@@ -11,6 +11,7 @@ const PART_FILES = new Map([
   ['body.txt', 'text'],
   ['body.html', 'html'],
   ['sms.txt', 'sms.text'],
+  ['chat.txt', 'chat.text'],
   ['push-title.txt', 'push.title'],
   ['push-body.txt', 'push.body'],
 ]);
