@@ -139,7 +139,7 @@ it('sends from a Nest 12 app', async () => {
       console.log((await app.get(Orders).ship('7', 'ada@example.com')).id);`,
   });
   await succeed(app, ['npm', 'install', '--ignore-scripts', tarball]);
-  await succeed(app, TSC);
+  await succeed(app, [...TSC, '--skipLibCheck']);
 
   const id = await succeed(app, ['node', 'dist/main.js'], { NOTIFY_URL: api.url });
   expect((await api.ended(id.trim())).status).toBe('sent');

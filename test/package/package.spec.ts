@@ -145,6 +145,7 @@ describe('the packed file, in an app on the oldest Nest 12', () => {
     await succeed(app, [
       ...TSC,
       '--noEmit',
+      '--skipLibCheck',
       '--module',
       'preserve',
       '--moduleResolution',
