@@ -84,8 +84,10 @@ describe('the inbox channel', () => {
     expect((await api.send(inApp({ category: 'ads' }))).status).toBe('suppressed');
     expect(await inbox.bodies()).toEqual([]);
 
+    await api.skip(600_000);
+    for (const { id } of likes) await api.reaches(id, 'sent');
     await api.skip(3 * HOUR);
-    for (const { id } of [...likes, later]) await api.reaches(id, 'sent');
+    await api.reaches(later.id, 'sent');
     await api.reaches(stale.id, 'expired');
     expect((await inbox.page()).items).toMatchObject([
       { body: 'Later' },

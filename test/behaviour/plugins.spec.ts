@@ -7,7 +7,7 @@ import { gate, inTurn, startReceiver } from '../support/providers.js';
 import { service } from '../support/service.js';
 import { until } from '../support/until.js';
 
-async function start(env = {}) {
+async function start(env = {}, name = 'chat') {
   const receiver = await startReceiver();
   const folder = await mkdtemp(join(tmpdir(), 'nest-notify-'));
   afterTest(() => rm(folder, { recursive: true }));
@@ -15,7 +15,7 @@ async function start(env = {}) {
   await writeFile(
     PLUGINS,
     `module.exports = {
-      async chat(user, message) {
+      async ${name}(user, message) {
         const body = JSON.stringify([user.addresses?.chat, message]);
         const { status } = await fetch('${receiver.url}', { method: 'POST', body });
         if (status === 404) throw Object.assign(new Error('No such room'), { kind: 'gone' });
@@ -43,6 +43,12 @@ describe('a strategy of your own', () => {
     expect(deliveries).toMatchObject([{ method: 'chat', to: '#ops', status: 'sent' }]);
     expect(outcomesOf(deliveries[0])).toEqual(['chat retryable', 'chat sent']);
     expect(JSON.parse(receiver.requests[1].body)).toEqual(['#ops', 'Deployed']);
+  });
+
+  it('takes the place of the inbox, if that is its name', async () => {
+    const { api, receiver } = await start({}, 'Inbox');
+    expect((await api.send(chat({ method: 'inbox', sensitive: true }))).status).toBe('sent');
+    expect(receiver.requests).toHaveLength(1);
   });
 
   it('gets fallback and suppression from the kind of its error', async () => {

@@ -3,12 +3,13 @@ import { cpus } from 'node:os';
 import { backlog } from './scenarios/backlog.js';
 import { channels } from './scenarios/channels.js';
 import { idle } from './scenarios/idle.js';
+import { inbox } from './scenarios/inbox.js';
 import { profile } from './scenarios/profile.js';
 import { stored } from './scenarios/stored.js';
 import { throughput } from './scenarios/throughput.js';
 import { workers } from './scenarios/workers.js';
 
-const SCENARIOS = { throughput, profile, idle, workers, channels, backlog, stored };
+const SCENARIOS = { throughput, profile, idle, workers, channels, backlog, stored, inbox };
 const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SCENARIOS);
 const unknown = asked.find((name) => !Object.hasOwn(SCENARIOS, name));
 if (unknown)

@@ -1,4 +1,5 @@
 import { Clock } from '../../dist/notification/clock.js';
+import { Cleanup } from '../../dist/storage/cleanup.js';
 import { CounterRepository } from '../../dist/storage/counter.repository.js';
 import { newId } from '../../dist/storage/ids.js';
 import { NotificationRepository } from '../../dist/storage/notification.repository.js';
@@ -12,12 +13,10 @@ const STEP = 5000;
 export const storedAddress = (n) => `customer${Math.imul(n, 2654435761) >>> 0}@example.com`;
 
 /** Writes finished notifications from the last 20 days through the repositories. One in 100 failed. */
-export async function seed({ engine, path, url, query }, count) {
-  const database = await (engine === 'sqlite'
-    ? SqliteDatabase.open(path, new Clock())
-    : PostgresDatabase.open({ url, poolSize: 2, leaseMs: 60_000, patient: true }, new Clock()));
-  const notifications = new NotificationRepository(database);
-  const counters = new CounterRepository(database);
+export async function seed(store, count) {
+  const database = await openStore(store);
+  const notifications = new NotificationRepository(database, new Cleanup());
+  const counters = new CounterRepository(database, new Cleanup());
   const start = Date.now() - SPAN_MS;
 
   for (let done = 0; done < count; done += STEP) {
@@ -34,10 +33,19 @@ export async function seed({ engine, path, url, query }, count) {
     }
   });
   await database.close();
-  if (engine === 'postgres') {
-    await query('vacuum analyze');
-    await query('checkpoint');
-  }
+  await settleStore(store);
+}
+
+export function openStore({ engine, path, url }) {
+  return engine === 'sqlite'
+    ? SqliteDatabase.open(path, new Clock())
+    : PostgresDatabase.open({ url, poolSize: 2, leaseMs: 60_000, patient: true }, new Clock());
+}
+
+export async function settleStore({ engine, query }) {
+  if (engine !== 'postgres') return;
+  await query('vacuum analyze');
+  await query('checkpoint');
 }
 
 function finished(n, at) {

@@ -1,6 +1,7 @@
+import { inboxOf } from '../support/inbox.js';
 import { until } from '../support/until.js';
 import { PATIENCE } from './scale.js';
-import { stopsWhenUncertain } from './traffic.js';
+import { stopsWhenUncertain, userOf } from './traffic.js';
 
 /** Once nothing is under way, holds what the service says against what the providers got. */
 export async function audit(service, accepted, providers) {
@@ -26,9 +27,26 @@ export async function audit(service, accepted, providers) {
   expect(stored.size).toBe(accepted.size);
   return {
     ...counts,
+    inboxItems: await auditInboxes(service, accepted, stored),
     uncertain: attempts.filter(({ outcome }) => outcome === 'uncertain').length,
     interrupted: attempts.filter(({ error }) => error?.code === 'worker_lost').length,
   };
+}
+
+/** Whatever struck, each has exactly one item, and one attempt that names it. */
+async function auditInboxes(service, accepted, stored) {
+  const items = [];
+  for (const user of new Set([...accepted.keys()].map(userOf))) {
+    items.push(...(await (await inboxOf(service, user)).page('limit=200')).items);
+  }
+  expect(items).toHaveLength(accepted.size);
+  const idOf = new Map(items.map(({ body, id }) => [parseInt(body), id]));
+  const broken = [...accepted].filter(([number, id]) => {
+    const { status, attempts, providerMessageId } = stored.get(id).deliveries[1];
+    return status !== 'sent' || attempts.length !== 1 || providerMessageId !== idOf.get(number);
+  });
+  expect(broken.slice(0, 5)).toEqual([]);
+  return items.length;
 }
 
 function faultIn({ status, attempts, error }, copies, stops) {

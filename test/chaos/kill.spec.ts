@@ -34,7 +34,7 @@ test('SIGKILL and failing providers lose nothing and double nothing in silence',
 
   const counts = await audit(service, traffic.accepted, providers);
   printCounts('SIGKILL', { kills, ...counts });
-  expect(counts).toMatchObject({ accepted: total, lost: 0 });
+  expect(counts).toMatchObject({ accepted: total, lost: 0, inboxItems: total });
   expect([...traffic.answers]).toEqual([202]);
   expect(await database.query('select * from jobs')).toEqual([]);
   expect(await database.query('select * from backlog where count <> 0')).toEqual([]);

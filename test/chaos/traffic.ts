@@ -10,10 +10,15 @@ export function stopsWhenUncertain(number) {
   return roll('stop', number) < 0.3;
 }
 
+/** Neighbours share an inbox, so that replicas race for it. One page holds it all. */
+export function userOf(number) {
+  return String(Math.floor(number / 200));
+}
+
 export function requestFor(number) {
   return {
-    method: roll('method', number) < 0.6 ? 'email' : 'sms',
-    user: { email: `${number}@example.com`, phone: '+12025550143' },
+    method: [roll('method', number) < 0.6 ? 'email' : 'sms', 'inbox'],
+    user: { id: userOf(number), email: `${number}@example.com`, phone: '+12025550143' },
     message: `${number} is your order`,
     onUncertain: stopsWhenUncertain(number) ? 'stop' : 'retry',
     metadata: { number: String(number) },

@@ -5,6 +5,7 @@ import { afterTest, closing } from '../support/cleanup.js';
 import { createDatabase } from '../support/database.js';
 import { httpStub } from '../support/http-stub.js';
 import { cli } from '../support/run.js';
+import { inApp, inboxOf } from '../support/inbox.js';
 import { service } from '../support/service.js';
 import { TestClock } from '../support/test-clock.js';
 import { until } from '../support/until.js';
@@ -50,6 +51,10 @@ it('carries on in PostgreSQL where a killed SQLite service left off', async () =
     smtp.mails[0].raw,
   );
 
+  await old.send(inApp());
+  const inbox = await inboxOf(old);
+  const shown = await inbox.page();
+
   const scheduled = await old.accept(email({ message: 'Scheduled', sendAt: inHours(2) }));
   const digest = { key: 'likes', windowSeconds: 3600 };
   const like = { method: 'email', user: { id: '42' }, template: 'likes', digest };
@@ -80,6 +85,7 @@ it('carries on in PostgreSQL where a killed SQLite service left off', async () =
   const api = await service(env, { database: postgres, clock });
 
   expect(await readAll(api)).toEqual(before);
+  expect((await api.as(inbox.token).get('/inbox')).body).toEqual(shown);
   expect((await api.get('/strategies')).body.default).toBe('push');
   expect((await api.post('/notify', ...news)).body.id).toBe(sent.id);
   expect((await api.send(sms())).status).toBe('suppressed');

@@ -22,8 +22,11 @@ export function Bell(props: ViewProps) {
     const listening = new AbortController();
     const options = { signal: listening.signal, capture: true, passive: true };
     for (const event of ['resize', 'scroll']) addEventListener(event, follow, options);
-    follow();
-    panel.current?.focus({ preventScroll: true });
+    // The popover is only about to show, and has no size yet.
+    requestAnimationFrame(() => {
+      follow();
+      panel.current?.focus({ preventScroll: true });
+    });
     void feed.refresh();
     return () => {
       listening.abort();

@@ -66,9 +66,9 @@ export function Item({ item, feed, strings, locale, onChoose }: ViewProps & { it
           {text}
         </a>
       ) : (
-        <div class="text" onClick={choose}>
+        <button class="text" onClick={choose}>
           {text}
-        </div>
+        </button>
       )}
       <div class="foot">
         <time dateTime={item.createdAt} title={createdAt.toLocaleString(locale)}>

@@ -8,11 +8,13 @@ export function place(panel: HTMLElement, bell: HTMLElement): void {
   const width = panel.offsetWidth;
   const towardMiddle = left + right < clientWidth ? left : right - width;
   const [above, below] = [top - 2 * GAP, innerHeight - bottom - 2 * GAP];
-  const fitsBelow = below >= Math.min(above, TALLEST);
+  // On a phone it covers the page anyway, and may as well use all of it.
+  const tallest = width + 2 * GAP >= clientWidth ? Infinity : TALLEST;
+  const fitsBelow = below >= Math.min(above, tallest);
   Object.assign(panel.style, {
     left: `${Math.max(GAP, Math.min(towardMiddle, clientWidth - width - GAP))}px`,
     top: fitsBelow ? `${bottom + GAP}px` : 'auto',
     bottom: fitsBelow ? 'auto' : `${innerHeight - top + GAP}px`,
-    maxHeight: `${Math.min(fitsBelow ? below : above, TALLEST)}px`,
+    maxHeight: `${Math.min(fitsBelow ? below : above, tallest)}px`,
   });
 }
