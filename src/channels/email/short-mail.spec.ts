@@ -15,6 +15,7 @@ const pieces = [
   '\t',
   '\n',
   '\r\n',
+  '\r',
   '.',
   '=',
   '"',
@@ -51,6 +52,8 @@ const emails = fc
   )
   .map(([user, message, email]) => completeEmail(draftEmail(user, { ...message, email }, SENDER)));
 
+const lines = (text) => text?.replace(/\r\n?/g, '\n');
+
 async function read(raw) {
   const { from, to, cc, bcc, replyTo, subject, text, html, messageId, headers } =
     await simpleParser(raw);
@@ -75,7 +78,9 @@ describe('renderShortMail', () => {
     await fc.assert(
       fc.asyncProperty(emails, async (email) => {
         const ours = streamMime(email, MESSAGE_ID);
-        const theirs = await buffer(renderAnyMail(email, MESSAGE_ID));
+        const theirs = await buffer(
+          renderAnyMail({ ...email, text: lines(email.text), html: lines(email.html) }, MESSAGE_ID),
+        );
         expect(ours).toBeInstanceOf(Buffer);
         expect(await read(ours)).toEqual(await read(theirs));
         expect(String(ours).replace(/^[^]*?\r\n\r\n/, '')).not.toMatch(/.{77}|[^\s -~]/);

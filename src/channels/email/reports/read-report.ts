@@ -64,7 +64,7 @@ function returnedMessageId({ returned, status = '', headers }: ReportParts): str
     first(fieldsIn(status), 'x-original-message-id') ||
     first(headers, 'in-reply-to') ||
     first(headers, 'references').split(/\s+/).at(-1);
-  return /[^\s<>]{1,255}/.exec(id ?? '')?.[0];
+  return /[!-;=?-~]{1,255}/.exec(id ?? '')?.[0];
 }
 
 function complainantsIn({ feedback, returned }: ReportParts): string[] {

@@ -18,6 +18,8 @@ export interface ReportParts {
   returned: { headers: Fields; text: string };
 }
 
+/** It is searched once for each recipient. */
+const MAX_NOTICE_LENGTH = 16 * 1024;
 const STATUS = /^message\/(global-)?delivery-status$/;
 const FEEDBACK = /^message\/feedback-report$/;
 const RETURNED = /^(message|text)\/(rfc822|global)(-headers)?$/;
@@ -37,7 +39,7 @@ export async function partsOf(raw: Buffer): Promise<ReportParts | undefined> {
   const returned = partOf(mail, RETURNED)?.trimStart() ?? copy;
   return {
     headers: fieldsIn(mail.headers.map(({ key, value }) => `${key}: ${value}`).join('\n')),
-    notice,
+    notice: notice.slice(0, MAX_NOTICE_LENGTH),
     status: partOf(mail, STATUS),
     feedback: partOf(mail, FEEDBACK),
     returned: { headers: fieldsIn(returned.split('\n\n', 1)[0] ?? ''), text: returned },
