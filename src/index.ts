@@ -1,3 +1,4 @@
+export { defineProvider } from './channels/define-provider.js';
 export { EmailNotificationStrategy } from './channels/email/email.strategy.js';
 export { PushNotificationStrategy } from './channels/push/push.strategy.js';
 export { SmsNotificationStrategy } from './channels/sms/sms.strategy.js';

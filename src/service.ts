@@ -7,9 +7,10 @@ import { configureHttp, createAdapter } from './api/http/server.js';
 import { serveOpenApi } from './api/openapi/openapi.js';
 import { AppModule } from './app.module.js';
 import { CATALOG } from './config/catalog.js';
-import { parseSettings, readEnvironment } from './config/load-settings.js';
+import { idleProvidersIn } from './config/idle-providers.js';
+import { readEnvironment } from './config/load-settings.js';
 import { misspellingsIn } from './config/misspellings.js';
-import { shareImportsWithPlugins } from './config/plugin-imports.js';
+import { settingsWithPlugins } from './config/plugged-settings.js';
 import type { Settings } from './config/settings.js';
 import { Clock } from './notification/clock.js';
 import { NotificationService } from './notification/notification.service.js';
@@ -65,8 +66,10 @@ export async function serve(): Promise<void> {
     const slips = misspellingsIn(process.env, CATALOG);
     // At any log level, and before a start that fails because of it.
     for (const slip of slips) new JsonLogger('warn').warn(slip, 'Settings');
-    const settings = parseSettings(process.env);
-    if (settings.plugins.length > 0) shareImportsWithPlugins();
+    const settings = await settingsWithPlugins(process.env);
+    for (const idle of idleProvidersIn(process.env, settings)) {
+      new JsonLogger(settings.logLevel).warn(idle, 'Settings');
+    }
     const app = await startService(settings);
     await stop;
     new Logger('Service').log('Stopping once the sends in progress are recorded');

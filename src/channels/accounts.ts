@@ -25,7 +25,10 @@ export function accountsOf<Content>(
     channels,
   };
   return vendors.flatMap((vendor) => {
-    const given = sectionOf(vendor.channel, channels)[vendor.optionsKey ?? vendor.name];
+    const section = sectionOf(vendor.channel, channels);
+    // One that needs no options has only to be named.
+    const isNamed = !vendor.backups && section.providers?.includes(vendor.name);
+    const given = section[vendor.optionsKey ?? vendor.name] ?? (isNamed && {});
     return ([given || []].flat() as Account['options'][]).map((options, index) => ({
       vendor,
       options,

@@ -3,6 +3,7 @@ import { asReceipts } from '../notification/plugin/receipts.js';
 import { accountsOf, lineOf, takesReceipts, type Account } from './accounts.js';
 import { optionError } from './option-error.js';
 import type { ChannelOptions } from './options.js';
+import { guarded } from './provider-guard.js';
 import type { Provider } from './provider.js';
 import type { AnyVendor, ReceiptReader, Sender } from './vendor.js';
 
@@ -16,7 +17,7 @@ export function providersOf<Content>(
     const made = vendor.create(options, context);
     const provider = named(context.name, made);
     requireOptions(account);
-    return provider;
+    return channels.vendors?.includes(vendor) ? guarded(provider, account) : provider;
   });
 }
 

@@ -34,7 +34,10 @@ export function vendorsOf<Content = never>(
   { vendors = [] }: ChannelOptions,
   channel?: string,
 ): AnyVendor<Content>[] {
-  const all = [...VENDORS, ...vendors];
+  // Theirs wins, so that adding a vendor here never breaks a plugin of the same name.
+  const isReplaced = (ours: AnyVendor) =>
+    vendors.some(({ name, channel }) => name === ours.name && channel === ours.channel);
+  const all = [...VENDORS.filter((ours) => !isReplaced(ours)), ...vendors];
   return all.filter(
     (vendor) => vendor.channel === (channel ?? vendor.channel),
   ) as AnyVendor<Content>[];

@@ -2,12 +2,12 @@ import { existsSync, statSync } from 'node:fs';
 import { open, rm } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { parseSettings, readEnvironment } from '../config/load-settings.js';
+import { parseDatabase, readEnvironment } from '../config/load-settings.js';
 import { snapshot } from '../storage/sqlite/snapshot.js';
 import { UsageError, type Report } from './report.js';
 
 export async function backup(file: string, asJson: boolean): Promise<Report> {
-  const { database } = parseSettings(readEnvironment());
+  const database = parseDatabase(readEnvironment());
   if (database.engine !== 'sqlite') {
     throw new UsageError('DATABASE_URL names PostgreSQL; back that up with pg_dump');
   }

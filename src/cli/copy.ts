@@ -2,6 +2,7 @@ import { GENERAL } from '../config/sections.js';
 import { leaseMs } from '../config/deadlines.js';
 import { database, FormatError } from '../settings/formats.js';
 import { parseSettings, readEnvironment } from '../config/load-settings.js';
+import { settingsWithPlugins } from '../config/plugged-settings.js';
 import { copyToPostgres } from '../storage/copy-to-postgres.js';
 import { columns, UsageError, type Report } from './report.js';
 
@@ -11,7 +12,10 @@ export interface CopyFlags {
 }
 
 export async function copy({ from, to }: CopyFlags): Promise<Report> {
-  const settings = parseSettings(readEnvironment());
+  const env = Object.assign(process.env, readEnvironment());
+  // A lease depends on the failover lines, and only they can name a plugin's provider.
+  const hasLine = env.EMAIL_PROVIDERS ?? env.SMS_PROVIDERS;
+  const settings = hasLine ? await settingsWithPlugins(env) : parseSettings(env);
   // DATABASE_URL is the source before it has been changed, and the target after.
   const current = settings.database;
   const source = from

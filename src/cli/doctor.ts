@@ -3,9 +3,10 @@ import { NestFactory } from '@nestjs/core';
 import { ImapMailbox } from '../bounces/imap-mailbox.js';
 import { CATALOG } from '../config/catalog.js';
 import { cautionsAbout } from '../config/cautions.js';
-import { parseSettings, readEnvironment, SettingsError } from '../config/load-settings.js';
+import { idleProvidersIn } from '../config/idle-providers.js';
+import { readEnvironment, SettingsError } from '../config/load-settings.js';
 import { misspellingsIn } from '../config/misspellings.js';
-import { shareImportsWithPlugins } from '../config/plugin-imports.js';
+import { settingsWithPlugins } from '../config/plugged-settings.js';
 import { loadPlugins } from '../config/plugins.js';
 import type { Settings } from '../config/settings.js';
 import { NotificationModule } from '../notification.module.js';
@@ -40,7 +41,7 @@ async function examine(): Promise<Finding[]> {
   let settings: Settings;
   try {
     // As in the service, plugins may read variables of their own from .env.
-    settings = parseSettings(Object.assign(process.env, readEnvironment()));
+    settings = await settingsWithPlugins(Object.assign(process.env, readEnvironment()));
   } catch (error) {
     if (!(error instanceof SettingsError)) throw error;
     return [...slips(), ...error.problems.map(aboutSettings('problem'))];
@@ -54,7 +55,8 @@ async function examine(): Promise<Finding[]> {
     checkBounces(settings).catch(problemWith('bounces')),
   ]);
   const cautions = cautionsAbout(settings).map((each): Finding => ({ ...each, result: 'warning' }));
-  return [slips(), database, strategies, bounces, cautions].flat();
+  const idle = idleProvidersIn(process.env, settings).map(aboutSettings('warning'));
+  return [slips(), idle, database, strategies, bounces, cautions].flat();
 }
 
 function slips(): Finding[] {
@@ -73,7 +75,6 @@ async function checkBounces({ bounceMailbox }: Settings): Promise<Finding[]> {
 /** Builds the strategy core alone, so it takes neither the store's lock nor the port. */
 async function checkStrategies(settings: Settings): Promise<Finding[]> {
   const { channels, defaultMethod, plugins } = settings;
-  if (plugins.length > 0) shareImportsWithPlugins();
   const strategies = await loadPlugins<CapableStrategy>(plugins);
   const app = await NestFactory.createApplicationContext(
     NotificationModule.forRoot({ ...channels, defaultMethod, strategies }),

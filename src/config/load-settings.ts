@@ -1,6 +1,7 @@
 import { connectionsFor } from '../channels/email/smtp/known-hosts.js';
 import type { ChannelOptions } from '../channels/options.js';
-import { VENDORS } from '../channels/vendors.js';
+import type { AnyVendor } from '../channels/vendor.js';
+import { vendorsOf } from '../channels/vendors.js';
 import { CATALOG } from './catalog.js';
 import { readChannels } from './channel-settings.js';
 import { readVariables } from './environment.js';
@@ -21,11 +22,11 @@ export function readEnvironment(directory?: string, env?: Environment): Record<s
 }
 
 /** Throws a `SettingsError` that names every wrong or half-given setting. */
-export function parseSettings(env: Environment): Settings {
+export function parseSettings(env: Environment, vendors?: AnyVendor[]): Settings {
   const reader = new SettingsReader(env, GENERAL);
   const production = reader.get('NODE_ENV') === 'production';
   const publicUrl = reader.get('PUBLIC_URL');
-  const { channels, rates } = readChannels(reader, VENDORS);
+  const { channels, rates } = readChannels(reader, vendorsOf({ vendors }));
   const delivery = { ...readDelivery(reader, channels), rates };
   const settings: Settings = {
     production,
@@ -45,6 +46,7 @@ export function parseSettings(env: Environment): Settings {
     backlogLimit: reader.get('BACKLOG_LIMIT'),
     channels: {
       ...channels,
+      vendors,
       // Settled here, as the channels cannot see a NODE_ENV that comes from the file.
       sandbox: reader.get('SANDBOX') ?? (production ? false : undefined),
       publicUrl,
@@ -76,6 +78,14 @@ export function parseSettings(env: Environment): Settings {
   }
   reader.throwIfInvalid();
   return settings;
+}
+
+/** For a command that needs nothing else, and so need not load the plugins. */
+export function parseDatabase(env: Environment): DatabaseSettings {
+  const reader = new SettingsReader(env, GENERAL);
+  const database = readDatabase(reader);
+  reader.throwIfInvalid();
+  return database;
 }
 
 function readDatabase(reader: SettingsReader): DatabaseSettings {

@@ -38,6 +38,11 @@ export class SettingsReader<Known extends Definitions = typeof GENERAL> {
     return new SettingsReader(this.env, known, backups, this.problems);
   }
 
+  /** The same, but what is wrong with those is not reported here. */
+  lenient(known: Definitions): SettingsReader<Definitions> {
+    return new SettingsReader(this.env, known);
+  }
+
   has(setting: NameIn<Known>, position = 1): boolean {
     return this.given.has(nameAt(setting, position));
   }

@@ -58,13 +58,13 @@ export function positionOf({ name, backups }: AnyVendor, provider: string): numb
   return backups && position > 1 && provider === nameAt(name, position) ? position : undefined;
 }
 
-/** Its other variables may be another program's, so they neither send mail nor stop the start. */
+/** Its variables may be another program's, so they neither send mail nor stop the start. */
 function readReceiptsOnly(general: SettingsReader, vendor: AnyVendor): VendorSettings {
   const wanted = [...(vendor.receipts?.options ?? [])];
   const settings = Object.entries(vendor.settings).filter(([option]) => wanted.includes(option));
-  const reader = general.of(Object.fromEntries(settings.map(([, each]) => [each.name, each])));
-  const given = reader.positions().length > 0;
-  return { options: given ? readOptions(reader, vendor, wanted, 1) : undefined, rates: {} };
+  const reader = general.lenient(Object.fromEntries(settings.map(([, each]) => [each.name, each])));
+  const options = readOptions(reader, vendor, wanted, 1);
+  return { options: options[wanted[0] ?? ''] ? options : undefined, rates: {} };
 }
 
 function readOptions(reader: Reader, vendor: AnyVendor, options: string[], position: number) {

@@ -1,0 +1,51 @@
+import { accountsOf, lineOf } from '../channels/accounts.js';
+import type { AnyVendor } from '../channels/vendor.js';
+import { vendorsOf } from '../channels/vendors.js';
+import { nameAt } from '../settings/definition.js';
+import { settingsOf } from './catalog.js';
+import type { SettingsError } from './settings-error.js';
+import { SettingsReader, type Environment } from './settings-reader.js';
+import type { Settings } from './settings.js';
+
+/** A warning for each provider that has settings and is in no line. They may be another program's. */
+export function idleProvidersIn(env: Environment, { channels }: Settings): string[] {
+  return ['email', 'sms'].flatMap((channel) => {
+    const vendors = vendorsOf(channels, channel);
+    const sending = lineOf(vendors, channels).map(({ context }) => context.name);
+    const warn = (variable: string, name: string) =>
+      `${variable} is set, but nothing is sent through ${name} until ${channel.toUpperCase()}_PROVIDERS names it`;
+
+    return vendors.flatMap((vendor) => {
+      const reader = new SettingsReader(env, settingsOf(vendor), vendor.backups);
+      const positions = Math.max(1, accountsOf([vendor], channels).length);
+      const strays = Array.from({ length: positions }, (_, index) => index + 1).flatMap(
+        (position) => {
+          const name = nameAt(vendor.name, position);
+          const given = requiredBy(vendor).find((setting) => reader.has(setting, position));
+          return given && !sending.includes(name) ? warn(nameAt(given, position), name) : [];
+        },
+      );
+      return [...strays, ...faultsInReceiptsOf(vendor, env)];
+    });
+  });
+}
+
+function requiredBy({ requires = [], settings }: AnyVendor): string[] {
+  return requires.flat().flatMap((option) => settings[option]?.name ?? []);
+}
+
+/** In a line these stop the start. Outside it they only turn the vendor's receipts off. */
+function faultsInReceiptsOf({ name, receipts, settings, byDefault }: AnyVendor, env: Environment) {
+  const key = receipts && settings[receipts.options[0]];
+  if (!key || byDefault) return [];
+  const reader = new SettingsReader(env, { [key.name]: key });
+  reader.get(key.name);
+  try {
+    reader.throwIfInvalid();
+    return [];
+  } catch (error) {
+    return (error as SettingsError).problems.map(
+      (problem) => `${problem}, or /receipts/${name} takes nothing`,
+    );
+  }
+}
