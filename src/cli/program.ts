@@ -1,8 +1,11 @@
 // Each command's code is imported when it runs, so that only `serve` loads the server.
-import { Argument, Command, InvalidArgumentError, Option } from 'commander';
+import { Argument, Command, InvalidArgumentError } from 'commander';
+import { addAudienceCommands } from './audience/commands.js';
+import type { CancelFlags } from './cancel.js';
 import type { CopyFlags } from './copy.js';
 import type { ImportFlags, ImportKind } from './import/import.js';
 import type { KeyKind } from './keys.js';
+import { calling, withContent } from './options.js';
 import type { Report } from './report.js';
 import type { SendFlags } from './send.js';
 import type { ServeFlags } from './serve.js';
@@ -15,7 +18,7 @@ Exit codes:
   1  refused, not sent in full, or a check failed
   2  wrong command line
   3  the service is unreachable or unavailable
-  4  the notification is still under way`;
+  4  the notification or broadcast is still under way`;
 
 const SEND_EXAMPLES = `
 Examples:
@@ -45,21 +48,13 @@ export function createProgram(version: string, finish: (report: Report) => Promi
     .option('--port <port>', 'in place of PORT')
     .action(async (flags: ServeFlags) => (await import('./serve.js')).serve(flags));
 
-  calling(program.command('send'))
+  withContent(calling(program.command('send')))
     .description('send a notification through a running service, and wait for the outcome')
-    .argument('[message]', 'the text')
     .option('--email <address>', 'send email to this address', once)
     .option('--phone <number>', 'send an SMS to this number', once)
     .option('--device-token <token>', 'push to this FCM device', once)
     .option('--address <method=address>', 'send by any other method, such as slack=ops', address)
     .option('--user <id>', 'send to a stored user', once)
-    .option('--method <names>', 'strategies, in place of those that the addresses imply', list)
-    .option('--fallback <names>', 'strategies to try in order if that fails', list)
-    .option('--subject <text>', 'the subject or title')
-    .option('--template <name>', 'a stored template, in place of the message')
-    .option('--var <name=value>', 'a variable of the template; repeat for more', variable)
-    .option('--file <path>', 'a whole request as JSON, under the other options; - is stdin')
-    .option('--idempotency-key <key>', 'the same key never sends twice')
     .option('--wait <seconds>', 'how long to wait; 0 stops at acceptance', seconds, 10)
     .addHelpText('after', SEND_EXAMPLES)
     .action(async (text: string | undefined, flags: SendFlags) =>
@@ -72,6 +67,17 @@ export function createProgram(version: string, finish: (report: Report) => Promi
     .action(async (id: string | undefined, flags: TargetFlags) =>
       finish(await (await import('./status.js')).status(id, flags)),
     );
+
+  calling(program.command('cancel'))
+    .description('cancel what has not left, of one notification or of all with a cancel key')
+    .argument('[id]', "the notification's id")
+    .option('--cancel-key <key>', 'the key that they were sent with')
+    .option('--user <id>', "with --cancel-key, only this user's")
+    .action(async (id: string | undefined, flags: CancelFlags) =>
+      finish(await (await import('./cancel.js')).cancel(id, flags)),
+    );
+
+  addAudienceCommands(program, finish);
 
   program
     .command('doctor')
@@ -142,27 +148,10 @@ export function createProgram(version: string, finish: (report: Report) => Promi
   return program;
 }
 
-/** Adds the options of a command that calls a running service. */
-function calling(command: Command): Command {
-  const url = new Option('--url <url>', 'the service; else the one that HOST and PORT describe');
-  const key = new Option('--key <key>', 'its key; else, with no --url, ADMIN_KEY');
-  return command.addOption(url.env('NOTIFY_URL')).addOption(key.env('NOTIFY_API_KEY'));
-}
-
 /** Otherwise the last would win, and the first recipient would silently get nothing. */
 function once(value: string, earlier?: string): string {
   if (earlier === undefined) return value;
   throw new InvalidArgumentError('A notification is for one person, so give it once.');
-}
-
-function list(value: string, earlier: string[] = []): string[] {
-  return [...earlier, ...value.split(/[\s,]+/).filter(Boolean)];
-}
-
-function variable(pair: string, earlier: Record<string, string> = {}): Record<string, string> {
-  const [, name, value = ''] = /^\s*([\w-]+)\s*=(.*)$/s.exec(pair) ?? [];
-  if (name) return { ...earlier, [name]: value };
-  throw new InvalidArgumentError('Write name=value; nested variables need --file.');
 }
 
 function address(pair: string, earlier: Record<string, string> = {}): Record<string, string> {

@@ -1,35 +1,23 @@
-import { readFile } from 'node:fs/promises';
-import { buffer } from 'node:stream/consumers';
 import { NotSentError } from '../client/errors.js';
 import { NotifyClient } from '../client/notify-client.js';
 import type { NotifyRequest } from '../client/types.js';
-import { JsonFile } from './json-file.js';
-import { EXIT, UsageError, type Report } from './report.js';
+import { contentOf, given, type ContentFlags } from './content.js';
+import { EXIT, type Report } from './report.js';
 import { reportOfNotification } from './status.js';
 import { targetOf, type TargetFlags } from './target.js';
 
-export interface SendFlags extends TargetFlags {
+export interface SendFlags extends TargetFlags, ContentFlags {
   email?: string;
   phone?: string;
   deviceToken?: string;
   address?: Record<string, string>;
   user?: string;
-  method?: string[];
-  fallback?: string[];
-  subject?: string;
-  template?: string;
-  var?: Record<string, string>;
-  file?: string;
-  idempotencyKey?: string;
   wait: number;
 }
 
 export async function send(text: string | undefined, flags: SendFlags): Promise<Report> {
-  const { file, template, idempotencyKey, wait: waitSeconds } = flags;
-  if (text === undefined && !template && !file) {
-    throw new UsageError('Give a message, --template or --file');
-  }
-  const request = requestOf(text, flags, file ? await readRequest(file) : {});
+  const { idempotencyKey, wait: waitSeconds } = flags;
+  const request = addressed(await contentOf(text, flags), flags);
   const notification = await new NotifyClient(targetOf(flags))
     .notify(request, { idempotencyKey, waitSeconds })
     .catch((error: Error) =>
@@ -42,34 +30,16 @@ export async function send(text: string | undefined, flags: SendFlags): Promise<
   return report;
 }
 
-async function readRequest(file: string): Promise<Partial<NotifyRequest>> {
-  if (file === '-') return new JsonFile('standard input', await buffer(process.stdin)).value;
-  return new JsonFile(file, await readFile(file)).value;
-}
-
-/** The options over the file's request. Checking it is left to the service. */
-function requestOf(text: string | undefined, flags: SendFlags, base: Partial<NotifyRequest>) {
-  const { email, phone, deviceToken, address, user: id, subject, template } = flags;
-  const fallback = flags.fallback ?? base.fallback;
-  const standby = [fallback ?? []].flat().map((method) => method.toLowerCase());
-  const implied = Object.keys(given({ email, sms: phone, push: deviceToken, ...address })).filter(
+/** Each address implies its method, unless the request names its own or has that as a fallback. */
+function addressed(base: Partial<NotifyRequest>, flags: SendFlags): NotifyRequest {
+  const { email, phone, deviceToken, user: id } = flags;
+  const standby = [base.fallback ?? []].flat().map((method) => method.toLowerCase());
+  const implied = Object.keys(given({ email, sms: phone, push: deviceToken })).filter(
     (method) => !standby.includes(method),
   );
-  const message = typeof base.message === 'string' ? { text: base.message } : base.message;
-  const addresses = address && { ...base.user?.addresses, ...address };
-  const parts = given({ subject, text });
-
   return {
     ...base,
-    ...given({ fallback, template }),
-    method: flags.method ?? base.method ?? (implied.length > 0 ? implied : undefined),
-    user: { ...base.user, ...given({ id, email, phone, deviceToken, addresses }) },
-    ...(Object.keys(parts).length > 0 && { message: { ...message, ...parts } }),
-    ...(flags.var && { variables: { ...base.variables, ...flags.var } }),
-  } satisfies NotifyRequest;
-}
-
-function given<Fields extends object>(fields: Fields): Partial<Fields> {
-  const entries = Object.entries(fields).filter(([, value]) => value !== undefined);
-  return Object.fromEntries(entries) as Partial<Fields>;
+    method: base.method ?? (implied.length > 0 ? implied : undefined),
+    user: { ...base.user, ...given({ id, email, phone, deviceToken }) },
+  };
 }

@@ -1,5 +1,6 @@
 import type {
   BatchResult,
+  CancelByKey,
   DeliveryView,
   NotificationView,
   NotifyBody,
@@ -51,6 +52,8 @@ export class FakeService {
       return Response.json({ results: notifications.map((item) => this.accept(item, false)) });
     }
 
+    if (route === 'POST /notifications/cancel') return this.cancelByKey(body as CancelByKey);
+
     const [, read, cancel] =
       /^(?:GET \/notifications\/([^/]+)|POST \/notifications\/([^/]+)\/cancel)$/.exec(route) ?? [];
     if (read ?? cancel) {
@@ -67,6 +70,17 @@ export class FakeService {
     }
     const detail = `FakeNotifyClient has no answer to ${route}; stub that method in your test`;
     return refuse({ status: 501, code: 'not_faked', detail });
+  }
+
+  private cancelByKey({ cancelKey, userId }: CancelByKey): Response {
+    const covered = this.accepted.filter(
+      ({ request, notification }) =>
+        String(request.cancelKey) === String(cancelKey) &&
+        String(userId ?? request.user.id) === String(request.user.id) &&
+        (notification.status === 'scheduled' || notification.status === 'queued'),
+    );
+    for (const { notification } of covered) canceled(notification);
+    return Response.json({ canceled: covered.length });
   }
 
   private accept(given: Omit<SentRequest, 'id'>, waited: boolean): Outcome {

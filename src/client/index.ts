@@ -3,7 +3,14 @@ export * from './inbox.js';
 export { NotifyClient } from './notify-client.js';
 export { NotifyClientModule, type NotifyClientAsyncOptions } from './notify-client.module.js';
 export type {
+  BroadcastPage,
+  BroadcastView as Broadcast,
+  CategoryList,
+  CategoryView as Category,
   DeliveryView as Delivery,
+  MemberPage,
+  MembersAdded,
+  MembersRemoved,
   NotificationPage,
   NotificationView as Notification,
   PreviewView as Preview,
@@ -11,6 +18,7 @@ export type {
   StrategiesView as Strategies,
   TemplateList,
   TemplateView as StoredTemplate,
+  TopicPage,
   UserView as StoredUser,
   WebhookPayload,
 } from './server-types.js';

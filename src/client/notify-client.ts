@@ -1,25 +1,36 @@
 import { Connection, path } from './connection.js';
 import type {
   BatchResult,
+  BroadcastPage,
+  BroadcastView,
+  CategoryList,
+  CategoryView,
   InboxToken,
+  MemberPage,
+  MembersAdded,
+  MembersRemoved,
   NotificationPage,
   NotificationView,
   PreviewView,
   StrategiesView,
   TemplateList,
   TemplateView,
+  TopicPage,
   UserView,
 } from './server-types.js';
 import type {
   BatchItem,
   BatchItemResult,
   BatchOptions,
+  BroadcastRequest,
   CallOptions,
+  CancelByKey,
   Device,
   NotificationQuery,
   NotifyClientOptions,
   NotifyOptions,
   NotifyRequest,
+  PageQuery,
   Profile,
 } from './types.js';
 
@@ -102,6 +113,11 @@ export class NotifyClient {
     return this.connection.call('POST', path`/notifications/${id}/cancel`, options);
   }
 
+  /** Cancels what has not left, of all that this service sent with the key. */
+  async cancelByKey(which: CancelByKey, options?: CallOptions): Promise<{ canceled: number }> {
+    return this.connection.call('POST', '/notifications/cancel', { ...options, body: which });
+  }
+
   /** Sends again what failed, or only the delivery named. */
   async retry(
     id: string,
@@ -109,6 +125,85 @@ export class NotifyClient {
   ): Promise<NotificationView> {
     const call = { ...options, query: { deliveryId }, once: true };
     return this.connection.call('POST', path`/notifications/${id}/retry`, call);
+  }
+
+  /** Sends to each member of a topic. Resolves once the broadcast is safely stored. */
+  async broadcast(request: BroadcastRequest, options: BatchOptions = {}): Promise<BroadcastView> {
+    const idempotencyKey = options.idempotencyKey ?? crypto.randomUUID();
+    return this.connection.call('POST', '/broadcasts', {
+      ...options,
+      idempotencyKey,
+      body: request,
+    });
+  }
+
+  async getBroadcast(id: string, options?: CallOptions): Promise<BroadcastView> {
+    return this.connection.call('GET', path`/broadcasts/${id}`, options);
+  }
+
+  /** One page, newest first. */
+  async listBroadcasts(query: PageQuery = {}, options?: CallOptions): Promise<BroadcastPage> {
+    return this.connection.call('GET', '/broadcasts', { ...options, query });
+  }
+
+  /** Cancels what has not left. */
+  async cancelBroadcast(id: string, options?: CallOptions): Promise<BroadcastView> {
+    return this.connection.call('POST', path`/broadcasts/${id}/cancel`, options);
+  }
+
+  /** Up to 10,000. It makes the topic if need be. */
+  async addMembers(
+    topic: string,
+    userIds: (string | number)[],
+    options?: CallOptions,
+  ): Promise<MembersAdded> {
+    const call = { ...options, body: { userIds } };
+    return this.connection.call('POST', path`/topics/${topic}/members`, call);
+  }
+
+  /** Up to 10,000. */
+  async removeMembers(
+    topic: string,
+    userIds: (string | number)[],
+    options?: CallOptions,
+  ): Promise<MembersRemoved> {
+    const call = { ...options, body: { userIds } };
+    return this.connection.call('DELETE', path`/topics/${topic}/members`, call);
+  }
+
+  /** One page of user ids. */
+  async listMembers(
+    topic: string,
+    query: PageQuery = {},
+    options?: CallOptions,
+  ): Promise<MemberPage> {
+    return this.connection.call('GET', path`/topics/${topic}/members`, { ...options, query });
+  }
+
+  /** Every member's id. A page is fetched when the one before is used up. */
+  async *members(topic: string, options?: CallOptions): AsyncGenerator<string, void> {
+    let cursor: string | undefined;
+    do {
+      const { items, nextCursor } = await this.listMembers(topic, { limit: 5000, cursor }, options);
+      yield* items;
+      cursor = nextCursor ?? undefined;
+    } while (cursor);
+  }
+
+  /** One page of the topics that have members, or with `userId` of one user's. */
+  async listTopics(
+    query: PageQuery & { userId?: string } = {},
+    options?: CallOptions,
+  ): Promise<TopicPage> {
+    return this.connection.call('GET', '/topics', { ...options, query });
+  }
+
+  async listCategories(options?: CallOptions): Promise<CategoryList> {
+    return this.connection.call('GET', '/categories', options);
+  }
+
+  async getCategory(name: string, options?: CallOptions): Promise<CategoryView> {
+    return this.connection.call('GET', path`/categories/${name}`, options);
   }
 
   async listStrategies(options?: CallOptions): Promise<StrategiesView> {

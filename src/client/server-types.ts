@@ -1,7 +1,8 @@
 // All that the client knows of the server. Only types come, so it cannot drift from the server and
 // loads none of it. In the client's own package they are written out in full.
 import type { z } from 'zod';
-import type { notificationFiltersSchema } from '../api/requests.schema.js';
+import type { cancelByKeySchema, notificationFiltersSchema } from '../api/requests.schema.js';
+import type { broadcastRequestSchema } from '../broadcasts/broadcast.schema.js';
 import type { deviceSchema } from '../notification/user.schema.js';
 import type { notifyRequestSchema } from '../outbox/accept/request.schema.js';
 import type { profileSchema } from '../users/profile.schema.js';
@@ -24,9 +25,19 @@ export type {
   UserView,
 } from '../api/responses.schema.js';
 export type { DeliveryView, NotificationView, PreviewView } from '../outbox/views.schema.js';
+export type { BroadcastPage, BroadcastView } from '../broadcasts/broadcast.schema.js';
+export type {
+  MemberPage,
+  MembersAdded,
+  MembersRemoved,
+  TopicPage,
+} from '../broadcasts/topic.schema.js';
+export type { CategoryList, CategoryView } from '../users/category.schema.js';
 export type { WebhookPayload } from '../webhooks/webhook-payload.js';
 
 export type NotifyBody = z.input<typeof notifyRequestSchema>;
+export type BroadcastBody = z.input<typeof broadcastRequestSchema>;
+export type CancelByKey = z.input<typeof cancelByKeySchema>;
 export type NotificationFilter = z.input<typeof notificationFiltersSchema>;
 export type Profile = z.input<typeof profileSchema>;
 export type Device = z.input<typeof deviceSchema>;

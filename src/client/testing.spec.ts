@@ -76,3 +76,17 @@ it('answers as the service does', async () => {
   const real = new NotifyClient({ baseUrl: (await service()).url });
   expect(await story(new FakeNotifyClient())).toEqual(await story(real));
 });
+
+it('cancels by key as the service does', async () => {
+  const real = new NotifyClient({ baseUrl: (await service()).url });
+  for (const client of [new FakeNotifyClient(), real]) {
+    for (const id of [1, 2, 2]) {
+      await client.notify(email({ user: { ...ADA, id }, cancelKey: 7, sendAt: tomorrow }));
+    }
+    const counts = [];
+    for (const which of [{ cancelKey: 8 }, { cancelKey: '7', userId: 1 }, { cancelKey: 7 }]) {
+      counts.push((await client.cancelByKey(which)).canceled);
+    }
+    expect(counts).toEqual([0, 1, 2]);
+  }
+});

@@ -1,6 +1,6 @@
-import type { BatchResult, NotificationFilter, NotifyBody } from './server-types.js';
+import type { BatchResult, BroadcastBody, NotificationFilter, NotifyBody } from './server-types.js';
 
-export type { Device, Profile } from './server-types.js';
+export type { CancelByKey, Device, Profile } from './server-types.js';
 
 /** These times may also be given as dates. */
 type WithDates<Fields, Time extends keyof Fields> = Omit<Fields, Time> & {
@@ -8,11 +8,14 @@ type WithDates<Fields, Time extends keyof Fields> = Omit<Fields, Time> & {
 };
 
 export type NotifyRequest = WithDates<NotifyBody, 'sendAt' | 'expiresAt'>;
+export type BroadcastRequest = WithDates<BroadcastBody, 'sendAt' | 'expiresAt'>;
 export type BatchItem = NotifyRequest & { idempotencyKey?: string };
 export type BatchItemResult = BatchResult['results'][number] & { idempotencyKey: string };
 export type NotificationQuery = WithDates<NotificationFilter, 'since' | 'until'> & {
   [key: `metadata.${string}`]: string | number | undefined;
 };
+
+export type PageQuery = { limit?: number; cursor?: string };
 
 export interface CallOptions {
   /** Ends the call, and any wait between tries, by throwing the signal's reason. */

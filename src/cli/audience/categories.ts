@@ -1,0 +1,37 @@
+import { Connection, path } from '../../client/connection.js';
+import { NotifyClient } from '../../client/notify-client.js';
+import type { CategoryView } from '../../client/server-types.js';
+import { given, readJson } from '../content.js';
+import { columns, UsageError, type Report } from '../report.js';
+import { targetOf, type TargetFlags } from '../target.js';
+
+export interface CategoryFlags extends TargetFlags {
+  label?: string;
+  description?: string;
+  method?: string[];
+  file?: string;
+}
+
+export async function list(flags: TargetFlags): Promise<Report> {
+  const { items } = await new NotifyClient(targetOf(flags)).listCategories();
+  const lines = items.length > 0 ? columns(items.map(rowOf)) : ['No category is declared'];
+  return { json: { items }, lines };
+}
+
+export async function set(name: string, flags: CategoryFlags): Promise<Report> {
+  const { label, description, method: methods, file } = flags;
+  if (!label && !file) throw new UsageError('Give --label or --file');
+  const body = { ...(file && (await readJson(file))), ...given({ label, description, methods }) };
+  const connection = new Connection(targetOf(flags));
+  const saved = await connection.call<CategoryView>('PUT', path`/categories/${name}`, { body });
+  return { json: saved, lines: columns([rowOf(saved)]) };
+}
+
+export async function remove(name: string, flags: TargetFlags): Promise<Report> {
+  await new Connection(targetOf(flags)).call('DELETE', path`/categories/${name}`);
+  return { json: { removed: name }, lines: [`${name} is no longer declared`] };
+}
+
+function rowOf({ name, label, methods, locales }: CategoryView): string[] {
+  return [name, label, methods?.join(',') ?? 'any channel', Object.keys(locales ?? {}).join(',')];
+}
