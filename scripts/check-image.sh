@@ -87,7 +87,8 @@ cp -a "$root/app/data" "$work/data"
 touch "$work/log"
 
 check 'it has Node 24' grep '^v24\.' <(inside node --version)
-check 'it has no development tools' test ! -e "$root/app/node_modules/typescript"
+check 'it has no development tools' test -z \
+  "$(ls -d "$root"/app/node_modules/{typescript,esbuild,@swc/core,jest} 2>/dev/null)"
 check 'it cannot change its own code' fails inside touch /app/dist/main.js
 check 'it starts' start
 check 'it does not run as root' test "$(stat --format=%u "/proc/$pid")" = 1000
