@@ -1,7 +1,13 @@
 // What must hold once all work has had time to end. Each gives a line for each fault that it finds.
 import { everythingIn } from '../support/dump.js';
+import { readBroadcast } from './broadcasts.js';
+import { THROTTLE } from './requests.js';
+
+/** A throttle counts at the commit, a little after the time that a notification shows. */
+const TOLERANCE_MS = 30_000;
 
 const wentOut = (status) => ['sent', 'delivered', 'partial'].includes(status);
+const isThrottled = ({ deliveries }) => deliveries.some(({ error }) => error?.code === 'throttled');
 const faults = (items, describe) => items.map(describe).filter(Boolean);
 
 /** Each request in each arrival. */
@@ -9,16 +15,25 @@ function sendsOf({ arrivals, requests }) {
   return arrivals.flatMap((arrival) =>
     arrival.marks.map((mark) => ({
       ...arrival,
-      request: requests.find((each) => each.mark === mark),
+      request: requests.find((each) => each.mark === mark) ?? { mark, body: {}, targets: [] },
     })),
   );
 }
 
 export const CHECKS = {
+  /** First, as it finds the notifications that the others look at. */
+  async 'a broadcast gives each member one notification, and counts them'(world) {
+    const found = [];
+    for (const broadcast of world.broadcasts)
+      found.push(...(await readBroadcast(world, broadcast)));
+    return found;
+  },
+
   async 'all work ends'(world) {
     const { database } = world.api;
     const counted = await database.query(
-      'select sum(count) as sum from backlog group by method, status',
+      `select sum(count) as sum from backlog group by method, status
+       union all select sum(count) from service_backlog group by method, status`,
     );
     const rows = await database.query('select id, status, record from notifications');
     return [
@@ -37,16 +52,13 @@ export const CHECKS = {
       const isMeant = request.targets.some(
         (target) => target.method === method && target.to === to,
       );
-      return !isMeant && `${request.mark} of ${request.person.name} went by ${method} to ${to}`;
+      return !isMeant && `${request.mark} went by ${method} to ${to}`;
     }),
 
   /** A send that began before a bar may still arrive, so it is a fault only if it cannot have. */
   'nothing goes where it is barred': (world) =>
     faults(sendsOf(world), (send) => {
-      const earliest = Math.max(
-        send.request.tick,
-        ...world.lulls.filter((tick) => tick < send.tick),
-      );
+      const earliest = Math.max(send.request.tick, send.startedAfter);
       const bar = world.bars.find(
         ({ from, until, covers }) => from < earliest && send.tick < until && covers(send),
       );
@@ -63,7 +75,7 @@ export const CHECKS = {
 
   'each status is true': (world) =>
     faults(
-      world.requests.filter(({ id }) => id),
+      world.requests.filter(({ ended }) => ended),
       (request) => {
         const { mark, ended, body, targets } = request;
         const arrivals = world.arrivalsOf(mark);
@@ -71,14 +83,14 @@ export const CHECKS = {
           targets.some((to) => covers({ request, ...to })),
         );
         const hasCause = wentOut(ended.status)
-          ? arrivals.some(({ kept }) => kept)
+          ? arrivals.some(({ kept }) => kept) || world.erased.includes(request.person) // Their inbox is gone.
           : {
               failed: arrivals.some(
                 ({ fate, undelivered }) => ['refused', 'lost'].includes(fate) || undelivered,
               ),
               expired: body.expiresAt,
               canceled: isBarred,
-              suppressed: isBarred,
+              suppressed: isBarred || isThrottled(ended),
             }[ended.status];
         if (!hasCause) return `${mark} is ${ended.status} for no reason`;
 
@@ -88,6 +100,28 @@ export const CHECKS = {
         return isOut && sms.status === 'failed' && `${mark} failed, though its last SMS did not`;
       },
     ),
+
+  'a throttle lets through just as many as its limit'(world) {
+    // What an erased member got from a broadcast can no longer be told.
+    const counted = world.requests.filter(
+      ({ body, ended, person }) => body.throttle && ended && world.people.includes(person),
+    );
+    const timeOf = ({ ended }) =>
+      Math.max(Date.parse(ended.createdAt), Date.parse(ended.sendAt) || 0);
+    const windowMs = THROTTLE.windowSeconds * 1000;
+    return faults(counted, (request) => {
+      const offsets = counted
+        .filter(({ person, ended }) => person === request.person && !isThrottled(ended))
+        .map((each) => timeOf(each) - timeOf(request));
+      if (!isThrottled(request.ended)) {
+        const after = offsets.filter((offset) => offset >= 0 && offset < windowMs - TOLERANCE_MS);
+        return after.length > THROTTLE.limit && `${after.length} passed from ${request.mark} on`;
+      }
+      if (world.arrivalsOf(request.mark).length > 0) return `${request.mark} went all the same`;
+      const near = offsets.filter((offset) => Math.abs(offset) < windowMs + TOLERANCE_MS);
+      return near.length < THROTTLE.limit && `${request.mark} was held back by ${near.length}`;
+    });
+  },
 
   /** Suppressions stay, so that a STOP is still honoured. */
   async 'nothing is left of an erased user, or of sensitive content'(world) {

@@ -1,14 +1,22 @@
 // What can happen to the service. To add one: give it a weight, call the API, and tell the model with
 // `world.bar` and `world.lift` which sends it forbids. checks.ts does the rest.
 import { PUBLIC_URL } from '../support/providers.js';
-import { addressesOf, CATEGORY, draft, methodsOf, submit } from './requests.js';
-import { MINUTE } from './world.js';
+import { BROADCAST_OPERATIONS } from './broadcasts.js';
+import { INBOX_OPERATIONS } from './inbox.js';
+import {
+  addressesOf,
+  CANCEL_KEYS,
+  CATEGORY,
+  draft,
+  gathering,
+  methodsOf,
+  submit,
+} from './requests.js';
+import { expectStatus, MINUTE } from './world.js';
 
 const DEVICES = ['tablet', 'laptop'];
 
 const accepted = (world) => world.requests.filter(({ id }) => id);
-const expectStatus = ({ status, body }, ...allowed) =>
-  expect(allowed.includes(status) ? 'as allowed' : { status, body }).toBe('as allowed');
 
 /** Its owner, if it has one, must get nothing more on it. */
 function takeAway(world, token) {
@@ -28,20 +36,18 @@ function forget(world, person) {
 }
 
 export const OPERATIONS = {
+  ...BROADCAST_OPERATIONS,
+  ...INBOX_OPERATIONS,
+
   accept: [10, (world, random) => submit(world, draft(world, random, random.pick(world.people)))],
 
   gather: [
     5,
     async (world, random) => {
-      const digest = { key: 'post', windowSeconds: 900 };
-      const fields = {
-        digest,
-        method: random.pick(['email', 'sms', 'pager']),
-        sensitive: random.chance(0.2),
-      };
-      const people = [0, 1, 2].map(() => random.pick(world.people.slice(0, 4)));
+      const [one, another] = [0, 1].map(() => random.pick(world.people));
+      const fields = gathering(random, one.id ? another : one);
       await Promise.all(
-        people.map((person) => submit(world, draft(world, random, person, fields))),
+        [one, one, another].map((person) => submit(world, draft(world, random, person, fields))),
       );
     },
   ],
@@ -64,8 +70,21 @@ export const OPERATIONS = {
       if (!request) return;
       const answer = await world.api.post(`/notifications/${request.id}/cancel`);
       expectStatus(answer, 200, 409);
-      if (answer.status === 200)
-        world.bar(`${request.mark} is canceled`, (send) => send.request === request);
+      if (answer.status === 200) world.noteCanceled(request);
+    },
+  ],
+
+  cancelByKey: [
+    2,
+    async (world, random) => {
+      const cancelKey = random.pick(CANCEL_KEYS);
+      const userId = random.chance(0.5) ? random.pick(world.withId()).id : undefined;
+      expectStatus(await world.api.post('/notifications/cancel', { cancelKey, userId }), 200);
+      for (const request of world.requests) {
+        const isCovered =
+          request.body.cancelKey === cancelKey && (!userId || request.person.id === userId);
+        if (isCovered) world.noteCanceled(request);
+      }
     },
   ],
 
@@ -75,10 +94,10 @@ export const OPERATIONS = {
       const refused = world.arrivals.filter(
         ({ fate, undelivered }) => fate === 'refused' || undelivered,
       );
-      const mark = random.recent(refused)?.marks[0];
-      const request = accepted(world).find((each) => each.mark === mark);
+      const { marks = [] } = random.recent(refused) ?? {};
+      const request = accepted(world).find((each) => each.mark === marks[0]);
       if (!request) return;
-      world.lift(`${mark} is canceled`);
+      for (const mark of marks) world.lift(`${mark} is canceled`);
       expectStatus(await world.api.post(`/notifications/${request.id}/retry`), 202, 409);
     },
   ],

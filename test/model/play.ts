@@ -25,6 +25,7 @@ export async function play(seed, steps) {
       await world.skip(skips < 2 ? 30 * MINUTE : 13 * 60 * MINUTE);
       await world.settle({ release: true });
     }
+    await world.settle({ release: true });
   } finally {
     for (const request of world.requests) request.fates = [];
     world.releaseAll();

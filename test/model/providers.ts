@@ -15,7 +15,7 @@ import { at } from '../support/providers.js';
 export const FATES = { taken: 6, busy: 2, refused: 2, lost: 3, held: 3 };
 const MAX_HELD = 2;
 
-export const marksIn = (text) => [...new Set(text.match(/MARK\d+X/g))];
+export const marksIn = (text) => [...new Set(text.match(/MARK\d+Xperson\d+x/g))];
 
 export async function startProviders(world, clock) {
   const smtp = await closing(startSmtpFake());
@@ -27,7 +27,7 @@ export async function startProviders(world, clock) {
     const earlier = world.arrivalsOf(marks[0], method).at(-1);
     const fate = world.requests.find(({ mark }) => mark === marks[0])?.fates.shift() ?? 'taken';
     const kept = fate !== 'busy' && fate !== 'refused';
-    world.arrivals.push({ method, to, marks, fate, kept, sms, tick: world.tick() });
+    world.noteArrival({ method, to, marks, fate, kept, sms });
     if (fate === 'crossed' && earlier?.sms && earlier.kept) await report(earlier, 'undelivered');
     if (fate === 'held' && world.held.length < MAX_HELD) {
       await new Promise((release) => world.held.push(release));

@@ -3,9 +3,14 @@ import { PUBLIC_URL, startReceiver } from '../support/providers.js';
 import { service } from '../support/service.js';
 import { TestClock } from '../support/test-clock.js';
 import { until } from '../support/until.js';
+import { noteInboxItems } from './inbox.js';
 import { startProviders } from './providers.js';
 
 export const MINUTE = 60_000;
+
+export function expectStatus({ status, body }, ...allowed) {
+  if (!allowed.includes(status)) throw new Error(`Answered ${status}: ${JSON.stringify(body)}`);
+}
 
 export class World {
   /** The replica that the current operation talks to. */
@@ -15,12 +20,13 @@ export class World {
   people = [];
   erased = [];
   requests = [];
+  broadcasts = [];
   arrivals = [];
   /** A function for each send that waits for its answer. */
   held = [];
   bars = [];
-  /** Ticks at which no send was between its claim and its provider. */
-  lulls = [0];
+  /** The latest tick at which no send was between its claim and its provider. */
+  lull = 0;
   ticks = 0;
 
   async start() {
@@ -42,7 +48,9 @@ export class World {
     this.replicas = [this.api];
     if (this.api.database.engine === 'postgres') this.replicas.push(await this.api.replica());
 
-    await this.api.put('/templates/list', { text: '{{ items | map: "mark" | join: "\n" }}' });
+    const list = '{% for item in items %}{{ item.mark }}{{ user.name }}\n{% endfor %}';
+    await this.api.put('/templates/list', { text: list });
+    await this.api.put('/templates/one', { text: '{{ mark }}{{ user.name }}' });
     for (const hasId of [true, true, true, false, false]) await this.addPerson(hasId);
   }
 
@@ -62,6 +70,15 @@ export class World {
 
   withId() {
     return this.people.filter(({ id }) => id);
+  }
+
+  noteArrival(arrival) {
+    this.arrivals.push({ ...arrival, startedAfter: this.lull, tick: this.tick() });
+  }
+
+  noteCanceled(request) {
+    request.wasCanceled = true;
+    this.bar(`${request.mark} is canceled`, (send) => send.request === request);
   }
 
   arrivalsOf(mark, method?) {
@@ -87,7 +104,8 @@ export class World {
 
   async unfinished() {
     const rows = await this.api.database.query(
-      'select record from notifications where finished_at is null',
+      `select record from notifications where finished_at is null
+       union all select record from broadcasts where ended_at is null`,
     );
     return rows.map(({ record }) => JSON.parse(record));
   }
@@ -100,11 +118,15 @@ export class World {
       const tick = this.tick();
       const held = this.held.length;
       unfinished = await this.unfinished();
-      const deliveries = unfinished.flatMap((notification) => notification.deliveries);
+      await noteInboxItems(this);
+      const deliveries = unfinished.flatMap((each) => each.deliveries ?? []);
       const claimed = deliveries.filter(({ claimedAt }) => claimedAt);
-      const jobs = [...deliveries.map(({ job }) => job), ...unfinished.map(({ timer }) => timer)];
+      const jobs = [
+        ...deliveries.map(({ job }) => job),
+        ...unfinished.map(({ timer, job }) => timer ?? job),
+      ];
       const isDue = jobs.some((job) => job?.runAt <= this.api.clock.now());
-      return claimed.length === held && (held > 0 || !isDue) && this.lulls.push(tick);
+      return claimed.length === held && (held > 0 || !isDue) && (this.lull = tick);
     };
     await until(isStill, { timeoutMs: 45_000 }).catch(() => {
       throw new Error(`Work is stuck: ${JSON.stringify(unfinished)}`);
