@@ -3,6 +3,7 @@ import { BouncesModule } from '../bounces/bounces.module.js';
 import { BroadcastsModule } from '../broadcasts/broadcasts.module.js';
 import { InboxModule } from '../inbox/inbox.module.js';
 import { OutboxModule } from '../outbox/outbox.module.js';
+import { TelemetryModule } from '../telemetry/telemetry.module.js';
 import { TemplatesModule } from '../templates/templates.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { WebhooksModule } from '../webhooks/webhooks.module.js';
@@ -36,6 +37,7 @@ import { Summaries } from './summaries.js';
     BroadcastsModule,
     InboxModule,
     OutboxModule,
+    TelemetryModule,
     TemplatesModule,
     UsersModule,
     WebhooksModule,

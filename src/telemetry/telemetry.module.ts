@@ -31,7 +31,7 @@ import { SweepMetrics } from './metrics/sweep-metrics.js';
       useFactory: startTracing,
     },
   ],
-  exports: [Scraper],
+  exports: [Registry, Scraper],
 })
 export class TelemetryModule {}
 

@@ -138,6 +138,7 @@ describe('live events', () => {
     expect(streams.map(({ status }) => status)).toEqual(Array(20).fill(200));
     expect((await ada.watch()).status).toBe(429);
     expect([(await bob.watch()).status, (await bob.watch()).status]).toEqual([200, 503]);
+    expect((await api.get('/metrics')).body).toContain('\nnotify_inbox_streams 21\n');
     streams[0].close();
     await until(async () => (await ada.watch()).status === 200, { intervalMs: 50 });
   });

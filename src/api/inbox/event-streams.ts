@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
+import { Gauge, Registry } from 'prom-client';
 import { Settings } from '../../config/settings.js';
 import { InboxChanges } from '../../inbox/inbox-changes.js';
 import type { InboxGrant } from '../../inbox/inbox-tokens.js';
@@ -28,7 +29,15 @@ export class EventStreams implements OnModuleInit, OnModuleDestroy {
     private readonly changes: InboxChanges,
     private readonly settings: Settings,
     private readonly clock: Clock,
-  ) {}
+    registry: Registry,
+  ) {
+    const open: Gauge = new Gauge({
+      name: 'notify_inbox_streams',
+      help: 'Open inbox event streams',
+      registers: [registry],
+      collect: () => open.set(this.size),
+    });
+  }
 
   onModuleInit(): void {
     this.changes.listen(
@@ -82,7 +91,7 @@ export class EventStreams implements OnModuleInit, OnModuleDestroy {
       const detail = `A user may have ${LIMITS.inboxStreamsPerUser} streams open`;
       throw new Problem(429, 'too_many_streams', detail);
     }
-    if (this.stopping) throw new Problem(503, 'stopping', 'The service is stopping; try again');
+    if (this.stopping) throw new Problem(503, 'draining', 'The service is stopping; try again');
     const { maxStreams } = this.settings.inbox;
     if (this.size >= maxStreams) {
       const detail = `This process holds its ${maxStreams} streams (INBOX_MAX_STREAMS)`;
