@@ -153,6 +153,14 @@ export const statsSchema = z
     outcomes: z.array(
       z.object({ at: instant, method: z.string(), status: z.string(), count: z.int() }),
     ),
+    reputation: z.array(
+      z.object({
+        method: z.string(),
+        offered: z.int().describe('Sent, or refused because the address is dead'),
+        bounced: z.int().describe('Found dead, at once or in a later report'),
+        complained: z.int(),
+      }),
+    ),
     backlog: z.array(
       z.object({
         method: z.string(),

@@ -21,6 +21,9 @@ export interface Backlog {
   oldestDueSeconds: number;
 }
 
+/** Counted beside the statuses. `gone` is an address that the provider refused as dead. */
+const REPUTATION = ['gone', 'bounced', 'complained'];
+
 /** Keeps the counts of unfinished deliveries and of outcomes, and reads them back. */
 @Injectable()
 export class Statistics {
@@ -52,18 +55,24 @@ export class Statistics {
   async outcomes(hours: number) {
     const bucketMs = hours * 60_000;
     const since = (Math.floor(this.clock.now() / bucketMs) - 59) * bucketMs;
-    return { since, bucketMs, counts: await this.counters.outcomes(since, hours) };
+    const all = await this.counters.outcomes(since, hours);
+    const counts = all.filter(({ status }) => !REPUTATION.includes(status));
+    return { since, bucketMs, counts, reputation: reputationIn(all) };
+  }
+
+  /** Counts a report on a message that had gone out. It need not change a status. */
+  noteReport(trx: Transaction, method: string, status: 'bounced' | 'complained'): Promise<void> {
+    return this.counters.addOutcomes(trx, this.clock.now(), [{ method, status, count: 1 }]);
   }
 
   private async count(trx: Transaction, transitions: Transition[]): Promise<void> {
     const backlog: ServiceBacklogCount[] = [];
     const outcomes: OutcomeCount[] = [];
-    for (const {
-      notification: { owner },
-      delivery,
-      from,
-    } of transitions) {
+    for (const { notification, delivery, from, newAttempts } of transitions) {
+      const { owner } = notification;
       const { method, status } = delivery;
+      if (newAttempts.at(-1)?.outcome === 'gone')
+        outcomes.push({ method, status: 'gone', count: 1 });
       if (from === status) continue;
       if (isUnderWay(from))
         backlog.push({ owner, method, status: backlogStatusOf(from), count: -1 });
@@ -81,4 +90,15 @@ export class Statistics {
 
 function backlogStatusOf(status: DeliveryStatus | undefined): BacklogCount['status'] {
   return status === 'scheduled' ? 'scheduled' : 'queued';
+}
+
+function reputationIn(counts: OutcomeCount[]) {
+  return [...new Set(counts.map(({ method }) => method))].sort().map((method) => {
+    const sum = (...statuses: string[]) =>
+      counts
+        .filter((each) => each.method === method && statuses.includes(each.status))
+        .reduce((total, { count }) => total + count, 0);
+    const [offered, bounced] = [sum('sent', 'gone'), sum('bounced', 'gone')];
+    return { method, offered, bounced, complained: sum('complained') };
+  });
 }

@@ -31,6 +31,13 @@ test.each([
   await api.put('/templates/shipped', message);
   await api.post('/suppressions', { method: 'email', address: long });
 
+  await api.put('/users/42', { email: long, preferences: { news: { email: false } } });
+  await api.post('/topics/news/members', { userIds: ['42'] });
+  await api.post('/broadcasts', { topic: 'news', message });
+
+  await check('users', 'domain');
+  await check('users?id=42', 'Email off');
+  await check('broadcasts', '1 of 1 done');
   await check('notifications', 'Refused');
   await check('', 'Latest failures');
   await check(`notifications/${id}`, 'some channels only');

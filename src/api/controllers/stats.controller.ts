@@ -19,11 +19,12 @@ export class StatsController {
   async getStats(
     @Query({ schema: statsQuerySchema }) { hours = 24 }: z.output<typeof statsQuerySchema>,
   ): Promise<StatsView> {
-    const { since, bucketMs, counts } = await this.statistics.outcomes(hours);
+    const { since, bucketMs, counts, reputation } = await this.statistics.outcomes(hours);
     return {
       since: iso(since),
       bucketSeconds: bucketMs / 1000,
       outcomes: counts.map((count) => ({ ...count, at: iso(count.at) })),
+      reputation,
       backlog: await this.statistics.backlog(),
     };
   }

@@ -27,7 +27,7 @@ export class ApiError extends Error {
   }
 
   get needsKey(): boolean {
-    return this.status === 401 || this.code === 'admin_key_required';
+    return this.status === 401 || ['admin_key_required', 'send_only_key'].includes(this.code);
   }
 }
 

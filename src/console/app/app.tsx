@@ -1,6 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import { useEffect, useErrorBoundary, useRef, useState } from 'preact/hooks';
 import { call, session, type StrategiesView } from './api.js';
+import { Broadcasts } from './broadcasts.js';
 import { useResource } from './hooks.js';
 import { Inbox } from './inbox.js';
 import { Notifications } from './notifications/notifications.js';
@@ -11,18 +12,23 @@ import { SendTest } from './send-test.js';
 import { SignIn } from './sign-in.js';
 import { Suppressions } from './suppressions.js';
 import { Templates } from './templates/templates.js';
+import { Users } from './users/users.js';
 import { Icon } from './ui/icon.js';
-import { Brand, Empty, Failure, Loaded } from './ui/page.js';
+import { Badge, Brand, Empty, Failure, Loaded } from './ui/page.js';
 
 const SCREENS = [
   { path: '', title: 'Overview', icon: 'chart', Screen: Overview },
   { path: 'notifications', title: 'Notifications', icon: 'list', Screen: Notifications },
+  { path: 'users', title: 'Users', icon: 'user', Screen: Users },
+  { path: 'broadcasts', title: 'Broadcasts', icon: 'broadcast', Screen: Broadcasts },
   { path: 'sandbox', title: 'Sandbox', icon: 'box', Screen: Sandbox },
   { path: 'inbox', title: 'Inbox', icon: 'inbox', Screen: Inbox },
   { path: 'send', title: 'Send a test', icon: 'send', Screen: SendTest },
   { path: 'templates', title: 'Templates', icon: 'template', Screen: Templates },
   { path: 'suppressions', title: 'Suppressions', icon: 'ban', Screen: Suppressions },
 ] as const;
+/** These are of no use to a key that can only read. */
+const ACTING: string[] = ['inbox', 'send'];
 
 export function App() {
   const [locked, setLocked] = useState(false);
@@ -33,25 +39,34 @@ export function App() {
 function Console() {
   const route = useRoute();
   const main = useRef<HTMLElement>(null);
-  const channels = useResource(
-    (signal) => call<StrategiesView>('GET', 'strategies', { signal }),
+  const start = useResource(
+    (signal) =>
+      Promise.all([
+        call<StrategiesView>('GET', 'strategies', { signal }),
+        call<{ role: string }>('GET', 'keys/current', { signal }),
+      ]),
     0,
   );
-  const current = SCREENS.find(({ path }) => path === route.screen);
+  const readOnly = start.data?.[1].role === 'reader';
+  const screens = SCREENS.filter(({ path }) => !readOnly || !ACTING.includes(path));
+  const current = screens.find(({ path }) => path === route.screen);
 
   useEffect(() => {
     document.title = `${current?.title ?? 'Not found'} · nest-notify`;
     // As after a page load: the keyboard and a screen reader start from the new content.
     main.current?.focus({ preventScroll: true });
     scrollTo(0, 0);
-  }, [route.screen, route.item]);
+  }, [route.screen, route.item, route.query.id]);
 
   return (
-    <div class="shell">
+    <div class={readOnly ? 'shell read-only' : 'shell'}>
       <header class="sidebar">
-        <Brand />
+        <span class="row">
+          <Brand />
+          {readOnly && <Badge tone="plain">Read only</Badge>}
+        </span>
         <nav aria-label="Screens">
-          {SCREENS.map(({ path, title, icon }) => (
+          {screens.map(({ path, title, icon }) => (
             <a key={path} href={href(path)} aria-current={path === route.screen && 'page'}>
               <Icon name={icon} />
               {title}
@@ -66,8 +81,8 @@ function Console() {
       <main ref={main} tabIndex={-1}>
         <Boundary key={route.screen} route={route}>
           {current ? (
-            <Loaded resource={channels}>
-              {(loaded) => <current.Screen route={route} channels={loaded} />}
+            <Loaded resource={start}>
+              {([channels]) => <current.Screen route={route} channels={channels} />}
             </Loaded>
           ) : (
             <Empty icon="search" title="There is no such page">

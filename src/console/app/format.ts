@@ -46,6 +46,17 @@ export function shortAddress(address: string): string {
   return isLong ? `${address.slice(0, 12)}…${address.slice(-6)}` : address;
 }
 
+/** A provider's own words come last in a reason, so a long one loses its middle. */
+export function shortReason(reason: string): string {
+  if (reason.length <= 150) return reason;
+  const [start, end] = [reason.slice(0, 40), reason.slice(-105)];
+  return `${start.replace(/ \S*$/, '')} … ${end.replace(/^\S{0,20} /, '')}`;
+}
+
+export function serviceName(service: string): string {
+  return service === '@admin' ? 'the admin' : service.replace(/^@/, 'the ');
+}
+
 /** Reads JSON that someone typed. Blank counts as absent. */
 export function parseObject(text: string, what: string): Record<string, unknown> | undefined {
   if (!text.trim()) return undefined;

@@ -9,7 +9,7 @@ export function SignIn({ onDone }: { onDone: () => void }) {
   const { busy, error, run } = useAction();
 
   async function signIn() {
-    const key = typed.trim().replace(/^(bearer\s+|ADMIN_KEY=)/i, '');
+    const key = typed.trim().replace(/^(bearer\s+|ADMIN_KEY=|READ_ONLY_KEYS=[\w.-]+:)/i, '');
     if (/[^ -~]/.test(key))
       throw new Error('A key has only plain ASCII characters. Copy it again.');
     await call('GET', 'stats', { query: { hours: 1 }, key });
@@ -31,7 +31,7 @@ export function SignIn({ onDone }: { onDone: () => void }) {
           value={typed}
           onChange={setTyped}
           error={isServiceKey ? 'This is a service key. Use the admin key.' : error?.message}
-          hint="ADMIN_KEY, or the key that was printed at the first start. Only this tab keeps it."
+          hint="ADMIN_KEY, the key that was printed at the first start, or a read-only key. Only this tab keeps it."
         />
         <button class="button primary" aria-busy={busy}>
           Sign in

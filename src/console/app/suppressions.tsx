@@ -23,12 +23,11 @@ export function Suppressions({ route, channels }: ScreenProps) {
     query,
   );
   const [adding, setAdding] = useState(false);
-  const [lifting, setLifting] = useState<SuppressionView>();
 
   return (
     <>
       <Heading title="Suppressions" lead="Addresses that are not sent to, and why.">
-        <button class="button" onClick={() => setAdding(true)}>
+        <button class="button changes" onClick={() => setAdding(true)}>
           Suppress an address
         </button>
       </Heading>
@@ -49,7 +48,9 @@ export function Suppressions({ route, channels }: ScreenProps) {
         {({ items, nextCursor }) => (
           <>
             {items.length > 0 ? (
-              <Table items={items} onLift={setLifting} />
+              <div class="card">
+                <SuppressionTable items={items} onLifted={page.reload} />
+              </div>
             ) : (
               <Empty
                 icon="ban"
@@ -67,16 +68,14 @@ export function Suppressions({ route, channels }: ScreenProps) {
         )}
       </Loaded>
       {adding && <Add channels={channels} onDone={page.reload} onClose={() => setAdding(false)} />}
-      {lifting && (
-        <Lift entry={lifting} onDone={page.reload} onClose={() => setLifting(undefined)} />
-      )}
     </>
   );
 }
 
-function Table(props: { items: SuppressionView[]; onLift: (entry: SuppressionView) => void }) {
+export function SuppressionTable(props: { items: SuppressionView[]; onLifted: () => void }) {
+  const [lifting, setLifting] = useState<SuppressionView>();
   return (
-    <div class="card">
+    <>
       <table class="suppressions">
         <thead>
           <tr>
@@ -123,9 +122,9 @@ function Table(props: { items: SuppressionView[]; onLift: (entry: SuppressionVie
                 </td>
                 <td>
                   <button
-                    class="button"
+                    class="button changes"
                     aria-label={`Lift ${shortAddress(address)}`}
-                    onClick={() => props.onLift(entry)}
+                    onClick={() => setLifting(entry)}
                   >
                     Lift
                   </button>
@@ -135,7 +134,10 @@ function Table(props: { items: SuppressionView[]; onLift: (entry: SuppressionVie
           })}
         </tbody>
       </table>
-    </div>
+      {lifting && (
+        <Lift entry={lifting} onDone={props.onLifted} onClose={() => setLifting(undefined)} />
+      )}
+    </>
   );
 }
 

@@ -12,6 +12,7 @@ import { Refusal } from '../refusal.js';
 import { passToBackup } from '../rules/backup-rules.js';
 import { applyBounce, isAboutRecipient, noteReport } from '../rules/bounce-rules.js';
 import { applyReceipt, wasTried } from '../rules/receipt-rules.js';
+import { Statistics } from '../statistics.js';
 import { DeliveryFinder, TOO_EARLY } from './delivery-finder.js';
 
 interface Report {
@@ -32,6 +33,7 @@ export class Receipts {
     private readonly finder: DeliveryFinder,
     private readonly repository: ReceiptRepository,
     private readonly suppressions: SuppressionService,
+    private readonly statistics: Statistics,
     private readonly clock: Clock,
   ) {
     this.apply = database.batched((trx, reports) => this.applyAll(trx, reports));
@@ -113,6 +115,7 @@ export class Receipts {
     } else if (receipt.type === 'complaint') {
       if (address && noteReport(delivery, receipt.type, address)) {
         await this.suppressions.recordComplaint(trx, delivery.method, address);
+        await this.statistics.noteReport(trx, delivery.method, 'complained');
       }
     } else if (address) {
       const isNews = isMain
@@ -120,6 +123,7 @@ export class Receipts {
         : noteReport(delivery, receipt.type, address);
       const dead = { ...delivery, to: address };
       if (isNews) await this.suppressions.suppressDead(trx, dead, receipt.reason, now);
+      if (isNews && isMain) await this.statistics.noteReport(trx, delivery.method, 'bounced');
     }
   }
 }

@@ -1,13 +1,14 @@
 import { useState } from 'preact/hooks';
 import { call, type NotificationView } from '../api.js';
-import { channelName, plural } from '../format.js';
+import { channelName, plural, serviceName } from '../format.js';
 import { LIVE, useAction, useResource } from '../hooks.js';
 import { MessageView, shownAs } from '../messages/message-view.js';
 import { href } from '../router.js';
 import { Confirm } from '../ui/dialog.js';
 import { Switch } from '../ui/form.js';
-import { CopyButton, Facts, Heading, Loaded, Notice, Time } from '../ui/page.js';
-import { isUnderWay, STATUSES, summaryOf, verdictOf } from './story.js';
+import { CopyButton, Facts, Heading, Loaded, Notice, Time, type Fact } from '../ui/page.js';
+import type { Filter } from './filter.js';
+import { isUnderWay, STATUSES, outcomeOf, verdictOf } from './story.js';
 import { recipientOf } from './table.js';
 import { Timeline } from './timeline.js';
 
@@ -26,17 +27,18 @@ export function NotificationDetail({ id, listHref }: { id: string; listHref: str
     <>
       <Heading
         title={data ? recipientOf(data) : 'Notification'}
+        lead={data?.summary}
         back={{ href: listHref, label: 'Notifications' }}
       >
         {data && <CopyButton text={data.id} label="Copy id" />}
         {data && isUnderWay(data) && (
-          <button class="button" onClick={() => setCanceling(true)}>
+          <button class="button changes" onClick={() => setCanceling(true)}>
             Cancel
           </button>
         )}
         {canRetry && (
           <button
-            class={data?.status === 'failed' ? 'button primary' : 'button'}
+            class={data?.status === 'failed' ? 'button primary changes' : 'button changes'}
             aria-busy={retry.busy}
             onClick={() => retry.run(() => correct('retry'))}
           >
@@ -50,7 +52,7 @@ export function NotificationDetail({ id, listHref }: { id: string; listHref: str
           <>
             <div class={`notice verdict ${STATUSES[notification.status].tone}`} role="status">
               <h2>{verdictOf(notification)}</h2>
-              <p>{summaryOf(notification)}</p>
+              <p>{outcomeOf(notification)}</p>
             </div>
             <div class="columns">
               <Timeline notification={notification} />
@@ -101,15 +103,26 @@ function Message({ notification }: { notification: NotificationView }) {
 }
 
 function Details({ notification }: { notification: NotificationView }) {
-  const { id, service, userId, template, sendAt, expiresAt, digest, digestId } = notification;
+  const {
+    id,
+    service,
+    userId,
+    template,
+    category,
+    broadcastId,
+    sendAt,
+    expiresAt,
+    digest,
+    digestId,
+  } = notification;
   return (
     <section class="card padded stack" aria-label="Details">
       <h2>Details</h2>
       <Facts
         facts={[
           ['Id', <code>{id}</code>],
-          ['Sent by', service === '@admin' ? 'the admin' : service],
-          ['User', userId && <a href={href('notifications', { q: userId })}>{userId}</a>],
+          ['Sent by', <Alike filter={{ service }}>{serviceName(service)}</Alike>],
+          ['User', userId && <a href={href('users', { id: userId })}>{userId}</a>],
           [
             'Template',
             template && (
@@ -119,7 +132,14 @@ function Details({ notification }: { notification: NotificationView }) {
               </>
             ),
           ],
-          ['Category', notification.category ?? 'transactional'],
+          [
+            'Category',
+            category ? <Alike filter={{ category }}>{category}</Alike> : 'transactional',
+          ],
+          [
+            'Broadcast',
+            broadcastId && <Alike filter={{ broadcastId }}>All of its notifications</Alike>,
+          ],
           ['Priority', notification.priority],
           ['Send at', sendAt && <Time at={sendAt} exact />],
           ['Expires', expiresAt && <Time at={expiresAt} exact />],
@@ -128,9 +148,17 @@ function Details({ notification }: { notification: NotificationView }) {
             'Digest of',
             digest && `${plural(digest.notificationIds.length, 'notification')} (${digest.key})`,
           ],
-          ...Object.entries(notification.metadata ?? {}),
+          ...Object.entries(notification.metadata ?? {}).map(([key, value]): Fact => [
+            key,
+            value && <Alike filter={{ q: `${key}=${value}` }}>{value}</Alike>,
+          ]),
         ]}
       />
     </section>
   );
+}
+
+/** Leads to the others that share this value. */
+function Alike({ filter, children }: { filter: Filter; children: string }) {
+  return <a href={href('notifications', { ...filter })}>{children}</a>;
 }

@@ -1,11 +1,28 @@
 import { ApiError, call, issueAt, type NotificationPage, type NotificationView } from '../api.js';
 
-export interface Filter {
-  /** An address, a user id, or the id of a notification or delivery. */
+/** Filters that are reached by a link or the "More filters" form, with their names for people. */
+export const EXACT = {
+  service: 'Service',
+  template: 'Template',
+  category: 'Category',
+  userId: 'User',
+  broadcastId: 'Broadcast',
+} as const;
+
+export type Exact = keyof typeof EXACT;
+
+export interface Filter extends Partial<Record<Exact, string>> {
+  /** An address, a user id, a notification's or delivery's id, or metadata: `1042`, `order=1042`. */
   q?: string;
   status?: string;
   method?: string;
   hours?: string;
+}
+
+export function exactOf(filter: Filter): [Exact, string][] {
+  return (Object.keys(EXACT) as Exact[]).flatMap((name) =>
+    filter[name] ? [[name, filter[name]]] : [],
+  );
 }
 
 interface Paging {
@@ -22,18 +39,22 @@ export async function listNotifications(filter: Filter, paging: Paging): Promise
   const { q, status, method, hours } = filter;
   const { limit, cursor, signal } = paging;
   const since = Number(hours) ? new Date(Date.now() - Number(hours) * 3_600_000).toISOString() : '';
-  const query = { status, method, since, limit, cursor };
+  const exact = exactOf(filter);
+  const query = { status, method, since, limit, cursor, ...Object.fromEntries(exact) };
   if (!q) return call('GET', 'notifications', { query, signal });
 
-  const by = (field: 'to' | 'userId') =>
+  const by = (field: string, value = q) =>
     call<NotificationPage>('GET', 'notifications', {
-      query: { ...query, [field]: q },
+      query: { ...query, [field]: value },
       signal,
     }).catch((error: Error) => (issueAt(error, field) ? NONE : Promise.reject(error)));
+  const [, key, value] = /^(.+?)\s*[=:]\s*(.+)$/.exec(q) ?? [];
   const [named, ...pages] = await Promise.all([
-    cursor ? [] : findById(q, signal),
+    cursor || exact.length > 0 ? [] : findById(q, signal),
     by('to'),
-    by('userId'),
+    filter.userId ? NONE : by('userId'),
+    by('metadata'),
+    key ? by(`metadata.${key}`, value) : NONE,
   ]);
   const matching = named.filter(
     (found) =>

@@ -6,6 +6,7 @@ import { Empty, Heading, Loaded, type ScreenProps } from '../ui/page.js';
 import { PAGE_SIZE, Pager } from '../ui/pager.js';
 import { NotificationDetail } from './detail.js';
 import { listNotifications, type Filter } from './filter.js';
+import { Chips, MoreFilters } from './more-filters.js';
 import { RetryAll, statusesToRetry } from './retry-all.js';
 import { STATUSES } from './story.js';
 import { NotificationTable } from './table.js';
@@ -34,8 +35,9 @@ export function Notifications(props: ScreenProps) {
 }
 
 function NotificationList({ route, channels }: ScreenProps) {
-  const { q = '', status = '', method = '', hours = '', cursor } = route.query;
-  const filter = { q, status, method, hours };
+  const { cursor, ...chosen } = route.query;
+  const filter: Filter = chosen;
+  const [refining, setRefining] = useState(false);
   const [retrying, setRetrying] = useState(false);
   const page = useResource(
     (signal) => listNotifications(filter, { limit: PAGE_SIZE, cursor, signal }),
@@ -43,7 +45,7 @@ function NotificationList({ route, channels }: ScreenProps) {
     LIVE,
   );
   const control = (name: keyof Filter) => ({
-    value: filter[name],
+    value: filter[name] ?? '',
     onChange: (value: string) => navigate('notifications', { ...filter, [name]: value }),
   });
   const canRetry = statusesToRetry(filter).length > 0 && Boolean(page.data?.items.length);
@@ -52,13 +54,13 @@ function NotificationList({ route, channels }: ScreenProps) {
     <>
       <Heading title="Notifications" lead="Newest first. The list updates by itself.">
         {canRetry && (
-          <button class="button" onClick={() => setRetrying(true)}>
+          <button class="button changes" onClick={() => setRetrying(true)}>
             Retry all failed
           </button>
         )}
       </Heading>
       <div class="row filters">
-        <SearchBox label="Search by address, user or id" {...control('q')} />
+        <SearchBox label="Search by address, user, id or metadata" {...control('q')} />
         <Select label="Status" options={STATUS_OPTIONS} {...control('status')} />
         <Select
           label="Channel"
@@ -66,7 +68,12 @@ function NotificationList({ route, channels }: ScreenProps) {
           {...control('method')}
         />
         <Select label="Period" options={PERIODS} {...control('hours')} />
+        <button class="button" onClick={() => setRefining(true)}>
+          More filters
+        </button>
       </div>
+      <Chips filter={filter} />
+      {refining && <MoreFilters filter={filter} onClose={() => setRefining(false)} />}
       <Loaded resource={page}>
         {({ items, nextCursor }) => (
           <>
@@ -76,7 +83,7 @@ function NotificationList({ route, channels }: ScreenProps) {
               </div>
             ) : Object.values(route.query).some(Boolean) ? (
               <Empty icon="search" title="Nothing matches">
-                {q && <p>A search needs the whole address, user id or notification id.</p>}
+                {filter.q && <p>A search needs a whole address, id or value of metadata.</p>}
                 <a class="button" href={href('notifications')}>
                   Clear the filters
                 </a>
@@ -84,7 +91,7 @@ function NotificationList({ route, channels }: ScreenProps) {
             ) : (
               <Empty icon="list" title="No notifications yet">
                 <p>Each one that the service accepts is listed here, with what became of it.</p>
-                <a class="button primary" href={href('send')}>
+                <a class="button primary changes" href={href('send')}>
                   Send a test
                 </a>
               </Empty>

@@ -2,8 +2,8 @@ import { useEffect, useState } from 'preact/hooks';
 import { ApiError, call } from '../api.js';
 import { channelName, formatDuration, plural } from '../format.js';
 import { Dialog } from '../ui/dialog.js';
-import { Facts, Notice } from '../ui/page.js';
-import { listNotifications, type Filter } from './filter.js';
+import { Facts, Notice, type Fact } from '../ui/page.js';
+import { EXACT, exactOf, listNotifications, type Filter } from './filter.js';
 
 const AT_ONCE = 4;
 const BATCH = 200;
@@ -78,6 +78,7 @@ function Scope({ filter }: { filter: Filter }) {
       <Facts
         facts={[
           ['Search', q],
+          ...exactOf(filter).map(([name, value]): Fact => [EXACT[name], value]),
           ['Status', statusesToRetry(filter).join(' or ')],
           ['Channel', method ? channelName(method) : 'any'],
           [

@@ -66,7 +66,7 @@ export function verdictOf(notification: NotificationView): string {
 }
 
 /** One sentence on where a notification stands, and why. */
-export function summaryOf(notification: NotificationView): string {
+export function outcomeOf(notification: NotificationView): string {
   const { deliveries, digestId } = notification;
   if (digestId) return 'Gathered into a digest';
   const out = deliveries.filter(wentOut);

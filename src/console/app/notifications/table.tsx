@@ -1,9 +1,9 @@
 import type { NotificationView } from '../api.js';
-import { channelName, shortAddress } from '../format.js';
+import { channelName, serviceName, shortAddress, shortReason } from '../format.js';
 import { href } from '../router.js';
 import { ChannelIcon } from '../ui/icon.js';
 import { Badge, Time } from '../ui/page.js';
-import { STATUSES, summaryOf } from './story.js';
+import { STATUSES, outcomeOf } from './story.js';
 
 export function StatusBadge({ status }: Pick<NotificationView, 'status'>) {
   return <Badge tone={STATUSES[status].tone}>{STATUSES[status].label}</Badge>;
@@ -22,8 +22,8 @@ export function NotificationTable({ items }: { items: NotificationView[] }) {
       <thead>
         <tr>
           <th>Status</th>
+          <th>Message</th>
           <th>Recipient</th>
-          <th>Channel</th>
           <th>What happened</th>
           <th>Created</th>
         </tr>
@@ -38,7 +38,8 @@ export function NotificationTable({ items }: { items: NotificationView[] }) {
 }
 
 function Row({ notification }: { notification: NotificationView }) {
-  const { id, status, deliveries, createdAt } = notification;
+  const { id, status, deliveries, createdAt, summary, sensitive, template, service } = notification;
+  const outcome = outcomeOf(notification);
   const methods = [...new Set(deliveries.map(({ method }) => method))];
   return (
     <tr>
@@ -46,16 +47,22 @@ function Row({ notification }: { notification: NotificationView }) {
         <StatusBadge status={status} />
       </td>
       <td>
+        <span class={summary ? 'clamp' : 'muted'} dir="auto">
+          {summary ?? (sensitive ? 'Sensitive' : 'No text')}
+        </span>
+        <small class="muted">
+          {template ? `${template.name}, from` : 'From'} {serviceName(service)}
+        </small>
+      </td>
+      <td>
         <a class="cover" href={href(`notifications/${id}`)}>
           {recipientOf(notification)}
         </a>
+        <small class="muted">
+          {methods[0] && <ChannelIcon method={methods[0]} />} {methods.map(channelName).join(', ')}
+        </small>
       </td>
-      <td class="muted">
-        {methods[0] && <ChannelIcon method={methods[0]} />} {methods.map(channelName).join(', ')}
-      </td>
-      <td class="muted">
-        <span class="clamp">{summaryOf(notification)}</span>
-      </td>
+      <td class="muted">{shortReason(outcome)}</td>
       <td class="muted">
         <Time at={createdAt} />
       </td>

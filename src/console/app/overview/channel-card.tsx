@@ -1,8 +1,9 @@
 import type { StatsView, StrategiesView } from '../api.js';
-import { channelName, formatDuration, formatTime } from '../format.js';
+import { channelName, formatDuration, formatTime, shortReason } from '../format.js';
 import { ChannelIcon } from '../ui/icon.js';
 import { Badge, type Tone } from '../ui/page.js';
 import { Chart } from './chart.js';
+import { Reputation } from './reputation.js';
 
 type Strategy = StrategiesView['strategies'][number];
 type Provider = Strategy['providers'][number];
@@ -10,12 +11,13 @@ type Provider = Strategy['providers'][number];
 interface ChannelCardProps {
   strategy: Strategy;
   isDefault: boolean;
-  stats?: StatsView;
+  stats: StatsView;
 }
 
 export function ChannelCard({ strategy, isDefault, stats }: ChannelCardProps) {
   const { name, configured, providers } = strategy;
-  const { queued = 0, oldestDueSeconds = 0 } = stats?.backlog.find((b) => b.method === name) ?? {};
+  const { queued = 0, oldestDueSeconds = 0 } = stats.backlog.find((b) => b.method === name) ?? {};
+  const reputation = name === 'email' && stats.reputation.find(({ method }) => method === name);
   return (
     <section class="card" aria-label={channelName(name)}>
       <div class="card-head">
@@ -31,7 +33,8 @@ export function ChannelCard({ strategy, isDefault, stats }: ChannelCardProps) {
           </small>
         )}
       </div>
-      {stats && <Chart stats={stats} method={name} />}
+      <Chart stats={stats} method={name} />
+      {reputation && <Reputation {...reputation} />}
       <ul class="providers">
         {providers.map((provider, index) => (
           <ProviderRow key={index} {...provider} />
@@ -55,13 +58,17 @@ function ProviderRow(provider: Provider) {
         {name} {route && route !== name && <span class="muted">for {route}</span>}
       </span>
       <Badge tone={tone}>{health}</Badge>
-      {lastError && <small class="muted">{lastError.message}</small>}
+      {lastError && (
+        <small class="muted" title={lastError.message}>
+          {shortReason(lastError.message)}
+        </small>
+      )}
       {retryAt && <small class="muted">Next try: {formatTime(retryAt, 'second')}</small>}
     </li>
   );
 }
 
-function healthOf({ name, state, lastError }: Provider): [Tone, string] {
+export function healthOf({ name, state, lastError }: Provider): [Tone, string] {
   if (state === 'open') return ['bad', 'Down'];
   if (state === 'half-open') return ['warn', 'On trial'];
   if (lastError) return ['warn', 'Failing'];

@@ -1,4 +1,10 @@
-import { call, notifyCommand, type StatsView, type StrategiesView } from '../api.js';
+import {
+  call,
+  notifyCommand,
+  type StatsView,
+  type StrategiesView,
+  type WebhookStatus,
+} from '../api.js';
 import { formatDuration } from '../format.js';
 import { LIVE, useResource } from '../hooks.js';
 import { listNotifications } from '../notifications/filter.js';
@@ -6,7 +12,8 @@ import { NotificationTable } from '../notifications/table.js';
 import { href, navigate } from '../router.js';
 import { SearchBox, Switch, type Option } from '../ui/form.js';
 import { CopyButton, Empty, Heading, Loaded, type ScreenProps } from '../ui/page.js';
-import { ChannelCard } from './channel-card.js';
+import { Channels } from './channels.js';
+import { WebhookNotice } from './webhook-notice.js';
 
 const PERIODS: Option[] = [
   ['1', '1 hour'],
@@ -19,13 +26,14 @@ export function Overview({ route }: ScreenProps) {
   const { hours = '24' } = route.query;
   const overview = useResource(
     async (signal) => {
-      const [stats, channels, failed, newest] = await Promise.all([
+      const [stats, channels, webhook, failed, newest] = await Promise.all([
         call<StatsView>('GET', 'stats', { query: { hours }, signal }),
         call<StrategiesView>('GET', 'strategies', { signal }),
+        call<WebhookStatus>('GET', 'webhooks/status', { signal }),
         listNotifications({ status: 'failed', hours }, { limit: 5, signal }),
         listNotifications({}, { limit: 1, signal }),
       ]);
-      return { stats, channels, failed: failed.items, isNew: newest.items.length === 0 };
+      return { stats, channels, webhook, failed: failed.items, isNew: newest.items.length === 0 };
     },
     hours,
     // A long period has many more counters to add up, and changes slowly.
@@ -36,7 +44,7 @@ export function Overview({ route }: ScreenProps) {
     <>
       <Heading title="Overview">
         <SearchBox
-          label="Search by address, user or id"
+          label="Search by address, user, id or metadata"
           value=""
           onChange={(q) => navigate('notifications', { q })}
         />
@@ -48,19 +56,11 @@ export function Overview({ route }: ScreenProps) {
         />
       </Heading>
       <Loaded resource={overview}>
-        {({ stats, channels, failed, isNew }) => (
+        {({ stats, channels, webhook, failed, isNew }) => (
           <>
+            <WebhookNotice status={webhook} />
             {isNew ? <FirstCall /> : <Totals stats={stats} hours={hours} />}
-            <div class="channels">
-              {channels.strategies.map((strategy) => (
-                <ChannelCard
-                  key={strategy.name}
-                  strategy={strategy}
-                  isDefault={strategy.name === channels.default}
-                  stats={isNew ? undefined : stats}
-                />
-              ))}
-            </div>
+            <Channels channels={channels} stats={stats} />
             {failed.length > 0 && (
               <section class="card">
                 <div class="card-head">
@@ -138,7 +138,7 @@ function FirstCall() {
       <pre class="command">{command}</pre>
       <div class="row">
         <CopyButton text={command} label="Copy the command" />
-        <a class="button primary" href={href('send')}>
+        <a class="button primary changes" href={href('send')}>
           Send one from here
         </a>
         <a class="button" href={href('inbox')}>

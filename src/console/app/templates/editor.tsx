@@ -7,6 +7,7 @@ import { Field, Select, Switch, type Option } from '../ui/form.js';
 import { Heading, Notice } from '../ui/page.js';
 import { drafts, fromSource, partAt, toSource, withPart } from './draft.js';
 import { DraftPreview } from './draft-preview.js';
+import { Versions } from './versions.js';
 
 export const BACK = { href: href('templates'), label: 'Templates' };
 
@@ -48,6 +49,7 @@ export function Editor({ stored }: { stored?: TemplateView }) {
   const [view, setView] = useState('fields');
   const [locale, setLocale] = useState('');
   const [deleting, setDeleting] = useState(false);
+  const [browsing, setBrowsing] = useState(false);
   const saving = useAction();
 
   const isChanged = source !== savedSource;
@@ -89,9 +91,17 @@ export function Editor({ stored }: { stored?: TemplateView }) {
         back={BACK}
       >
         {saved && (
-          <button class="button" onClick={() => setDeleting(true)}>
-            Delete
-          </button>
+          <>
+            <a class="button" href={href('notifications', { template: savedName })}>
+              Sent with it
+            </a>
+            <button class="button" onClick={() => setBrowsing(true)}>
+              Versions
+            </button>
+            <button class="button changes" onClick={() => setDeleting(true)}>
+              Delete
+            </button>
+          </>
         )}
         {isChanged ? (
           <button class="button" onClick={() => setSource(savedSource)}>
@@ -99,13 +109,13 @@ export function Editor({ stored }: { stored?: TemplateView }) {
           </button>
         ) : (
           saved && (
-            <a class="button" href={href('send', { template: savedName })}>
+            <a class="button changes" href={href('send', { template: savedName })}>
               Send a test
             </a>
           )
         )}
         <button
-          class="button primary"
+          class="button primary changes"
           disabled={saved && !isChanged}
           aria-busy={saving.busy}
           onClick={() => saving.run(save)}
@@ -155,6 +165,14 @@ export function Editor({ stored }: { stored?: TemplateView }) {
         </section>
         <DraftPreview source={source} locale={locale} />
       </div>
+      {browsing && saved && (
+        <Versions
+          name={saved.name}
+          current={saved.version}
+          onPick={(parts) => setSource(toSource(parts))}
+          onClose={() => setBrowsing(false)}
+        />
+      )}
       {deleting && (
         <Confirm
           title={`Delete ${savedName}?`}

@@ -29,7 +29,7 @@ function List() {
   return (
     <>
       <Heading title="Templates" lead="One template serves every channel and language.">
-        <a class="button primary" href={href(`templates/${NEW}`)}>
+        <a class="button primary changes" href={href(`templates/${NEW}`)}>
           New template
         </a>
       </Heading>

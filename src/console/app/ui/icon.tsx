@@ -4,6 +4,7 @@ const PATHS = {
   alert: 'M12 7v6m0 4v.1',
   back: 'M14 6l-6 6l6 6',
   ban: `${RING}M5.6 5.6l12.8 12.8`,
+  broadcast: 'M4 10h4l10-5v14L8 14H4zm4 4l1.5 6h2.5l-1-4.5M21 10v4',
   chart: 'M5 20v-7m7 7V4m7 16V9',
   check: 'M6 12.5l4 4l8-9',
   box: 'M4 8l8-4l8 4v8l-8 4l-8-4zl8 4l8-4m-8 4v8',
@@ -21,6 +22,7 @@ const PATHS = {
   sms: 'M6 4h12a2 2 0 0 1 2 2v8a2 2 0 0 1-2 2H9l-5 4V6a2 2 0 0 1 2-2',
   template: 'M6 3h8l5 5v13H6zm4 9h5m-5 4h5',
   turn: 'M6 5v6a3 3 0 0 0 3 3h10m-4-4l4 4l-4 4',
+  user: 'M12 4a4 4 0 1 0 0 8a4 4 0 0 0 0-8M5 20a7 5 0 0 1 14 0',
   warning: `${RING}M12 8v5m0 3v.1`,
 };
 

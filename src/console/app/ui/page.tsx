@@ -125,8 +125,10 @@ export function Time({ at, exact }: { at: string; exact?: boolean }) {
   );
 }
 
+export type Fact = [name: string, value: ComponentChildren];
+
 /** Names and values. A fact without a value is left out. */
-export function Facts({ facts }: { facts: [string, ComponentChildren][] }) {
+export function Facts({ facts }: { facts: Fact[] }) {
   const known = facts.filter(([, value]) => value);
   if (known.length === 0) return null;
   return (
