@@ -32,14 +32,15 @@ export async function send(text: string | undefined, flags: SendFlags): Promise<
 
 /** Each address implies its method, unless the request names its own or has that as a fallback. */
 function addressed(base: Partial<NotifyRequest>, flags: SendFlags): NotifyRequest {
-  const { email, phone, deviceToken, user: id } = flags;
+  const { email, phone, deviceToken, address, user: id } = flags;
   const standby = [base.fallback ?? []].flat().map((method) => method.toLowerCase());
-  const implied = Object.keys(given({ email, sms: phone, push: deviceToken })).filter(
+  const implied = Object.keys(given({ email, sms: phone, push: deviceToken, ...address })).filter(
     (method) => !standby.includes(method),
   );
+  const addresses = address && { ...base.user?.addresses, ...address };
   return {
     ...base,
     method: base.method ?? (implied.length > 0 ? implied : undefined),
-    user: { ...base.user, ...given({ id, email, phone, deviceToken }) },
+    user: { ...base.user, ...given({ id, email, phone, deviceToken, addresses }) },
   };
 }
