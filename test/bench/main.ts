@@ -1,6 +1,7 @@
 // `npm run bench`, or `npm run bench -- throughput idle` for some. docs/performance.md has the method.
 import { cpus } from 'node:os';
 import { backlog } from './scenarios/backlog.js';
+import { broadcast } from './scenarios/broadcast.js';
 import { channels } from './scenarios/channels.js';
 import { idle } from './scenarios/idle.js';
 import { inbox } from './scenarios/inbox.js';
@@ -9,7 +10,17 @@ import { stored } from './scenarios/stored.js';
 import { throughput } from './scenarios/throughput.js';
 import { workers } from './scenarios/workers.js';
 
-const SCENARIOS = { throughput, profile, idle, workers, channels, backlog, stored, inbox };
+const SCENARIOS = {
+  throughput,
+  profile,
+  idle,
+  workers,
+  channels,
+  backlog,
+  broadcast,
+  stored,
+  inbox,
+};
 const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SCENARIOS);
 const unknown = asked.find((name) => !Object.hasOwn(SCENARIOS, name));
 if (unknown)

@@ -3,8 +3,13 @@ import { until } from '../support/until.js';
 import { PATIENCE } from './scale.js';
 import { stopsWhenUncertain, userOf } from './traffic.js';
 
-/** Once nothing is under way, holds what the service says against what the providers got. */
 export async function audit(service, accepted, providers) {
+  const { stored, counts } = await auditSends(service, accepted, providers, stopsWhenUncertain);
+  return { ...counts, inboxItems: await auditInboxes(service, accepted, stored) };
+}
+
+/** Once nothing is under way, holds what the service says against what the providers got. */
+export async function auditSends(service, accepted, providers, stops) {
   await until(() => isIdle(service), { ...PATIENCE, intervalMs: 250 });
   const stored = await everyNotification(service);
   const copiesOf = providers.copies();
@@ -15,7 +20,7 @@ export async function audit(service, accepted, providers) {
   for (const [number, id] of accepted) {
     const [delivery] = stored.get(id)?.deliveries ?? [];
     const copies = copiesOf.get(number) ?? 0;
-    const fault = delivery ? faultIn(delivery, copies, stopsWhenUncertain(number)) : 'lost';
+    const fault = delivery ? faultIn(delivery, copies, stops(number)) : 'lost';
     if (fault) broken.push({ fault, number, copies, delivery });
     counts[fault === 'lost' ? 'lost' : delivery.status]++;
     counts.duplicates += Math.max(0, copies - 1);
@@ -25,12 +30,9 @@ export async function audit(service, accepted, providers) {
   expect(broken.slice(0, 5)).toEqual([]);
   // A repeated request must not have been stored a second time.
   expect(stored.size).toBe(accepted.size);
-  return {
-    ...counts,
-    inboxItems: await auditInboxes(service, accepted, stored),
-    uncertain: attempts.filter(({ outcome }) => outcome === 'uncertain').length,
-    interrupted: attempts.filter(({ error }) => error?.code === 'worker_lost').length,
-  };
+  const uncertain = attempts.filter(({ outcome }) => outcome === 'uncertain').length;
+  const interrupted = attempts.filter(({ error }) => error?.code === 'worker_lost').length;
+  return { stored, counts: { ...counts, uncertain, interrupted } };
 }
 
 /** Whatever struck, each has exactly one item, and one attempt that names it. */
