@@ -34,6 +34,7 @@ beforeAll(async () => {
   started = spawnService({
     ...KEYS,
     ...twilio.settings,
+    POSTMARK_WEBHOOK_SECRET: 'hook',
     PUBLIC_URL,
     DATABASE_URL: `sqlite:${folder}/notify.db`,
     WEBHOOK_URL: `http://127.0.0.1:${receiver.address().port}`,
@@ -146,7 +147,10 @@ describe('the OpenAPI document', () => {
     const { providerMessageId: MessageSid } = sent.deliveries[0];
     const receipts = checker.operations.filter(({ tags }) => tags.includes('Receipts'));
     await call('receiveCallback', 404, { at: 'nobody', body: '{}' });
-    checker.unseen.delete('receiveCallback');
+    const postmark = { at: 'postmark', body: '{}' };
+    const authorization = `Basic ${btoa('postmark:hook')}`;
+    await call('receiveCallback', 200, { ...postmark, headers: { authorization } });
+    await call('receiveCallback', 403, postmark);
     await call('receiveReport', 200, {
       body: 'Subject: Hi',
       headers: { 'content-type': 'message/rfc822' },

@@ -5,7 +5,7 @@ export const EMAIL = {
   EMAIL_FROM: { format: formats.text, help: 'The sender, such as `Acme <hello@example.com>`' },
   EMAIL_PROVIDERS: {
     format: formats.listOf(formats.lowerCase),
-    help: 'The providers to try, in order, such as `smtp_2,smtp`. Unset, SMTP and its backups',
+    help: 'The providers to try, in order, such as `resend,smtp,smtp_2`. Unset, SMTP and its backups. No other is used unless it is named here',
   },
   BOUNCE_IMAP_URL: {
     format: formats.imapUrl,
