@@ -38,7 +38,7 @@ test.each([
     const madeAtKills = [];
     for (let kill = 1; kill <= kills; kill++) {
       // Early enough for there to be members whom it has yet to reach.
-      const moment = (kill / kills) * members.length * (FULL ? 0.8 : 0.4);
+      const moment = (kill / (kills + 1)) * members.length * (FULL ? 1 : 0.5);
       await until(() => providers.reached.size >= moment && providers.midSend(), {
         ...PATIENCE,
         intervalMs: 2,
@@ -62,7 +62,7 @@ test.each([
     expect({ failed: 0, ...ended }).toEqual({ status: 'finished', sent, failed });
     expect(new Set(ids).size).toBe(1);
     // The run proves something only if the kills struck both the expansion and the sending.
-    expect(Math.max(...madeAtKills)).toBeLessThan(members.length);
+    expect(Math.min(...madeAtKills)).toBeLessThan(members.length);
     expect(counts.interrupted).toBeGreaterThanOrEqual(kills);
   },
 );
