@@ -7,6 +7,16 @@ import { GENERAL } from './sections.js';
 /** Every setting, by name. */
 export const CATALOG: Definitions = Object.assign({}, GENERAL, ...VENDORS.map(settingsOf));
 
+/** The same, less the settings of email and SMS vendors that these lines would not use. */
+export function catalogFor(lines = ''): Definitions {
+  const named = lines.toLowerCase().split(/\W+/);
+  const used = VENDORS.filter(
+    ({ name, channel, byDefault }) =>
+      byDefault || named.includes(name) || !['email', 'sms'].includes(channel),
+  );
+  return Object.assign({}, GENERAL, ...used.map(settingsOf)) as Definitions;
+}
+
 export function settingsOf(vendor: AnyVendor): Definitions {
   const help = `The most sends a second through ${vendor.title ?? vendor.name}`;
   return {

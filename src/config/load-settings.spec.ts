@@ -39,6 +39,18 @@ describe('readEnvironment', () => {
     });
   });
 
+  it("leaves a vendor's variables as they are until a line names it", () => {
+    file('.env', 'SES_REGION=${AWS_REGION}\nresend_api_key=a');
+    expect(readEnvironment(directory, {})).toEqual({
+      SES_REGION: '${AWS_REGION}',
+      resend_api_key: 'a',
+    });
+    expect(readEnvironment(directory, { EMAIL_PROVIDERS: 'Resend' }).RESEND_API_KEY).toBe('a');
+    expect(() => readEnvironment(directory, { EMAIL_PROVIDERS: 'smtp,ses' })).toThrow(
+      'not expanded',
+    );
+  });
+
   it('needs no file', () => {
     expect(readEnvironment(directory, { PORT: '2' })).toEqual({ PORT: '2' });
   });

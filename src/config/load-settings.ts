@@ -2,7 +2,7 @@ import { connectionsFor } from '../channels/email/smtp/known-hosts.js';
 import type { ChannelOptions } from '../channels/options.js';
 import type { AnyVendor } from '../channels/vendor.js';
 import { vendorsOf } from '../channels/vendors.js';
-import { CATALOG } from './catalog.js';
+import { catalogFor } from './catalog.js';
 import { readChannels } from './channel-settings.js';
 import { readVariables } from './environment.js';
 import { readKeys } from './key-settings.js';
@@ -17,8 +17,10 @@ export { SettingsError, type Environment };
 const BUILT_IN_METHODS = ['email', 'sms', 'push', 'inbox'];
 const BREAKER_COOLDOWN_IN_RETRIES = 5;
 
+/** A vendor's variables may be another program's, so our rules apply only once a line names it. */
 export function readEnvironment(directory?: string, env?: Environment): Record<string, string> {
-  return readVariables(CATALOG, directory, env);
+  const { EMAIL_PROVIDERS, SMS_PROVIDERS } = readVariables(catalogFor(), directory, env);
+  return readVariables(catalogFor([EMAIL_PROVIDERS, SMS_PROVIDERS].join()), directory, env);
 }
 
 /** Throws a `SettingsError` that names every wrong or half-given setting. */

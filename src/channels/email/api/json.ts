@@ -2,7 +2,7 @@
 
 export function parseJson(text: Buffer | string | undefined): unknown {
   try {
-    return JSON.parse(String(text));
+    return JSON.parse(String(text).replace(/^\uFEFF/, ''));
   } catch {
     return undefined;
   }

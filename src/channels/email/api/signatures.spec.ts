@@ -145,6 +145,12 @@ it("Postmark's password must be whole", async () => {
   }
 });
 
+it('an event may start with a byte order mark, as when it is posted from a saved file', async () => {
+  const { fake, read } = await vendor('postmark');
+  const { body, headers } = fake.event(mail, 'hard');
+  expect(await read({ body: `\uFEFF${body}\r\n`, headers })).toMatchObject([{ type: 'bounce' }]);
+});
+
 describe('Amazon SNS', () => {
   /** Stands in for every fetch, so that nothing leaves the test. */
   function servingTheRealCertificate() {
