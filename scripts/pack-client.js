@@ -52,7 +52,7 @@ async function declarationsOf(program, file) {
   }
   let text;
   program.emit(file, (_path, emitted) => (text = emitted));
-  if (!text || /["'](\.\.\/|zod)/.test(text)) {
+  if (!text || /["']zod/.test(text)) {
     throw new Error(`${file.fileName} must take the server's types from server-types.ts`);
   }
   return text.replace(/^import type .* '@nestjs/m, '// @ts-ignore Nest is optional.\n$&');

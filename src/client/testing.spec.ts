@@ -1,5 +1,6 @@
 import { ADA, email } from '../../test/support/api.js';
 import { service } from '../../test/support/service.js';
+import { until } from '../../test/support/until.js';
 import { NotifyApiError, NotifyClient } from './index.js';
 import { FakeNotifyClient } from './testing.js';
 
@@ -89,4 +90,34 @@ it('cancels by key as the service does', async () => {
     }
     expect(counts).toEqual([0, 1, 2]);
   }
+});
+
+it('keeps topics and broadcasts as the service does', async () => {
+  async function story(client) {
+    const members = [
+      await client.addMembers('News', [1, '2', 3, 3]),
+      await client.removeMembers('news', [3, 4]),
+    ];
+    const request = { topic: 'NEWS', exclude: [2], message: 'We have moved', sendAt: tomorrow };
+    const first = await client.broadcast(request, { idempotencyKey: 'once' });
+    expect((await client.broadcast(request, { idempotencyKey: 'once' })).id).toBe(first.id);
+    await client.cancelBroadcast(first.id);
+    const last = await until(async () => {
+      const latest = await client.getBroadcast(first.id);
+      return latest.status === 'canceled' && latest;
+    });
+    const states = [first, last].map(({ status, topic, total, counts }) => ({
+      status,
+      topic,
+      total,
+      counts,
+    }));
+    return [members, states, Object.keys(await client.createInboxToken('1'))];
+  }
+
+  const fake = new FakeNotifyClient();
+  expect(await story(fake)).toEqual(
+    await story(new NotifyClient({ baseUrl: (await service()).url })),
+  );
+  expect(fake.broadcasts).toMatchObject([{ topic: 'NEWS', message: 'We have moved' }]);
 });

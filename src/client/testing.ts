@@ -1,25 +1,35 @@
-import { FakeService, type ReceivedCall, type SentRequest } from './fake-service.js';
+import type { Failure, Sent } from './fake/accepted.js';
+import { FakeService, type ReceivedCall } from './fake/service.js';
 import { NotifyClient } from './notify-client.js';
-import type { ProblemDetails } from './server-types.js';
+import type { BroadcastBody, NotifyBody } from './server-types.js';
 
-export type { ReceivedCall, SentRequest };
+export type { ReceivedCall };
+export type SentRequest = Sent<NotifyBody>;
+export type SentBroadcast = Sent<BroadcastBody>;
 
 /**
  * A `NotifyClient` for the caller's own tests. It needs no service, and keeps what would have been
  * sent. It does not check requests or render templates; a service with SANDBOX=true does both.
  */
 export class FakeNotifyClient extends NotifyClient {
-  readonly #service: FakeService;
+  #service = new FakeService();
 
   constructor() {
-    const service = new FakeService();
-    super({ baseUrl: 'http://notify.invalid', fetch: service.fetch, retries: 0 });
-    this.#service = service;
+    super({
+      baseUrl: 'http://notify.invalid',
+      fetch: (url, init) => this.#service.fetch(new Request(url, init)),
+      retries: 0,
+    });
   }
 
   /** Each accepted request as JSON, oldest first. One that repeats an idempotency key is not added. */
   get sent(): SentRequest[] {
-    return this.#service.accepted.map(({ request }) => request);
+    return this.#service.notifications.requests;
+  }
+
+  /** The same for broadcasts. */
+  get broadcasts(): SentBroadcast[] {
+    return this.#service.broadcasts.requests;
   }
 
   /** Every call that was made, such as to cancel or to store a user. */
@@ -30,19 +40,18 @@ export class FakeNotifyClient extends NotifyClient {
   /** What was sent to this user id, email address or phone number. */
   sentTo(who: string | number): SentRequest[] {
     return this.sent.filter(({ user }) =>
-      [user.id, user.email, user.phone].some((name) => String(name ?? '') === String(who)),
+      [user.id, user.email, user.phone].some((name) => name?.toString() === String(who)),
     );
   }
 
   /** Makes the next call throw a `NotifyApiError`: by default, that of a service that is down. */
-  failNext(problem: Partial<Pick<ProblemDetails, 'status' | 'code' | 'detail'>> = {}): void {
+  failNext(problem: Partial<Failure> = {}): void {
     const { status = 503, code = 'storage_unavailable', detail = 'Failed by the test' } = problem;
     this.#service.failures.push({ status, code, detail });
   }
 
   /** Forgets everything, as between two tests. */
   reset(): void {
-    const { accepted, calls, failures } = this.#service;
-    for (const list of [accepted, calls, failures]) list.length = 0;
+    this.#service = new FakeService();
   }
 }
