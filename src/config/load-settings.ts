@@ -124,7 +124,8 @@ function readDelivery(
 function readBounceMailbox(reader: SettingsReader): Settings['bounceMailbox'] {
   reader.needs('BOUNCE_IMAP_CA', ['BOUNCE_IMAP_URL']);
   const url = reader.get('BOUNCE_IMAP_URL');
-  return url ? { url, ca: reader.get('BOUNCE_IMAP_CA') } : undefined;
+  const ca = reader.get('BOUNCE_IMAP_CA');
+  return url ? { url, ca } : undefined;
 }
 
 function readWebhook(reader: SettingsReader): Settings['webhook'] {

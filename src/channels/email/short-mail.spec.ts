@@ -77,7 +77,7 @@ describe('renderShortMail', () => {
   it('reads the same as the mail that nodemailer composes', async () => {
     await fc.assert(
       fc.asyncProperty(emails, async (email) => {
-        const ours = streamMime(email, MESSAGE_ID);
+        const ours = streamMime(email, MESSAGE_ID) as Buffer;
         const theirs = await buffer(
           renderAnyMail({ ...email, text: lines(email.text), html: lines(email.html) }, MESSAGE_ID),
         );

@@ -21,6 +21,7 @@ it.each([
     `\uFEFFFrom x Thu Jul 2\n${dsn(ID, DEAD)}`.replaceAll('\n', '\r\n'),
     HARD,
   ],
+  ['UTF-16', Buffer.from(`\uFEFF${dsn(ID, DEAD)}`, 'utf16le'), HARD],
   ['CR alone', dsn(ID, DEAD).replaceAll('\n', '\r'), HARD],
   ['a full mailbox', dsn(ID, failed(ADA, '5.2.2')), SOFT],
   ['a policy behind 5.0.0', dsn(ID, failed(ADA, '5.0.0', '550 5.7.1 User\n unknown')), SOFT],

@@ -29,7 +29,9 @@ const START_OF_COPY = /^[> ]*(received|return-path|dkim-signature|mime-version|m
 /** Nothing, if it cannot be read as a mail. */
 export async function partsOf(raw: Buffer): Promise<ReportParts | undefined> {
   // A report says all that it has to say ahead of the mail that it returns.
-  const start = raw.toString('latin1', 0, LIMITS.reportBytes).replace(/^(\xEF\xBB\xBF)?\s*/, '');
+  const start = asUtf8(raw)
+    .toString('latin1', 0, LIMITS.reportBytes)
+    .replace(/^(\xEF\xBB\xBF)?\s*/, '');
   const bytes = Buffer.from(start.replace(/\r\n?/g, '\n'), 'latin1');
   const mail = await PostalMime.parse(bytes, { maxRfc822NestingDepth: 0 }).catch(() => undefined);
   if (!mail) return undefined;
@@ -80,6 +82,12 @@ export function addressesIn(fields: Fields, name: string): string[] {
 /** RFC 6533 writes é as \x{E9}. */
 function character(_escape: string, hex: string): string {
   return String.fromCodePoint(parseInt(hex, 16));
+}
+
+/** A mail that was saved through PowerShell is in UTF-16. */
+function asUtf8(raw: Buffer): Buffer {
+  if (raw[0] !== 0xff || raw[1] !== 0xfe) return raw;
+  return Buffer.from(raw.toString('utf16le', 0, 2 * LIMITS.reportBytes));
 }
 
 function partOf({ attachments }: Parsed, type: RegExp): string | undefined {
