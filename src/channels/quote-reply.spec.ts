@@ -10,7 +10,7 @@ it.each([
   ['535 Bad password "hunter2"', '535 Bad password "…"'],
   ['554 Matched "the code is" in body', '554 Matched … in body'],
   ['554 Rule otp=480913 hit', '554 Rule … hit'],
-  ['x'.repeat(5000), 'x'.repeat(200)],
+  [`${'x'.repeat(5000)} full`, `${'x'.repeat(100)} … ${'x'.repeat(95)} full`],
 ])('quotes a reply safely (%#)', (reply, quoted) => {
   expect(quoteReply(reply, unquotable)).toBe(quoted);
 });

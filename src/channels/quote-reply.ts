@@ -9,12 +9,13 @@ export interface Unquotable {
 
 /** A provider's reply as one short line, less whatever it echoes of credentials or the message. */
 export function quoteReply(reply: string, { secrets, content = [] }: Unquotable): string {
-  const words = secrets
+  const line = secrets
     .reduce((text, secret) => text.replaceAll(secret, HIDDEN), reply)
     .replace(/[\s\p{C}]+/gu, ' ')
-    .trim()
-    .slice(0, MAX_LENGTH)
-    .split(' ');
+    .trim();
+  // Servers begin with codes and the address, and give the cause last.
+  const ends = [line.slice(0, MAX_LENGTH / 2), HIDDEN, line.slice(-MAX_LENGTH / 2)];
+  const words = (line.length > MAX_LENGTH ? ends.join(' ').toWellFormed() : line).split(/ +/);
 
   const isEcho = (words: string[], minLength: number) => {
     const phrase = words.join(' ').replace(/^[^\p{L}\p{N}]+|[^\p{L}\p{N}]+$/gu, '');

@@ -26,7 +26,9 @@ it.each(['import', 'require'])('%s of the client needs neither server nor Nest',
 
 it('runs the commands that call a service with no Nest and no database driver', async () => {
   const api = await service();
-  const packages = ['commander', 'jsonc-parser'].map((name) => `node_modules/${name}`);
+  const packages = ['commander', 'fastest-levenshtein', 'jsonc-parser'].map(
+    (name) => `node_modules/${name}`,
+  );
   const cwd = installed('dist', ...packages);
 
   for (const args of ['--help', 'keys admin', 'status', 'send --email ada@example.com Hi']) {
