@@ -62,7 +62,7 @@ export class Statistics {
 
   /** Counts a report on a message that had gone out. It need not change a status. */
   noteReport(trx: Transaction, method: string, status: 'bounced' | 'complained'): Promise<void> {
-    return this.counters.addOutcomes(trx, this.clock.now(), [{ method, status, count: 1 }]);
+    return this.counters.add(trx, this.clock.now(), { outcomes: [{ method, status, count: 1 }] });
   }
 
   private async count(trx: Transaction, transitions: Transition[]): Promise<void> {
@@ -83,8 +83,7 @@ export class Statistics {
       if (status === 'delivered' && !wentOut(from))
         outcomes.push({ method, status: 'sent', count: 1 });
     }
-    await this.counters.addToBacklog(trx, backlog);
-    await this.counters.addOutcomes(trx, this.clock.now(), outcomes);
+    await this.counters.add(trx, this.clock.now(), { backlog, outcomes });
   }
 }
 

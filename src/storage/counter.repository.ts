@@ -33,52 +33,17 @@ export class CounterRepository implements Cleaner {
       .compile();
   }
 
-  async addToBacklog(trx: Transaction, changes: ServiceBacklogCount[]): Promise<void> {
-    await this.addToTotals(
-      trx,
-      changes.map(({ method, status, count }) => ({ method, status, count })),
-    );
-    // Split by method and status as the totals are, so that it waits for no writer that those did not.
-    const rows = this.summed(changes);
-    if (rows.length === 0) return;
-    await trx.sql
-      .insertInto('service_backlog')
-      .values(rows)
-      .onConflict((conflict) =>
-        conflict
-          .columns(['owner', 'method', 'status', 'shard'])
-          .doUpdateSet({ count: sql`service_backlog.count + excluded.count` }),
-      )
-      .execute();
-  }
-
-  private async addToTotals(trx: Transaction, changes: BacklogCount[]): Promise<void> {
-    const rows = this.summed(changes);
-    if (rows.length === 0) return;
-    await trx.sql
-      .insertInto('backlog')
-      .values(rows)
-      .onConflict((conflict) =>
-        conflict
-          .columns(['method', 'status', 'shard'])
-          .doUpdateSet({ count: sql`backlog.count + excluded.count` }),
-      )
-      .execute();
-  }
-
-  async addOutcomes(trx: Transaction, now: number, outcomes: OutcomeCount[]): Promise<void> {
+  add(
+    trx: Transaction,
+    now: number,
+    { backlog = [], outcomes }: { backlog?: ServiceBacklogCount[]; outcomes: OutcomeCount[] },
+  ): Promise<void> {
     const minute = Math.floor(now / MINUTE_MS);
-    const rows = this.summed(outcomes).map((row) => ({ minute, ...row }));
-    if (rows.length === 0) return;
-    await trx.sql
-      .insertInto('outcomes')
-      .values(rows)
-      .onConflict((conflict) =>
-        conflict
-          .columns(['minute', 'method', 'status', 'shard'])
-          .doUpdateSet({ count: sql`outcomes.count + excluded.count` }),
-      )
-      .execute();
+    return this.database.addAll(trx, {
+      backlog: this.summed(backlog.map(({ method, status, count }) => ({ method, status, count }))),
+      service_backlog: this.summed(backlog),
+      outcomes: this.summed(outcomes).map((row) => ({ minute, ...row })),
+    });
   }
 
   async backlog(reader: Reader = this.database): Promise<BacklogCount[]> {
@@ -124,16 +89,21 @@ export class CounterRepository implements Cleaner {
   private summed<Count extends OutcomeCount & { owner?: string }>(
     counts: Count[],
   ): (Count & { shard: number })[] {
-    const sums = new Map<string, Count & { shard: number }>();
+    const sums = new Map<string, Count>();
     for (const change of counts) {
       const key = `${change.method} ${change.status} ${change.owner}`;
       const sum = sums.get(key);
       if (sum) sum.count += change.count;
-      else sums.set(key, { shard: this.shard, ...change });
+      else sums.set(key, { ...change });
     }
     return [...sums]
       .sort(([a], [b]) => (a < b ? -1 : 1))
-      .map(([, sum]) => sum)
+      .map(([, sum]) => ({ ...sum, shard: this.shardFor(sum.count) }))
       .filter(({ count }) => count !== 0);
+  }
+
+  /** Accepting counts up and sending counts down. With a row each, neither waits for the other's commit. */
+  private shardFor(change: number): number {
+    return change < 0 && this.database.shared ? (this.shard + 1) % SHARDS : this.shard;
   }
 }

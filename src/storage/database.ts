@@ -17,6 +17,8 @@ export interface Transaction extends Reader {
 /** Resolves with a result for each item, in order. It may be run again after a rollback. */
 export type BatchHandler<Item, Result> = (trx: Transaction, items: Item[]) => Promise<Result[]>;
 
+export type Additions = { [Table in keyof Tables]?: Tables[Table][] };
+
 /** The database cannot be reached or written to. Trying again later may work. */
 export class StorageUnavailableError extends Error {
   override readonly name = 'StorageUnavailableError';
@@ -24,6 +26,13 @@ export class StorageUnavailableError extends Error {
   constructor(reason: string) {
     super(`The database is unavailable (${reason})`);
   }
+}
+
+/** How `addAll` ends its insert of rows with these columns, on either engine. */
+export function onConflict(table: string, columns: string[]): string {
+  if (!columns.includes('count')) return 'on conflict do nothing';
+  const key = columns.filter((column) => column !== 'count').join();
+  return `on conflict (${key}) do update set count = ${table}.count + excluded.count`;
 }
 
 const TRIES_AFTER_DEADLOCK = 3;
@@ -49,6 +58,12 @@ export abstract class Database implements Reader {
     table: Table,
     rows: Tables[Table][],
   ): Promise<Tables[Table][]>;
+
+  /**
+   * The same for several tables at once, with no answer. A row with a `count` adds it to the row
+   * that it equals in all else.
+   */
+  abstract addAll(trx: Transaction, additions: Additions): Promise<void>;
 
   /** Sets the given columns of each row, found by its id. */
   abstract updateAll<Table extends keyof Tables>(

@@ -56,8 +56,7 @@ export class NotificationRepository implements Cleaner {
       if (content) contents.push({ id, content });
       for (const tag of tagsOf(notification)) tags.push({ tag, id });
     }
-    await this.database.insertAll(trx, 'contents', contents);
-    await this.database.insertAll(trx, 'tags', tags);
+    await this.database.addAll(trx, { contents, tags });
     return ids;
   }
 
@@ -145,7 +144,7 @@ export class NotificationRepository implements Cleaner {
   async contents(ids: string[], { sql }: Reader = this.database): Promise<Map<string, Content>> {
     const rows = await sql
       .selectFrom('contents')
-      .selectAll()
+      .select(['id', 'content'])
       .where(this.database.oneOf('id', ids))
       .execute();
     return new Map(rows.map(({ id, content }) => [id, JSON.parse(content) as Content]));

@@ -27,9 +27,8 @@ export async function seed(store, count) {
   }
   await database.write(async (trx) => {
     for (let at = start; at < start + SPAN_MS; at += 60_000) {
-      await counters.addOutcomes(trx, at, [
-        { method: 'email', status: 'sent', count: Math.round((count * 60_000) / SPAN_MS) },
-      ]);
+      const sent = Math.round((count * 60_000) / SPAN_MS);
+      await counters.add(trx, at, { outcomes: [{ method: 'email', status: 'sent', count: sent }] });
     }
   });
   await database.close();

@@ -1,11 +1,12 @@
 import { Logger } from '@nestjs/common';
-import { sql, type RawBuilder } from 'kysely';
+import { CompiledQuery, sql, type RawBuilder } from 'kysely';
 import { fromKysely, PgBoss } from 'pg-boss';
 import type { Clock } from '../../notification/clock.js';
 import type { Database, Transaction } from '../database.js';
 import { timeOfId } from '../ids.js';
 import type { Job, Queue } from '../queue.js';
 import { clientOptions, promptly, unavailable, type Target } from './pool.js';
+import { ReadAhead } from './read-ahead.js';
 
 const WAKE = 'wake';
 const POLL_INTERVAL_MS = 1000;
@@ -13,6 +14,13 @@ const POSTPONE_S = 1;
 const TEN_YEARS_S = 10 * 365 * 24 * 3600;
 /** The outbox decides when to give up. pg-boss only hands a job out again when its worker dies. */
 const KEEP_UNTIL_REMOVED = { retryLimit: 1e9, retryDelay: 0, retentionSeconds: TEN_YEARS_S };
+/**
+ * Statistics from before a burst make PostgreSQL sort the whole backlog for each few jobs. And a
+ * fetch need not wait for the disk: if a crash undoes it, its jobs are only free again.
+ */
+const FETCH_SETTINGS = CompiledQuery.raw(
+  `select set_config('enable_sort', 'off', true), set_config('synchronous_commit', 'off', true)`,
+);
 
 type JobData = Pick<Job, 'subject' | 'bytes' | 'runAt' | 'priority'>;
 
@@ -21,6 +29,7 @@ export class PgBossQueue implements Queue {
   private readonly logger = new Logger(PgBossQueue.name);
   private readonly boss: PgBoss;
   private readonly createdLanes = new Map<string, Promise<void>>();
+  private readonly readers = new Map<string, ReadAhead>();
   private wake?: (lane: string) => void;
   private cancelPoll?: () => void;
 
@@ -58,6 +67,7 @@ export class PgBossQueue implements Queue {
   async stop(): Promise<void> {
     this.wake = undefined;
     this.cancelPoll?.();
+    await Promise.all([...this.readers.values()].map((reader) => reader.release()));
     await this.boss.stop({ graceful: false });
   }
 
@@ -74,23 +84,19 @@ export class PgBossQueue implements Queue {
     }
   }
 
-  async take(lane: string, batchSize: number): Promise<Job[]> {
-    const jobs = await this.database.sql.transaction().execute(async (trx) => {
-      // Statistics from before a burst make PostgreSQL sort the whole backlog for each few jobs.
-      await sql`set local enable_sort = off`.execute(trx);
-      return this.boss.fetch<JobData>(lane, { batchSize, db: fromKysely(trx) });
-    });
-    const taken = jobs.map(({ id, data }) => ({ id, lane, ...data }));
-    const now = this.clock.now();
-    const early = taken.filter((job) => job.runAt > now && isDeferred(job));
-    if (early.length > 0) await this.postpone(early);
-    return taken
-      .filter((job) => !early.includes(job))
-      .sort((a, b) => b.priority - a.priority || a.runAt - b.runAt);
+  take(lane: string, limit: number): Promise<Job[]> {
+    const reader =
+      this.readers.get(lane) ??
+      new ReadAhead(
+        { fetch: (size) => this.fetch(lane, size), giveBack: (jobs) => this.release(lane, jobs) },
+        this.clock,
+      );
+    this.readers.set(lane, reader);
+    return reader.take(limit);
   }
 
-  async giveBack({ lane, id }: Job): Promise<void> {
-    await this.boss.fail(lane, id, null, { db: fromKysely(this.database.sql) });
+  giveBack(job: Job): Promise<void> {
+    return this.release(job.lane, [job]);
   }
 
   async missing(jobs: Job[]): Promise<Job[]> {
@@ -142,6 +148,26 @@ export class PgBossQueue implements Queue {
     const nextPollAt = this.clock.now() + POLL_INTERVAL_MS;
     for (const { lane, dueAt } of heads) if (dueAt <= nextPollAt) this.wake(lane);
     this.cancelPoll = this.clock.after(POLL_INTERVAL_MS, () => void this.poll());
+  }
+
+  private async fetch(lane: string, batchSize: number): Promise<Job[]> {
+    const jobs = await this.database.sql.transaction().execute(async (trx) => {
+      await trx.executeQuery(FETCH_SETTINGS);
+      return this.boss.fetch<JobData>(lane, { batchSize, db: fromKysely(trx) });
+    });
+    const taken = jobs.map(({ id, data }) => ({ id, lane, ...data }));
+    const now = this.clock.now();
+    const early = taken.filter((job) => job.runAt > now && isDeferred(job));
+    if (early.length > 0) await this.postpone(early);
+    return taken
+      .filter((job) => !early.includes(job))
+      .sort((a, b) => b.priority - a.priority || a.runAt - b.runAt);
+  }
+
+  private async release(lane: string, jobs: Job[]): Promise<void> {
+    const ids = jobs.map(({ id }) => id);
+    await this.boss.fail(lane, ids, null, { db: fromKysely(this.database.sql) });
+    this.database.signals.send(WAKE, lane);
   }
 
   private async insert(

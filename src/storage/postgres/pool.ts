@@ -10,6 +10,8 @@ const CONNECT_TIMEOUT_MS = 3000;
 /** Connection, login, resource and shutdown errors, and a primary that has become a standby. */
 const OUTAGE = /^(08|28|3D|53|57|58|25006|25P03)/;
 const NUMBERS: number[] = [pg.types.builtins.INT8, pg.types.builtins.NUMERIC];
+/** A plan made for an empty table must still be right after a burst has filled it. */
+const PLANS_THAT_LAST = ['enable_seqscan = off', 'jit = off'];
 
 export interface Target {
   url: string;
@@ -48,10 +50,12 @@ function createPool(target: Target, size: number, timeoutMs: number): PostgresPo
   // A dropped connection also fails its next query, which is where it is dealt with.
   pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
 
+  const prepares = timeoutMs > 0;
   const settings = [
     `statement_timeout = ${timeoutMs}`,
     // A frozen replica must not keep its row locks.
     `idle_in_transaction_session_timeout = ${timeoutMs}`,
+    ...(prepares ? PLANS_THAT_LAST : []),
     ...(target.schema ? [`search_path = ${pg.escapeIdentifier(target.schema)}`] : []),
   ];
   const sessions = new WeakMap<pg.PoolClient, Session>();
@@ -60,7 +64,7 @@ function createPool(target: Target, size: number, timeoutMs: number): PostgresPo
     let client: pg.PoolClient | undefined;
     try {
       client = await pool.connect();
-      const session = sessions.get(client) ?? (await Session.open(client, settings));
+      const session = sessions.get(client) ?? (await Session.open(client, settings, prepares));
       sessions.set(client, session);
       return guarded(client, session);
     } catch (error) {
@@ -79,11 +83,19 @@ function guarded(client: pg.PoolClient, session: Session): PostgresPoolClient {
     try {
       return await session.query(sql, parameters);
     } catch (error) {
-      if (error instanceof pg.DatabaseError && !OUTAGE.test(error.code ?? '')) throw error;
+      if (error instanceof pg.DatabaseError && !spoilsConnection(error)) throw error;
       throw (outage = unavailable(error));
     }
   };
-  return { query, release: () => client.release(outage) } as unknown as PostgresPoolClient;
+  return {
+    query,
+    release: () => client.release(outage ?? session.worn),
+  } as unknown as PostgresPoolClient;
+}
+
+/** The second is a prepared statement whose table a newer replica has given another column. */
+function spoilsConnection({ code = '', routine }: pg.DatabaseError): boolean {
+  return OUTAGE.test(code) || routine === 'RevalidateCachedQuery';
 }
 
 export function unavailable(error: unknown): StorageUnavailableError {

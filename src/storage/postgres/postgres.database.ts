@@ -1,6 +1,19 @@
-import { sql, type Expression, type Kysely, type SelectQueryBuilder, type SqlBool } from 'kysely';
+import {
+  CompiledQuery,
+  sql,
+  type Expression,
+  type Kysely,
+  type SelectQueryBuilder,
+  type SqlBool,
+} from 'kysely';
 import type { Clock } from '../../notification/clock.js';
-import { Database, type BatchHandler, type Transaction } from '../database.js';
+import {
+  Database,
+  onConflict,
+  type Additions,
+  type BatchHandler,
+  type Transaction,
+} from '../database.js';
 import { GroupCommit } from '../group-commit.js';
 import { migrate } from '../migrate.js';
 import type { Tables } from '../tables.js';
@@ -64,35 +77,50 @@ export class PostgresDatabase extends Database {
 
   async insertAll<Row extends object>(trx: Transaction, table: string, rows: Row[]) {
     if (!rows[0]) return [];
-    const insert = sql`insert into ${sql.table(table)} select * from ${asTable(table, rows)}
-                       on conflict do nothing`;
-    const { numAffectedRows, rows: inserted } = await sql<{ id: string }>`${insert}
-      ${sql.raw('id' in rows[0] ? 'returning id' : '')}`.execute(trx.sql);
+    const { numAffectedRows, rows: inserted } = await run<{ id: string }>(
+      trx,
+      `insert into ${table} select * from ${asTable(table)} on conflict do nothing
+       ${'id' in rows[0] ? 'returning id' : ''}`,
+      [JSON.stringify(rows)],
+    );
     if (Number(numAffectedRows) === rows.length) return rows;
     const ids = new Set<unknown>(inserted.map(({ id }) => id));
     return rows.filter((row) => 'id' in row && ids.has(row.id));
+  }
+
+  async addAll(trx: Transaction, additions: Additions): Promise<void> {
+    const filled = Object.entries<object[]>(additions).filter(([, rows]) => rows.length > 0);
+    if (filled.length === 0) return;
+    const inserts = filled.map(
+      ([table, [first = {}]], index) =>
+        `into_${table} as (insert into ${table} select * from ${asTable(table, index + 1)}
+                           ${onConflict(table, Object.keys(first))})`,
+    );
+    const parameters = filled.map(([, rows]) => JSON.stringify(rows));
+    await run(trx, `with ${inserts.join()} select`, parameters);
   }
 
   async updateAll(trx: Transaction, table: string, rows: { id: string }[]): Promise<void> {
     if (!rows[0]) return;
     const changes = Object.keys(rows[0])
       .filter((column) => column !== 'id')
-      .map((column) => sql`${sql.ref(column)} = given.${sql.ref(column)}`);
-    await sql`update ${sql.table(table)} as stored set ${sql.join(changes)}
-              from ${asTable(table, rows)}
-              where stored.id = given.id and ${this.oneOf(
-                'stored.id',
-                rows.map(({ id }) => id),
-              )}
-    `.execute(trx.sql);
+      .map((column) => `${column} = given.${column}`);
+    await run(
+      trx,
+      `update ${table} as stored set ${changes.join()} from ${asTable(table)}
+       where stored.id = given.id and stored.id = any($2)`,
+      [JSON.stringify(rows), rows.map(({ id }) => id)],
+    );
   }
 
   async deleteAll(trx: Transaction, table: string, rows: object[]): Promise<void> {
     if (!rows[0]) return;
-    const columns = sql.join(Object.keys(rows[0]).map((column) => sql.ref(column)));
-    await sql`delete from ${sql.table(table)}
-              where (${columns}) in (select ${columns} from ${asTable(table, rows)})
-    `.execute(trx.sql);
+    const columns = Object.keys(rows[0]).join();
+    await run(
+      trx,
+      `delete from ${table} where (${columns}) in (select ${columns} from ${asTable(table)})`,
+      [JSON.stringify(rows)],
+    );
   }
 
   oneOf(column: string, values: string[]): Expression<SqlBool> {
@@ -110,6 +138,10 @@ export class PostgresDatabase extends Database {
   }
 }
 
-function asTable(table: string, rows: object[]) {
-  return sql`json_populate_recordset(null::${sql.table(table)}, ${JSON.stringify(rows)}) as given`;
+function run<Row>(trx: Transaction, text: string, parameters: unknown[]) {
+  return trx.sql.executeQuery<Row>(CompiledQuery.raw(text, parameters));
+}
+
+function asTable(table: string, parameter = 1): string {
+  return `json_populate_recordset(null::${table}, $${parameter}) as given`;
 }

@@ -1,6 +1,12 @@
 import { Kysely, sql, SqliteDialect, type Expression, type SqlBool } from 'kysely';
 import type { Clock } from '../../notification/clock.js';
-import { Database, type BatchHandler, type Transaction } from '../database.js';
+import {
+  Database,
+  onConflict,
+  type Additions,
+  type BatchHandler,
+  type Transaction,
+} from '../database.js';
 import { GroupCommit } from '../group-commit.js';
 import { migrate } from '../migrate.js';
 import type { Tables } from '../tables.js';
@@ -40,10 +46,16 @@ export class SqliteDatabase extends Database {
   }
 
   async insertAll<Row extends object>(_trx: Transaction, table: string, rows: Row[]) {
-    return this.runEach(rows, (columns) => {
-      const values = columns.map(() => '?').join();
-      return `insert into ${table} (${columns.join()}) values (${values}) on conflict do nothing`;
-    });
+    return this.runEach(rows, (columns) => `${insertInto(table, columns)} on conflict do nothing`);
+  }
+
+  async addAll(_trx: Transaction, additions: Additions): Promise<void> {
+    for (const [table, rows] of Object.entries<object[]>(additions)) {
+      this.runEach(
+        rows,
+        (columns) => `${insertInto(table, columns)} ${onConflict(table, columns)}`,
+      );
+    }
   }
 
   async updateAll(_trx: Transaction, table: string, rows: { id: string }[]): Promise<void> {
@@ -79,6 +91,10 @@ export class SqliteDatabase extends Database {
     const statement = this.connection.prepare(toSql(columns));
     return rows.filter((row) => statement.run(columns.map((column) => row[column])).changes > 0);
   }
+}
+
+function insertInto(table: string, columns: string[]): string {
+  return `insert into ${table} (${columns.join()}) values (${columns.map(() => '?').join()})`;
 }
 
 function equalities(columns: string[]): string[] {
