@@ -6,9 +6,10 @@ COPY package.json package-lock.json ./
 COPY scripts/package.json scripts/
 RUN npm ci --omit=dev --ignore-scripts --no-audit
 COPY . .
-# The second install leaves out the build's own tools, which are the workspace.
+# With their workspace gone, the build's own tools are pruned too.
 RUN node scripts/build.js \
-  && npm ci --omit=dev --omit=optional --workspaces=false --ignore-scripts --no-audit --prefer-offline
+  && rm -r scripts \
+  && npm prune --omit=dev --omit=optional --ignore-scripts --no-audit
 
 FROM ${BASE_IMAGE}
 ENV NODE_ENV=production HOST=0.0.0.0 PORT=3000
