@@ -25,6 +25,11 @@ async function serviceWith(name, env = (_fake) => ({})) {
     ...fake.hookSettings,
     ...env(fake),
   });
+  return dealingsWith(api, fake);
+}
+
+function dealingsWith(api, fake) {
+  const name = fake.settings.EMAIL_PROVIDERS;
   const post = async ({ body, headers }) =>
     (await api.post(`/receipts/${name}`, body, headers)).status;
   return {
@@ -38,9 +43,17 @@ async function serviceWith(name, env = (_fake) => ({})) {
   };
 }
 
-describe.each(Object.keys(MAIL_APIS))('the events of %s', (name) => {
-  it('give the same result in any order, by our id or by theirs', async () => {
-    const { api, send, report, post, fake, held } = await serviceWith(name);
+it("every vendor's events give the same result in any order, by our id or by theirs", async () => {
+  const fakes = await Promise.all(Object.values(MAIL_APIS).map((start) => closing(start())));
+  const api = await service({
+    ...Object.assign({}, ...fakes.flatMap((fake) => [fake.settings, fake.hookSettings])),
+    EMAIL_FROM: 'shop@example.com',
+    EMAIL_PROVIDERS: Object.keys(MAIL_APIS).join(),
+  });
+
+  for (const fake of fakes) {
+    const name = fake.settings.EMAIL_PROVIDERS;
+    const { send, report, post, held } = dealingsWith(api, fake);
     for (const [kinds, status, code, tagged] of [
       ['delayed delivered delayed', 'delivered', undefined, true],
       ['delivered hard delivered', 'failed', 'hard_bounce', true],
@@ -52,12 +65,9 @@ describe.each(Object.keys(MAIL_APIS))('the events of %s', (name) => {
       for (const kind of kinds.split(' ')) await report(mail, kind, { tagged });
       const [delivery] = (await api.read(id)).deliveries;
       const suppressed = (await held(delivery.to)).length > 0;
-      expect([kinds, delivery.status, delivery.error?.code, suppressed]).toEqual([
-        kinds,
-        status,
-        code,
-        code === 'hard_bounce',
-      ]);
+      expect([delivery.provider, kinds, delivery.status, delivery.error?.code, suppressed]).toEqual(
+        [name, kinds, status, code, code === 'hard_bounce'],
+      );
     }
 
     const { id, mail } = await send(toSomeone());
@@ -66,8 +76,16 @@ describe.each(Object.keys(MAIL_APIS))('the events of %s', (name) => {
       403,
     );
     expect([(await api.read(id)).status, await held(mail.to[0].address)]).toEqual(['sent', []]);
-  });
-});
+    // From now on it passes each mail to the next in line.
+    fake.behave = () => ({ status: 413 });
+  }
+
+  // SNS is asked to try again while a new certificate cannot be fetched.
+  const [ses] = fakes;
+  await ses.close();
+  const event = ses.signed({ Message: '{}', SigningCertURL: `${ses.url}/new.pem` });
+  expect(await dealingsWith(api, ses).post(event)).toBe(503);
+}, 180_000);
 
 it('each vendor finds a mail that reached it through a relay', async () => {
   const smtp = await closing(startSmtpFake());
@@ -252,11 +270,4 @@ it("SendGrid's batch may hold others' events, a bounce with no id, and an erased
     'failed',
   ]);
   expect(await held(CC)).toEqual([]);
-});
-
-it('SNS is asked to try again while its certificate cannot be fetched', async () => {
-  const { fake, send, post } = await serviceWith('ses');
-  const { mail } = await send(email());
-  await fake.close();
-  expect(await post(fake.event(mail, 'delivered'))).toBe(503);
 });
