@@ -64,7 +64,7 @@ export function map<Value extends z.ZodType>(key: z.ZodString, value: Value) {
       (entries) =>
         Object.fromEntries(Object.entries(entries).filter(([, entry]) => entry !== null)) as Record<
           string,
-          z.output<Value>
+          NonNullable<z.output<Value>>
         >,
     );
 }

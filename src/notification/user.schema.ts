@@ -9,13 +9,15 @@ import { visible } from './visible.js';
 export const userIdSchema = label();
 
 /** Forms and databases often hold "" for an address that was never given. */
+function blankIsNull<Schema extends z.ZodType>(schema: Schema) {
+  return z.preprocess(
+    (value: z.input<Schema> | null) => (typeof value === 'string' && !value.trim() ? null : value),
+    schema.nullable(),
+  );
+}
+
 function blankIsAbsent<Schema extends z.ZodType>(schema: Schema) {
-  return z
-    .preprocess(
-      (value: z.input<Schema> | null) =>
-        typeof value === 'string' && !value.trim() ? null : value,
-      schema.nullable(),
-    )
+  return blankIsNull(schema)
     .transform((value) => value ?? undefined)
     .optional();
 }
@@ -64,6 +66,6 @@ export const userSchema = z
     timeZone: blankIsAbsent(timeZoneSchema),
     devices: optional(z.array(deviceSchema).max(LIMITS.devices)),
     deviceToken: blankIsAbsent(label(LIMITS.lineLength)),
-    addresses: optional(map(nameSchema, identifier(LIMITS.lineLength))),
+    addresses: optional(map(nameSchema, blankIsNull(identifier(LIMITS.lineLength)))),
   })
   .meta({ id: 'User' }) satisfies z.ZodType<User>;

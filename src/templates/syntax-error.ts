@@ -4,7 +4,7 @@ import { InvalidInputError } from '../notification/errors.js';
 export const MAX_QUOTED_LENGTH = 120;
 
 const OPERATORS = 'One operator goes between two values: == != < <= > >= contains and or';
-const QUOTED = /(["'])[^]*?(?:(?<!\\)\1|$)/g;
+const QUOTED = /"[^"\\]*(?:\\.[^"\\]*)*"?|'[^'\\]*(?:\\.[^'\\]*)*'?/gs;
 /** The comments inside a `liquid` tag. */
 const COMMENT = /\n[ \t]*(?:#.*|comment\b[^]*?(?:endcomment|$))/g;
 /** Liquid reads these as letters of a variable's name, so a condition with one is just false. */

@@ -75,7 +75,7 @@ describe('a syntax error', () => {
   });
 
   it('is not seen in prose, strings or comments, nor in a template that is already stored', () => {
-    const html = `“a” {{ "“b”" }}{% if not a and not b %}{% endif %}{% # it’s %}{% comment %}{{ ’ }}{% endcomment %}{% raw %}{{ ’ }}{% endraw %}`;
+    const html = `“a” {{ "\\\\" | append: "“b”" }}{% if not a and not b %}{% endif %}{% # it’s %}{% comment %}{{ ’ }}{% endcomment %}{% raw %}{{ ’ }}{% endraw %}`;
     expect(failure(() => save(html))).toHaveProperty('result');
     expect(render({ text: '{% if a == ‘b’ %}c{% endif %}d' }, { a: 1 }).text).toBe('d');
   });

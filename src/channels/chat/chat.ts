@@ -58,7 +58,8 @@ export function chatText(message: Message, method: string, { size }: Platform): 
   }
   // Half an emoji, left by a careless cut, is not valid in UTF-8.
   const whole = text.replace(/\p{Cs}/gu, '\uFFFD');
-  const taken = size.of(whole);
+  // Escaping only lengthens a text, and is slow on a huge one.
+  const taken = whole.length > size.limit ? whole.length : size.of(whole);
   if (taken <= size.limit) return whole;
   const fault = `${method} takes at most ${size.limit} ${size.unit}, and this has ${taken}`;
   throw own

@@ -2,6 +2,8 @@ import type { Clock } from '../../notification/clock.js';
 
 /** How long a destination is still paced after the last of its waiting messages was due. */
 const CAUTION_MS = 10_000;
+/** In intervals. A message that is a little late must not cost the next one its turn. */
+const TURN_SPACING = 1.25;
 const PRUNE_FROM = 1000;
 
 interface Limited {
@@ -29,8 +31,7 @@ export class Turns {
     const state = this.current(to, now);
     if (!state) return 0;
     if (now < state.openAt) return this.nextTurn(state, urgent) - now;
-    // Half, so that a message that is a little late does not cost the next one its turn.
-    state.openAt = now + this.intervalMs / 2;
+    state.openAt = now + this.intervalMs;
     return 0;
   }
 
@@ -48,7 +49,8 @@ export class Turns {
 
   private nextTurn(state: Limited, urgent: boolean): number {
     if (urgent) return state.openAt;
-    return (state.lastTurnAt = Math.max(state.openAt, state.lastTurnAt + this.intervalMs));
+    state.lastTurnAt = Math.max(state.openAt, state.lastTurnAt + this.intervalMs * TURN_SPACING);
+    return state.lastTurnAt;
   }
 
   /** Forgets a limit that is over, or that dates from before the clock was set back. */

@@ -14,6 +14,7 @@ export interface Look {
 
 export const PLAIN_LOOK: Look = { hidden: false, invisible: false, sizeless: false };
 
+const MAX_CLASSES = 200;
 const UNSHOWN_TAGS = new Set(['title', 'style', 'script', 'template', 'xml']);
 const DECLARATION =
   /(?:^|;)\s*(display|visibility|opacity|overflow|(?:max-)?(?:height|width)|font-size)\s*:\s*([^;]{0,50})/g;
@@ -64,7 +65,8 @@ export class StyleSheet {
   }
 
   private addRule(selectors: string, declarations: string): void {
-    const style = parseStyle(declarations);
+    const style = declarations ? parseStyle(declarations) : {};
+    if (Object.keys(style).length === 0) return;
     for (const selector of selectors.split(',').map((text) => text.trim())) {
       if (!SIMPLE_SELECTOR.test(selector)) continue;
       this.rules.set(selector, cascade([this.rules.get(selector), style]));
@@ -74,7 +76,10 @@ export class StyleSheet {
   private styleOf(tag: string, { id, class: classes, style }: Attributes): Style {
     const inline = style ? parseStyle(style) : {};
     if (this.rules.size === 0) return inline;
-    const names = [...(classes?.split(/\s+/) ?? []).map((name) => `.${name}`), `#${id ?? ''}`];
+    const names = [
+      ...(classes?.split(/\s+/, MAX_CLASSES) ?? []).map((name) => `.${name}`),
+      `#${id ?? ''}`,
+    ];
     const matches = names.flatMap((name) => [this.rules.get(name), this.rules.get(tag + name)]);
     return cascade([...matches, inline]);
   }

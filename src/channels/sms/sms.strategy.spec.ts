@@ -78,6 +78,7 @@ describe('text', () => {
     [{ text: 'Long', sms: { text: 'Short' } }, 'Short'],
     [{ subject: 'Hi', text: "D'Arcy & <Co>", sms: { text: '' } }, "D'Arcy & <Co>"],
     [{ html: '<p>A &amp; B</p>' }, 'A & B'],
+    ['Gru\u0308n', 'Gr\u00fcn'],
   ])('of %j is %j', (message, text) => {
     expect(strategy.preview(ada, message).content).toEqual({ text });
   });

@@ -4,7 +4,7 @@ import type { Message } from '../../notification/message.js';
 import { checkedMessage } from '../checked-message.js';
 import { plainText } from '../plain-text.js';
 import type { Vendor } from '../vendor.js';
-import { segmentation } from './segments.js';
+import { isGsm, segmentation } from './segments.js';
 
 export interface Sms {
   /** E.164. */
@@ -27,11 +27,14 @@ export const MAX_LENGTH = 1600;
 export function smsText(message: Message, maxLength = MAX_LENGTH): string {
   const parts = checkedMessage(message);
   const own = parts.sms?.text?.trim() ? parts.sms.text : undefined;
-  const text = own ?? plainText(parts);
-  if (!text) throw InvalidInputError.at('message', 'An SMS needs text, html or sms.text');
+  const given = own ?? plainText(parts);
+  if (!given) throw InvalidInputError.at('message', 'An SMS needs text, html or sms.text');
+  // A Mac may spell ü as u and two dots, which GSM-7 has only as one letter.
+  const composed = given.normalize();
+  const text = isGsm(composed) ? composed : given;
 
   if (text.length > maxLength) {
-    const field = own ? 'sms.text' : text === parts.text ? 'text' : 'html';
+    const field = own ? 'sms.text' : given === parts.text ? 'text' : 'html';
     throw InvalidInputError.at(
       typeof message === 'string' ? 'message' : `message.${field}`,
       `An SMS holds at most ${maxLength} characters, and this has ${text.length}`,

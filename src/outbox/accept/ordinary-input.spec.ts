@@ -15,6 +15,10 @@ it('takes a number as the string that spells it', () => {
   expect(parse(request((value) => value))).toEqual({ template: 'a', ...request(String) });
 });
 
+it('takes a blank address for none', () => {
+  expect(parse({ user: { addresses: { telegram: ' ' } } }).user.addresses).toEqual({});
+});
+
 it.each([
   [{ user: { id: 4.2 } }, 'user.id: Must be a string or a whole number'],
   [{ user: { id: 2 ** 60 } }, 'user.id: Must be a string or a whole number'],
