@@ -95,6 +95,16 @@ describe('the inbox channel', () => {
     ]);
   });
 
+  it('takes a broadcast, to members with no profile too', async () => {
+    const api = await service();
+    await api.post('/topics/all/members', { userIds: ['42', '43'] });
+    await api.post('/broadcasts', { topic: 'all', method: 'inbox', message: 'We have moved' });
+    for (const inbox of [await inboxOf(api), await inboxOf(api, '43')]) {
+      await until(async () => (await inbox.page()).unread > 0);
+      expect(await inbox.bodies()).toEqual(['We have moved']);
+    }
+  });
+
   it('stores nothing when the commit that records the send fails, and then stores it once', async () => {
     const api = await service();
     let failures = 0;

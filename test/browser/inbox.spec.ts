@@ -96,9 +96,10 @@ const focusOf = (page) =>
     return focused?.getAttribute('aria-label') ?? focused?.textContent;
   });
 
-async function picture(page, name) {
+async function picture(page, name, clip?) {
   const folder = process.env.SCREENSHOTS;
-  if (folder) await page.screenshot({ path: `${folder}/${name}.png`, animations: 'disabled' });
+  if (folder)
+    await page.screenshot({ path: `${folder}/${name}.png`, animations: 'disabled', clip });
 }
 
 test('the bell rings in two tabs, across a new token and a restart, and seeing stops the mail', async () => {
@@ -174,6 +175,8 @@ test('it works by keyboard, and passes axe in light, in dark, right to left and 
   await keys('Enter');
   await until(async () => (await itemsOf(page).count()) === 20);
   await picture(page, 'light');
+  // The one in the manual.
+  await picture(page, 'inbox', { x: 440, y: 0, width: 460, height: 650 });
   expect(await flawsOf(page)).toEqual([]);
   for (const [name, options, path] of [
     ['dark', { colorScheme: 'dark', viewport: { width: 900, height: 680 } }],
