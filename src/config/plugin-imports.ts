@@ -23,8 +23,9 @@ export function shareImportsWithPlugins(): void {
   }
   // Before Node 22.15, hooks run in a thread of their own and do not see `require`.
   Module.register('./plugin-imports.hooks.js', import.meta.url, { data: urls });
-  const require = Module.prototype.require as (this: Module, id: string) => unknown;
-  Module.prototype.require = function (this: Module, id: string) {
+  const modules: { require: (this: Module, id: string) => unknown } = Module.prototype;
+  const { require } = modules;
+  modules.require = function (id) {
     const url = urls.get(id);
     return require.call(this, url ? fileURLToPath(url) : id);
   };
