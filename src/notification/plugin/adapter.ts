@@ -126,7 +126,10 @@ class PluginAdapter implements Required<Pick<CapableStrategy, Method>> {
     return this.ask(
       () => this.plugin.readReceipts?.(callback),
       (given) => asReceipts(given, this.name),
-      (error) => void this.logger.warn(this.describe('readReceipts', error)),
+      (error) => {
+        this.logger.warn(this.describe('readReceipts', error));
+        return undefined;
+      },
     );
   }
 
