@@ -1,5 +1,5 @@
 import { Body, Controller, Post } from '@nestjs/common';
-import { ApiBody, ApiConsumes } from '@nestjs/swagger';
+import { ApiBody, ApiConsumes, ApiTags } from '@nestjs/swagger';
 import { z } from 'zod';
 import { Bounces, type Reading } from '../../bounces/bounces.js';
 import { LIMITS } from '../../notification/limits.js';
@@ -25,6 +25,7 @@ const EXAMPLE = [
   '--part--',
 ].join('\r\n');
 
+@ApiTags('Receipts')
 @Controller('receipts/smtp')
 export class BouncesController {
   constructor(private readonly bounces: Bounces) {}
