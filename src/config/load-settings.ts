@@ -91,8 +91,8 @@ export function parseDatabase(env: Environment): DatabaseSettings {
 }
 
 function readDatabase(reader: SettingsReader): DatabaseSettings {
-  const preset = reader.has('DATABASE_URL') ? undefined : reader.get('DATABASE_DEFAULT_URL');
-  const location = preset ?? reader.get('DATABASE_URL');
+  const preset = reader.get('DATABASE_DEFAULT_URL');
+  const location = preset && !reader.has('DATABASE_URL') ? preset : reader.get('DATABASE_URL');
   const poolSize = reader.get('DATABASE_POOL_SIZE');
   const schema = reader.get('DATABASE_SCHEMA');
   if ('url' in location) return { engine: 'postgres', url: location.url, schema, poolSize };
