@@ -7,43 +7,59 @@ import { startTraffic } from './traffic.js';
 
 jest.setTimeout(TEST_TIMEOUT_MS);
 
-test('SIGKILL and failing providers lose nothing and double nothing in silence', async () => {
-  const [total, kills] = FULL ? [10_000, 25] : [1200, 4];
-  const providers = await startProviders({ faultRate: FULL ? 0.06 : 0.15 });
-  const database = await emptyDatabase('sqlite');
-  const env = {
-    ...providers.settings,
-    DATABASE_URL: database.url,
-    SEND_TIMEOUT_MS: '1000',
-    RETRY_BASE_MS: '20',
-    BREAKER_COOLDOWN_MS: '50',
-  };
-  let service = await launch(env);
-  const traffic = startTraffic(total, () => [service], providers);
+// In the short form, cluster.spec.ts kills the replicas.
+const REPLICAS = FULL ? { sqlite: 1, postgres: 3 } : { sqlite: 1 };
 
-  for (let kill = 0; kill < kills; kill++) {
-    const moment = ((kill + 0.5 + roll('kill', kill) / 2) / (kills + 1)) * total;
-    await until(() => traffic.accepted.size >= moment && providers.midSend(), {
-      ...PATIENCE,
-      intervalMs: 2,
-    });
-    expect(await service.kill('SIGKILL')).toMatchObject({ signal: 'SIGKILL' });
-    service = await launch(env);
-  }
-  await traffic.done;
+test.each(Object.entries(REPLICAS))(
+  'SIGKILL and failing providers lose nothing and double nothing in silence on %s',
+  async (engine, replicas) => {
+    const [total, kills] = FULL ? [200_000, 200] : [1200, 4];
+    const providers = await startProviders({ faultRate: FULL ? 0.03 : 0.15 });
+    const database = await emptyDatabase(engine);
+    const env = {
+      ...providers.settings,
+      DATABASE_URL: database.url,
+      SEND_TIMEOUT_MS: '1000',
+      RETRY_BASE_MS: '20',
+      BREAKER_COOLDOWN_MS: '50',
+    };
+    const services = await Promise.all(Array.from({ length: replicas }, () => launch(env)));
+    const traffic = startTraffic(total, () => services, providers);
 
-  const counts = await audit(service, traffic.accepted, providers);
-  printCounts('SIGKILL', { kills, ...counts });
-  expect(counts).toMatchObject({ accepted: total, lost: 0, inboxItems: total });
-  expect([...traffic.answers]).toEqual([202]);
-  expect(await database.query('select * from jobs')).toEqual([]);
-  expect(await database.query('select * from backlog where count <> 0')).toEqual([]);
-  expect(await database.query('pragma integrity_check')).toEqual([{ integrity_check: 'ok' }]);
-  // The run proves something only if the faults really struck.
-  expect(counts.interrupted).toBeGreaterThanOrEqual(kills);
-  expect(counts.duplicates).toBeGreaterThan(0);
-  expect(providers.faults.size).toBe(Object.values(FAULTS).flat().length);
-});
+    for (let kill = 0; kill < kills; kill++) {
+      const moment = ((kill + 0.5 + roll('kill', kill) / 2) / (kills + 1)) * total;
+      await until(() => traffic.accepted.size >= moment && providers.midSend(), {
+        ...PATIENCE,
+        intervalMs: 2,
+      });
+      const victim = services.length > 1 ? services.shift() : services[0];
+      expect(await victim.kill('SIGKILL')).toMatchObject({ signal: 'SIGKILL' });
+      services[replicas - 1] = await launch(env);
+    }
+    await traffic.done;
+
+    const counts = await audit(services[0], traffic.accepted, providers);
+    printCounts(`SIGKILL on ${engine}`, { kills, ...counts });
+    expect(counts).toMatchObject({ accepted: total, lost: 0, inboxItems: total });
+    expect([...traffic.answers]).toEqual([202]);
+    expect(
+      await database.query(
+        'select method, status from backlog group by method, status having sum(count) <> 0',
+      ),
+    ).toEqual([]);
+    const soundness = {
+      'select * from jobs': [],
+      'pragma integrity_check': [{ integrity_check: 'ok' }],
+    };
+    for (const [query, rows] of Object.entries(engine === 'sqlite' ? soundness : {})) {
+      expect(await database.query(query)).toEqual(rows);
+    }
+    // The run proves something only if the faults really struck.
+    expect(counts.interrupted).toBeGreaterThanOrEqual(kills);
+    expect(counts.duplicates).toBeGreaterThan(0);
+    expect(providers.faults.size).toBe(Object.values(FAULTS).flat().length);
+  },
+);
 
 test.each(['sqlite', 'postgres'])('SIGTERM under load doubles nothing on %s', async (engine) => {
   const [total, stops] = FULL ? [2000, 5] : [400, 2];

@@ -1,4 +1,11 @@
 import { setTimeout } from 'node:timers/promises';
+import {
+  startDiscordFake,
+  startSlackFake,
+  startTeamsFake,
+  startTelegramFake,
+} from '../fakes/chat.js';
+import { fcmError, startFcmFake } from '../fakes/fcm.js';
 import { startSmtpFake } from '../fakes/smtp.js';
 import { startTwilioFake } from '../fakes/twilio.js';
 import { closing } from '../support/cleanup.js';
@@ -15,9 +22,11 @@ export const FAULTS = {
     { status: 503 },
     { status: 500, keep: true },
   ],
+  push: ['hang', 'reset', fcmError(400, 'INVALID_ARGUMENT')],
+  chat: ['hang', { status: 503 }, { status: 500 }],
 };
 
-/** A relay and a Twilio that count the copies of each numbered notification, and fail at `faultRate`. */
+/** A provider for each channel. They count the copies of each numbered notification, and fail at `faultRate`. */
 export async function startProviders({ faultRate = 0, answerMs = 10 } = {}) {
   const asked = new Map();
   const faults = new Set();
@@ -52,8 +61,19 @@ export async function startProviders({ faultRate = 0, answerMs = 10 } = {}) {
     startTwilioFake({ behave: ({ body }) => decide('sms', parseInt(body)) }),
   );
 
+  const fcm = await closing(startFcmFake());
+  const unlessAccepted = (action) => (action === 'accept' ? undefined : action);
+  fcm.behaviour = ({ notification }) =>
+    decide('push', parseInt(notification.body)).then(unlessAccepted);
+  const starts = [startSlackFake, startDiscordFake, startTeamsFake, startTelegramFake];
+  const chats = await Promise.all(starts.map((start) => closing(start())));
+  for (const chat of chats) chat.behave = ({ text }) => decide('chat', parseInt(text));
+
   return {
-    settings: { EMAIL_FROM: 'shop@example.com', ...smtp.settings, ...twilio.settings },
+    settings: Object.assign(
+      { EMAIL_FROM: 'shop@example.com', ...fcm.env },
+      ...[smtp, twilio, ...chats].map(({ settings }) => settings),
+    ),
     /** The kinds of fault that have been dealt out. */
     faults,
     /** The notifications that a provider has heard of. */
@@ -62,7 +82,12 @@ export async function startProviders({ faultRate = 0, answerMs = 10 } = {}) {
     midSend: () => answering > 0,
     copies() {
       const copies = new Map();
-      const texts = [...smtp.mails.map(({ to }) => to[0]), ...twilio.messages.map((m) => m.body)];
+      const texts = [
+        ...smtp.mails.map(({ to }) => to[0]),
+        ...twilio.messages.map(({ body }) => body),
+        ...fcm.messages.map(({ notification }) => notification.body),
+        ...chats.flatMap(({ messages }) => messages.map(({ text }) => text)),
+      ];
       for (const number of texts.map((text) => parseInt(text))) {
         copies.set(number, (copies.get(number) ?? 0) + 1);
       }

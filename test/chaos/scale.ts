@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 export const FULL = process.env.CHAOS === 'full';
 export const SEED = process.env.CHAOS_SEED || '1';
 export const PATIENCE = { timeoutMs: FULL ? 600_000 : 120_000, intervalMs: 50 };
-export const TEST_TIMEOUT_MS = FULL ? 1_800_000 : 400_000;
+export const TEST_TIMEOUT_MS = FULL ? 7_200_000 : 400_000;
 
 /** A number in [0, 1) that depends only on the seed and on what it is for, never on timing. */
 export function roll(...purpose) {

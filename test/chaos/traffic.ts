@@ -6,6 +6,17 @@ const CALLERS = 16;
 /** Callers stay this close to the providers, so that a fault meets accepting and sending alike. */
 const MAX_LEAD = 150;
 
+/** In twentieths. Each notification also goes to the inbox. */
+const MIX = Object.entries({
+  email: 9,
+  sms: 5,
+  push: 2,
+  slack: 1,
+  discord: 1,
+  teams: 1,
+  telegram: 1,
+}).flatMap(([method, share]) => Array(share).fill(method));
+
 export function stopsWhenUncertain(number) {
   return roll('stop', number) < 0.3;
 }
@@ -17,8 +28,14 @@ export function userOf(number) {
 
 export function requestFor(number) {
   return {
-    method: [roll('method', number) < 0.6 ? 'email' : 'sms', 'inbox'],
-    user: { id: userOf(number), email: `${number}@example.com`, phone: '+12025550143' },
+    method: [MIX[Math.floor(roll('method', number) * MIX.length)], 'inbox'],
+    user: {
+      id: userOf(number),
+      email: `${number}@example.com`,
+      phone: '+12025550143',
+      deviceToken: `token-${number}`,
+      addresses: { telegram: String(number + 1) },
+    },
     message: `${number} is your order`,
     onUncertain: stopsWhenUncertain(number) ? 'stop' : 'retry',
     metadata: { number: String(number) },

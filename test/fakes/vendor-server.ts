@@ -12,7 +12,9 @@ import { text } from 'node:stream/consumers';
 export async function startVendorServer(route) {
   const server = createServer(async (incoming, response) => {
     const { method, url, headers } = incoming;
-    const body = await text(incoming);
+    // A sender that is killed mid-request leaves half a body.
+    const body = await text(incoming).catch(() => undefined);
+    if (body === undefined) return;
     const isJson = /^application\/json\b/.test(headers['content-type'] ?? '');
     const request = { method, url, headers, json: isJson ? JSON.parse(body) : undefined };
     fake.requests.push(request);
