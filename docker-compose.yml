@@ -1,7 +1,7 @@
 # docker compose up              one process on SQLite, at http://127.0.0.1:3000
 # docker compose up api worker   the `cluster` profile: PostgreSQL, with API replicas on 3100-3109
 #
-# Both print an admin key at their first start. docs/operations.md has the rest.
+# Both print an admin key at their first start. docs/deploying.md has the rest.
 
 x-service: &service
   build: .

@@ -1,5 +1,6 @@
 import { email } from '../support/api.js';
 import { emptyDatabase, launch } from '../support/launch.js';
+import { startReceiver } from '../support/providers.js';
 import { blockWith } from './manual.js';
 import { folderWith, run } from './tools.js';
 
@@ -19,11 +20,17 @@ const CASES = {
   NotifyProviderDown: ['notify_breaker_state{state="closed"}', '1x30', '0x30'],
   NotifyProviderMisconfigured: [attempts('misconfigured'), '0x30', '0x27 1x2'],
   NotifyDeliveriesFailing: [ended('failed'), '0+1x30', '0+20x30', { [ended('sent')]: '0+100x30' }],
+  NotifyWebhookFailing: ['notify_webhook_oldest_seconds', '2x30', '0+60x30'],
+  NotifyWebhookEventsDropped: ['notify_webhook_events_dropped_total', '0x30', '0x27 1x2'],
   NotifyRefusingRequests: [requests(503), '3x30', '0+5x30', { [requests(202)]: '0+100x30' }],
 };
 
 it('serves metrics that promtool finds no fault with, and that the alerts name', async () => {
-  const api = await launch({ DATABASE_URL: (await emptyDatabase('sqlite')).url });
+  const api = await launch({
+    DATABASE_URL: (await emptyDatabase('sqlite')).url,
+    WEBHOOK_URL: (await startReceiver()).url,
+    WEBHOOK_SECRET: `whsec_${Buffer.alloc(32).toString('base64')}`,
+  });
   await api.send(email({ method: ['email', 'sms'] }));
   await api.get('/nowhere');
   const { body: metrics } = await api.get('/metrics');
