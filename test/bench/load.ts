@@ -8,6 +8,11 @@ const TEXT = 'Your order has shipped and should be with you in two or three days
 const agent = new Agent({ keepAlive: true });
 let sequence = 0;
 
+/** A size under BENCH_SCALE, in whole batches of 1,000. */
+export function scaled(size) {
+  return Math.max(1, Math.round((size * Number(process.env.BENCH_SCALE ?? 1)) / 1000)) * 1000;
+}
+
 /** Each to another address, in no order, as real traffic is. */
 export function mail(extra = {}) {
   const user = { email: `user${Math.imul(++sequence, 2654435761) >>> 0}@example.com` };

@@ -8,6 +8,7 @@ import { inbox } from './scenarios/inbox.js';
 import { profile } from './scenarios/profile.js';
 import { stored } from './scenarios/stored.js';
 import { throughput } from './scenarios/throughput.js';
+import { upgrade } from './scenarios/upgrade.js';
 import { workers } from './scenarios/workers.js';
 
 const SCENARIOS = {
@@ -19,6 +20,7 @@ const SCENARIOS = {
   backlog,
   broadcast,
   stored,
+  upgrade,
   inbox,
 };
 const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SCENARIOS);

@@ -1,11 +1,12 @@
 import { CONTENDERS, holding, residentMegabytes } from '../contenders.js';
-import { call, mail, perSecond, postInBatches } from '../load.js';
+import { call, mail, perSecond, postInBatches, scaled } from '../load.js';
 import { alternate, median, target } from '../report.js';
 import { startSink } from '../smtp-sink.js';
 
-const SIZES = { small: 100_000, large: 1_000_000 };
+const SIZES = { small: scaled(100_000), large: scaled(1_000_000) };
+const STEP = scaled(10_000);
 const SLOW_MS = 100;
-const DRAINED = 5000;
+const DRAINED = scaled(5000);
 
 async function measure(hold, engine) {
   const sink = await hold(startSink({ delayMs: SLOW_MS }));
@@ -14,8 +15,8 @@ async function measure(hold, engine) {
 
   async function megabytesGrowingTo(size) {
     const samples = [];
-    for (; posted - sink.count < size; posted += 10_000) {
-      await postInBatches(service.url, 10_000, () => mail({ priority: 'low' }));
+    for (; posted - sink.count < size; posted += STEP) {
+      await postInBatches(service.url, STEP, () => mail({ priority: 'low' }));
       samples.push(await residentMegabytes(service));
     }
     return median(samples.slice(-5));

@@ -5,7 +5,7 @@ import { startWebPushFake } from '../../fakes/web-push.js';
 import { createDatabase } from '../../support/database.js';
 import { until } from '../../support/until.js';
 import { holding, startOurs } from '../contenders.js';
-import { mail, perSecond, postSingly } from '../load.js';
+import { mail, perSecond, postSingly, scaled } from '../load.js';
 import { alternate } from '../report.js';
 
 const push = (device) => ({ method: 'push', user: { devices: [device] } });
@@ -35,8 +35,8 @@ export function channels() {
         await until(() => fake.messages.length >= total, { timeoutMs: 300_000 });
         return { delivered: perSecond(count, start, performance.now()) };
       }
-      await send(2000);
-      return send(3000);
+      await send(scaled(2000));
+      return send(scaled(3000));
     }),
   );
 }

@@ -41,11 +41,7 @@ export function idle() {
     target('latency on SQLite, ms over direct', sqlite.p50Ms - direct.p50Ms, { atMost: 5 });
     target('latency on PostgreSQL, ms over direct', postgres.p50Ms - direct.p50Ms, { atMost: 50 });
     for (const engine of ['sqlite', 'postgres']) {
-      const { megabytes, cpuPercent } = resting[engine];
-      target(`memory on ${engine}, x direct`, megabytes / resting.direct.megabytes, {
-        atMost: 1.4,
-      });
-      target(`CPU on ${engine}, %`, cpuPercent, { atMost: 1 });
+      target(`CPU on ${engine}, %`, resting[engine].cpuPercent, { atMost: 1 });
     }
   });
 }

@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { createDatabase } from '../../support/database.js';
 import { holding, startOurs } from '../contenders.js';
-import { postSingly, sendThrough } from '../load.js';
+import { postSingly, scaled, sendThrough } from '../load.js';
 import { startSink } from '../smtp-sink.js';
 
 /** A sample goes to the first of these that matches anywhere in its stack. */
@@ -38,9 +38,9 @@ export function profile() {
     const [folder, name] = [dirname(database.path), 'service.cpuprofile'];
     const flags = ['--cpu-prof', `--cpu-prof-dir=${folder}`, `--cpu-prof-name=${name}`];
     const service = await startOurs(hold, database, { SMTP_URL: sink.url }, flags);
-    await sendThrough(service.url, sink, 10_000);
+    await sendThrough(service.url, sink, scaled(10_000));
     const from = microsecondsNow();
-    await postSingly(service.url, 50_000);
+    await postSingly(service.url, scaled(50_000));
     const to = microsecondsNow();
     await service.kill('SIGTERM');
 

@@ -1,11 +1,11 @@
 import { createDatabase } from '../../support/database.js';
 import { ADMIN_KEY, holding, startOurs } from '../contenders.js';
-import { call, KEY, perSecond, postSingly, rateOf, sendThrough } from '../load.js';
+import { call, KEY, perSecond, postSingly, rateOf, scaled, sendThrough } from '../load.js';
 import { alternate, target } from '../report.js';
 import { seed, storedAddress } from '../seed.js';
 import { startSink } from '../smtp-sink.js';
 
-const SIZES = [100_000, 1_000_000];
+const SIZES = [100_000, 1_000_000].map((size) => scaled(size));
 const MAILS = 5000;
 
 /** Every other one is a service's, which filters by its name too. */

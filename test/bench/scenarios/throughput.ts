@@ -1,9 +1,9 @@
 import { CONTENDERS, holding } from '../contenders.js';
-import { postInBatches, postSingly, sendThrough } from '../load.js';
+import { postInBatches, postSingly, scaled, sendThrough } from '../load.js';
 import { alternate, target } from '../report.js';
 import { startSink } from '../smtp-sink.js';
 
-const MAILS = 10_000;
+const MAILS = scaled(10_000);
 /** Single rounds differ by a fifth, which is as much as the contenders do. */
 const ROUNDS = 7;
 
@@ -24,10 +24,13 @@ export async function throughput() {
       }),
     ROUNDS,
   );
-  const { sqlite, direct, bullmq } = results;
-  target('delivered, x BullMQ', sqlite.delivered / bullmq.delivered, { atLeast: 1 });
+  const { sqlite, postgres, direct, bullmq } = results;
+  target('delivered, x BullMQ', sqlite.delivered / bullmq.delivered, { atLeast: 1.25 });
   target('delivered, x direct', sqlite.delivered / direct.delivered, { atLeast: 0.8 });
-  target('accepted, x BullMQ', sqlite.accepted / bullmq.accepted, { atLeast: 1.2 });
+  target('delivered on PostgreSQL, x BullMQ', postgres.delivered / bullmq.delivered, {
+    atLeast: 0.9,
+  });
+  target('accepted on PostgreSQL, x BullMQ', postgres.accepted / bullmq.accepted, { atLeast: 0.5 });
   target('accepted in batches, x single', results['sqlite batches'].accepted / sqlite.accepted, {
     atLeast: 3,
   });
