@@ -44,13 +44,6 @@ export class BroadcastRepository {
     return parsed(query.orderBy('id', 'desc').limit(limit));
   }
 
-  /** Those of these that still have a job. */
-  workingAmong(reader: Reader, ids: string[]): Promise<Broadcast[]> {
-    return parsed(
-      records(reader).where(this.database.oneOf('id', ids)).where('ended_at', 'is', null),
-    );
-  }
-
   /** The next that have a job, in the order of their ids. */
   working(after: string, limit: number): Promise<Broadcast[]> {
     const query = records(this.database).where('ended_at', 'is', null).where('id', '>', after);
@@ -90,14 +83,9 @@ export class BroadcastRepository {
     await this.database.insertAll(trx, 'broadcast_exclusions', rows);
   }
 
-  async excludedAmong({ sql }: Reader, id: string, userIds: string[]): Promise<Set<string>> {
-    const rows = await sql
-      .selectFrom('broadcast_exclusions')
-      .select('user_id')
-      .where('broadcast_id', '=', id)
-      .where(this.database.oneOf('user_id', userIds))
-      .execute();
-    return new Set(rows.map(({ user_id }) => user_id));
+  excludedAmong(reader: Reader, id: string, userIds: string[]): Promise<Set<string>> {
+    const all = reader.sql.selectFrom('broadcast_exclusions').select('user_id');
+    return this.database.among(reader, all.where('broadcast_id', '=', id), 'user_id', userIds);
   }
 
   async eraseExclusions({ sql }: Transaction, userId: string): Promise<boolean> {

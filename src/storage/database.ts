@@ -1,4 +1,4 @@
-import type { Expression, Kysely, SelectQueryBuilder, SqlBool } from 'kysely';
+import { sql, type Expression, type Kysely, type SelectQueryBuilder, type SqlBool } from 'kysely';
 import type { Queue } from './queue.js';
 import { Signals } from './signals.js';
 import type { Tables } from './tables.js';
@@ -87,7 +87,33 @@ export abstract class Database implements Reader {
     query: SelectQueryBuilder<Tables, Table, Row>,
   ): SelectQueryBuilder<Tables, Table, Row>;
 
+  /** A table `given`, with each of these in its column `value`. */
+  protected abstract given(values: string[]): Expression<unknown>;
+
+  /** Runs a query whose order an index has, along that index whatever the statistics say. */
+  abstract inIndexOrder<Result>(
+    reader: Reader,
+    query: (reader: Reader) => Promise<Result>,
+  ): Promise<Result>;
+
   abstract close(): Promise<void>;
+
+  /**
+   * Those of `values` that a query of one column finds, by a lookup for each. With `oneOf`,
+   * PostgreSQL reads all that the query's other conditions match if it takes that to be little.
+   */
+  async among<Table extends keyof Tables, Row>(
+    reader: Reader,
+    query: SelectQueryBuilder<Tables, Table, Row>,
+    column: string,
+    values: string[],
+  ): Promise<Set<string>> {
+    if (values.length === 0) return new Set();
+    const lookup = query.where(sql<SqlBool>`${sql.ref(column)} = given.value`).limit(sql.lit(1));
+    const { rows } = await sql<{ found: string | null }>`
+      select ${lookup} as found from ${this.given(values)}`.execute(reader.sql);
+    return new Set(rows.flatMap(({ found }) => found ?? []));
+  }
 
   /** Runs `work` in a transaction of its own, and resolves once that is on disk. */
   async write<Result>(work: (trx: Transaction) => Promise<Result>): Promise<Result> {

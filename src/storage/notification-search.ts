@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import type { SelectQueryBuilder } from 'kysely';
-import { Database, type Reader } from './database.js';
+import { Database, type Transaction } from './database.js';
 import { firstIdAt } from './ids.js';
 import { NotificationRepository } from './notification.repository.js';
 import type { Notification, NotificationStatus } from '../notification/records.js';
@@ -55,21 +55,19 @@ export class NotificationSearch {
    * One step back along the filter's first tag: up to `limit` matches that have work left, which may
    * be none. There is a `cursor` unless it has reached the end.
    */
-  async unfinished(reader: Reader, filter: TagFilter, before: string | undefined, limit: number) {
-    const from = (table: 'notifications' | 'tags'): Index =>
-      reader.sql.selectFrom(table).select('id');
+  async unfinished(trx: Transaction, filter: TagFilter, before: string | undefined, limit: number) {
+    const from = (table: 'notifications' | 'tags'): Index => trx.sql.selectFrom(table).select('id');
     const [lead, ...others] = filterTags(filter).map((tag) => from('tags').where('tag', '=', tag));
-    const seen = lead ? await newestIn(lead, { before }, MAX_STEP) : [];
+    const seen = lead
+      ? await this.database.inIndexOrder(trx, () => newestIn(lead, { before }, MAX_STEP))
+      : [];
     let ids = seen;
     for (const index of [...others, from('notifications').where('finished_at', 'is', null)]) {
-      ids = await idsIn(index.where(this.database.oneOf('id', ids)));
+      ids = [...(await this.database.among(trx, index, 'id', ids))];
     }
-    const taken = await this.notifications.firstThatFit(
-      ids.sort().reverse().slice(0, limit),
-      reader,
-    );
+    const taken = await this.notifications.firstThatFit(ids.sort().reverse().slice(0, limit), trx);
     return {
-      items: await this.notifications.findAll(taken, reader),
+      items: await this.notifications.findAll(taken, trx),
       cursor: taken.length < ids.length ? taken.at(-1) : seen[MAX_STEP - 1],
     };
   }

@@ -46,14 +46,20 @@ export class TopicRepository implements Cleaner {
 
   /** The next members as of a version, in the order of their ids. */
   async members(topic: Omit<Topic, 'size'>, after: string, limit: number): Promise<string[]> {
-    const query = membersOf(this.database, topic).where('user_id', '>', after);
-    return idsOf(await query.orderBy('user_id').limit(limit).execute());
+    const rows = await this.database.inIndexOrder(this.database, (reader) =>
+      membersOf(reader, topic)
+        .where('user_id', '>', after)
+        .orderBy('user_id')
+        .limit(limit)
+        .execute(),
+    );
+    return rows.map(({ user_id }) => user_id);
   }
 
   /** Those of these users who are members as of a version. They cannot be erased until the commit. */
-  async membersAmong(trx: Transaction, topic: Omit<Topic, 'size'>, userIds: string[]) {
-    const query = membersOf(trx, topic).where(this.database.oneOf('user_id', userIds));
-    return new Set(idsOf(await this.database.locking(query).execute()));
+  membersAmong(trx: Transaction, topic: Omit<Topic, 'size'>, userIds: string[]) {
+    const members = this.database.locking(membersOf(trx, topic));
+    return this.database.among(trx, members, 'user_id', userIds);
   }
 
   /** Makes the topic if need be. */
@@ -139,8 +145,4 @@ function membersOf(reader: Reader, { name, version }: Omit<Topic, 'size'>) {
     .where('topic', '=', name)
     .where('joined_in', '<=', version)
     .where((eb) => eb('left_in', 'is', null).or('left_in', '>', version));
-}
-
-function idsOf(rows: { user_id: string }[]): string[] {
-  return rows.map(({ user_id }) => user_id);
 }

@@ -12,6 +12,7 @@ import {
   onConflict,
   type Additions,
   type BatchHandler,
+  type Reader,
   type Transaction,
 } from '../database.js';
 import { GroupCommit } from '../group-commit.js';
@@ -129,6 +130,23 @@ export class PostgresDatabase extends Database {
 
   locking<Table extends keyof Tables, Row>(query: SelectQueryBuilder<Tables, Table, Row>) {
     return query.forUpdate();
+  }
+
+  protected given(values: string[]): Expression<unknown> {
+    return sql`unnest(${values}::text[]) as given (value)`;
+  }
+
+  /** Statistics from before a burst make PostgreSQL sort all that is left, for each few rows. */
+  async inIndexOrder<Result>(
+    reader: Reader,
+    query: (reader: Reader) => Promise<Result>,
+  ): Promise<Result> {
+    if (!reader.sql.isTransaction) {
+      return reader.sql.transaction().execute((trx) => this.inIndexOrder({ sql: trx }, query));
+    }
+    await sql`select set_config('enable_sort', 'off', true),
+                     set_config('plan_cache_mode', 'force_custom_plan', true)`.execute(reader.sql);
+    return query(reader);
   }
 
   async close(): Promise<void> {

@@ -5,6 +5,7 @@ import {
   onConflict,
   type Additions,
   type BatchHandler,
+  type Reader,
   type Transaction,
 } from '../database.js';
 import { GroupCommit } from '../group-commit.js';
@@ -78,6 +79,17 @@ export class SqliteDatabase extends Database {
 
   locking<Query>(query: Query): Query {
     return query;
+  }
+
+  protected given(values: string[]): Expression<unknown> {
+    return sql`json_each(${JSON.stringify(values)}) as given`;
+  }
+
+  inIndexOrder<Result>(
+    reader: Reader,
+    query: (reader: Reader) => Promise<Result>,
+  ): Promise<Result> {
+    return query(reader);
   }
 
   close(): Promise<void> {
