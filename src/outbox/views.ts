@@ -3,12 +3,8 @@ import type { Content, Delivery, Notification } from '../notification/records.js
 import { isWaiting } from './rules/status.js';
 import type { DeliveryView, NotificationView } from './views.schema.js';
 
-/** The times of a new notification are all the same, and formatting one is slow. */
-let latest = { time: NaN, text: '' };
-
 export function iso(time: number): string {
-  if (time !== latest.time) latest = { time, text: new Date(time).toISOString() };
-  return latest.text;
+  return new Date(time).toISOString();
 }
 
 export function notificationView(notification: Notification, content?: Content): NotificationView {

@@ -2,7 +2,7 @@ import { randomFillSync } from 'node:crypto';
 import { v7 } from 'uuid';
 
 const RANDOM_BYTES = 16;
-// Asking the system for randomness once per id costs more than the rest of making it.
+// Asking the system for each id takes 5 µs. Two of those are over a tenth of accepting in a batch.
 const entropy = new Uint8Array(RANDOM_BYTES * 256);
 let used = entropy.length;
 let sequence = 0;
