@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { optional } from '../notification/fields.schema.js';
-import { NOTIFICATION_STATUSES } from '../notification/records.js';
+import { NOTIFICATION_STATUSES, type NotificationStatus } from '../notification/records.js';
 import { checkCombinations, requestFields } from '../outbox/accept/request.schema.js';
 import { instant, notificationSchema } from '../outbox/views.schema.js';
 import { topicNameSchema, userIdsSchema } from './topic.schema.js';
@@ -14,6 +14,10 @@ export const broadcastRequestSchema = requestFields
   .superRefine(checkCombinations)
   .meta({ id: 'BroadcastRequest' });
 
+const countByStatus = Object.fromEntries(
+  NOTIFICATION_STATUSES.map((status) => [status, z.int()]),
+) as Record<NotificationStatus, z.ZodInt>;
+
 export const broadcastSchema = z
   .object({
     id: z.string(),
@@ -21,7 +25,7 @@ export const broadcastSchema = z
     topic: z.string(),
     total: z.int().describe('The members at acceptance, less those excluded'),
     counts: z
-      .record(z.enum(NOTIFICATION_STATUSES), z.int())
+      .object(countByStatus)
       .describe("The members by their notification's status. They add up to total"),
     createdAt: instant,
     methods: z.array(z.string()),

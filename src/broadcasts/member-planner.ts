@@ -45,7 +45,8 @@ export class MemberPlanner {
     for (const known of [{ user: STAND_IN }, ...members.values()]) {
       try {
         const submission = submissionFor(broadcast, request, known.user.id ?? '');
-        return void (await this.planner.planWith(submission, { ...known, template }));
+        await this.planner.planWith(submission, { ...known, template });
+        return;
       } catch (error) {
         if (error instanceof InvalidInputError && !isAboutTheUser(error)) fault ??= error;
       }

@@ -27,9 +27,8 @@ async function storeHash(database: DatabaseSettings, hash: string): Promise<void
   if (database.engine === 'postgres') {
     const { briefly } = await import('../storage/postgres/check.js');
     const { CompiledQuery } = await import('kysely');
-    return void (await briefly(database, (db) =>
-      db.executeQuery(CompiledQuery.raw(upsert('$1'), [hash])),
-    ));
+    await briefly(database, (db) => db.executeQuery(CompiledQuery.raw(upsert('$1'), [hash])));
+    return;
   }
   if (!existsSync(database.path)) {
     throw new Error(`There is no store at ${database.path}; run this with the service's settings`);

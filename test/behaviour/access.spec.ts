@@ -6,7 +6,8 @@ import { service } from '../support/service.js';
 const KEYS = { API_KEYS: 'shop:shop-key,billing:billing-key', ADMIN_KEY: 'admin-key' };
 
 /** From the contract, not from the code. A route that is in neither list must be the admin's. */
-const PUBLIC = /^\w+ \/($|health\/|docs|openapi\.json|console|receipts\/(?!smtp)|unsubscribe\/)/;
+const PUBLIC =
+  /^\w+ \/($|health\/|docs|openapi\.json|console|receipts\/(?!smtp)|unsubscribe\/|preferences\/)/;
 /** These take a user's token and no key: see inbox-access.spec.ts. */
 const INBOX = /^\w+ \/inbox/;
 const SERVICE =

@@ -5,6 +5,7 @@ import { email, outcomesOf, sms } from '../support/api.js';
 import { afterTest, closing } from '../support/cleanup.js';
 import { createDatabase } from '../support/database.js';
 import { everythingIn } from '../support/dump.js';
+import { inboxOf } from '../support/inbox.js';
 import { startReceiver } from '../support/providers.js';
 import { service } from '../support/service.js';
 import { TestClock } from '../support/test-clock.js';
@@ -120,6 +121,11 @@ describe('stored data', () => {
       ...Array(3).fill('Your order has shipped'),
       'first second',
     ]);
+    for (const { id } of answers['/broadcasts']?.items ?? []) {
+      await until(async () => (await api.get(`/broadcasts/${id}`)).body.status === 'finished');
+      const { items } = await (await inboxOf(api, '42')).page();
+      expect(items.map(({ body }) => body)).toEqual(['Soon', 'Welcome']);
+    }
     await until(() => receiver.requests.some(({ body }) => body.includes(sent.id)));
   });
 });

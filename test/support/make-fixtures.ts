@@ -58,10 +58,17 @@ async function leaveWorkIn(database) {
   await api.reaches(accepted.retrying.id, ({ deliveries }) => deliveries[0].attempts.length);
   await api.reaches(accepted.inflight.id, 'sending');
 
+  await api.put('/categories/tips', { label: 'Tips' });
+  await api.post('/topics/beta/members', { userIds: ['42', '43'] });
+  await api.send({ method: 'inbox', user: { id: '42' }, message: 'Welcome' });
+  await api.post('/broadcasts', { topic: 'beta', method: 'inbox', message: 'Soon', sendAt });
+
   const notifications = {};
   for (const [name, { id }] of Object.entries(accepted)) notifications[name] = await api.read(id);
   const answers = {};
-  for (const path of ['/users/42', '/templates', '/templates/letter', '/suppressions']) {
+  for (const path of '/users/42 /templates /templates/letter /suppressions /categories /topics /broadcasts'.split(
+    ' ',
+  )) {
     answers[path] = (await api.get(path)).body;
   }
   await api.kill('SIGKILL');

@@ -30,6 +30,7 @@ const TAGS: Record<string, string> = {
   Sandbox: 'What was caught in place of being sent',
   Stats: 'Outcomes and backlog',
   Receipts: 'What providers call',
+  Bounces: 'Mail that came back to a plain SMTP sender',
   Unsubscribe: 'What recipients and their mail programs open',
   Keys: 'What a key may do',
   Preferences: 'The page on which recipients switch categories on and off',

@@ -88,7 +88,10 @@ function split(text: string, delimiter: string, take: (values: string[], lines: 
     ltrim: true,
     relax_quotes: true,
     relax_column_count: true,
-    on_record: (values: string[], { lines }) => void take(values.map(bare), lines),
+    on_record: (values: string[], { lines }) => {
+      take(values.map(bare), lines);
+      return null;
+    },
   });
 }
 
