@@ -7,6 +7,7 @@ import { columns, UsageError, type Report } from '../report.js';
 import { targetOf, type TargetFlags } from '../target.js';
 
 const HEADING = /^(user[ _-]?)?ids?$/i;
+const HEADING_LINES = 10;
 
 export interface MemberFlags extends TargetFlags {
   file?: string;
@@ -73,7 +74,9 @@ function idsIn({ name, bytes }: { name: string; bytes: Uint8Array }): string[] {
       return quoted ?? cell;
     })
     .filter(Boolean);
-  return HEADING.test(ids[0] ?? '') ? ids.slice(1) : ids;
+  // What stands above a heading is a title or notes.
+  const heading = ids.slice(0, HEADING_LINES).findIndex((id) => HEADING.test(id));
+  return ids.slice(heading + 1).filter((id) => !id.startsWith('```'));
 }
 
 function faultOf(id: string, isQuoted: boolean): string | undefined {
