@@ -52,7 +52,8 @@ export async function startService(
 
 /** Runs the service as this process: settings from the environment, and a drain on a signal. */
 export async function serve(): Promise<void> {
-  // Collects garbage when the heap has doubled. On a large machine V8 would wait for four times.
+  // Collects garbage when the heap has doubled. On a large machine V8 would wait for four times,
+  // which takes a third more memory under a backlog.
   setFlagsFromString('--heap-growing-percent=100');
   let signaled = false;
   const stop = new Promise<void>((resolve) => {

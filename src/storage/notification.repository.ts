@@ -1,10 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { sql } from 'kysely';
 import { LIMITS } from '../notification/limits.js';
-import { Cleanup, type Cleaner, type Sweep } from './cleanup.js';
 import { Database, type Reader, type Transaction } from './database.js';
 import { scopedKey, storedForms, type OwnedKey } from './idempotency-keys.js';
-import { firstIdAt } from './ids.js';
 import type { Content, Notification } from '../notification/records.js';
 import type { Tables } from './tables.js';
 import { tagsOf } from './tags.js';
@@ -22,13 +20,8 @@ export interface Locked {
 
 /** A notification is one row, deliveries and all, so each change to it is one atomic write. */
 @Injectable()
-export class NotificationRepository implements Cleaner {
-  constructor(
-    private readonly database: Database,
-    cleanup: Cleanup,
-  ) {
-    cleanup.register(this);
-  }
+export class NotificationRepository {
+  constructor(private readonly database: Database) {}
 
   /** Resolves with the ids it stored. The others' idempotency keys were taken. */
   async insert(
@@ -170,43 +163,6 @@ export class NotificationRepository implements Cleaner {
       'contents',
       ids.map((id) => ({ id })),
     );
-  }
-
-  prune({ cutoff, limit, inSteps }: Sweep): Promise<void> {
-    let after = '';
-    return inSteps(async (trx) => {
-      const lastSeen = await this.pruneNext(trx, { cutoff, after, limit });
-      after = lastSeen ?? '';
-      return lastSeen !== undefined;
-    });
-  }
-
-  /** Looks at the next few created before `cutoff`, and removes those that also finished before it. */
-  private async pruneNext(
-    trx: Transaction,
-    { cutoff, after, limit }: { cutoff: number; after: string; limit: number },
-  ): Promise<string | undefined> {
-    const oldest = await trx.sql
-      .selectFrom('notifications')
-      .select('id')
-      .where('id', '>', after)
-      .where('id', '<', firstIdAt(cutoff))
-      .orderBy('id')
-      .limit(limit)
-      .execute();
-    const step = await this.firstThatFit(
-      oldest.map(({ id }) => id),
-      trx,
-    );
-    const seen = (await this.lock(trx, step)).map(({ notification }) => notification);
-    const done = seen.filter(({ finishedAt }) => finishedAt !== undefined && finishedAt < cutoff);
-
-    const ids = done.map(({ id }) => ({ id }));
-    const tags = done.flatMap((old) => tagsOf(old).map((tag) => ({ tag, id: old.id })));
-    await this.database.deleteAll(trx, 'notifications', ids);
-    await this.database.deleteAll(trx, 'contents', ids);
-    await this.database.deleteAll(trx, 'tags', tags);
-    return step.at(-1);
   }
 
   /** The unique index stops other repeats, but knows nothing of the form that erasure gives a key. */

@@ -11,6 +11,7 @@ import { Database } from './database.js';
 import { DeviceRemovalRepository } from './device-removal.repository.js';
 import { DigestRepository } from './digest.repository.js';
 import { InboxRepository } from './inbox.repository.js';
+import { NotificationPruner } from './notification-pruner.js';
 import { NotificationSearch } from './notification-search.js';
 import { NotificationRepository } from './notification.repository.js';
 import { ReceiptRepository } from './receipt.repository.js';
@@ -33,6 +34,7 @@ const REPOSITORIES = [
   DeviceRemovalRepository,
   DigestRepository,
   InboxRepository,
+  NotificationPruner,
   NotificationRepository,
   NotificationSearch,
   ReceiptRepository,

@@ -93,6 +93,8 @@ const BODIES = {
   'PUT /categories/:name': [{ label: 'News', methods: ['sms'], locales: { de: { label: 'Neu' } } }],
   'POST /suppressions': [{ ...suppression, reason: 'Asked by phone' }],
   'DELETE /suppressions': [suppression],
+  'POST /imports/users': [{ rows: [profile], dryRun: false }],
+  'POST /imports/suppressions': [{ rows: [suppression] }],
 };
 
 const takesJson = (operation) => operation?.requestBody?.content['application/json'];

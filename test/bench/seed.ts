@@ -15,7 +15,7 @@ export const storedAddress = (n) => `customer${Math.imul(n, 2654435761) >>> 0}@e
 /** Writes finished notifications from the last 20 days through the repositories. One in 100 failed. */
 export async function seed(store, count) {
   const database = await openStore(store);
-  const notifications = new NotificationRepository(database, new Cleanup());
+  const notifications = new NotificationRepository(database);
   const counters = new CounterRepository(database, new Cleanup());
   const start = Date.now() - SPAN_MS;
 

@@ -98,15 +98,13 @@ describe('the OpenAPI document', () => {
     }
   });
 
-  it('has example answers that fit their schemas', () => {
+  it('has an example of every answer in JSON, which fits its schema', () => {
     const contents = [...checker.operations, document.components]
       .flatMap(({ responses }) => Object.values(responses))
-      .flatMap(({ content = {} }) => Object.values(content));
-    const examples = contents.flatMap(({ schema, example, examples = {} }) =>
-      [example, ...Object.values(examples).map(({ value }) => value)]
-        .filter(Boolean)
-        .map((value) => checker.faultsOf(schema, value)),
-    );
+      .flatMap(({ content = {} }) => Object.entries(content))
+      .flatMap(([type, content]) => (type.endsWith('json') ? [content] : []));
+    expect(contents.filter(({ example }) => !example)).toEqual([]);
+    const examples = contents.map(({ schema, example }) => checker.faultsOf(schema, example));
     expect(examples.length).toBeGreaterThan(5);
     expect(examples.flat()).toEqual([]);
   });

@@ -6,10 +6,12 @@ import { LIMITS } from '../../notification/limits.js';
 import { Endpoint } from '../endpoint.js';
 import { Problem } from '../problem.js';
 
-const readingSchema = z.object({
-  found: z.int().describe('The bounces and complaints in the mail, one for each address'),
-  matched: z.int().describe('Those that name a mail of ours and its recipient'),
-});
+const readingSchema = z
+  .object({
+    found: z.int().describe('The bounces and complaints in the mail, one for each address'),
+    matched: z.int().describe('Those that name a mail of ours and its recipient'),
+  })
+  .meta({ id: 'BounceReading' });
 
 const EXAMPLE = [
   'From: MAILER-DAEMON@example.com',

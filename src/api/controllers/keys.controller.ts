@@ -5,7 +5,7 @@ import { Endpoint } from '../endpoint.js';
 
 const keySchema = z
   .object({ name: z.string(), role: z.enum(['sender', 'service', 'reader', 'admin']) })
-  .meta({ id: 'Key', examples: [{ name: 'billing', role: 'sender' }] });
+  .meta({ id: 'Key' });
 
 @Controller('keys')
 export class KeysController {

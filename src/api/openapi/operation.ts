@@ -2,7 +2,9 @@ import { STATUS_CODES } from 'node:http';
 import type { OpenAPIObject } from '@nestjs/swagger';
 import { LIMITS } from '../../notification/limits.js';
 import { PROBLEM_TYPE } from '../http/problem.filter.js';
-import { PROBLEM_EXAMPLES, REQUEST_EXAMPLES, RESPONSE_EXAMPLES } from './examples.js';
+import { ANSWER_EXAMPLES } from './answer-examples.js';
+import { PROBLEM_EXAMPLES } from './problem-examples.js';
+import { PATH_EXAMPLES, REQUEST_EXAMPLES } from './request-examples.js';
 
 export type Operation = NonNullable<OpenAPIObject['paths'][string]['get']>;
 type Response = Exclude<Operation['responses'][string], { $ref: string } | undefined>;
@@ -46,13 +48,25 @@ export function completeOperation(operation: Operation, method: string, path: st
     if (Number(status) >= 400 && !response.content) {
       responses[status] = asProblem(Number(status), response);
     } else if (Number(status) < 300) {
-      addExamples(response, RESPONSE_EXAMPLES[`${operationId} ${status}`]);
+      addAnswerExample(response, status);
     }
   }
   for (const status of sharedStatuses(operation, method)) {
     responses[status] ??= { $ref: `#/components/responses/${responseName(status)}` };
   }
   addExamples(operation.requestBody, REQUEST_EXAMPLES[operationId]);
+  for (const parameter of operation.parameters ?? []) {
+    if ('in' in parameter && parameter.in === 'path') {
+      parameter.example = PATH_EXAMPLES[path.split('/')[1] ?? ''];
+    }
+  }
+}
+
+function addAnswerExample({ content }: Response, status: string): void {
+  const json = content?.['application/json'];
+  if (!json?.schema || !('$ref' in json.schema)) return;
+  const name = json.schema.$ref.split('/').at(-1) ?? '';
+  json.example = ANSWER_EXAMPLES[`${name} ${status}`] ?? ANSWER_EXAMPLES[name];
 }
 
 function sharedStatuses({ security, parameters }: Operation, method: string): SharedStatus[] {
@@ -72,7 +86,7 @@ function asProblem(status: number, response: Response): Response {
   };
 }
 
-function addExamples(body: Operation['requestBody'] | Response, examples?: Record<string, object>) {
+function addExamples(body: Operation['requestBody'], examples?: Record<string, object>) {
   const json = body && 'content' in body && body.content?.['application/json'];
   if (!json || !examples) return;
   json.examples = Object.fromEntries(

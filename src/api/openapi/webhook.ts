@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { deliverySchema, instant } from '../../outbox/views.schema.js';
 import type { WebhookPayload } from '../../webhooks/webhook-payload.js';
+import { STATUS_EVENT } from './answer-examples.js';
 import type { Operation } from './operation.js';
 
 export const statusEventSchema = z
@@ -38,7 +39,12 @@ export const STATUS_WEBHOOK: Operation = {
   })),
   requestBody: {
     required: true,
-    content: { 'application/json': { schema: { $ref: '#/components/schemas/StatusEvent' } } },
+    content: {
+      'application/json': {
+        schema: { $ref: '#/components/schemas/StatusEvent' },
+        example: STATUS_EVENT,
+      },
+    },
   },
   responses: {
     '2XX': { description: 'Taken' },

@@ -1,19 +1,16 @@
-// A test sends each request here to the service, and checks each answer here against its schema.
+// A test sends each request here to the service.
 import type { InboxItem } from '../../inbox/inbox.schema.js';
-import type { BroadcastView } from '../../broadcasts/broadcast.schema.js';
-import type { NotificationView } from '../../outbox/views.schema.js';
-import { Problem } from '../problem.js';
 
-type Examples = Record<string, Record<string, object>>;
-
-const ADA = { name: 'Ada', email: 'ada@example.com', phone: '+12025550143' };
+export const NOTIFICATION_ID = '01b98d2f-6a80-7c22-b6d0-91e4f03a7c58';
+export const BROADCAST_ID = '01b98d2f-6a80-7a10-9c4e-2d7f8b3e6a15';
+export const ADA = { name: 'Ada', email: 'ada@example.com', phone: '+12025550143' };
 const SMALLEST = { method: 'email', user: { email: ADA.email }, message: 'Your order has shipped' };
-const SHIPPED = {
+export const SHIPPED = {
   subject: 'Order {{ order }} has shipped',
   text: 'Hello {{ user.name }}, order {{ order }} is on its way.',
   locales: { de: { subject: 'Bestellung {{ order }} ist unterwegs' } },
 };
-const ITEM: InboxItem = {
+export const ITEM: InboxItem = {
   id: '01b98d2f-6a84-7e10-9b52-3d7c0e6f8a19',
   title: 'Grace replied',
   body: 'Looks good to me.',
@@ -27,7 +24,7 @@ const ITEM: InboxItem = {
 };
 
 /** By operation, then by name. */
-export const REQUEST_EXAMPLES: Examples = {
+export const REQUEST_EXAMPLES: Record<string, Record<string, object>> = {
   notify: {
     smallest: SMALLEST,
     loginCode: {
@@ -117,85 +114,13 @@ export const REQUEST_EXAMPLES: Examples = {
   },
 };
 
-function notification(status: 'queued' | 'sent'): NotificationView {
-  const at = '2030-01-31T09:00:00.000Z';
-  const sent = status === 'sent';
-  const provider = sent ? 'smtp' : null;
-  const delivery = {
-    id: '01b98d2f-6a80-7d41-8f3e-5c1b7a9e2d04',
-    method: 'email',
-    to: ADA.email,
-    status,
-    fallback: false,
-    provider,
-    providerMessageId: sent ? '<01b98d2f-6a80-7d41-8f3e-5c1b7a9e2d04@example.com>' : null,
-    error: null,
-    createdAt: at,
-    updatedAt: at,
-    nextAttemptAt: sent ? null : at,
-    attempts: sent
-      ? [{ provider, startedAt: at, durationMs: 84, outcome: status, error: null }]
-      : [],
-    receipts: [],
-  };
-  const id = '01b98d2f-6a80-7c22-b6d0-91e4f03a7c58';
-  return { id, status, createdAt: at, service: 'shop', priority: 'normal', deliveries: [delivery] };
-}
-
-const BROADCAST: BroadcastView = {
-  id: '01b98d2f-6a80-7a10-9c4e-2d7f8b3e6a15',
-  status: 'sending',
-  topic: 'news',
-  total: 1000,
-  counts: {
-    scheduled: 40,
-    queued: 450,
-    sending: 5,
-    sent: 480,
-    delivered: 0,
-    failed: 4,
-    suppressed: 21,
-    expired: 0,
-    canceled: 0,
-    partial: 0,
-  },
-  createdAt: '2030-01-31T09:00:00.000Z',
-  methods: ['email'],
-  service: 'shop',
-  priority: 'low',
-  category: 'news',
+/** By the first part of a route, for the id or name that follows it. */
+export const PATH_EXAMPLES: Record<string, string> = {
+  notifications: NOTIFICATION_ID,
+  broadcasts: BROADCAST_ID,
+  templates: 'shipped',
+  users: '42',
+  topics: 'news',
+  categories: 'news',
+  receipts: 'twilio',
 };
-
-/** By operation and status, then by name. */
-export const RESPONSE_EXAMPLES: Examples = {
-  'notify 200': { sent: notification('sent') },
-  'notify 202': { queued: notification('queued') },
-  'getBroadcast 200': { halfway: BROADCAST },
-  'getNotification 200': { sent: notification('sent') },
-  'listInbox 200': { oneNew: { items: [ITEM], nextCursor: null, unread: 1, unseen: 1 } },
-  'getInboxPreferences 200': {
-    one: {
-      categories: [{ name: 'news', label: 'Product news', description: null }],
-      preferences: { news: { inbox: true, email: false } },
-    },
-  },
-  'listNotifications 200': { lastPage: { items: [notification('sent')], nextCursor: null } },
-};
-
-const PROBLEMS = [
-  new Problem(400, 'invalid_request', 'user.emial: Unknown field', {
-    errors: [{ path: 'user.emial', message: 'Unknown field' }],
-  }),
-  new Problem(401, 'unauthorized', 'This key is not known'),
-  new Problem(
-    422,
-    'idempotency_key_reused',
-    'This idempotency key was used for a different request',
-  ),
-  new Problem(429, 'rate_limited', 'This key may make 100 requests a second (RATE_LIMIT)'),
-  new Problem(503, 'storage_unavailable', 'The database is unavailable; try again'),
-];
-
-export const PROBLEM_EXAMPLES = Object.fromEntries(
-  PROBLEMS.map((problem) => [problem.status, problem.toJSON()]),
-);
