@@ -6,7 +6,7 @@ import type { CapableStrategy } from './notification/capabilities.js';
 export function logStart(
   url: string,
   strategies: ReadonlyMap<string, CapableStrategy>,
-  { role, database, publicUrl, channels }: Settings,
+  { role, database, channels }: Settings,
 ): void {
   const logger = new Logger('Service');
   const sending: string[] = [];
@@ -28,6 +28,6 @@ export function logStart(
   if (refused.length > 0) {
     logger.log(`Refused, as no provider is configured: ${refused.join(', ')}`);
   }
-  if (role !== 'worker') logger.log(`The console is at ${publicUrl ?? url}/console`);
+  if (role !== 'worker') logger.log(`The console is at ${url}/console`);
   logger.log(`Listening on ${url}`, { url, role, database: database.engine });
 }
