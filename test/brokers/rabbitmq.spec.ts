@@ -110,7 +110,7 @@ describe('the RabbitMQ transport', () => {
     await running.ended((await client.send(email())).id);
     await client.emit(email());
     await until(async () => (await running.caught()).length === 2);
-    const blocker = await running.accept(email({ sendAt: TOMORROW }));
+    const blocker = await client.send(email({ sendAt: TOMORROW }));
 
     await client.emit(email());
     const answer = client.send(email());
@@ -247,8 +247,8 @@ describe('the RabbitMQ transport', () => {
     const dead = `${address.queue}.dead`;
     await address.channel.assertQueue(dead, { maxLength: 1, overflow: 'reject-publish' });
     address.channel.sendToQueue(dead, Buffer.from('takes the only place'));
-    const { running } = await serviceOn(address, { BACKLOG_LIMIT: '1' });
-    const blocker = await running.accept(email({ sendAt: TOMORROW }));
+    const { running, client } = await serviceOn(address, { BACKLOG_LIMIT: '1' });
+    const blocker = await client.send(email({ sendAt: TOMORROW }));
 
     await address.publish(JSON.stringify(email({ idempotencyKey: 'order-1' })));
     await address.publish(JSON.stringify(email()), { messageId: 'two' });

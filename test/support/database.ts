@@ -9,8 +9,8 @@ export const SERVER_URL =
   process.env.TEST_DATABASE_URL || 'postgres://postgres@127.0.0.1:5432/postgres';
 
 /** An empty database of the test's own, on the engine that this run is for. */
-export function createDatabase(engine = globalThis.ENGINE ?? 'sqlite') {
-  return engine === 'postgres' ? createPostgres() : createSqlite();
+export function createDatabase(engine = globalThis.ENGINE ?? 'sqlite', template = 'template1') {
+  return engine === 'postgres' ? createPostgres(template) : createSqlite();
 }
 
 async function createSqlite() {
@@ -36,9 +36,9 @@ async function createSqlite() {
   };
 }
 
-async function createPostgres() {
+async function createPostgres(template) {
   const name = `nest_notify_test_${randomUUID().replaceAll('-', '')}`;
-  await query(SERVER_URL, `create database ${name}`).catch((error) => {
+  await query(SERVER_URL, `create database ${name} template ${template}`).catch((error) => {
     throw new Error(
       `These tests need PostgreSQL at TEST_DATABASE_URL: ${error.message || error.code}`,
     );

@@ -3,7 +3,7 @@ import { startService } from '../../src/service.js';
 import { JsonLogger } from '../../src/telemetry/json-logger.js';
 import { apiOf } from './api.js';
 import { afterTest } from './cleanup.js';
-import { createDatabase } from './database.js';
+import { preparedDatabase } from './prepared-database.js';
 import { TestClock } from './test-clock.js';
 
 /**
@@ -12,7 +12,7 @@ import { TestClock } from './test-clock.js';
  */
 export async function service(env = {}, { database, clock = new TestClock() }: Shared = {}) {
   if (!database) {
-    database = await createDatabase();
+    database = await preparedDatabase();
     afterTest(database.drop);
   }
   const settings = parseSettings({
@@ -51,6 +51,6 @@ export async function service(env = {}, { database, clock = new TestClock() }: S
 }
 
 interface Shared {
-  database?: Awaited<ReturnType<typeof createDatabase>>;
+  database?: Awaited<ReturnType<typeof preparedDatabase>>;
   clock?: TestClock;
 }
