@@ -247,8 +247,9 @@ describe('the RabbitMQ transport', () => {
     const dead = `${address.queue}.dead`;
     await address.channel.assertQueue(dead, { maxLength: 1, overflow: 'reject-publish' });
     address.channel.sendToQueue(dead, Buffer.from('takes the only place'));
-    const { running, client } = await serviceOn(address, { BACKLOG_LIMIT: '1' });
-    const blocker = await client.send(email({ sendAt: TOMORROW }));
+    const { running } = await serviceOn(address, { BACKLOG_LIMIT: '1' });
+    await address.publish(JSON.stringify(email({ sendAt: TOMORROW })));
+    const blocker = await until(async () => (await stored(running))[0]);
 
     await address.publish(JSON.stringify(email({ idempotencyKey: 'order-1' })));
     await address.publish(JSON.stringify(email()), { messageId: 'two' });
