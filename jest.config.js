@@ -35,6 +35,8 @@ export default {
   // Most tests wait on sockets. More workers than this would run PostgreSQL out of connections.
   maxWorkers: 2,
   workerIdleMemoryLimit: '1GB',
+  // Freeing that much takes a worker over the default half second, which jest reports as a leak.
+  workerGracefulExitTimeout: 10_000,
   projects: [
     // These need nothing but Node.
     project('local', ['src', 'test/library', 'test/behaviour', 'test/built']),
