@@ -34,7 +34,7 @@ export class InboxRepository {
       (a, b) => Number(a.user_id > b.user_id) - Number(a.user_id < b.user_id),
     );
     while (waiting.length > 0) {
-      // The unique index holds a rival for a position until the first commits, and then skips it.
+      // The primary key holds a rival for a position until the first commits, and then skips it.
       const rows = await this.numbered(trx, waiting);
       const added = await this.database.insertAll(trx, 'inbox_items', rows);
       const pushedOut = added

@@ -2,7 +2,7 @@ import { emptyDatabase, launch } from '../support/launch.js';
 import { until } from '../support/until.js';
 import { audit } from './audit.js';
 import { FAULTS, startProviders } from './providers.js';
-import { FULL, PATIENCE, printCounts, roll, TEST_TIMEOUT_MS } from './scale.js';
+import { FULL, PATIENCE, printCounts, roll, SHARE, TEST_TIMEOUT_MS } from './scale.js';
 import { startTraffic } from './traffic.js';
 
 jest.setTimeout(TEST_TIMEOUT_MS);
@@ -13,7 +13,9 @@ const REPLICAS = FULL ? { sqlite: 1, postgres: 3 } : { sqlite: 1 };
 test.each(Object.entries(REPLICAS))(
   'SIGKILL and failing providers lose nothing and double nothing in silence on %s',
   async (engine, replicas) => {
-    const [total, kills] = FULL ? [200_000, 200] : [1200, 4];
+    const [total, kills] = FULL
+      ? [200_000, 200].map((count) => Math.round(count * SHARE))
+      : [1200, 4];
     const providers = await startProviders({ faultRate: FULL ? 0.03 : 0.15 });
     const database = await emptyDatabase(engine);
     const env = {

@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
 
 export const FULL = process.env.CHAOS === 'full';
+/** Shortens the long kill test: 0.1 is a tenth of its notifications and kills. */
+export const SHARE = Number(process.env.CHAOS_SHARE || 1);
 export const SEED = process.env.CHAOS_SEED || '1';
 export const PATIENCE = { timeoutMs: FULL ? 600_000 : 120_000, intervalMs: 50 };
 export const TEST_TIMEOUT_MS = FULL ? 7_200_000 : 400_000;
