@@ -9,7 +9,10 @@ export const SERVER_URL =
   process.env.TEST_DATABASE_URL || 'postgres://postgres@127.0.0.1:5432/postgres';
 
 /** An empty database of the test's own, on the engine that this run is for. */
-export function createDatabase(engine = globalThis.ENGINE ?? 'sqlite', template = 'template1') {
+export function createDatabase(
+  engine = globalThis.ENGINE ?? 'sqlite',
+  { template = 'template1' } = {},
+) {
   return engine === 'postgres' ? createPostgres(template) : createSqlite();
 }
 

@@ -12,7 +12,7 @@ let template;
 /** On PostgreSQL a copy of a store that is set up already, as setting up takes longer than most tests. */
 export async function preparedDatabase() {
   if (globalThis.ENGINE !== 'postgres') return createDatabase();
-  return createDatabase('postgres', await (template ??= ensureTemplate()));
+  return createDatabase('postgres', { template: await (template ??= ensureTemplate()) });
 }
 
 async function ensureTemplate() {
