@@ -8,7 +8,7 @@ import { until } from '../support/until.js';
 
 const SEED = Number(process.env.GENERATED_SEED || 1);
 /** For each route, and three times that for each of its example bodies. */
-const RUNS = Number(process.env.GENERATED_RUNS || 12);
+const RUNS = Number(process.env.GENERATED_RUNS || 20);
 const HOUR_MS = 3_600_000;
 
 const device = { provider: 'fcm', token: 'token-1' };
