@@ -28,18 +28,14 @@ export class NotificationRepository {
     trx: Transaction,
     entries: { notification: Notification; content?: string }[],
   ): Promise<Set<string>> {
-    const repeats = await this.repeatsOfErased(
+    const all = entries.map(({ notification }) => notification);
+    const keyed = await this.insertKeyed(
       trx,
-      entries.map(({ notification }) => notification),
+      all.filter(({ idempotency }) => idempotency),
     );
-    const rows = entries
-      .filter(({ notification }) => !repeats.has(notification))
-      .map(({ notification }) => ({
-        idempotency_key: keyOf(notification),
-        ...toRow(notification),
-      }));
-    const inserted = await this.database.insertAll(trx, 'notifications', rows);
-    const ids = new Set(inserted.map(({ id }) => id));
+    // Only a key can be taken, so the rest need no answer.
+    const notifications = all.filter(({ idempotency }) => !idempotency).map(toNewRow);
+    const ids = new Set([...keyed, ...notifications].map(({ id }) => id));
 
     const contents: Tables['contents'][] = [];
     const tags: Tables['tags'][] = [];
@@ -49,7 +45,7 @@ export class NotificationRepository {
       if (content) contents.push({ id, content });
       for (const tag of tagsOf(notification)) tags.push({ tag, id });
     }
-    await this.database.addAll(trx, { contents, tags });
+    await this.database.addAll(trx, { notifications, contents, tags });
     return ids;
   }
 
@@ -81,7 +77,7 @@ export class NotificationRepository {
       for (const tag of before) if (!after.includes(tag)) removed.push({ tag, id: row.id });
     }
     await this.database.updateAll(trx, 'notifications', rows);
-    await this.database.insertAll(trx, 'tags', added);
+    await this.database.addAll(trx, { tags: added });
     await this.database.deleteAll(trx, 'tags', removed);
     await this.saveKeys(
       trx,
@@ -165,16 +161,13 @@ export class NotificationRepository {
     );
   }
 
-  /** The unique index stops other repeats, but knows nothing of the form that erasure gives a key. */
-  private async repeatsOfErased(
-    trx: Transaction,
-    added: Notification[],
-  ): Promise<Set<Notification>> {
-    const keyed = added.filter(({ idempotency }) => idempotency);
-    if (keyed.length === 0) return new Set();
+  /** The unique index stops a repeat, but knows nothing of the form that erasure gives a key. */
+  private async insertKeyed(trx: Transaction, keyed: Notification[]): Promise<{ id: string }[]> {
+    if (keyed.length === 0) return [];
     const keys = keyed.map(({ owner, idempotency }) => ({ owner, key: idempotency?.key ?? '' }));
     const firsts = await this.findByKeys(trx, keys);
-    return new Set(keyed.filter((_each, index) => firsts[index]));
+    const rows = keyed.filter((_each, index) => !firsts[index]).map(toNewRow);
+    return this.database.insertAll(trx, 'notifications', rows);
   }
 
   private async saveKeys(trx: Transaction, changed: Locked[]): Promise<void> {
@@ -209,6 +202,10 @@ function keyOf({ owner, idempotency }: Notification): string | null {
 function toRow(notification: Notification) {
   const { id, status, finishedAt } = notification;
   return { id, status, finished_at: finishedAt ?? null, record: JSON.stringify(notification) };
+}
+
+function toNewRow(notification: Notification): Tables['notifications'] {
+  return { idempotency_key: keyOf(notification), ...toRow(notification) };
 }
 
 function fromRow({ status, finished_at, record }: Row): Notification {

@@ -37,6 +37,7 @@ test.each(Object.entries(REPLICAS))(
       const victim = services.length > 1 ? services.shift() : services[0];
       expect(await victim.kill('SIGKILL')).toMatchObject({ signal: 'SIGKILL' });
       services[replicas - 1] = await launch(env);
+      if (kill % 20 === 19) printCounts(`So far on ${engine}`, { kills: kill + 1 });
     }
     await traffic.done;
 

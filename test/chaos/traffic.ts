@@ -5,6 +5,8 @@ import { roll } from './scale.js';
 const CALLERS = 16;
 /** Callers stay this close to the providers, so that a fault meets accepting and sending alike. */
 const MAX_LEAD = 150;
+/** What a kill ended before a provider heard of it is never reached, so older ones do not count. */
+const RECENT = 600;
 
 /** In twentieths. Each notification also goes to the inbox. */
 const MIX = Object.entries({
@@ -63,10 +65,14 @@ export function startTraffic(total, services, providers) {
     }
   }
 
+  function lead() {
+    const recent = Array.from({ length: Math.min(next, RECENT) }, (_each, age) => next - 1 - age);
+    return recent.filter((number) => !providers.reached.has(number)).length;
+  }
+
   async function call() {
     while (!stopped && next < total) {
-      // What a kill ended before a provider heard of it is never reached, so this only slows down.
-      if (next - providers.reached.size > MAX_LEAD) await setTimeout(250);
+      if (lead() > MAX_LEAD) await setTimeout(250);
       if (next < total) await submit(next++);
     }
   }

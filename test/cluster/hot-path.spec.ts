@@ -69,35 +69,67 @@ describe('a busy lane', () => {
   });
 });
 
-describe('a prepared statement', () => {
-  const read = (database) =>
-    database.write(({ sql }) =>
-      sql
-        .selectFrom('settings')
-        .selectAll()
-        .where(database.oneOf('name', ['a']))
-        .execute(),
-    );
+it('removes a job by its key, though the queue was empty for the first few', async () => {
+  const { store, database, add, take } = await open();
+  const pass = async () => {
+    const jobs = await take(4);
+    await database.write((trx) => database.queue.remove(trx, jobs));
+  };
+  for (let runs = 0; runs < 8; runs++) await add(4).then(pass);
+  await add(5000);
+  for (let runs = 0; runs < 8; runs++) await pass();
 
-  it('that was planned for an empty table still goes by its index', async () => {
-    const { store, database } = await open();
-    await store.query('vacuum analyze settings');
-    for (let runs = 0; runs < 8; runs++) await read(database);
+  // A server process hands in its counts as it ends.
+  await database.close();
+  const deleted = `select from pg_stat_user_tables where relname = 'job_common' and n_tup_del = 64`;
+  await until(async () => (await store.query(deleted)).length > 0);
+  const [{ read }] = await store.query(
+    `select sum(idx_tup_read)::int as read from pg_stat_user_indexes where relname = 'job_common'`,
+  );
+  expect(read).toBeLessThan(15_000);
+});
 
-    const { rows } = await database.sql.executeQuery({
-      sql: `explain execute s0('{a}')`,
-      parameters: [],
-      query: { kind: 'RawNode' },
+describe('a write that is not waited for', () => {
+  const setting = (name, value = '') => ({ settings: [{ name, value }] });
+  const read = (trx) => trx.sql.selectFrom('settings').select('name').where('name', '=', 'a');
+
+  it('is seen by the next read', async () => {
+    const { database } = await open();
+    const found = await database.write(async (trx) => {
+      await database.addAll(trx, setting('a'));
+      return read(trx).execute();
     });
-    expect(JSON.stringify(rows)).toContain('settings_pkey');
+
+    expect(found).toEqual([{ name: 'a' }]);
   });
 
-  it('is prepared anew once a newer replica has changed its table', async () => {
-    const { store, database } = await open();
-    await read(database);
-    await store.query('alter table settings add column later text');
+  it.each([
+    ['the commit', async () => {}],
+    ['a read', (trx) => read(trx).execute()],
+  ])('fails %s with its own error, and nothing is kept', async (_next, next) => {
+    const { database } = await open();
+    const committed = jest.fn();
+    const writing = database.write(async (trx) => {
+      trx.afterCommit(committed);
+      await database.addAll(trx, setting('a'));
+      await database.addAll(trx, setting('b', null));
+      await database.addAll(trx, { tags: [{ tag: 'c', id: 'c' }] });
+      await next(trx);
+    });
 
-    await expect(read(database)).rejects.toMatchObject({ name: 'StorageUnavailableError' });
-    expect(await read(database)).toEqual([]);
+    await expect(writing).rejects.toMatchObject({ code: '23502' });
+    expect(committed).not.toHaveBeenCalled();
+    expect(await read(database).execute()).toEqual([]);
+    // The one connection is fit for more, with the statement that it could not prepare.
+    await database.write((trx) => database.addAll(trx, { tags: [{ tag: 'c', id: 'c' }] }));
+  });
+
+  it('still works once a newer replica has given its table another column', async () => {
+    const { store, database } = await open();
+    await database.write((trx) => database.addAll(trx, setting('b')));
+    await store.query('alter table settings add column later text');
+    await database.write((trx) => database.addAll(trx, setting('a')));
+
+    expect(await read(database).execute()).toEqual([{ name: 'a' }]);
   });
 });

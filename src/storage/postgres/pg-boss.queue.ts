@@ -1,12 +1,13 @@
 import { Logger } from '@nestjs/common';
 import { CompiledQuery, sql, type RawBuilder } from 'kysely';
-import { fromKysely, PgBoss } from 'pg-boss';
+import { fromKysely, PgBoss, type Db } from 'pg-boss';
 import type { Clock } from '../../notification/clock.js';
 import type { Database, Transaction } from '../database.js';
 import { timeOfId } from '../ids.js';
 import type { Job, Queue } from '../queue.js';
 import { clientOptions, promptly, unavailable, type Target } from './pool.js';
 import { ReadAhead } from './read-ahead.js';
+import { posted } from './session.js';
 
 const WAKE = 'wake';
 const POLL_INTERVAL_MS = 1000;
@@ -80,7 +81,7 @@ export class PgBossQueue implements Queue {
     for (const [lane, inLane] of byLane(jobs)) {
       await this.createLane(lane);
       const ids = inLane.map(({ id }) => id);
-      await this.boss.deleteJob(lane, ids, { db: fromKysely(trx.sql) });
+      await this.boss.deleteJob(lane, ids, { db: posting(trx) });
     }
   }
 
@@ -183,7 +184,7 @@ export class PgBossQueue implements Queue {
         const data: JobData = { subject, bytes, runAt, priority };
         return { id, priority, expireInSeconds, data, startAfter: startAfter(job) };
       });
-      await this.boss.insert(lane, inserts, { db: fromKysely(trx.sql) });
+      await this.boss.insert(lane, inserts, { db: posting(trx) });
       trx.afterCommit(() => this.database.signals.send(WAKE, lane));
     }
   }
@@ -219,6 +220,14 @@ export class PgBossQueue implements Queue {
     }
     return created;
   }
+}
+
+/** For calls whose result we do not read. pg-boss counts from a row, so it gets a blank one. */
+function posting(trx: Transaction): Db {
+  const db = fromKysely(trx.sql);
+  return {
+    executeSql: (text, values) => db.executeSql(posted(text), values).then(() => ({ rows: [{}] })),
+  };
 }
 
 /** A job that was due when it was made is due by every clock. */

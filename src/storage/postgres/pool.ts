@@ -10,8 +10,8 @@ const CONNECT_TIMEOUT_MS = 3000;
 /** Connection, login, resource and shutdown errors, and a primary that has become a standby. */
 const OUTAGE = /^(08|28|3D|53|57|58|25006|25P03)/;
 const NUMBERS: number[] = [pg.types.builtins.INT8, pg.types.builtins.NUMERIC];
-/** A plan made for an empty table must still be right after a burst has filled it. */
-const PLANS_THAT_LAST = ['enable_seqscan = off', 'jit = off'];
+/** Every query of ours has an index, whatever the statistics from before a burst say. */
+const BY_INDEX = ['enable_seqscan = off', 'jit = off'];
 
 export interface Target {
   url: string;
@@ -40,6 +40,7 @@ function createPool(target: Target, size: number, timeoutMs: number): PostgresPo
     ...clientOptions(target),
     max: size,
     keepAlive: true,
+    pipeline: true,
     idleTimeoutMillis: 60_000,
     query_timeout: timeoutMs,
     types: {
@@ -55,7 +56,7 @@ function createPool(target: Target, size: number, timeoutMs: number): PostgresPo
     `statement_timeout = ${timeoutMs}`,
     // A frozen replica must not keep its row locks.
     `idle_in_transaction_session_timeout = ${timeoutMs}`,
-    ...(prepares ? PLANS_THAT_LAST : []),
+    ...(prepares ? BY_INDEX : []),
     ...(target.schema ? [`search_path = ${pg.escapeIdentifier(target.schema)}`] : []),
   ];
   const sessions = new WeakMap<pg.PoolClient, Session>();
@@ -83,7 +84,7 @@ function guarded(client: pg.PoolClient, session: Session): PostgresPoolClient {
     try {
       return await session.query(sql, parameters);
     } catch (error) {
-      if (error instanceof pg.DatabaseError && !spoilsConnection(error)) throw error;
+      if (error instanceof pg.DatabaseError && !OUTAGE.test(error.code ?? '')) throw error;
       throw (outage = unavailable(error));
     }
   };
@@ -91,11 +92,6 @@ function guarded(client: pg.PoolClient, session: Session): PostgresPoolClient {
     query,
     release: () => client.release(outage ?? session.worn),
   } as unknown as PostgresPoolClient;
-}
-
-/** The second is a prepared statement whose table a newer replica has given another column. */
-function spoilsConnection({ code = '', routine }: pg.DatabaseError): boolean {
-  return OUTAGE.test(code) || routine === 'RevalidateCachedQuery';
 }
 
 export function unavailable(error: unknown): StorageUnavailableError {

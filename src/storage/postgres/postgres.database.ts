@@ -23,6 +23,7 @@ import { PgBossQueue } from './pg-boss.queue.js';
 import { place, type Placement } from './placement.js';
 import { connect, promptly, type Target } from './pool.js';
 import { PostgresSignals } from './postgres.signals.js';
+import { posted } from './session.js';
 
 const SET_UP_LOCK = 7_061_746_967;
 
@@ -98,7 +99,7 @@ export class PostgresDatabase extends Database {
                            ${onConflict(table, Object.keys(first))})`,
     );
     const parameters = filled.map(([, rows]) => JSON.stringify(rows));
-    await run(trx, `with ${inserts.join()} select`, parameters);
+    await post(trx, `with ${inserts.join()} select`, parameters);
   }
 
   async updateAll(trx: Transaction, table: string, rows: { id: string }[]): Promise<void> {
@@ -106,7 +107,7 @@ export class PostgresDatabase extends Database {
     const changes = Object.keys(rows[0])
       .filter((column) => column !== 'id')
       .map((column) => `${column} = given.${column}`);
-    await run(
+    await post(
       trx,
       `update ${table} as stored set ${changes.join()} from ${asTable(table)}
        where stored.id = given.id and stored.id = any($2)`,
@@ -117,7 +118,7 @@ export class PostgresDatabase extends Database {
   async deleteAll(trx: Transaction, table: string, rows: object[]): Promise<void> {
     if (!rows[0]) return;
     const columns = Object.keys(rows[0]).join();
-    await run(
+    await post(
       trx,
       `delete from ${table} where (${columns}) in (select ${columns} from ${asTable(table)})`,
       [JSON.stringify(rows)],
@@ -144,8 +145,7 @@ export class PostgresDatabase extends Database {
     if (!reader.sql.isTransaction) {
       return reader.sql.transaction().execute((trx) => this.inIndexOrder({ sql: trx }, query));
     }
-    await sql`select set_config('enable_sort', 'off', true),
-                     set_config('plan_cache_mode', 'force_custom_plan', true)`.execute(reader.sql);
+    await sql`select set_config('enable_sort', 'off', true)`.execute(reader.sql);
     return query(reader);
   }
 
@@ -158,6 +158,10 @@ export class PostgresDatabase extends Database {
 
 function run<Row>(trx: Transaction, text: string, parameters: unknown[]) {
   return trx.sql.executeQuery<Row>(CompiledQuery.raw(text, parameters));
+}
+
+function post(trx: Transaction, text: string, parameters: unknown[]) {
+  return run(trx, posted(text), parameters);
 }
 
 function asTable(table: string, parameter = 1): string {

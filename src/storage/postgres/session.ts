@@ -2,10 +2,20 @@ import pg from 'pg';
 
 const BEGIN = /^(begin|start transaction)\b/;
 const END = /^(commit|rollback)$/;
+const POSTED = '/* posted */ ';
+const INSERT = /^(\/\* posted \*\/)?\s*(with \w+ as \()?insert into /i;
 /** Each takes memory in the server for as long as the connection lasts. */
 const MAX_PREPARED = 100;
 
 type Result = Partial<pg.QueryResult>;
+
+/**
+ * Marks a statement whose answer nobody needs. In a transaction the next one follows it down the
+ * wire at once, and throws its error if it had one. That halves the round trips of a commit.
+ */
+export function posted(statement: string): string {
+  return POSTED + statement;
+}
 
 /**
  * One connection, with our settings in force for each statement. A pooler may run each transaction
@@ -13,7 +23,8 @@ type Result = Partial<pg.QueryResult>;
  */
 export class Session {
   private readonly prepared = new Map<string, string>();
-  private inTransaction = false;
+  /** While a transaction is open: its `begin`, and all that it has sent so far. */
+  private transaction?: { begun: Promise<unknown>; sent: Promise<unknown> };
 
   static async open(
     client: pg.PoolClient,
@@ -40,27 +51,49 @@ export class Session {
   }
 
   async query(text: string, values: unknown[] = []): Promise<Result> {
-    if (BEGIN.test(text)) {
-      this.inTransaction = true;
-      await this.client.query(this.setLocally ? `${text}; ${this.setLocally}` : text);
-      return {};
-    }
-    if (!this.inTransaction) {
+    if (BEGIN.test(text)) return this.begin(text);
+    if (END.test(text)) return this.end(text);
+    const { transaction } = this;
+    if (!transaction) {
       return this.setLocally ? this.alone(text, values) : this.client.query(text, values);
     }
-    if (END.test(text)) {
-      this.inTransaction = false;
-      return this.client.query(text);
-    }
-    return this.client.query({ name: this.nameFor(text), text, values });
+    // A write that followed a failed `begin` would be committed by itself.
+    if (!text.startsWith('select')) await transaction.begun;
+    const answer = this.send({ name: this.nameFor(text), text, values });
+    const inTurn = after(transaction.sent, answer);
+    transaction.sent = inTurn;
+    return text.startsWith(POSTED) ? { rows: [] } : inTurn;
+  }
+
+  private begin(text: string): Result {
+    const begun = this.send({ text: this.setLocally ? `${text}; ${this.setLocally}` : text });
+    this.transaction = { begun, sent: after(Promise.resolve(), begun) };
+    return {};
+  }
+
+  /** PostgreSQL answers the commit of a failed transaction with a rollback, and no error. */
+  private async end(text: string): Promise<Result> {
+    const { transaction } = this;
+    this.transaction = undefined;
+    if (!transaction) return {};
+    const answer = this.send({ text });
+    return text === 'commit' ? after(transaction.sent, answer) : answer;
+  }
+
+  /** Statements that follow each other at once leave in one packet, and wake the server once. */
+  private send(statement: pg.QueryConfig): Promise<Result> {
+    const { stream } = this.client.connection;
+    stream.cork();
+    process.nextTick(() => stream.uncork());
+    return this.client.query(statement);
   }
 
   /**
-   * What runs in a transaction repeats and goes by key, and planning it took longer than running it.
-   * A search runs outside one, and is planned for its own values.
+   * Only an insert is prepared, since it has one plan. A lookup that was planned while the queue was
+   * empty would go on reading all of it after a burst.
    */
   private nameFor(text: string): string | undefined {
-    if (!this.prepares) return undefined;
+    if (!this.prepares || !INSERT.test(text)) return undefined;
     if (!this.worn && !this.prepared.has(text)) this.prepared.set(text, `s${this.prepared.size}`);
     return this.prepared.get(text);
   }
@@ -75,4 +108,12 @@ export class Session {
     await this.query('commit');
     return result;
   }
+}
+
+/** Fails as the earlier statement did, if it did: later ones only say that the transaction is aborted. */
+function after<Answer>(earlier: Promise<unknown>, answer: Promise<Answer>): Promise<Answer> {
+  const inTurn = Promise.allSettled([earlier, answer]).then(() => earlier.then(() => answer));
+  // Whoever awaits the next statement hears of it.
+  inTurn.catch(() => {});
+  return inTurn;
 }
