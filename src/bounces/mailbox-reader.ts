@@ -1,11 +1,7 @@
-import {
-  Injectable,
-  Logger,
-  type BeforeApplicationShutdown,
-  type OnApplicationBootstrap,
-} from '@nestjs/common';
-import { Settings, type BounceMailbox } from '../config/settings.js';
+import { Injectable, Logger } from '@nestjs/common';
+import { Settings } from '../config/settings.js';
 import { Clock } from '../notification/clock.js';
+import { BackgroundWork } from '../outbox/background-work.js';
 import { Bounces } from './bounces.js';
 import { ImapMailbox } from './imap-mailbox.js';
 import { ReaderLease, type Bookmark } from './reader-lease.js';
@@ -18,44 +14,36 @@ const MAX_PAUSE_MS = 10 * 60_000;
 
 /** Reads the reports in the mailbox at `BOUNCE_IMAP_URL`, on one replica at a time. */
 @Injectable()
-export class MailboxReader implements OnApplicationBootstrap, BeforeApplicationShutdown {
+export class MailboxReader extends BackgroundWork {
   private readonly logger = new Logger(MailboxReader.name);
-  private readonly stopper = new AbortController();
-  private reading?: Promise<void>;
 
   constructor(
     private readonly bounces: Bounces,
     private readonly lease: ReaderLease,
-    private readonly settings: Settings,
+    settings: Settings,
     private readonly clock: Clock,
-  ) {}
-
-  onApplicationBootstrap(): void {
-    const { bounceMailbox, role } = this.settings;
-    if (bounceMailbox && role !== 'api') this.reading = this.keepReading(bounceMailbox);
+  ) {
+    super(settings);
   }
 
-  async beforeApplicationShutdown(): Promise<void> {
-    this.stopper.abort();
-    await this.reading;
-  }
-
-  private async keepReading(account: BounceMailbox): Promise<void> {
-    const { signal } = this.stopper;
+  protected async run(): Promise<void> {
+    const account = this.settings.bounceMailbox;
+    if (!account) return;
     let failures = 0;
-    while (!signal.aborted) {
+    while (!this.stopping.aborted) {
       let mailbox: ImapMailbox | undefined;
       try {
-        if (await this.lease.hold()) mailbox = await ImapMailbox.open(account, signal);
+        if (await this.lease.hold()) mailbox = await ImapMailbox.open(account, this.stopping);
         while (mailbox?.isOpen && (await this.round(mailbox))) failures = 0;
       } catch (error) {
         failures++;
-        if (!signal.aborted) this.logger.warn(`Bounces are not read: ${(error as Error).message}`);
+        if (!this.stopping.aborted)
+          this.logger.warn(`Bounces are not read: ${(error as Error).message}`);
       }
       mailbox?.close();
       await this.clock.sleep(
         Math.min(ROUND_MS * 2 ** Math.max(failures - 1, 0), MAX_PAUSE_MS),
-        signal,
+        this.stopping,
       );
     }
     await this.lease.release().catch(() => {});

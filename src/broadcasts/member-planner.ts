@@ -5,7 +5,8 @@ import { InvalidInputError, NO_ADDRESS, type Reason } from '../notification/erro
 import type { Notification } from '../notification/records.js';
 import type { User } from '../notification/user.js';
 import { arrivalOf, type Arrival } from '../outbox/accept/arrivals.js';
-import { blankNotification, Planner } from '../outbox/accept/planner.js';
+import { blankNotification } from '../outbox/accept/blank-notification.js';
+import { Planner } from '../outbox/accept/planner.js';
 import type { Submission } from '../outbox/accept/submission.js';
 import { advance, startStep } from '../outbox/rules/notification-rules.js';
 import { deliveryId } from '../storage/ids.js';

@@ -33,9 +33,9 @@ export async function send(text: string | undefined, flags: SendFlags): Promise<
 /** Each address implies its method, unless the request names its own or has that as a fallback. */
 function addressed(base: Partial<NotifyRequest>, flags: SendFlags): NotifyRequest {
   const { email, phone, deviceToken, address, user: id } = flags;
-  const standby = [base.fallback ?? []].flat().map((method) => method.toLowerCase());
+  const fallbacks = [base.fallback ?? []].flat().map((method) => method.toLowerCase());
   const implied = Object.keys(given({ email, sms: phone, push: deviceToken, ...address })).filter(
-    (method) => !standby.includes(method),
+    (method) => !fallbacks.includes(method),
   );
   const addresses = address && { ...base.user?.addresses, ...address };
   return {

@@ -49,6 +49,8 @@ interface HeldReceipt {
   providerMessageId?: string;
   recipient?: string;
   failure?: Reason & { kind: FailureKind };
+  /** How many the failover line had when it came. */
+  providers?: number;
 }
 
 export interface Delivery extends Target {
@@ -66,7 +68,7 @@ export interface Delivery extends Target {
   receipts?: { at: number; status: 'sent' | 'delivered' | 'failed'; error: Reason | null }[];
   provider?: string;
   providerMessageId?: string;
-  /** Came during a second send, whose answer will tell which copy each is about. */
+  /** Came during a send, and cannot be acted on before its answer. */
   heldReceipts?: HeldReceipt[];
   /** Messages from before a retry by hand, whose late failures no longer count. */
   formerMessageIds?: string[];
@@ -103,8 +105,8 @@ export interface Notification {
   sendAt?: number;
   expiresAt?: number;
   deliveries: Delivery[];
-  /** Fallback steps that have not started. */
-  standby: Target[][];
+  /** The steps that have not started. Stored as `standby`. */
+  fallbacks: Target[][];
   fallbackAfterMs?: number;
   fallbackAt?: number;
   /** Wakes it when time alone will change something. */

@@ -44,6 +44,11 @@ export function deviceAddress(device: Device): string {
   return visible(device.token);
 }
 
+/** As people write one, in any country. Whether it can be called is for the SMS strategy to say. */
+export function looksLikePhone(text: string): boolean {
+  return /^(tel:)?[+(]*\d[\d\s().-]{5,}$/i.test(text);
+}
+
 /** The form in which addresses are compared: mailboxes ignore letter case, tokens and URLs do not. */
 export function addressKey(address: string): string {
   return address.includes('@') && !address.includes('://') ? address.toLowerCase() : address;

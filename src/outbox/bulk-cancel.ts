@@ -66,7 +66,7 @@ export class BulkCancel {
   }
 }
 
-function hasSomethingWaiting({ status, deliveries, standby }: Notification): boolean {
-  const mayFallBack = status !== 'sending' && standby.length > 0 && !deliveries.some(isConfirmed);
+function hasSomethingWaiting({ status, deliveries, fallbacks }: Notification): boolean {
+  const mayFallBack = status !== 'sending' && fallbacks.length > 0 && !deliveries.some(isConfirmed);
   return mayFallBack || deliveries.some((delivery) => isWaiting(delivery.status));
 }

@@ -24,11 +24,11 @@ export class CancelAndRetry {
   async cancel({ id, digestId }: Notification): Promise<void> {
     let tooLate: Refusal | undefined;
     await this.change({ id, digestId }, async (notification, now, trx) => {
-      const { status, standby, deliveries, digest } = notification;
+      const { status, fallbacks, deliveries, digest } = notification;
       if (status === 'canceled' || (digestId && !digest?.memberIds.includes(id))) return;
       const sharesDigest = digestId && digest && digest.memberIds.length > 1;
 
-      const mayFallBack = standby.length > 0 && !deliveries.some(isConfirmed);
+      const mayFallBack = fallbacks.length > 0 && !deliveries.some(isConfirmed);
       if (sharesDigest ? !isWaiting(status) : !isUnderWay(status) && !mayFallBack) {
         tooLate = new Refusal('nothing_to_cancel', `Nothing is left to cancel: it is ${status}`);
       }

@@ -1,13 +1,9 @@
-import {
-  Injectable,
-  Logger,
-  type BeforeApplicationShutdown,
-  type OnApplicationBootstrap,
-} from '@nestjs/common';
+import { Injectable, Logger } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
 import { Clock } from '../notification/clock.js';
 import { Database } from '../storage/database.js';
 import type { Job } from '../storage/queue.js';
+import { BackgroundWork } from './background-work.js';
 
 const STEP = 200;
 const PAUSE_BETWEEN_STEPS_MS = 100;
@@ -29,53 +25,44 @@ export interface WorkSource {
  * accident: a partial restore, a purged queue, another installation. This queues such work again.
  */
 @Injectable()
-export class JobSweep implements OnApplicationBootstrap, BeforeApplicationShutdown {
+export class JobSweep extends BackgroundWork {
   /** How many jobs this process has put back, by kind of work. */
   readonly restored = new Map<string, number>();
   private readonly logger = new Logger(JobSweep.name);
   private readonly sources = new Map<string, WorkSource>();
-  private readonly stopper = new AbortController();
-  private sweeping?: Promise<void>;
 
   constructor(
     private readonly database: Database,
-    private readonly settings: Settings,
+    settings: Settings,
     private readonly clock: Clock,
-  ) {}
+  ) {
+    super(settings);
+  }
 
   join(kind: string, source: WorkSource): void {
     this.sources.set(kind, source);
     this.restored.set(kind, 0);
   }
 
-  onApplicationBootstrap(): void {
-    if (this.settings.role === 'api') return;
-    const loops = [...this.sources].map(([kind, source]) => this.keepSweeping(kind, source));
-    this.sweeping = Promise.all(loops).then(() => {});
-  }
-
-  async beforeApplicationShutdown(): Promise<void> {
-    this.stopper.abort();
-    await this.sweeping;
+  protected run() {
+    return Promise.all([...this.sources].map(([kind, source]) => this.keepSweeping(kind, source)));
   }
 
   private async keepSweeping(kind: string, source: WorkSource): Promise<void> {
-    const { signal } = this.stopper;
-    while (!signal.aborted) {
+    while (!this.stopping.aborted) {
       const seen = await this.sweep(kind, source).catch(({ message }: Error) => {
         this.logger.warn(`Not swept: ${message}`, { kind });
         return 0;
       });
-      await this.clock.sleep(REST_MS + seen * REST_PER_JOB_MS, signal);
+      await this.clock.sleep(REST_MS + seen * REST_PER_JOB_MS, this.stopping);
     }
   }
 
   /** Resolves with how many jobs it looked for. */
   private async sweep(kind: string, source: WorkSource): Promise<number> {
-    const { signal } = this.stopper;
     let seen = 0;
     let after: string | undefined = '';
-    while (after !== undefined && !signal.aborted) {
+    while (after !== undefined && !this.stopping.aborted) {
       const { jobs, cursor } = await source.jobsAfter(after, STEP);
       const lost = await this.lostAmong(jobs, source, after);
       if (lost.length > 0) await this.restore(kind, lost);
@@ -83,7 +70,7 @@ export class JobSweep implements OnApplicationBootstrap, BeforeApplicationShutdo
       after = cursor;
       // Where some were lost more may follow, and they are late already.
       const pauseMs = lost.length > 0 ? 1 : PAUSE_BETWEEN_STEPS_MS;
-      if (after !== undefined) await this.clock.sleep(pauseMs, signal);
+      if (after !== undefined) await this.clock.sleep(pauseMs, this.stopping);
     }
     return seen;
   }

@@ -1,13 +1,9 @@
-import {
-  Injectable,
-  Logger,
-  type BeforeApplicationShutdown,
-  type OnApplicationBootstrap,
-} from '@nestjs/common';
+import { Injectable, Logger } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
 import { Clock } from '../notification/clock.js';
 import { Cleanup, type Sweep } from '../storage/cleanup.js';
 import { Database, type Transaction } from '../storage/database.js';
+import { BackgroundWork } from './background-work.js';
 
 const DAY_MS = 86_400_000;
 const SWEEP_INTERVAL_MS = 10 * 60_000;
@@ -16,33 +12,23 @@ const PAUSE_BETWEEN_STEPS_MS = 10;
 
 /** Has each feature remove what is past its time, in steps too small to hold up a request. */
 @Injectable()
-export class Retention implements OnApplicationBootstrap, BeforeApplicationShutdown {
+export class Retention extends BackgroundWork {
   private readonly logger = new Logger(Retention.name);
-  private readonly stopper = new AbortController();
-  private sweeping?: Promise<void>;
 
   constructor(
     private readonly database: Database,
     private readonly cleanup: Cleanup,
-    private readonly settings: Settings,
+    settings: Settings,
     private readonly clock: Clock,
-  ) {}
-
-  onApplicationBootstrap(): void {
-    if (this.settings.role !== 'api') this.sweeping = this.keepSweeping();
+  ) {
+    super(settings);
   }
 
-  async beforeApplicationShutdown(): Promise<void> {
-    this.stopper.abort();
-    await this.sweeping;
-  }
-
-  private async keepSweeping(): Promise<void> {
-    const { signal } = this.stopper;
-    while (!signal.aborted) {
+  protected async run(): Promise<void> {
+    while (!this.stopping.aborted) {
       const nextAt = this.clock.now() + SWEEP_INTERVAL_MS;
       await this.sweep();
-      await this.clock.sleep(nextAt - this.clock.now(), signal);
+      await this.clock.sleep(nextAt - this.clock.now(), this.stopping);
     }
   }
 
@@ -51,7 +37,7 @@ export class Retention implements OnApplicationBootstrap, BeforeApplicationShutd
     const cutoff = now - this.settings.retentionDays * DAY_MS;
     const sweep: Sweep = { now, cutoff, limit: STEP, inSteps: (step) => this.inSteps(step) };
     for (const cleaner of this.cleanup.cleaners) {
-      if (this.stopper.signal.aborted) return;
+      if (this.stopping.aborted) return;
       await cleaner
         .prune?.(sweep)
         .catch(({ message }: Error) => this.logger.warn(`Not pruned: ${message}`));
@@ -59,8 +45,7 @@ export class Retention implements OnApplicationBootstrap, BeforeApplicationShutd
   }
 
   private async inSteps(step: (trx: Transaction) => Promise<boolean>): Promise<void> {
-    const { signal } = this.stopper;
-    while (!signal.aborted && (await this.database.write(step)))
-      await this.clock.sleep(PAUSE_BETWEEN_STEPS_MS, signal);
+    while (!this.stopping.aborted && (await this.database.write(step)))
+      await this.clock.sleep(PAUSE_BETWEEN_STEPS_MS, this.stopping);
   }
 }

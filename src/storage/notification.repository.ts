@@ -8,6 +8,7 @@ import type { Tables } from './tables.js';
 import { tagsOf } from './tags.js';
 
 type Row = Pick<Tables['notifications'], 'status' | 'finished_at' | 'record'>;
+type StoredRecord = Omit<Notification, 'fallbacks'> & { standby: Notification['fallbacks'] };
 const COLUMNS = ['status', 'finished_at', 'record'] as const;
 
 /** A notification that is locked for change, with what `save` needs to see what changed. */
@@ -199,9 +200,10 @@ function keyOf({ owner, idempotency }: Notification): string | null {
   return idempotency ? scopedKey({ owner, key: idempotency.key }) : null;
 }
 
-function toRow(notification: Notification) {
-  const { id, status, finishedAt } = notification;
-  return { id, status, finished_at: finishedAt ?? null, record: JSON.stringify(notification) };
+function toRow({ fallbacks: standby, ...rest }: Notification) {
+  const { id, status, finishedAt } = rest;
+  const record = JSON.stringify(Object.assign(rest, { standby }) satisfies StoredRecord);
+  return { id, status, finished_at: finishedAt ?? null, record };
 }
 
 function toNewRow(notification: Notification): Tables['notifications'] {
@@ -209,9 +211,7 @@ function toNewRow(notification: Notification): Tables['notifications'] {
 }
 
 function fromRow({ status, finished_at, record }: Row): Notification {
-  const notification = JSON.parse(record) as Notification;
+  const { standby: fallbacks, ...rest } = JSON.parse(record) as StoredRecord;
   // The first release wrote a digest member's status only to the columns.
-  notification.status = status;
-  notification.finishedAt = finished_at ?? undefined;
-  return notification;
+  return Object.assign(rest, { fallbacks, status, finishedAt: finished_at ?? undefined });
 }

@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import type { Profile } from '../notification/records.js';
+import { looksLikePhone } from '../notification/user.js';
 import { Database } from './database.js';
 
 const STEP = 2000;
@@ -49,7 +50,7 @@ export class UserSearch {
 function matcherOf(q: string): (user: ListedUser) => boolean {
   const wanted = folded(q);
   // A profile keeps its number as it was typed, and a national one begins with a 0 that "+" drops.
-  const digits = /^[+(]*\d[\d\s().-]{5,}$/.test(q) && digitsOf(q).replace(/^0+/, '');
+  const digits = looksLikePhone(q) && digitsOf(q).replace(/^0+/, '');
   return ({ id, name, email, phone, addresses = {} }) =>
     [id, name, email, ...Object.values(addresses)].some(
       (text) => text && folded(text).includes(wanted),

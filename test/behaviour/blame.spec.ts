@@ -57,6 +57,24 @@ it('gives an SMS to each account once when receipts blame them, and suppresses n
   expect(backup.messages).toHaveLength(1);
 });
 
+it.each([
+  ['accept', 'twilio sent'],
+  ['reset-after-keep', 'twilio uncertain'],
+])('gives a code to the backup when that receipt beats the answer (%s)', async (answer, first) => {
+  const backup = await closing(startTwilioFake());
+  const { api, twilio } = await serviceWithProviders({ PUBLIC_URL, ...asBackup(backup.settings) });
+  twilio.behave = async (message) => {
+    await twilio.sendStatus(message, 'undelivered', { ErrorCode: '30034' }, api.url);
+    return answer;
+  };
+
+  const { status, deliveries } = await api.send(sms({ sensitive: true }));
+
+  expect([status, ...outcomesOf(deliveries[0])]).toEqual(['sent', first, 'twilio_2 sent']);
+  expect(deliveries[0].receipts).toMatchObject([{ error: { code: 'twilio_30034' } }]);
+  expect(backup.messages).toHaveLength(1);
+});
+
 describe('an address that does not exist', () => {
   it('is asked about once, at one relay, until its suppression runs out', async () => {
     const backup = await closing(startSmtpFake());

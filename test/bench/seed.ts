@@ -87,7 +87,7 @@ function finished(n, at) {
     deliveries: [
       { ...delivery, provider: 'smtp', providerMessageId: `<${delivery.id}@example.com>` },
     ],
-    standby: [],
+    fallbacks: [],
     contentBytes: content.length,
   };
   return { notification, content };

@@ -1,9 +1,8 @@
 import { LIMITS } from '../../notification/limits.js';
+import { looksLikePhone } from '../../notification/user.js';
 import type { Fields, Vocabulary } from './columns.js';
 import { BadRow } from './line.js';
 import { text, unrounded } from './values.js';
-
-const PHONE = /^(tel:)?[+(]*\d[\d\s().-]{5,}$/i;
 
 export const SUPPRESSION_COLUMNS: Vocabulary = {
   key: 'address',
@@ -34,5 +33,5 @@ export function suppressionReader(defaults: { method?: string; category?: string
 
 function methodOf(address: string): string | undefined {
   if (address.includes('@')) return 'email';
-  return PHONE.test(address) ? 'sms' : undefined;
+  return looksLikePhone(address) ? 'sms' : undefined;
 }

@@ -3,7 +3,7 @@ import { Clock } from '../../notification/clock.js';
 import { InvalidInputError, NO_ADDRESS } from '../../notification/errors.js';
 import { NotificationService } from '../../notification/notification.service.js';
 import type { User } from '../../notification/user.js';
-import { deliveryId, newId } from '../../storage/ids.js';
+import { deliveryId } from '../../storage/ids.js';
 import type { Content, Notification, QuietHours, Target } from '../../notification/records.js';
 import { TemplateService, type LoadedTemplate } from '../../templates/template.service.js';
 import { endOfQuietHours } from '../../users/quiet-hours.js';
@@ -12,6 +12,7 @@ import { UnsubscribeLinks } from '../../users/unsubscribe-links.js';
 import { UserService } from '../../users/user.service.js';
 import { advance, startStep } from '../rules/notification-rules.js';
 import { SandboxGuard } from '../sandbox-guard.js';
+import { blankNotification } from './blank-notification.js';
 import { Fingerprints } from './fingerprints.js';
 import type { NotifyRequest } from './request.schema.js';
 import type { Submission } from './submission.js';
@@ -68,8 +69,8 @@ export class Planner {
     const { request, idempotencyKey: key } = submission;
     const notification = blankNotification(submission, now);
     if (key) notification.idempotency = { key, ...this.fingerprints.of(request) };
-    const { asked, standby, recipients } = await this.address(notification.id, submission, user);
-    const targets = asked.concat(...standby);
+    const { asked, fallbacks, recipients } = await this.address(notification.id, submission, user);
+    const targets = asked.concat(...fallbacks);
     if (request.sensitive) this.refuseKeepers(targets);
     const unsubscribeUrl = request.category && this.links.create(request.category, user, targets);
     const content: Content = { message: request.message ?? '', recipients, unsubscribeUrl };
@@ -86,7 +87,7 @@ export class Planner {
     const dueAt = Math.max(request.sendAt ?? 0, now + windowMs);
     const awakeAt =
       request.priority === 'high' ? dueAt : endOfQuietHours(quietHours, user.timeZone, dueAt);
-    notification.standby = standby;
+    notification.fallbacks = fallbacks;
     startStep(notification, asked, dueAt, now, awakeAt);
     advance(notification, now);
     return { notification, content, targets };
@@ -156,10 +157,10 @@ export class Planner {
 
     const asked: Target[] = [];
     for (const method of methods) asked.push(...(await targetsOf(method, 0)));
-    const standby: Target[][] = [];
-    for (const method of fallback) standby.push(await targetsOf(method, standby.length + 1));
+    const fallbacks: Target[][] = [];
+    for (const method of fallback) fallbacks.push(await targetsOf(method, fallbacks.length + 1));
     if (firstMissing && Object.keys(recipients).length === 0) throw firstMissing;
-    return { asked, standby, recipients };
+    return { asked, fallbacks, recipients };
   }
 }
 
@@ -170,32 +171,4 @@ export function checkTimes({ sendAt, expiresAt }: Omit<NotifyRequest, 'user'>, n
   if (sendAt !== undefined && sendAt > now + MAX_SCHEDULE_DAYS * 86_400_000) {
     throw InvalidInputError.at('sendAt', `Must be within ${MAX_SCHEDULE_DAYS} days`);
   }
-}
-
-export function blankNotification(submission: Submission, now: number): Notification {
-  const { request, owner, requestId, traceparent } = submission;
-  const { user, category, sensitive, metadata, sendAt, expiresAt, fallbackAfterSeconds } = request;
-  return {
-    id: newId(now),
-    owner,
-    status: 'queued',
-    createdAt: now,
-    priority: request.priority ?? 'normal',
-    onUncertain: request.onUncertain ?? 'retry',
-    sensitive,
-    userId: user.id,
-    timeZone: user.timeZone,
-    category,
-    metadata,
-    broadcastId: submission.broadcastId,
-    cancelKey: request.cancelKey,
-    sendAt,
-    expiresAt,
-    deliveries: [],
-    standby: [],
-    fallbackAfterMs: fallbackAfterSeconds && Math.ceil(fallbackAfterSeconds * 1000),
-    contentBytes: 0,
-    requestId,
-    traceparent,
-  };
 }

@@ -80,8 +80,8 @@ export class DigestRenderer {
   }
 
   /** A strategy that is missing or out of order is no verdict on the message; its send will say so. */
-  private async check({ deliveries, standby }: Digest, content: Content): Promise<void> {
-    const targets = [...deliveries, ...standby.flat()];
+  private async check({ deliveries, fallbacks }: Digest, content: Content): Promise<void> {
+    const targets = [...deliveries, ...fallbacks.flat()];
     for (const method of new Set(targets.map((target) => target.method))) {
       const own = targets.filter((target) => target.method === method);
       await this.planner.check(own, content).catch((error: unknown) => {

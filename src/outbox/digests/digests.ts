@@ -131,7 +131,7 @@ function memberOf(digestId: string, planned: Notification): Notification {
     id: newId(planned.createdAt),
     status: 'scheduled',
     deliveries: [],
-    standby: [],
+    fallbacks: [],
     fallbackAt: undefined,
     timer: undefined,
     contentBytes: 0,

@@ -9,7 +9,6 @@ import { ReceiptRepository } from '../../storage/receipt.repository.js';
 import { SuppressionService } from '../../users/suppression.service.js';
 import { Ledger } from '../ledger.js';
 import { Refusal } from '../refusal.js';
-import { passToBackup } from '../rules/backup-rules.js';
 import { applyBounce, isAboutRecipient, noteReport } from '../rules/bounce-rules.js';
 import { applyReceipt, wasTried } from '../rules/receipt-rules.js';
 import { Statistics } from '../statistics.js';
@@ -105,13 +104,10 @@ export class Receipts {
 
     if (receipt.type === 'delivery') {
       const { kind, code = '', message = '' } = receipt.failure ?? {};
-      if (!isMain || !applyReceipt(delivery, receipt, now)) return;
+      const line = this.context.strategies.get(delivery.method)?.providers?.() ?? [];
+      if (!isMain || !applyReceipt(notification, delivery, receipt, line.length, now)) return;
       if (kind === 'gone')
         await this.suppressions.suppressDead(trx, delivery, { code, message }, now);
-      if (kind === 'misconfigured') {
-        const line = this.context.strategies.get(delivery.method)?.providers?.() ?? [];
-        passToBackup(notification, delivery, line.length, now);
-      }
     } else if (receipt.type === 'complaint') {
       if (address && noteReport(delivery, receipt.type, address)) {
         await this.suppressions.recordComplaint(trx, delivery.method, address);

@@ -92,7 +92,7 @@ export function settle(
   }
   if (outcome.kind === 'uncertain' && notification.onUncertain === 'stop') {
     // The person may have it already, so another channel would risk a duplicate too.
-    notification.standby = [];
+    notification.fallbacks = [];
     return end(delivery, 'failed', outcome.reason, now);
   }
   if (delivery.withdrawn) return end(delivery, 'canceled', delivery.withdrawn, now);

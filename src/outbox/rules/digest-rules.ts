@@ -48,7 +48,7 @@ export function overflowOf(original: Digest, first: Notification | undefined, no
     metadata: first?.metadata,
     digest: { ...original.digest },
     deliveries: [],
-    standby: original.standby.map((step) => step.map(copy)),
+    fallbacks: original.fallbacks.map((step) => step.map(copy)),
     timer: undefined,
   };
   const waiting = original.deliveries.filter(({ status }) => isWaiting(status));

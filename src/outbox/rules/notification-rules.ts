@@ -25,11 +25,11 @@ export function advance(notification: Notification, now: number): void {
   if (notification.digestId) return;
   const { deliveries, expiresAt } = notification;
 
-  for (const delivery of deliveries) applyHeldReceipts(delivery, now);
+  for (const delivery of deliveries) applyHeldReceipts(notification, delivery, now);
   if (expiresAt !== undefined && now >= expiresAt) expire(notification, now);
   while (shouldFallBack(notification, now)) fallBack(notification, now);
-  if (!mayYetFallBack(notification, now)) notification.standby = [];
-  if (notification.standby.length === 0) notification.fallbackAt = undefined;
+  if (!mayYetFallBack(notification, now)) notification.fallbacks = [];
+  if (notification.fallbacks.length === 0) notification.fallbackAt = undefined;
   if (notification.userErased) deliveries.forEach(scrub);
 
   setTimer(notification, now);
@@ -53,20 +53,20 @@ export function startStep(
 }
 
 export function restartFallbackClock(notification: Notification, from: number): void {
-  const { fallbackAfterMs, standby } = notification;
+  const { fallbackAfterMs, fallbacks } = notification;
   // Giving up on a delivery that may still work is only worth it for one that has an address.
-  const worthIt = standby.some((step) => step.some(({ unreachable }) => !unreachable));
+  const worthIt = fallbacks.some((step) => step.some(({ unreachable }) => !unreachable));
   notification.fallbackAt = fallbackAfterMs && worthIt ? from + fallbackAfterMs : undefined;
 }
 
 export function cancel(notification: Notification, reason: Reason, now: number): void {
-  notification.standby = [];
+  notification.fallbacks = [];
   for (const delivery of notification.deliveries) withdraw(delivery, reason, now);
 }
 
 /** Ends it before anything is tried, with no fallback. */
 export function suppress(notification: Notification, reason: Reason, now: number): void {
-  notification.standby = [];
+  notification.fallbacks = [];
   for (const delivery of notification.deliveries) {
     if (isWaiting(delivery.status)) end(delivery, 'suppressed', reason, now);
   }
@@ -85,7 +85,7 @@ export function eraseUser(notification: Notification, now: number): void {
 }
 
 function expire(notification: Notification, now: number): void {
-  notification.standby = [];
+  notification.fallbacks = [];
   for (const delivery of notification.deliveries) {
     if (!isWaiting(delivery.status)) continue;
     const { status, error, job } = delivery;
@@ -98,8 +98,8 @@ function expire(notification: Notification, now: number): void {
   }
 }
 
-function shouldFallBack({ standby, deliveries, fallbackAt }: Notification, now: number): boolean {
-  if (standby.length === 0 || deliveries.some(isConfirmed)) return false;
+function shouldFallBack({ fallbacks, deliveries, fallbackAt }: Notification, now: number): boolean {
+  if (fallbacks.length === 0 || deliveries.some(isConfirmed)) return false;
   if (fallbackAt !== undefined && now >= fallbackAt) return true;
   // A passive delivery stays when its time to be seen is up, and must not hold up the steps after.
   const latestStep = deliveries.at(-1)?.step ?? 0;
@@ -113,14 +113,14 @@ function hasFailed(delivery: Delivery): boolean {
 function fallBack(notification: Notification, now: number): void {
   const reason = { code: SUPERSEDED, message: 'A fallback took over after fallbackAfterSeconds' };
   for (const each of notification.deliveries) if (!each.passive) withdraw(each, reason, now);
-  for (let step = notification.standby.shift(); step; step = notification.standby.shift()) {
+  for (let step = notification.fallbacks.shift(); step; step = notification.fallbacks.shift()) {
     startStep(notification, step, now, now);
     if (step.some(({ unreachable }) => !unreachable)) return;
   }
 }
 
-function mayYetFallBack({ standby, deliveries, fallbackAt }: Notification, now: number): boolean {
-  if (standby.length === 0) return false;
+function mayYetFallBack({ fallbacks, deliveries, fallbackAt }: Notification, now: number): boolean {
+  if (fallbacks.length === 0) return false;
   const confirmed = deliveries.filter(isConfirmed);
   if (confirmed.length > 0) {
     return confirmed.every((each) => each.mayBounce && now < receiptsDueBy([each]));
@@ -138,8 +138,8 @@ function receiptsDueBy(deliveries: Delivery[]): number {
 
 /** A timer of its own, because a stalled channel must not delay expiry or the switch away from it. */
 function setTimer(notification: Notification, now: number): void {
-  const { deliveries, standby, expiresAt, fallbackAt, timer } = notification;
-  const canFallBack = standby.length > 0;
+  const { deliveries, fallbacks, expiresAt, fallbackAt, timer } = notification;
+  const canFallBack = fallbacks.length > 0;
   const moments = [
     canFallBack || deliveries.some(({ status }) => isUnderWay(status)) ? expiresAt : undefined,
     fallbackAt,

@@ -2,7 +2,8 @@
 import type { DeliveryReceipt, MessageReceipt } from '../../notification/capabilities.js';
 import type { Reason } from '../../notification/errors.js';
 import { isSameMessage } from '../../notification/message-id.js';
-import type { Delivery } from '../../notification/records.js';
+import type { Delivery, Notification } from '../../notification/records.js';
+import { passToBackup } from './backup-rules.js';
 import { end } from './delivery-rules.js';
 import { wentOut } from './status.js';
 
@@ -10,23 +11,37 @@ const MAX_RECEIPTS = 20;
 
 /**
  * Receipts rank sent < failed < delivered < bounced, so the result is the same in any order. Gives
- * whether this one was news.
+ * whether this one was news. `providers` is the length of the channel's failover line.
  */
-export function applyReceipt(delivery: Delivery, receipt: DeliveryReceipt, now: number): boolean {
+export function applyReceipt(
+  notification: Notification,
+  delivery: Delivery,
+  receipt: DeliveryReceipt,
+  providers: number,
+  now: number,
+): boolean {
   if (!advances(delivery, receipt)) return false;
-  if (mayBeOfEitherCopy(delivery, receipt)) return hold(delivery, receipt);
   const { status, failure } = receipt;
+  const blamesAccount = failure?.kind === 'misconfigured';
+  // No backup can start while the send is claimed, and ending it now would erase sensitive content.
+  const awaitsBackup = blamesAccount && providers > 1 && delivery.claimedAt !== undefined;
+  if (awaitsBackup || mayBeOfEitherCopy(delivery, receipt)) {
+    return hold(delivery, receipt, providers);
+  }
   const error = failure && { code: failure.code, message: failure.message };
   recordReceipt(delivery, receipt, status, error, now);
+  if (blamesAccount) passToBackup(notification, delivery, providers, now);
   return true;
 }
 
 /** Once the send has answered, its id tells which copy each of them spoke of. */
-export function applyHeldReceipts(delivery: Delivery, now: number): void {
+export function applyHeldReceipts(notification: Notification, delivery: Delivery, now: number) {
   const { heldReceipts, claimedAt } = delivery;
   if (!heldReceipts || claimedAt !== undefined) return;
   delivery.heldReceipts = undefined;
-  for (const receipt of heldReceipts) applyReceipt(delivery, { type: 'delivery', ...receipt }, now);
+  for (const { providers = 1, ...receipt } of heldReceipts) {
+    applyReceipt(notification, delivery, { type: 'delivery', ...receipt }, providers, now);
+  }
 }
 
 export function recordReceipt(
@@ -75,13 +90,13 @@ function mayBeOfEitherCopy({ status, attempts }: Delivery, receipt: DeliveryRece
   return attempts.some(({ outcome }) => outcome === 'uncertain');
 }
 
-function hold(delivery: Delivery, receipt: DeliveryReceipt): boolean {
+function hold(delivery: Delivery, receipt: DeliveryReceipt, providers: number): boolean {
   const { status, provider, providerMessageId, recipient, failure } = receipt;
   const { heldReceipts = [] } = delivery;
   const isRepeat = heldReceipts.some(
     (held) => held.status === status && held.providerMessageId === providerMessageId,
   );
-  const held = { status, provider, providerMessageId, recipient, failure };
+  const held = { status, provider, providerMessageId, recipient, failure, providers };
   if (!isRepeat) delivery.heldReceipts = [...heldReceipts, held].slice(-MAX_RECEIPTS);
   return !isRepeat;
 }

@@ -68,7 +68,7 @@ function world({ steps, onUncertain, fallbackAfterMs, lifetimeMs }) {
     fallbackAfterMs,
     expiresAt: lifetimeMs && now + lifetimeMs,
     deliveries: [],
-    standby: targets.slice(1),
+    fallbacks: targets.slice(1),
   };
   startStep(notification, targets[0], now, now);
   advance(notification, now);
@@ -91,8 +91,10 @@ function world({ steps, onUncertain, fallbackAfterMs, lifetimeMs }) {
     if (type === 'cancel') cancel(notification, { code: 'canceled', message: '' }, now);
     if (type === 'receipt') {
       applyReceipt(
+        notification,
         deliveries[pick % deliveries.length],
         { status: receipt, providerMessageId: 'SM1' },
+        1,
         now,
       );
     }
@@ -130,7 +132,7 @@ describe('the status rules', () => {
         return (
           after.deliveries.every(({ status, job }) => !isUnderWay(status) || job) &&
           (after.finishedAt === undefined) === hasJobs &&
-          (hasJobs || after.standby.length === 0)
+          (hasJobs || after.fallbacks.length === 0)
         );
       }),
     ).toBe(true);
@@ -188,7 +190,7 @@ describe('the status rules', () => {
         const stopped = after.deliveries.every(
           ({ status, withdrawn }) => !isUnderWay(status) || withdrawn,
         );
-        return type !== 'cancel' || (stopped && after.standby.length === 0);
+        return type !== 'cancel' || (stopped && after.fallbacks.length === 0);
       }),
     ).toBe(true);
   });

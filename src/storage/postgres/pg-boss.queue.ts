@@ -1,10 +1,11 @@
 import { Logger } from '@nestjs/common';
-import { CompiledQuery, sql, type RawBuilder } from 'kysely';
+import { CompiledQuery } from 'kysely';
 import { fromKysely, PgBoss, type Db } from 'pg-boss';
 import type { Clock } from '../../notification/clock.js';
 import type { Database, Transaction } from '../database.js';
 import { timeOfId } from '../ids.js';
 import type { Job, Queue } from '../queue.js';
+import { JobTable } from './job-table.js';
 import { clientOptions, promptly, unavailable, type Target } from './pool.js';
 import { ReadAhead } from './read-ahead.js';
 import { posted } from './session.js';
@@ -29,6 +30,7 @@ type JobData = Pick<Job, 'subject' | 'bytes' | 'runAt' | 'priority'>;
 export class PgBossQueue implements Queue {
   private readonly logger = new Logger(PgBossQueue.name);
   private readonly boss: PgBoss;
+  private readonly table: JobTable;
   private readonly createdLanes = new Map<string, Promise<void>>();
   private readonly readers = new Map<string, ReadAhead>();
   private wake?: (lane: string) => void;
@@ -36,11 +38,12 @@ export class PgBossQueue implements Queue {
 
   constructor(
     target: Target,
-    private readonly schema: string,
+    schema: string,
     private readonly database: Database,
     private readonly clock: Clock,
     readonly leaseMs: number,
   ) {
+    this.table = new JobTable(schema, database);
     const leaseCheckSeconds = Math.min(Math.ceil(leaseMs / 4000), 15);
     const upkeepPool = {
       ...clientOptions(target),
@@ -103,11 +106,8 @@ export class PgBossQueue implements Queue {
   async missing(jobs: Job[]): Promise<Job[]> {
     const found = new Set<string>();
     for (const [lane, inLane] of byLane(jobs)) {
-      const { rows } = await sql<{ id: string; live: boolean }>`
-        select id, state <= 'active' as live from ${this.table('job')}
-        where name = ${lane} and id = any(${inLane.map(({ id }) => id)}::uuid[])
-      `.execute(this.database.sql);
-      for (const { id, live } of rows) if (live) found.add(id);
+      const ids = inLane.map(({ id }) => id);
+      for (const id of await this.table.liveAmong(lane, ids)) found.add(id);
     }
     return jobs.filter(({ id }) => !found.has(id));
   }
@@ -119,21 +119,12 @@ export class PgBossQueue implements Queue {
     await this.add(trx, jobs);
   }
 
-  async nextDueAt(lane: string, after: number): Promise<number | undefined> {
-    const later = sql`name = ${lane} and state = 'created' and start_after > ${new Date(after)}`;
-    const { rows } = await sql<{ dueAt: Date | null }>`
-      select ${this.firstStart(later)} as "dueAt"`.execute(this.database.sql);
-    return rows[0]?.dueAt ? rows[0].dueAt.getTime() + 1 : undefined;
+  nextDueAt(lane: string, after: number) {
+    return this.table.nextDueAt(lane, after);
   }
 
-  async heads(): Promise<{ lane: string; dueAt: number }[]> {
-    const firstIn = (state: string) =>
-      this.firstStart(sql`job.name = queue.name and state = ${sql.lit(state)}`);
-    const { rows } = await sql<{ lane: string; dueAt: Date | null }>`
-      select name as lane, least(${firstIn('created')}, ${firstIn('retry')}) as "dueAt"
-      from ${this.table('queue')}
-    `.execute(this.database.sql);
-    return rows.flatMap(({ lane, dueAt }) => (dueAt ? [{ lane, dueAt: dueAt.getTime() }] : []));
+  heads() {
+    return this.table.heads();
   }
 
   async watch(wake: (lane: string) => void): Promise<void> {
@@ -195,16 +186,6 @@ export class PgBossQueue implements Queue {
       await this.remove(trx, jobs);
       await this.insert(trx, jobs, () => POSTPONE_S);
     });
-  }
-
-  /** Not `min`, which reads every job when the statistics are from before a burst. */
-  private firstStart(condition: RawBuilder<unknown>) {
-    return sql`(select start_after from ${this.table('job')} where ${condition} and not blocked
-                order by start_after limit 1)`;
-  }
-
-  private table(name: string) {
-    return sql.raw(`${this.schema}.${name}`);
   }
 
   private createLane(lane: string): Promise<void> {
