@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { emptyDatabase, launch } from '../support/launch.js';
 import { until } from '../support/until.js';
 import { audit } from './audit.js';
@@ -24,11 +25,16 @@ test.each(Object.entries(REPLICAS))(
       SEND_TIMEOUT_MS: '1000',
       RETRY_BASE_MS: '20',
       BREAKER_COOLDOWN_MS: '50',
+      // From Node 22, this shortens each restart.
+      NODE_COMPILE_CACHE: resolve('node_modules/.cache/compiled'),
+      ...(FULL && { SMTP_MAX_CONNECTIONS: '32' }),
     };
     const services = await Promise.all(Array.from({ length: replicas }, () => launch(env)));
     const traffic = startTraffic(total, () => services, providers);
 
     for (let kill = 0; kill < kills; kill++) {
+      // The other replicas must not finish the work while one restarts.
+      traffic.holdAt(((kill + 2) / (kills + 1)) * total);
       const moment = ((kill + 0.5 + roll('kill', kill) / 2) / (kills + 1)) * total;
       await until(() => traffic.accepted.size >= moment && providers.midSend(), {
         ...PATIENCE,

@@ -1,12 +1,13 @@
 import { setTimeout } from 'node:timers/promises';
 import { afterTest } from '../support/cleanup.js';
-import { roll } from './scale.js';
+import { FULL, roll } from './scale.js';
 
-const CALLERS = 16;
+const CALLERS = FULL ? 128 : 16;
 /** Callers stay this close to the providers, so that a fault meets accepting and sending alike. */
-const MAX_LEAD = 150;
+const MAX_LEAD = FULL ? 800 : 150;
 /** What a kill ended before a provider heard of it is never reached, so older ones do not count. */
-const RECENT = 600;
+const RECENT = 4 * MAX_LEAD;
+const SAMPLE = 10;
 
 /** In twentieths. Each notification also goes to the inbox. */
 const MIX = Object.entries({
@@ -50,6 +51,7 @@ export function startTraffic(total, services, providers) {
   const answers = new Set();
   let next = 0;
   let turn = 0;
+  let ceiling = Infinity;
   let stopped = false;
   afterTest(() => (stopped = true));
 
@@ -66,14 +68,18 @@ export function startTraffic(total, services, providers) {
   }
 
   function lead() {
-    const recent = Array.from({ length: Math.min(next, RECENT) }, (_each, age) => next - 1 - age);
-    return recent.filter((number) => !providers.reached.has(number)).length;
+    let unreached = 0;
+    for (let number = next - 1; number >= 0 && number >= next - RECENT; number -= SAMPLE) {
+      if (!providers.reached.has(number)) unreached += SAMPLE;
+    }
+    return unreached;
   }
 
   async function call() {
     while (!stopped && next < total) {
       if (lead() > MAX_LEAD) await setTimeout(250);
-      if (next < total) await submit(next++);
+      if (next >= ceiling) await setTimeout(50);
+      else if (next < total) await submit(next++);
     }
   }
 
@@ -83,6 +89,8 @@ export function startTraffic(total, services, providers) {
     accepted,
     /** Every HTTP status that was seen. */
     answers,
+    /** The callers begin no more than this many, until it is raised. */
+    holdAt: (count) => (ceiling = count),
     /** Lets the callers finish the requests they have begun. */
     finish() {
       total = next;
