@@ -30,7 +30,7 @@ export class Summaries {
 }
 
 /** The subject, or else the first words. */
-export function summaryOf(message: Message): string | undefined {
+function summaryOf(message: Message): string | undefined {
   const { subject, text, html, sms, push, inbox } = structured(message);
   const candidates = [subject, push?.title, inbox?.title, text, sms?.text, push?.body, inbox?.body];
   const source =

@@ -19,7 +19,7 @@ import type { AnyVendor } from './vendor.js';
 
 export const EMAIL_VENDORS = [smtp, ses, sendgrid, postmark, mailgun, resend] as const;
 export const SMS_VENDORS = [twilio, vonage] as const;
-export const PUSH_VENDORS = [fcm, apns, webPush] as const;
+const PUSH_VENDORS = [fcm, apns, webPush] as const;
 export const CHAT_VENDORS = [slack, discord, teams, telegram] as const;
 
 export const VENDORS: readonly AnyVendor[] = [

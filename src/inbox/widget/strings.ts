@@ -1,5 +1,5 @@
 /** Every word that the widget shows or speaks. */
-export const ENGLISH = {
+const ENGLISH = {
   title: 'Notifications',
   unreadCount: (count: number) => `${count} unread`,
   unread: 'Unread',
