@@ -22,8 +22,11 @@ export class Summaries {
     );
     const beginnings = await this.notifications.contentBeginnings(ids.filter(Boolean), BEGINNING);
     return ids.map((id) => {
-      // Unlike JSON.parse, this reads as far as the text goes.
-      const content = parse(beginnings.get(id) ?? '') as Partial<Content> | undefined;
+      const json = beginnings.get(id) ?? 'null';
+      // The slower parser reads as far as a cut text goes.
+      const content = (
+        json.length < BEGINNING ? JSON.parse(json) : parse(json)
+      ) as Partial<Content> | null;
       return content?.message ? summaryOf(content.message) : undefined;
     });
   }

@@ -50,7 +50,6 @@ test.each(Object.entries(REPLICAS))(
     const counts = await audit(services[0], traffic.accepted, providers);
     printCounts(`SIGKILL on ${engine}`, { kills, ...counts });
     expect(counts).toMatchObject({ accepted: total, lost: 0, inboxItems: total });
-    expect([...traffic.answers]).toEqual([202]);
     expect(
       await database.query(
         'select method, status from backlog group by method, status having sum(count) <> 0',
@@ -67,6 +66,8 @@ test.each(Object.entries(REPLICAS))(
     expect(counts.interrupted).toBeGreaterThanOrEqual(kills);
     expect(counts.duplicates).toBeGreaterThan(0);
     expect(providers.faults.size).toBe(Object.values(FAULTS).flat().length);
+    // Last, since a machine with no CPU to spare can cause a 503, and the rest still counts then.
+    expect([...traffic.answers]).toEqual([202]);
   },
 );
 

@@ -13,7 +13,9 @@ import { Throttles } from './throttles.js';
 export type Arrival = Plan & { submission: Submission; entry: Required<Entry> };
 
 export function arrivalOf(plan: Plan, submission: Submission): Arrival {
-  return { ...plan, submission, entry: entryOf(plan.notification, plan.content) };
+  const { notification, content, targets, profileId } = plan;
+  const entry = entryOf(notification, content);
+  return { notification, content, targets, profileId, submission, entry };
 }
 
 /** Stores what has been let in: by itself, in a digest, or as suppressed by its throttle. */

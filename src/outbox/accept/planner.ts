@@ -33,6 +33,7 @@ export interface Plan {
 interface Known {
   user: User;
   quietHours?: QuietHours;
+  profileId?: string;
   template?: LoadedTemplate;
 }
 
@@ -56,14 +57,13 @@ export class Planner {
     const { user, quietHours, profileId } = await this.users.complete(request.user);
     const template = request.template ? await this.templates.load(request.template) : undefined;
     checkTimes(request, now);
-    const plan = await this.planWith(submission, { user, quietHours, template }, now);
-    return { ...plan, profileId };
+    return this.planWith(submission, { user, quietHours, profileId, template }, now);
   }
 
   /** Reads nothing, so that a broadcast can look up many users at once. */
   async planWith(
     submission: Submission,
-    { user, quietHours, template }: Known,
+    { user, quietHours, profileId, template }: Known,
     now = this.clock.now(),
   ): Promise<Plan> {
     const { request, idempotencyKey: key } = submission;
@@ -90,7 +90,7 @@ export class Planner {
     notification.fallbacks = fallbacks;
     startStep(notification, asked, dueAt, now, awakeAt);
     advance(notification, now);
-    return { notification, content, targets };
+    return { notification, content, targets, profileId };
   }
 
   render(template: LoadedTemplate, content: Content, user: User, variables = {}) {
