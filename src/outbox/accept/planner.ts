@@ -4,12 +4,12 @@ import { InvalidInputError, NO_ADDRESS } from '../../notification/errors.js';
 import { NotificationService } from '../../notification/notification.service.js';
 import type { User } from '../../notification/user.js';
 import { deliveryId } from '../../storage/ids.js';
-import type { Content, Notification, QuietHours, Target } from '../../notification/records.js';
+import type { Content, Notification, Target } from '../../notification/records.js';
 import { TemplateService, type LoadedTemplate } from '../../templates/template.service.js';
 import { endOfQuietHours } from '../../users/quiet-hours.js';
 import { recipientsOf } from '../../users/recipients.js';
 import { UnsubscribeLinks } from '../../users/unsubscribe-links.js';
-import { UserService } from '../../users/user.service.js';
+import { UserService, type Completed } from '../../users/user.service.js';
 import { advance, startStep } from '../rules/notification-rules.js';
 import { SandboxGuard } from '../sandbox-guard.js';
 import { blankNotification } from './blank-notification.js';
@@ -30,10 +30,7 @@ export interface Plan {
 }
 
 /** What is stored of a request's user and template. */
-interface Known {
-  user: User;
-  quietHours?: QuietHours;
-  profileId?: string;
+interface Known extends Completed {
   template?: LoadedTemplate;
 }
 

@@ -23,7 +23,7 @@ export function applyReceipt(
   if (!advances(delivery, receipt)) return false;
   const { status, failure } = receipt;
   const blamesAccount = failure?.kind === 'misconfigured';
-  // No backup can start while the send is claimed, and ending it now would erase sensitive content.
+  // No backup can start while the send is claimed.
   const awaitsBackup = blamesAccount && providers > 1 && delivery.claimedAt !== undefined;
   if (awaitsBackup || mayBeOfEitherCopy(delivery, receipt)) {
     return hold(delivery, receipt, providers);
