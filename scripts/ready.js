@@ -3,7 +3,7 @@
 //   --types       so are the type declarations, if the tools to make them are there
 //   --no-install  npm is installing already, and may have been told to leave the tools out
 import { execSync } from 'node:child_process';
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
 const BUILT = 'node_modules/.built';
@@ -46,9 +46,21 @@ function runPreferringCache(command) {
   run(`${command} --prefer-offline || ${command}`);
 }
 
+/**
+ * A few dependencies declare a newer Node than they need for what we use of them, and npm would warn
+ * about each. On a Node that is too old for us as well, its warnings stay.
+ */
+function logLevel() {
+  const [major, minor] = process.versions.node.split('.').map(Number);
+  const { engines } = JSON.parse(readFileSync('package.json', 'utf8'));
+  const [oldestMajor, oldestMinor] = engines.node.match(/\d+/g).map(Number);
+  const isSupported = major > oldestMajor || (major === oldestMajor && minor >= oldestMinor);
+  return isSupported ? 'error' : 'warn';
+}
+
 function install() {
   const withTools = flags.includes('--tools') || hasTools();
-  const options = `${withTools ? '--include=dev' : '--omit=dev'} ${NPM_FLAGS}`;
+  const options = `${withTools ? '--include=dev' : '--omit=dev'} ${NPM_FLAGS} --loglevel=${logLevel()}`;
   if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json')) {
     runPreferringCache(`npm ci ${options}`);
   } else if ((withTools && !hasTools()) || (!has('@swc/core') && !isBuilt())) {

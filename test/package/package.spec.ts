@@ -56,6 +56,7 @@ describe('a fresh clone', () => {
           content: { text: 'Your order has shipped' },
         }),
       );
+      expect(service.output()).not.toContain('EBADENGINE');
       expect(TEST_TOOLS.filter((name) => installedIn(clone).includes(name))).toEqual([]);
 
       service.child.kill('SIGTERM');

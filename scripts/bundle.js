@@ -1,0 +1,22 @@
+// Bundles the two programs that run in a browser: the console and the inbox widget.
+import { buildSync } from 'esbuild';
+
+const COMMON = { bundle: true, minify: true, target: 'es2023', logLevel: 'warning' };
+const CONSOLE_FILES = ['main.tsx', 'index.html', 'mail.html', 'icon.svg'];
+
+export function bundle() {
+  buildSync({
+    ...COMMON,
+    entryPoints: CONSOLE_FILES.map((file) => `src/console/app/${file}`),
+    outdir: 'dist/console/app',
+    format: 'esm',
+    loader: { '.html': 'copy', '.svg': 'copy' },
+  });
+  buildSync({
+    ...COMMON,
+    entryPoints: ['src/inbox/widget/main.tsx'],
+    outfile: 'dist/inbox/widget.js',
+    format: 'iife',
+    loader: { '.css': 'text' },
+  });
+}
