@@ -15,7 +15,10 @@ export class AwsSigner {
     this.find = defaultProvider({ clientConfig: { region } });
   }
 
-  async sign({ url, body, headers }: ApiRequest, signal?: AbortSignal) {
+  async sign(
+    { url, body, headers }: ApiRequest,
+    signal?: AbortSignal,
+  ): Promise<Record<string, string>> {
     const credentials = await this.credentials(signal);
     const { secretAccessKey, sessionToken } = credentials;
     this.secrets = sessionToken ? [secretAccessKey, sessionToken] : [secretAccessKey];
