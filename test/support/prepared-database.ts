@@ -4,7 +4,9 @@ import pg from 'pg';
 import { Clock } from '../../src/notification/clock.js';
 import { createDatabase, SERVER_URL } from './database.js';
 
-const PREFIX = 'nest_notify_template_';
+// Each checkout has its own, since an outdated template is dropped.
+const CHECKOUT = createHash('sha256').update(process.cwd()).digest('hex').slice(0, 6);
+const PREFIX = `nest_notify_template_${CHECKOUT}_`;
 const LOCK = 7_061_746_001;
 
 let template;
