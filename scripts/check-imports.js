@@ -4,7 +4,7 @@ import { dirname, join, sep } from 'node:path';
 import ts from 'typescript';
 
 const BASE = ['notification', 'config', 'storage'];
-const SERVER = [...BASE, 'templates', 'users', 'outbox'];
+const SERVER = [...BASE, 'templates', 'consent', 'users', 'outbox'];
 /** Files at the top of src/ wire the rest together, and count as the folder ".". */
 const MAY_IMPORT = {
   notification: [],
@@ -13,8 +13,9 @@ const MAY_IMPORT = {
   config: ['settings', 'channels'],
   storage: ['notification', 'channels', 'config'],
   templates: ['notification', 'channels', 'storage'],
-  users: BASE,
-  outbox: [...BASE, 'templates', 'users'],
+  consent: [...BASE, 'users'],
+  users: [...BASE, 'consent'],
+  outbox: [...BASE, 'templates', 'consent', 'users'],
   broadcasts: SERVER,
   inbox: [...SERVER, 'channels'],
   bounces: [...BASE, 'channels', 'outbox'],

@@ -16,7 +16,7 @@ import { Clock } from './notification/clock.js';
 import { NotificationService } from './notification/notification.service.js';
 import { logStart } from './start-log.js';
 import { JsonLogger } from './telemetry/json-logger.js';
-import { UnsubscribeLinks } from './users/unsubscribe-links.js';
+import { UnsubscribeLinks } from './consent/unsubscribe-links.js';
 
 /** With Node's 511, a burst of new connections is reset. */
 const CONNECTION_BACKLOG = 4096;

@@ -32,7 +32,7 @@ export type {
   MembersRemoved,
   TopicPage,
 } from '../broadcasts/topic.schema.js';
-export type { CategoryList, CategoryView } from '../users/category.schema.js';
+export type { CategoryList, CategoryView } from '../consent/category.schema.js';
 export type { WebhookPayload } from '../webhooks/webhook-payload.js';
 
 export type NotifyBody = z.input<typeof notifyRequestSchema>;

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { InvalidInputError } from '../notification/errors.js';
-import { wordsOf } from '../users/category.service.js';
-import type { Person } from '../users/person.js';
-import { PreferenceService } from '../users/preference.service.js';
+import { wordsOf } from '../consent/category.service.js';
+import type { Person } from '../consent/person.js';
+import { PreferenceService } from '../consent/preference.service.js';
 import type { InboxPreferences, InboxSwitches } from './inbox.schema.js';
 
 /** The switches of the preference page, for a user who is known by their token. */

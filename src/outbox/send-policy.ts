@@ -6,7 +6,7 @@ import type { Delivery, Notification } from '../notification/records.js';
 import { covers } from '../storage/suppression.js';
 import { SuppressionRepository } from '../storage/suppression.repository.js';
 import { UserRepository } from '../storage/user.repository.js';
-import { allows } from '../users/preferences.js';
+import { allows } from '../consent/preferences.js';
 import { endOfQuietHours } from '../users/quiet-hours.js';
 
 export interface Candidate {

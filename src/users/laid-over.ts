@@ -1,5 +1,5 @@
 import type { Profile } from '../notification/records.js';
-import { withChanges } from './preferences.js';
+import { withChanges } from '../consent/preferences.js';
 import type { ProfileInput } from './profile.schema.js';
 
 /** The profile with the given fields changed. Its id and devices are kept elsewhere. */

@@ -8,8 +8,8 @@ import {
   type CategoryInput,
   type CategoryList,
   type CategoryView,
-} from '../../users/category.schema.js';
-import { CategoryService } from '../../users/category.service.js';
+} from '../../consent/category.schema.js';
+import { CategoryService } from '../../consent/category.service.js';
 import { Endpoint } from '../endpoint.js';
 import { orNotFound } from '../problem.js';
 

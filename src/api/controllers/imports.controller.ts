@@ -4,7 +4,7 @@ import type { z } from 'zod';
 import { InvalidInputError } from '../../notification/errors.js';
 import { parseInput } from '../../notification/fields.schema.js';
 import { Database } from '../../storage/database.js';
-import { SuppressionService } from '../../users/suppression.service.js';
+import { SuppressionService } from '../../consent/suppression.service.js';
 import { UserImport } from '../../users/user-import.js';
 import { Endpoint } from '../endpoint.js';
 import {

@@ -1,11 +1,11 @@
 import { Controller, Get, Param, Post, Req, Res } from '@nestjs/common';
 import { ApiNotFoundResponse } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { invalidLinkPage, PageFrame } from '../../users/pages/page-frame.js';
-import { choicesIn, preferencePage } from '../../users/pages/preference-page.js';
-import type { Person } from '../../users/person.js';
-import { PreferenceService } from '../../users/preference.service.js';
-import { UnsubscribeLinks } from '../../users/unsubscribe-links.js';
+import { invalidLinkPage, PageFrame } from '../../consent/pages/page-frame.js';
+import { choicesIn, preferencePage } from '../../consent/pages/preference-page.js';
+import type { Person } from '../../consent/person.js';
+import { PreferenceService } from '../../consent/preference.service.js';
+import { UnsubscribeLinks } from '../../consent/unsubscribe-links.js';
 import { Endpoint, textContent } from '../endpoint.js';
 import { ApiForm } from '../openapi/decorators.js';
 

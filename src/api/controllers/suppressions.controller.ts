@@ -7,7 +7,7 @@ import { NotificationService } from '../../notification/notification.service.js'
 import { iso } from '../../outbox/views.js';
 import type { Held, Suppression, SuppressionKey } from '../../storage/suppression.js';
 import { SuppressionRepository } from '../../storage/suppression.repository.js';
-import { SuppressionService } from '../../users/suppression.service.js';
+import { SuppressionService } from '../../consent/suppression.service.js';
 import { Endpoint } from '../endpoint.js';
 import { orNotFound } from '../problem.js';
 import {

@@ -8,7 +8,7 @@ import type { Content, Notification, Target } from '../../notification/records.j
 import { TemplateService, type LoadedTemplate } from '../../templates/template.service.js';
 import { endOfQuietHours } from '../../users/quiet-hours.js';
 import { recipientsOf } from '../../users/recipients.js';
-import { UnsubscribeLinks } from '../../users/unsubscribe-links.js';
+import { UnsubscribeLinks } from '../../consent/unsubscribe-links.js';
 import { UserService, type Completed } from '../../users/user.service.js';
 import { advance, startStep } from '../rules/notification-rules.js';
 import { SandboxGuard } from '../sandbox-guard.js';

@@ -6,7 +6,7 @@ import { notificationIdOf } from '../../storage/ids.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
 import type { Job } from '../../storage/queue.js';
 import type { Content, Notification } from '../../notification/records.js';
-import { SuppressionService } from '../../users/suppression.service.js';
+import { SuppressionService } from '../../consent/suppression.service.js';
 import { Ledger } from '../ledger.js';
 import {
   claim,

@@ -6,7 +6,7 @@ import type { Delivery, Notification } from '../../notification/records.js';
 import { Database, type Transaction } from '../../storage/database.js';
 import { notificationIdOf } from '../../storage/ids.js';
 import { ReceiptRepository } from '../../storage/receipt.repository.js';
-import { SuppressionService } from '../../users/suppression.service.js';
+import { SuppressionService } from '../../consent/suppression.service.js';
 import { Ledger } from '../ledger.js';
 import { Refusal } from '../refusal.js';
 import { applyBounce, isAboutRecipient, noteReport } from '../rules/bounce-rules.js';

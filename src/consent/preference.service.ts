@@ -5,7 +5,7 @@ import { SuppressionRepository } from '../storage/suppression.repository.js';
 import { hasOwnAddress, type Contact, type Person } from './person.js';
 import { allows } from './preferences.js';
 import { SubscriptionService, type Choice } from './subscription.service.js';
-import { UserService, type StoredUser } from './user.service.js';
+import { UserService, type StoredUser } from '../users/user.service.js';
 
 /** Without an address, these reach nobody. Any other channel may go by the user's id alone. */
 const ADDRESSED = ['email', 'sms', 'push'];
