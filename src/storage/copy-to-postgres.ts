@@ -3,40 +3,16 @@ import { sql } from 'kysely';
 import { Clock } from '../notification/clock.js';
 import type { Transaction } from './database.js';
 import { isInUse } from './postgres/check.js';
+import { KEEPS_PGBOSS } from './postgres/placement.js';
 import { PostgresDatabase } from './postgres/postgres.database.js';
 import { SqliteDatabase } from './sqlite/sqlite.database.js';
-import type { Tables } from './tables.js';
+import { PRIMARY_KEYS, type Tables } from './tables.js';
 
 type CopiedTable = Exclude<keyof Tables, 'schema_version'>;
 
-/** Each table's primary key, and how many of its rows fit in memory with ease. */
-const TABLES: Record<CopiedTable, { key: string[]; pageSize?: number }> = {
-  settings: { key: ['name'] },
-  notifications: { key: ['id'] },
-  contents: { key: ['id'], pageSize: 20 },
-  tags: { key: ['tag', 'id'] },
-  digests: { key: ['slot'] },
-  backlog: { key: ['method', 'status', 'shard'] },
-  service_backlog: { key: ['owner', 'method', 'status', 'shard'] },
-  outcomes: { key: ['minute', 'method', 'status', 'shard'] },
-  send_rates: { key: ['provider'] },
-  suppressions: { key: ['address', 'method', 'category'] },
-  users: { key: ['id'] },
-  devices: { key: ['address'] },
-  device_removals: { key: ['hash'] },
-  templates: { key: ['name', 'version'], pageSize: 20 },
-  webhook_events: { key: ['id'] },
-  inbox_items: { key: ['id'], pageSize: 200 },
-  topics: { key: ['name'] },
-  topic_members: { key: ['topic', 'user_id', 'joined_in'] },
-  broadcasts: { key: ['id'] },
-  broadcast_exclusions: { key: ['broadcast_id', 'user_id'] },
-  broadcast_counts: { key: ['broadcast_id', 'name', 'shard'] },
-  categories: { key: ['name'] },
-  throttles: { key: ['id'] },
-  receipt_tokens: { key: ['token'] },
-  sandbox_messages: { key: ['id'], pageSize: 20 },
-};
+const TABLES = Object.keys(PRIMARY_KEYS).filter(
+  (table) => table !== 'schema_version',
+) as CopiedTable[];
 const FILLED_BY_CALLERS: CopiedTable[] = [
   'notifications',
   'users',
@@ -46,6 +22,13 @@ const FILLED_BY_CALLERS: CopiedTable[] = [
   'categories',
 ];
 const PAGE_SIZE = 1000;
+/** Tables with large rows are read in smaller pages, to bound memory. */
+const SMALL_PAGES: Partial<Record<CopiedTable, number>> = {
+  contents: 20,
+  templates: 20,
+  inbox_items: 200,
+  sandbox_messages: 20,
+};
 
 /**
  * Copies a SQLite store, with its queue, in one transaction. Resolves with the rows per table.
@@ -78,12 +61,12 @@ export async function copyToPostgres(
 async function copy(source: SqliteDatabase, target: PostgresDatabase, trx: Transaction) {
   await refuseUnlessEmpty(trx);
   // A service that has started here made secrets of its own; links already sent need the old ones.
-  await trx.sql.deleteFrom('settings').execute();
+  await trx.sql.deleteFrom('settings').where('name', '<>', KEEPS_PGBOSS).execute();
 
   const copied: Record<string, number> = {};
   const count = (name: string, rows: unknown[]) =>
     (copied[name] = (copied[name] ?? 0) + rows.length);
-  for (const table of Object.keys(TABLES) as CopiedTable[]) {
+  for (const table of TABLES) {
     for await (const rows of pagesOf(source, table)) {
       await target.insertAll(trx, table, rows);
       count(table, rows);
@@ -111,7 +94,8 @@ async function refuseUnlessEmpty(trx: Transaction): Promise<void> {
 }
 
 async function* pagesOf<Table extends CopiedTable>(source: SqliteDatabase, table: Table) {
-  const { key, pageSize = PAGE_SIZE } = TABLES[table];
+  const key: string[] = PRIMARY_KEYS[table];
+  const pageSize = SMALL_PAGES[table] ?? PAGE_SIZE;
   const columns = sql.join(key.map((column) => sql.ref(column)));
   let after = sql`true`;
   for (;;) {

@@ -52,7 +52,10 @@ export abstract class Database implements Reader {
     handler: BatchHandler<Item, Result>,
   ): (item: Item) => Promise<Result>;
 
-  /** Skips rows that would break a unique index, and resolves with the rest. */
+  /**
+   * Skips rows that would break a unique index, and resolves with those that it inserted. Of
+   * several rows with one primary key, the first is inserted.
+   */
   abstract insertAll<Table extends keyof Tables>(
     trx: Transaction,
     table: Table,
@@ -65,7 +68,7 @@ export abstract class Database implements Reader {
    */
   abstract addAll(trx: Transaction, additions: Additions): Promise<void>;
 
-  /** Sets the given columns of each row, found by its id. */
+  /** Sets the given columns of each row, found by its id. All rows give the same columns. */
   abstract updateAll<Table extends keyof Tables>(
     trx: Transaction,
     table: Table,

@@ -78,3 +78,32 @@ export interface Tables {
   receipt_tokens: { token: string; seen_at: number };
   sandbox_messages: { id: string; notification_id: string | null; message: string };
 }
+
+export const PRIMARY_KEYS: { [Table in keyof Tables]: (keyof Tables[Table] & string)[] } = {
+  schema_version: ['version'],
+  settings: ['name'],
+  notifications: ['id'],
+  contents: ['id'],
+  tags: ['tag', 'id'],
+  digests: ['slot'],
+  backlog: ['method', 'status', 'shard'],
+  service_backlog: ['owner', 'method', 'status', 'shard'],
+  outcomes: ['minute', 'method', 'status', 'shard'],
+  send_rates: ['provider'],
+  suppressions: ['address', 'method', 'category'],
+  users: ['id'],
+  devices: ['address'],
+  device_removals: ['hash'],
+  templates: ['name', 'version'],
+  webhook_events: ['id'],
+  inbox_items: ['user_id', 'position'],
+  topics: ['name'],
+  topic_members: ['topic', 'user_id', 'joined_in'],
+  broadcasts: ['id'],
+  broadcast_exclusions: ['broadcast_id', 'user_id'],
+  broadcast_counts: ['broadcast_id', 'name', 'shard'],
+  categories: ['name'],
+  throttles: ['id'],
+  receipt_tokens: ['token'],
+  sandbox_messages: ['id'],
+};

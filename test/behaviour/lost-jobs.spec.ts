@@ -8,7 +8,8 @@ import { until } from '../support/until.js';
 const HOUR_MS = 3_600_000;
 
 const inHours = (api, hours) => new Date(api.clock.now() + hours * HOUR_MS).toISOString();
-const jobTable = ({ database }) => (database.engine === 'sqlite' ? 'jobs' : 'pgboss.job');
+const jobTable = ({ database }) =>
+  database.engine === 'sqlite' ? 'jobs' : 'nest_notify_queue.job';
 const loseJobs = (api, which = 'true') =>
   api.database.query(`delete from ${jobTable(api)} where ${which}`);
 const findings = ({ log }) => log.filter(({ context }) => context === 'JobSweep');

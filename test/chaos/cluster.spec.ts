@@ -161,7 +161,7 @@ test("after a blackhole, a replica still takes over a dead one's work", async ()
   await relay.answer(0);
   await worker.kill('SIGKILL');
   // Only the survivor's upkeep is left to free the job.
-  const freed = `select 1 from pgboss.job where state = 'retry'`;
+  const freed = `select 1 from nest_notify_queue.job where state = 'retry'`;
   await until(async () => (await database.query(freed)).length, { ...PATIENCE, intervalMs: 500 });
 
   await launch(env);

@@ -129,9 +129,9 @@ it('copies more than a page, to the DATABASE_URL that a service has already star
     const rows = async (store) => (await store.query(`select * from ${table}`)).length;
     expect([table, await rows(postgres)]).toEqual([table, await rows(sqlite)]);
   }
-  expect(await postgres.query(`select 1 from pgboss.job where name like '%email%'`)).toHaveLength(
-    1100,
-  );
+  expect(
+    await postgres.query(`select 1 from nest_notify_queue.job where name like '%email%'`),
+  ).toHaveLength(1100);
 }, 180_000);
 
 it('refuses a missing store, either side in use, and a target with data', async () => {

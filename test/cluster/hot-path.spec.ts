@@ -30,7 +30,7 @@ async function open() {
     return database.write((trx) => database.queue.add(trx, Array.from({ length: count }, job)));
   };
   const held = async () =>
-    (await store.query(`select from pgboss.job where state = 'active'`)).length;
+    (await store.query(`select from nest_notify_queue.job where state = 'active'`)).length;
   return { store, database, clock, add, held, take: (limit) => database.queue.take('mail', limit) };
 }
 

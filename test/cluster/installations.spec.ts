@@ -73,7 +73,7 @@ describe('installations in one database', () => {
 
     for (const api of all) await until(async () => (await api.caught()).length === 20);
     expect(all.flatMap(findings)).toEqual([]);
-    expect(await queueSchemas(database)).toEqual(['"Help Desk"', '"user"', 'pgboss']);
+    expect(await queueSchemas(database)).toEqual(['"Help Desk"', '"user"', 'nest_notify_queue']);
   });
 
   it.each(['users (id int)', 'schema_version (version text)'])(
@@ -104,7 +104,7 @@ describe('a store of format 1', () => {
     await newcomer.send(email());
 
     expect(findings(await finishesItsWork(database, 'shop'))).toEqual([]);
-    expect(await queueSchemas(database)).toEqual(['pgboss', 'public']);
+    expect(await queueSchemas(database)).toEqual(['nest_notify_queue', 'pgboss']);
   });
 
   it('moves out of a queue that it shares, and the last one keeps it', async () => {
@@ -129,8 +129,8 @@ it('queues again what someone canceled or deleted in pg-boss itself', async () =
   const { id } = await api.accept(email({ sendAt }));
 
   const mishaps = [
-    `update pgboss.job set state = 'cancelled'`,
-    `select pgboss.delete_queue('send/email')`,
+    `update nest_notify_queue.job set state = 'cancelled'`,
+    `select nest_notify_queue.delete_queue('send/email')`,
   ];
   for (const [before, mishap] of mishaps.entries()) {
     await api.database.query(mishap);

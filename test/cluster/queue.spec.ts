@@ -12,7 +12,7 @@ test('the next jobs of a sudden backlog are found without reading all of it', as
   afterTest(drop);
   const options = { url, poolSize: 1, leaseMs: 60_000, patient: true };
   const database = await PostgresDatabase.open(options, new Clock());
-  await query('alter table pgboss.job_common set (autovacuum_enabled = off)');
+  await query('alter table nest_notify_queue.job_common set (autovacuum_enabled = off)');
   const runAt = Date.now();
   const job = () => ({ id: newId(runAt), lane: 'mail', priority: 1, runAt, subject: '', bytes: 0 });
   await database.write((trx) => database.queue.add(trx, Array.from({ length: BURST }, job)));

@@ -55,8 +55,12 @@ async function createPostgres(template) {
     shiftClock: (offsetMs) =>
       query(
         url,
-        `create or replace function pgboss.job_now() returns timestamptz language sql stable
-         as $$ select now() + interval '${offsetMs} milliseconds' $$`,
+        `do $do$ declare name text; begin
+           for name in select pronamespace::regnamespace from pg_proc where proname = 'job_now' loop
+             execute format($f$create or replace function %s.job_now() returns timestamptz
+               language sql stable as $$ select now() + interval '${offsetMs} milliseconds' $$$f$, name);
+           end loop;
+         end $do$`,
       ),
     drop: () => query(SERVER_URL, `drop database ${name} with (force)`),
   };

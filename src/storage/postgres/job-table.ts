@@ -1,7 +1,12 @@
 import { sql, type RawBuilder } from 'kysely';
-import type { Reader } from '../database.js';
+import type { Reader, Transaction } from '../database.js';
+import { posted } from './session.js';
 
-/** What pg-boss has no call for, or none that stays quick under a backlog. It only reads. */
+/**
+ * All of our SQL on pg-boss's own tables: what it has no call for, or none that stays quick under a
+ * backlog. It relies on their columns and on two indexes, so package.json pins pg-boss's minor
+ * version, and test/cluster/queue.spec.ts fails if those change.
+ */
 export class JobTable {
   constructor(
     private readonly schema: string,
@@ -17,27 +22,51 @@ export class JobTable {
     return rows.flatMap(({ id, live }) => (live ? id : []));
   }
 
+  /** Locks these jobs, except those that another transaction holds, and resolves with their ids. */
+  async lockAvailable(trx: Reader, lane: string, ids: string[]): Promise<string[]> {
+    const { rows } = await this.available(lane, ids).execute(trx.sql);
+    return rows.map(({ id }) => id);
+  }
+
+  /**
+   * Deletes these jobs, except those that another transaction holds. Such a job is being fetched
+   * or freed, and the worker that gets it finds nothing to do and removes it.
+   */
+  async remove(trx: Transaction, lane: string, ids: string[]): Promise<void> {
+    await sql`${sql.raw(posted('delete'))} from ${this.table('job')}
+      where name = ${lane} and id = any(array(${this.available(lane, ids)}))`.execute(trx.sql);
+  }
+
   async nextDueAt(lane: string, after: number): Promise<number | undefined> {
     const later = sql`name = ${lane} and state = 'created' and start_after > ${new Date(after)}`;
-    const { rows } = await sql<{ dueAt: Date | null }>`
+    const { rows } = await sql<{ dueAt: number | null }>`
       select ${this.firstStart(later)} as "dueAt"`.execute(this.database.sql);
-    return rows[0]?.dueAt ? rows[0].dueAt.getTime() + 1 : undefined;
+    return rows[0]?.dueAt ? rows[0].dueAt + 1 : undefined;
   }
 
   async heads(): Promise<{ lane: string; dueAt: number }[]> {
     const firstIn = (state: string) =>
       this.firstStart(sql`job.name = queue.name and state = ${sql.lit(state)}`);
-    const { rows } = await sql<{ lane: string; dueAt: Date | null }>`
+    const { rows } = await sql<{ lane: string; dueAt: number | null }>`
       select name as lane, least(${firstIn('created')}, ${firstIn('retry')}) as "dueAt"
       from ${this.table('queue')}
     `.execute(this.database.sql);
-    return rows.flatMap(({ lane, dueAt }) => (dueAt ? [{ lane, dueAt: dueAt.getTime() }] : []));
+    return rows.flatMap(({ lane, dueAt }) => (dueAt ? [{ lane, dueAt }] : []));
   }
 
-  /** Not `min`, which reads every job when the statistics are from before a burst. */
+  /** pg-boss's upkeep locks jobs in no fixed order, so waiting for one of them could deadlock. */
+  private available(lane: string, ids: string[]) {
+    return sql<{ id: string }>`select id from ${this.table('job')}
+      where name = ${lane} and id = any(${ids}::uuid[]) for update skip locked`;
+  }
+
+  /**
+   * The earliest start in epoch milliseconds, since a timestamp's text depends on `datestyle`. It
+   * avoids `min`, which reads every job when the statistics are from before a burst.
+   */
   private firstStart(condition: RawBuilder<unknown>) {
-    return sql`(select start_after from ${this.table('job')} where ${condition} and not blocked
-                order by start_after limit 1)`;
+    return sql`(select floor(extract(epoch from start_after) * 1000)::bigint from ${this.table('job')}
+                where ${condition} and not blocked order by start_after limit 1)`;
   }
 
   private table(name: string) {

@@ -23,6 +23,8 @@ const KEEP_UNTIL_REMOVED = { retryLimit: 1e9, retryDelay: 0, retentionSeconds: T
 const FETCH_SETTINGS = CompiledQuery.raw(
   `select set_config('enable_sort', 'off', true), set_config('synchronous_commit', 'off', true)`,
 );
+/** What pg-boss's own connections rely on. PgBouncer keeps these two apart for each client. */
+const PG_BOSS_SETTINGS = ['set standard_conforming_strings = on', 'set datestyle = ISO'];
 
 type JobData = Pick<Job, 'subject' | 'bytes' | 'runAt' | 'priority'>;
 
@@ -35,6 +37,7 @@ export class PgBossQueue implements Queue {
   private readonly readers = new Map<string, ReadAhead>();
   private wake?: (lane: string) => void;
   private cancelPoll?: () => void;
+  private pollFailing = false;
 
   constructor(
     target: Target,
@@ -65,6 +68,7 @@ export class PgBossQueue implements Queue {
   }
 
   async start(): Promise<void> {
+    await this.boss.getDb().setSessionStatements?.(PG_BOSS_SETTINGS);
     await this.boss.start();
   }
 
@@ -82,9 +86,8 @@ export class PgBossQueue implements Queue {
 
   async remove(trx: Transaction, jobs: Job[]): Promise<void> {
     for (const [lane, inLane] of byLane(jobs)) {
-      await this.createLane(lane);
       const ids = inLane.map(({ id }) => id);
-      await this.boss.deleteJob(lane, ids, { db: posting(trx) });
+      await this.table.remove(trx, lane, ids);
     }
   }
 
@@ -135,11 +138,19 @@ export class PgBossQueue implements Queue {
 
   /** Finds what no signal announced: jobs of dead workers, and those added during an outage. */
   private async poll(): Promise<void> {
-    const heads = await this.heads().catch(() => []);
-    if (!this.wake) return;
-    const nextPollAt = this.clock.now() + POLL_INTERVAL_MS;
-    for (const { lane, dueAt } of heads) if (dueAt <= nextPollAt) this.wake(lane);
-    this.cancelPoll = this.clock.after(POLL_INTERVAL_MS, () => void this.poll());
+    try {
+      const heads = await this.heads();
+      const nextPollAt = this.clock.now() + POLL_INTERVAL_MS;
+      for (const { lane, dueAt } of heads) if (dueAt <= nextPollAt) this.wake?.(lane);
+      if (this.pollFailing) this.logger.log('The queue can be read again');
+      this.pollFailing = false;
+    } catch (error) {
+      if (this.wake && !this.pollFailing) {
+        this.logger.warn(`Cannot look for due jobs, so they wait: ${(error as Error).message}`);
+      }
+      this.pollFailing = true;
+    }
+    if (this.wake) this.cancelPoll = this.clock.after(POLL_INTERVAL_MS, () => void this.poll());
   }
 
   private async fetch(lane: string, batchSize: number): Promise<Job[]> {
@@ -158,7 +169,10 @@ export class PgBossQueue implements Queue {
 
   private async release(lane: string, jobs: Job[]): Promise<void> {
     const ids = jobs.map(({ id }) => id);
-    await this.boss.fail(lane, ids, null, { db: fromKysely(this.database.sql) });
+    await this.database.sql.transaction().execute(async (trx) => {
+      const locked = await this.table.lockAvailable({ sql: trx }, lane, ids);
+      if (locked.length > 0) await this.boss.fail(lane, locked, null, { db: fromKysely(trx) });
+    });
     this.database.signals.send(WAKE, lane);
   }
 
@@ -203,12 +217,10 @@ export class PgBossQueue implements Queue {
   }
 }
 
-/** For calls whose result we do not read. pg-boss counts from a row, so it gets a blank one. */
+/** For inserts, whose result we do not read. */
 function posting(trx: Transaction): Db {
   const db = fromKysely(trx.sql);
-  return {
-    executeSql: (text, values) => db.executeSql(posted(text), values).then(() => ({ rows: [{}] })),
-  };
+  return { executeSql: (text, values) => db.executeSql(posted(text), values) };
 }
 
 /** A job that was due when it was made is due by every clock. */

@@ -12,6 +12,15 @@ const OUTAGE = /^(08|28|3D|53|57|58|25006|25P03)/;
 const NUMBERS: number[] = [pg.types.builtins.INT8, pg.types.builtins.NUMERIC];
 /** Every query of ours has an index, whatever the statistics from before a burst say. */
 const BY_INDEX = ['enable_seqscan = off', 'jit = off'];
+/** What our SQL relies on. A database or a role that we share may have other defaults. */
+const REQUIRED = [
+  "default_transaction_isolation = 'read committed'",
+  // Behind a pooler the settings follow the `begin`, too late for the default to apply.
+  "transaction_isolation = 'read committed'",
+  'standard_conforming_strings = on',
+  'extra_float_digits = 3',
+  'lock_timeout = 0',
+];
 
 export interface Target {
   url: string;
@@ -53,6 +62,7 @@ function createPool(target: Target, size: number, timeoutMs: number): PostgresPo
 
   const prepares = timeoutMs > 0;
   const settings = [
+    ...REQUIRED,
     `statement_timeout = ${timeoutMs}`,
     // A frozen replica must not keep its row locks.
     `idle_in_transaction_session_timeout = ${timeoutMs}`,

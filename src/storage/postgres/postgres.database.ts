@@ -17,10 +17,10 @@ import {
 } from '../database.js';
 import { GroupCommit } from '../group-commit.js';
 import { migrate } from '../migrate.js';
-import type { Tables } from '../tables.js';
+import { PRIMARY_KEYS, type Tables } from '../tables.js';
 import { withAdvice } from './advice.js';
 import { PgBossQueue } from './pg-boss.queue.js';
-import { place, type Placement } from './placement.js';
+import { place, prepare, type Placement } from './placement.js';
 import { connect, promptly, type Target } from './pool.js';
 import { PostgresSignals } from './postgres.signals.js';
 import { posted } from './session.js';
@@ -49,9 +49,7 @@ export class PostgresDatabase extends Database {
       return await installer.transaction().execute(async (turn) => {
         await sql`select pg_advisory_xact_lock(${SET_UP_LOCK})`.execute(turn);
         const placement = await place(installer, options.schema);
-        for (const name of placement.missing) {
-          await sql`create schema ${sql.raw(name)}`.execute(installer);
-        }
+        await prepare(installer, placement);
         await migrate(installer, 'postgres');
         database = new PostgresDatabase(options, placement, clock);
         await database.queue.start();
@@ -77,17 +75,26 @@ export class PostgresDatabase extends Database {
     return new GroupCommit(this).batched(handler);
   }
 
-  async insertAll<Row extends object>(trx: Transaction, table: string, rows: Row[]) {
+  async insertAll<Table extends keyof Tables>(
+    trx: Transaction,
+    table: Table,
+    rows: Tables[Table][],
+  ): Promise<Tables[Table][]> {
     if (!rows[0]) return [];
-    const { numAffectedRows, rows: inserted } = await run<{ id: string }>(
+    const columns = uniqueColumns(table, rows[0]);
+    const keyOf = (row: object) => JSON.stringify(columns.map((name) => Reflect.get(row, name)));
+    // Transactions that insert the same keys in different orders would deadlock.
+    const sorted = rows
+      .map((row) => ({ row, key: keyOf(row) }))
+      .sort((a, b) => Number(a.key > b.key) - Number(a.key < b.key));
+    const { rows: inserted } = await run<object>(
       trx,
-      `insert into ${table} select * from ${asTable(table)} on conflict do nothing
-       ${'id' in rows[0] ? 'returning id' : ''}`,
-      [JSON.stringify(rows)],
+      `insert into ${table} select * from ${asTable(table)}
+       on conflict do nothing returning ${columns.join()}`,
+      [JSON.stringify(sorted.map(({ row }) => row))],
     );
-    if (Number(numAffectedRows) === rows.length) return rows;
-    const ids = new Set<unknown>(inserted.map(({ id }) => id));
-    return rows.filter((row) => 'id' in row && ids.has(row.id));
+    const insertedKeys = new Set(inserted.map(keyOf));
+    return rows.filter((row) => insertedKeys.delete(keyOf(row)));
   }
 
   async addAll(trx: Transaction, additions: Additions): Promise<void> {
@@ -95,8 +102,7 @@ export class PostgresDatabase extends Database {
     if (filled.length === 0) return;
     const inserts = filled.map(
       ([table, [first = {}]], index) =>
-        `into_${table} as (insert into ${table} select * from ${asTable(table, index + 1)}
-                           ${onConflict(table, Object.keys(first))})`,
+        `into_${table} as (${addition(table, Object.keys(first), index + 1)})`,
     );
     const parameters = filled.map(([, rows]) => JSON.stringify(rows));
     await post(trx, `with ${inserts.join()} select`, parameters);
@@ -107,11 +113,12 @@ export class PostgresDatabase extends Database {
     const changes = Object.keys(rows[0])
       .filter((column) => column !== 'id')
       .map((column) => `${column} = given.${column}`);
+    const latest = new Map(rows.map((row) => [row.id, row]));
     await post(
       trx,
       `update ${table} as stored set ${changes.join()} from ${asTable(table)}
        where stored.id = given.id and stored.id = any($2)`,
-      [JSON.stringify(rows), rows.map(({ id }) => id)],
+      [JSON.stringify([...latest.values()]), [...latest.keys()]],
     );
   }
 
@@ -154,6 +161,21 @@ export class PostgresDatabase extends Database {
     // Everything is committed by now, so a goodbye that gets no answer loses nothing.
     await promptly(this.queue.stop().finally(() => this.sql.destroy())).catch(() => {});
   }
+}
+
+/** The columns of a table's unique indexes. Racing repeats meet on an idempotency key, so it leads. */
+function uniqueColumns(table: keyof Tables, row: object): string[] {
+  return [...('idempotency_key' in row ? ['idempotency_key'] : []), ...PRIMARY_KEYS[table]];
+}
+
+/** Counts are summed, as an insert may change a row only once, and sorted, to avoid deadlocks. */
+function addition(table: string, columns: string[], parameter: number): string {
+  const key = columns.filter((column) => column !== 'count').join();
+  const rows = columns.includes('count')
+    ? `(${key}, count) select ${key}, sum(count) from ${asTable(table, parameter)}
+       group by ${key} order by ${key}`
+    : `select * from ${asTable(table, parameter)}`;
+  return `insert into ${table} ${rows} ${onConflict(table, columns)}`;
 }
 
 function run<Row>(trx: Transaction, text: string, parameters: unknown[]) {

@@ -31,10 +31,16 @@ export class Session {
     settings: string[],
     prepares: boolean,
   ): Promise<Session> {
-    const { rows } = await client.query<{ pid: number }>('select pg_backend_pid() as pid');
+    const { rows } = await client.query<{ pid: number; commit: string }>(
+      "select pg_backend_pid() as pid, current_setting('synchronous_commit') as commit",
+    );
+    // A 202 promises that the notification is on disk. Every value but `off` keeps that promise.
+    const durable = rows[0]?.commit === 'off' ? ['synchronous_commit = on'] : [];
     // At login a server gives its process id, and a pooler makes one up.
     const pooled = !('processID' in client) || client.processID !== rows[0]?.pid;
-    const set = settings.map((each) => `set ${pooled ? 'local ' : ''}${each}`).join('; ');
+    const set = [...settings, ...durable]
+      .map((each) => `set ${pooled ? 'local ' : ''}${each}`)
+      .join('; ');
     if (!pooled) await client.query(set);
     return new Session(client, prepares && !pooled, pooled ? set : undefined);
   }

@@ -1,9 +1,10 @@
+import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterTest } from '../../../test/support/cleanup.js';
 import { folderWith } from '../../../test/support/run.js';
 import { StorageUnavailableError } from '../database.js';
 import { Connection } from './connection.js';
-import { driverFor } from './driver.js';
+import { driverFor, openSqlite } from './driver.js';
 
 function open(path = join(folderWith(), 'notify.db')) {
   const connection = new Connection(path);
@@ -54,6 +55,28 @@ it('tells a full store from a wrong statement, and goes on after both', () => {
   expect(() => insert.run(['a', ''])).toThrow(/^UNIQUE constraint failed/);
   expect(() => insert.run(['b', 'x'.repeat(100_000)])).toThrow(StorageUnavailableError);
   expect(insert.run(['b', ''])).toMatchObject({ changes: 1 });
+});
+
+it.each(['run', 'all'])('reports a full or locked store as unavailable from %s()', (call) => {
+  const path = join(folderWith(), 'notify.db');
+  const connection = open(path);
+  const insert = connection.prepare('insert into t (id, note) values (?, ?) returning id');
+  connection.prepare('pragma max_page_count = 10').all([]);
+  expect(() => insert[call](['a', 'x'.repeat(100_000)])).toThrow(StorageUnavailableError);
+
+  const other = openSqlite(path);
+  afterTest(() => other.close());
+  other.exec('begin immediate');
+  expect(() => insert[call](['a', ''])).toThrow(StorageUnavailableError);
+});
+
+it('leaves the whole store in its main file when it closes', () => {
+  const [path, copy] = [join(folderWith(), 'notify.db'), join(folderWith(), 'copy.db')];
+  const connection = new Connection(path);
+  connection.prepare("create table kept as select 'ada' as id").run([]);
+  connection.close();
+  copyFileSync(path, copy);
+  expect(open(copy).prepare('select id from kept').all([])).toEqual([{ id: 'ada' }]);
 });
 
 it('holds the file that it is given, whatever its name, until it closes', () => {

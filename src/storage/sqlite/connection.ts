@@ -2,18 +2,9 @@ import { mkdirSync, realpathSync, closeSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { SqliteDatabase, SqliteStatement } from 'kysely';
 import { StorageUnavailableError } from '../database.js';
-import { openSqlite, RESULT, resultOf, type SqliteFile } from './driver.js';
+import { isBusy, isOutage, openSqlite, type SqliteFile } from './driver.js';
 
 const MAX_CACHED_STATEMENTS = 500;
-const OUTAGES = [
-  RESULT.full,
-  RESULT.ioError,
-  RESULT.busy,
-  RESULT.cannotOpen,
-  RESULT.readOnly,
-  RESULT.noMemory,
-  RESULT.corrupt,
-];
 
 /** The one connection to a SQLite file, with its statements prepared once. */
 export class Connection implements SqliteDatabase {
@@ -55,12 +46,20 @@ export class Connection implements SqliteDatabase {
   }
 
   close(): void {
-    this.db.close();
-    this.lock.close();
+    try {
+      // The packaged driver leaves the commits in the -wal file while any statement is prepared.
+      this.db.exec('pragma wal_checkpoint(truncate)');
+    } catch (error) {
+      // On a full disk they stay there, and the next start reads them.
+      if (!isOutage(error)) throw error;
+    } finally {
+      this.db.close();
+      this.lock.close();
+    }
   }
 
   private compile(sql: string): SqliteStatement {
-    const statement = this.db.prepare(sql);
+    const statement = reportingOutages(() => this.db.prepare(sql));
     return {
       reader: statement.columns().length > 0,
       all: (parameters) => reportingOutages(() => statement.all(...parameters.map(bindable))),
@@ -96,7 +95,7 @@ function reportingOutages<Result>(query: () => Result): Result {
   try {
     return query();
   } catch (error) {
-    if (!OUTAGES.includes(resultOf(error))) throw error;
+    if (!isOutage(error)) throw error;
     throw new StorageUnavailableError((error as Error).message);
   }
 }
@@ -113,7 +112,7 @@ function lockAgainstOtherProcesses(path: string): SqliteFile {
     return lock;
   } catch (error) {
     lock.close();
-    if (resultOf(error) !== RESULT.busy) throw error;
+    if (!isBusy(error)) throw error;
     throw new Error(
       `Another nest-notify process is using ${path}. SQLite serves one process: stop the other, or set DATABASE_URL to PostgreSQL to run several`,
     );

@@ -7,16 +7,20 @@ type Driver = typeof import('@photostructure/sqlite');
 
 const require = createRequire(import.meta.url);
 
-/** SQLite's primary result codes: https://sqlite.org/rescode.html */
-export const RESULT = {
-  busy: 5,
-  noMemory: 7,
-  readOnly: 8,
-  ioError: 10,
-  corrupt: 11,
-  full: 13,
-  cannotOpen: 14,
-};
+const BUSY = 'database is locked';
+/**
+ * SQLite's fixed messages for the failures that may pass: https://sqlite.org/rescode.html. They are
+ * matched as text because the packaged driver gives no result code when `all()` fails.
+ */
+const OUTAGES = [
+  BUSY,
+  'out of memory',
+  'attempt to write a readonly database',
+  'disk I/O error',
+  'database disk image is malformed',
+  'database or disk is full',
+  'unable to open database file',
+];
 
 /** Node's own SQLite once that is a release candidate, and before then a package with its API. */
 export function driverFor(nodeVersion: string): string {
@@ -29,9 +33,12 @@ export function openSqlite(path: string, options: DatabaseSyncOptions = {}): Sql
   return new (loadDriver().DatabaseSync)(path, options);
 }
 
-/** An extended code keeps the primary one in its low byte. */
-export function resultOf(error: unknown): number {
-  return ((error as { errcode?: number }).errcode ?? 0) & 0xff;
+export function isBusy(error: unknown): boolean {
+  return (error as Error).message === BUSY;
+}
+
+export function isOutage(error: unknown): boolean {
+  return OUTAGES.includes((error as Error).message);
 }
 
 function loadDriver(): Driver {

@@ -25,7 +25,9 @@ export class SqliteQueue implements Queue {
 
   async add(trx: Transaction, jobs: Job[]): Promise<void> {
     if (jobs.length === 0) return;
-    const insert = this.connection.prepare('insert into jobs values (?, ?, ?, ?, ?, ?)');
+    const insert = this.connection.prepare(
+      'insert into jobs values (?, ?, ?, ?, ?, ?) on conflict do nothing',
+    );
     for (const { lane, priority, runAt, id, subject, bytes } of jobs) {
       insert.run([lane, priority, runAt, id, subject, bytes]);
     }
