@@ -24,7 +24,8 @@ export class JobTable {
 
   /** Locks these jobs, except those that another transaction holds, and resolves with their ids. */
   async lockAvailable(trx: Reader, lane: string, ids: string[]): Promise<string[]> {
-    const { rows } = await this.available(lane, ids).execute(trx.sql);
+    const { rows } = await sql<{ id: string }>`
+      select id from ${this.available(lane, ids)}`.execute(trx.sql);
     return rows.map(({ id }) => id);
   }
 
@@ -33,8 +34,8 @@ export class JobTable {
    * or freed, and the worker that gets it finds nothing to do and removes it.
    */
   async remove(trx: Transaction, lane: string, ids: string[]): Promise<void> {
-    await sql`${sql.raw(posted('delete'))} from ${this.table('job')}
-      where name = ${lane} and id = any(array(${this.available(lane, ids)}))`.execute(trx.sql);
+    await sql`${sql.raw(posted('delete'))} from ${this.table('job_common')}
+      where ctid = any(array(select ctid from ${this.available(lane, ids)}))`.execute(trx.sql);
   }
 
   async nextDueAt(lane: string, after: number): Promise<number | undefined> {
@@ -54,10 +55,14 @@ export class JobTable {
     return rows.flatMap(({ lane, dueAt }) => (dueAt ? [{ lane, dueAt }] : []));
   }
 
-  /** pg-boss's upkeep locks jobs in no fixed order, so waiting for one of them could deadlock. */
+  /**
+   * pg-boss's upkeep locks jobs in no fixed order, so waiting for one of them could deadlock. Each
+   * is looked up by its key: given a list, PostgreSQL reads the whole queue if it was empty of late.
+   */
   private available(lane: string, ids: string[]) {
-    return sql<{ id: string }>`select id from ${this.table('job')}
-      where name = ${lane} and id = any(${ids}::uuid[]) for update skip locked`;
+    return sql`unnest(${ids}::uuid[]) as wanted, lateral (
+      select ctid, id from ${this.table('job_common')}
+      where name = ${lane} and id = wanted for update skip locked) as job`;
   }
 
   /**
