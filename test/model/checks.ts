@@ -65,11 +65,19 @@ export const CHECKS = {
       return bar && `${send.request.mark} went by ${send.method} to ${send.to}, though ${bar.name}`;
     }),
 
+  'nothing leaves before its time': (world) =>
+    faults(sendsOf(world), ({ request: { mark, body }, method, at }) => {
+      const earlyMs = Date.parse(body.sendAt) - at;
+      return earlyMs > 0 && `${mark} went by ${method} ${Math.round(earlyMs / 1000)} s early`;
+    }),
+
   'nothing is sent twice without cause'(world) {
     const sure = sendsOf(world).filter(
       ({ kept, fate, undelivered }) => kept && fate !== 'lost' && !undelivered,
     );
-    const copies = sure.map(({ request, method, to }) => `${request.mark} by ${method} to ${to}`);
+    const copies = sure.map(
+      ({ request, method, to }) => `${request.mark} by ${method === 'push' ? to : method}`,
+    );
     return copies.filter((copy, position) => copies.indexOf(copy) !== position);
   },
 
@@ -129,7 +137,7 @@ export const CHECKS = {
       '\n',
     );
     const secrets = [
-      ...world.erased.flatMap(({ name, phone }) => [name, phone]),
+      ...world.erased.flatMap(({ name, phones }) => [name, ...phones]),
       ...world.requests
         .filter(({ person, body }) => body.sensitive || world.erased.includes(person))
         .map(({ mark }) => mark),

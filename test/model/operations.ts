@@ -3,6 +3,7 @@
 import { PUBLIC_URL } from '../support/providers.js';
 import { BROADCAST_OPERATIONS } from './broadcasts.js';
 import { INBOX_OPERATIONS } from './inbox.js';
+import { optOutOf, PROFILE_OPERATIONS } from './profiles.js';
 import {
   addressesOf,
   CANCEL_KEYS,
@@ -38,6 +39,7 @@ function forget(world, person) {
 export const OPERATIONS = {
   ...BROADCAST_OPERATIONS,
   ...INBOX_OPERATIONS,
+  ...PROFILE_OPERATIONS,
 
   accept: [10, (world, random) => submit(world, draft(world, random, random.pick(world.people)))],
 
@@ -159,8 +161,9 @@ export const OPERATIONS = {
       const method = random.pick(methodsOf(person));
       const on = random.chance(0.5);
       const name = `${person.name} turned off ${method}`;
-      if (on) world.lift(name);
+      if (on) for (const bar of [name, optOutOf(person, method)]) world.lift(bar);
       const preferences = { [CATEGORY]: { [method]: on } };
+      person.preferences[method] = on;
       expectStatus(await world.api.patch(`/users/${person.id}`, { preferences }), 200);
       if (on) return;
       world.bar(
@@ -177,6 +180,7 @@ export const OPERATIONS = {
       const person = random.pick(world.withId());
       const token = random.pick(DEVICES);
       world.lift(`${person.name} lost ${token}`);
+      world.addTarget(person, 'push', token);
       expectStatus(
         await world.api.post(`/users/${person.id}/devices`, { provider: 'fcm', token }),
         200,

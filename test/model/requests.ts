@@ -31,6 +31,12 @@ const MANNERS = [
   [0.1, ({ later }) => ({ expiresAt: later(25) })],
   [0.4, ({ other }) => ({ fallback: other })],
   [0.2, ({ other }) => ({ fallback: other, fallbackAfterSeconds: 300 })],
+  // A first method with no address, so that the fallback is all there is.
+  [
+    0.2,
+    ({ method, person }) =>
+      person.devices.size === 0 && method !== 'push' && { method: 'push', fallback: method },
+  ],
   [
     0.15,
     ({ method, other }) => ({

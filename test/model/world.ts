@@ -5,6 +5,7 @@ import { TestClock } from '../support/test-clock.js';
 import { until } from '../support/until.js';
 import { noteInboxItems } from './inbox.js';
 import { startProviders } from './providers.js';
+import { CATEGORY } from './requests.js';
 
 export const MINUTE = 60_000;
 
@@ -51,6 +52,8 @@ export class World {
     const list = '{% for item in items %}{{ item.mark }}{{ user.name }}\n{% endfor %}';
     await this.api.put('/templates/list', { text: list });
     await this.api.put('/templates/one', { text: '{{ mark }}{{ user.name }}' });
+    await this.api.put('/templates/links', { text: '{{ unsubscribe_url }} {{ preferences_url }}' });
+    await this.api.put(`/categories/${CATEGORY}`, { label: 'News' });
     for (const hasId of [true, true, true, false, false]) await this.addPerson(hasId);
   }
 
@@ -64,6 +67,7 @@ export class World {
     const name = `person${number}x`;
     const details = { name, email: `${name}@example.com`, phone: `+1202555${1000 + number}` };
     const person = { id: hasId ? name : undefined, ...details, details, devices: new Set() };
+    Object.assign(person, { preferences: {}, phones: [person.phone] });
     if (hasId) await this.api.put(`/users/${name}`, details);
     this.people.push(person);
   }
@@ -73,12 +77,20 @@ export class World {
   }
 
   noteArrival(arrival) {
-    this.arrivals.push({ ...arrival, startedAfter: this.lull, tick: this.tick() });
+    const at = this.api.clock.now();
+    this.arrivals.push({ ...arrival, at, startedAfter: this.lull, tick: this.tick() });
   }
 
   noteCanceled(request) {
     request.wasCanceled = true;
     this.bar(`${request.mark} is canceled`, (send) => send.request === request);
+  }
+
+  /** What waits for this person may also go to an address that their profile has just been given. */
+  addTarget(person, method, to) {
+    for (const { body, targets } of this.requests.filter((each) => each.person === person)) {
+      if ([body.method, body.fallback].flat().includes(method)) targets.push({ method, to });
+    }
   }
 
   arrivalsOf(mark, method?) {
