@@ -24,6 +24,7 @@ VOLUME /app/data
 # The base image's `node` user, by number so that Kubernetes can tell it is not root.
 USER 1000:1000
 EXPOSE 3000
+# `agent: false` keeps the check away from a proxy.
 HEALTHCHECK --interval=15s --timeout=10s --start-period=30s \
-  CMD ["node", "-e", "fetch(`http://127.0.0.1:${process.env.PORT}/health/ready`).then(({ ok }) => process.exit(ok ? 0 : 1))"]
+  CMD ["node", "-e", "http.get(`http://127.0.0.1:${process.env.PORT}/health/ready`, { agent: false }, ({ statusCode }) => process.exit(statusCode === 200 ? 0 : 1))"]
 CMD ["node", "/app/dist/main.js"]

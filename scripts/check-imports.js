@@ -20,7 +20,7 @@ const MAY_IMPORT = {
   inbox: [...SERVER, 'channels'],
   bounces: [...BASE, 'channels', 'outbox'],
   webhooks: [...BASE, 'channels', 'outbox'],
-  telemetry: [...BASE, 'outbox', 'webhooks'],
+  telemetry: [...BASE, 'channels', 'outbox', 'webhooks'],
   api: [...SERVER, 'bounces', 'broadcasts', 'inbox', 'channels', 'telemetry', 'webhooks'],
   console: ['api'],
   client: [],

@@ -8,9 +8,9 @@ import { serveOpenApi } from './api/openapi/openapi.js';
 import { AppModule } from './app.module.js';
 import { CATALOG } from './config/catalog.js';
 import { idleProvidersIn } from './config/idle-providers.js';
-import { readEnvironment } from './config/load-settings.js';
 import { misspellingsIn } from './config/misspellings.js';
 import { settingsWithPlugins } from './config/plugged-settings.js';
+import { describeProxies, loadEnvFile } from './config/process-environment.js';
 import type { Settings } from './config/settings.js';
 import { Clock } from './notification/clock.js';
 import { NotificationService } from './notification/notification.service.js';
@@ -62,15 +62,17 @@ export async function serve(): Promise<void> {
   }).then(() => (signaled = true));
 
   try {
-    // Plugins and the tracing SDK read their own variables, which may be in .env too.
-    Object.assign(process.env, readEnvironment());
+    const ignored = loadEnvFile();
+    const proxies = describeProxies(process.env);
     const slips = misspellingsIn(process.env, CATALOG);
     // At any log level, and before a start that fails because of it.
     for (const slip of slips) new JsonLogger('warn').warn(slip, 'Settings');
     const settings = await settingsWithPlugins(process.env);
-    for (const idle of idleProvidersIn(process.env, settings)) {
-      new JsonLogger(settings.logLevel).warn(idle, 'Settings');
+    const logger = new JsonLogger(settings.logLevel);
+    for (const warning of [...ignored, ...idleProvidersIn(process.env, settings)]) {
+      logger.warn(warning, 'Settings');
     }
+    if (proxies) logger.log(proxies, 'Settings');
     const app = await startService(settings);
     await stop;
     new Logger('Service').log('Stopping once the sends in progress are recorded');

@@ -1,4 +1,5 @@
 import { Logger } from '@nestjs/common';
+import { aboutWebhook } from './config/cautions.js';
 import type { Settings } from './config/settings.js';
 import type { CapableStrategy } from './notification/capabilities.js';
 
@@ -6,8 +7,9 @@ import type { CapableStrategy } from './notification/capabilities.js';
 export function logStart(
   url: string,
   strategies: ReadonlyMap<string, CapableStrategy>,
-  { role, database, channels }: Settings,
+  settings: Settings,
 ): void {
+  const { role, database, channels } = settings;
   const logger = new Logger('Service');
   const sending: string[] = [];
   const caught: string[] = [];
@@ -28,6 +30,7 @@ export function logStart(
   if (refused.length > 0) {
     logger.log(`Refused, as no provider is configured: ${refused.join(', ')}`);
   }
+  for (const caution of aboutWebhook(settings)) logger.warn(caution);
   if (role !== 'worker') logger.log(`The console is at ${url}/console`);
   logger.log(`Listening on ${url}`, { url, role, database: database.engine });
 }

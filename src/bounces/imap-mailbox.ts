@@ -4,13 +4,22 @@ import type { BounceMailbox } from '../config/settings.js';
 import { LIMITS } from '../notification/limits.js';
 
 const TIMEOUT_MS = 20_000;
+/** The response codes of RFC 5530 that ask for a later try. */
+const TEMPORARY_CODES = ['UNAVAILABLE', 'INUSE', 'LIMIT'];
 
 interface ImapError extends Error {
   code?: string;
   authenticationFailed?: boolean;
   mailboxMissing?: boolean;
   tlsFailed?: boolean;
+  responseStatus?: string;
+  serverResponseCode?: string;
+  /** After a FETCH it is still the parsed answer, and `serverResponseCode` is not set. */
+  response?: { attributes?: { section?: { value?: unknown }[] }[] };
 }
+
+/** The server has said that the fault will pass. */
+export class MailboxUnavailableError extends Error {}
 
 /** One IMAP folder. Reading a mail does not mark it, and no error quotes the server. */
 export class ImapMailbox {
@@ -82,7 +91,11 @@ export class ImapMailbox {
   /** As much of a mail as a report can fill. Nothing, if it has been deleted. */
   async startOf(uid: number): Promise<Buffer | undefined> {
     const query = { source: { maxLength: LIMITS.reportBytes } };
-    const mail = await this.ask(this.client.fetchOne(String(uid), query, { uid: true }));
+    const mail = await this.client
+      .fetchOne(String(uid), query, { uid: true })
+      .catch((error: ImapError) => {
+        if (this.isOpen) throw explained(error);
+      });
     if (!this.isOpen) throw new Error('The connection was lost');
     return mail ? mail.source : undefined;
   }
@@ -111,19 +124,32 @@ export class ImapMailbox {
   }
 }
 
-function explained({
-  code = 'no answer',
-  authenticationFailed,
-  mailboxMissing,
-  tlsFailed,
-}: ImapError): Error {
+function explained(error: ImapError): Error {
+  const { code = 'no answer', authenticationFailed, mailboxMissing, tlsFailed } = error;
+  const responseCode = responseCodeOf(error);
+  if (code === 'ETHROTTLE' || TEMPORARY_CODES.includes(responseCode ?? '')) {
+    return new MailboxUnavailableError(
+      `The server has a temporary fault (${responseCode ?? 'throttled'}); no setting needs to change`,
+    );
+  }
+  if (responseCode === 'SERVERBUG' || responseCode === 'CORRUPTION') {
+    return new Error(`The server has a fault of its own (${responseCode})`);
+  }
   if (authenticationFailed)
     return new Error('The login was refused; check the user and password in BOUNCE_IMAP_URL');
   if (mailboxMissing)
     return new Error('There is no such folder; check the path of BOUNCE_IMAP_URL');
+  if (error.responseStatus && !tlsFailed) {
+    return new Error(`The server refused a command (${responseCode ?? error.responseStatus})`);
+  }
   if (/CERT|UNABLE_TO_VERIFY/.test(code)) {
     return new Error(`The certificate is not trusted (${code}); give its CA in BOUNCE_IMAP_CA`);
   }
   const cause = tlsFailed ? 'TLS failed' : 'The server could not be used';
   return new Error(`${cause} (${code}); check the scheme, host and port of BOUNCE_IMAP_URL`);
+}
+
+function responseCodeOf({ serverResponseCode, response }: ImapError): string | undefined {
+  const code = serverResponseCode ?? response?.attributes?.[0]?.section?.[0]?.value;
+  return typeof code === 'string' && /^[a-z-]{1,32}$/i.test(code) ? code.toUpperCase() : undefined;
 }

@@ -3,7 +3,7 @@ import { Settings } from '../config/settings.js';
 import { Clock } from '../notification/clock.js';
 import { BackgroundWork } from '../outbox/background-work.js';
 import { Bounces } from './bounces.js';
-import { ImapMailbox } from './imap-mailbox.js';
+import { ImapMailbox, MailboxUnavailableError } from './imap-mailbox.js';
 import { ReaderLease, type Bookmark } from './reader-lease.js';
 
 const DAY_MS = 86_400_000;
@@ -11,11 +11,16 @@ const DAY_MS = 86_400_000;
 const ROUND_MS = 15_000;
 /** A server locks an account whose wrong password is tried often. */
 const MAX_PAUSE_MS = 10 * 60_000;
+/** Fetches of one mail before it is skipped, so that those behind it are read. */
+const MAX_TRIES = 3;
+/** The same where the server calls the fault temporary: about an hour of rounds. */
+const MAX_TRIES_IF_TEMPORARY = 240;
 
 /** Reads the reports in the mailbox at `BOUNCE_IMAP_URL`, on one replica at a time. */
 @Injectable()
 export class MailboxReader extends BackgroundWork {
   private readonly logger = new Logger(MailboxReader.name);
+  private failing?: { uid: number; tries: number };
 
   constructor(
     private readonly bounces: Bounces,
@@ -72,10 +77,28 @@ export class MailboxReader extends BackgroundWork {
       Math.max(this.clock.now() - (this.settings.retentionDays + 1) * DAY_MS, 0),
     );
     for (const uid of await mailbox.uidsAfter(last, since)) {
-      const mail = await mailbox.startOf(uid);
+      if (!mailbox.isOpen) break;
+      let mail: Buffer | undefined;
+      try {
+        mail = await mailbox.startOf(uid);
+      } catch (error) {
+        if (this.stopping.aborted || !this.shouldSkip(uid, error as Error)) break;
+      }
+      this.failing = undefined;
       if (mail && (await this.bounces.read(mail)).matched > 0) await mailbox.markRead(uid);
       if (!(await this.lease.hold({ mailbox: mailbox.id, uid }))) return false;
     }
     return true;
+  }
+
+  /** Counts and logs a failed fetch. A lost connection counts too: Dovecot hangs up on a damaged mail. */
+  private shouldSkip(uid: number, error: Error): boolean {
+    const tries = (this.failing?.uid === uid ? this.failing.tries : 0) + 1;
+    this.failing = { uid, tries };
+    const skip =
+      tries >= (error instanceof MailboxUnavailableError ? MAX_TRIES_IF_TEMPORARY : MAX_TRIES);
+    const verdict = skip ? `is skipped after ${tries} tries` : 'will be tried again';
+    this.logger.warn(`The mail with UID ${uid} cannot be read, and ${verdict}: ${error.message}`);
+    return skip;
   }
 }

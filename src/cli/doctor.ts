@@ -4,10 +4,11 @@ import { ImapMailbox } from '../bounces/imap-mailbox.js';
 import { CATALOG } from '../config/catalog.js';
 import { cautionsAbout } from '../config/cautions.js';
 import { idleProvidersIn } from '../config/idle-providers.js';
-import { readEnvironment, SettingsError } from '../config/load-settings.js';
+import { SettingsError } from '../config/load-settings.js';
 import { misspellingsIn } from '../config/misspellings.js';
 import { settingsWithPlugins } from '../config/plugged-settings.js';
 import { loadPlugins } from '../config/plugins.js';
+import { describeProxies, loadEnvFile } from '../config/process-environment.js';
 import type { Settings } from '../config/settings.js';
 import { NotificationModule } from '../notification.module.js';
 import type { CapableStrategy, ProviderCheck } from '../notification/capabilities.js';
@@ -39,9 +40,12 @@ export async function doctor(): Promise<Report> {
 
 async function examine(): Promise<Finding[]> {
   let settings: Settings;
+  const environment: Finding[] = [];
   try {
-    // As in the service, plugins may read variables of their own from .env.
-    settings = await settingsWithPlugins(Object.assign(process.env, readEnvironment()));
+    environment.push(...loadEnvFile().map(aboutSettings('warning')));
+    const proxies = describeProxies(process.env);
+    if (proxies) environment.push({ subject: 'proxy', result: 'ok', detail: proxies });
+    settings = await settingsWithPlugins(process.env);
   } catch (error) {
     if (!(error instanceof SettingsError)) throw error;
     return [...slips(), ...error.problems.map(aboutSettings('problem'))];
@@ -56,7 +60,7 @@ async function examine(): Promise<Finding[]> {
   ]);
   const cautions = cautionsAbout(settings).map((each): Finding => ({ ...each, result: 'warning' }));
   const idle = idleProvidersIn(process.env, settings).map(aboutSettings('warning'));
-  return [slips(), idle, database, strategies, bounces, cautions].flat();
+  return [slips(), environment, idle, database, strategies, bounces, cautions].flat();
 }
 
 function slips(): Finding[] {

@@ -2,6 +2,9 @@ import { isIP } from 'node:net';
 import { SOUND_KEY_LENGTH } from '../settings/formats.js';
 import type { Settings } from './settings.js';
 
+/** The least that Standard Webhooks allows. */
+const SOUND_WEBHOOK_SECRET_BYTES = 24;
+
 export interface Caution {
   subject: string;
   detail: string;
@@ -12,6 +15,16 @@ export function cautionsAbout(settings: Settings): Caution[] {
   return [
     ...aboutKeys(settings).map((detail) => ({ subject: 'keys', detail })),
     ...aboutLinks(settings).map((detail) => ({ subject: 'links', detail })),
+    ...aboutWebhook(settings).map((detail) => ({ subject: 'webhook', detail })),
+  ];
+}
+
+export function aboutWebhook({ webhook }: Settings): string[] {
+  const isShort = (secret: string) =>
+    Buffer.byteLength(secret.slice('whsec_'.length), 'base64') < SOUND_WEBHOOK_SECRET_BYTES;
+  if (!webhook?.secrets.some(isShort)) return [];
+  return [
+    `WEBHOOK_SECRET is short: with under ${SOUND_WEBHOOK_SECRET_BYTES} bytes, events can be forged. Make one with: echo "whsec_$(openssl rand -base64 32)"`,
   ];
 }
 

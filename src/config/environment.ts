@@ -25,8 +25,9 @@ export function readVariables(
   return { ...Object.fromEntries(kept), ...real };
 }
 
-/** The same for `SMTP_URL` and `SMTP_URL_FILE`, so that either hides the other. */
+/** The same for `SMTP_URL` and `SMTP_URL_FILE`, so that either hides the other. Likewise `no_proxy` and `NO_PROXY`. */
 function settingOf(variable: string, known: Definitions): string {
+  if (/^(https?|no)_proxy$/.test(variable)) return variable.toUpperCase();
   const identity = identify(variable, known);
   return identity ? `${identity.setting} ${identity.position}` : variable;
 }

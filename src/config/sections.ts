@@ -19,7 +19,11 @@ export interface Section {
 
 /** In the order of the manual. After a change to any setting, run `npm run settings`. */
 export const SECTIONS: Section[] = [
-  { title: 'Service', settings: SERVICE },
+  {
+    title: 'Service',
+    help: 'For an outgoing proxy, set `NODE_USE_ENV_PROXY=1` with `HTTPS_PROXY`, `HTTP_PROXY` and `NO_PROXY`: see [deploying.md](deploying.md#behind-an-outgoing-proxy).',
+    settings: SERVICE,
+  },
   { title: 'Storage', settings: STORAGE },
   { title: 'Keys and limits', settings: ACCESS },
   { title: 'Email', settings: EMAIL, channel: 'email' },

@@ -3,17 +3,19 @@ import { CircuitBreaker } from '../channels/circuit-breaker.js';
 import { Settings } from '../config/settings.js';
 import type { ProviderHealth } from '../notification/capabilities.js';
 import { Clock } from '../notification/clock.js';
-import { SendError } from '../notification/errors.js';
+import { SendError, type Reason } from '../notification/errors.js';
 import { SharedHealth } from '../outbox/shared-health.js';
 import type { PostFailure } from './webhook-endpoint.js';
 
 /** No strategy's name can begin with "@". */
 const NAME = '@webhook';
 
-/** How WEBHOOK_URL is doing. One that keeps failing is rested, as a provider is. */
+/** How WEBHOOK_URL is doing. Its circuit opens when it keeps failing, but not for refused events. */
 @Injectable()
 export class ReceiverHealth {
   private readonly breaker: CircuitBreaker;
+  /** Shown until an event is taken, so that a receiver which refuses them all is noticed. */
+  private lastRefusal?: Reason;
 
   constructor(
     private readonly shared: SharedHealth,
@@ -25,7 +27,8 @@ export class ReceiverHealth {
 
   /** As this process has found it. */
   own(): ProviderHealth {
-    return { name: NAME, ...this.breaker.health() };
+    const health = this.breaker.health();
+    return { name: NAME, ...health, lastError: health.lastError ?? this.lastRefusal };
   }
 
   /** As the workers have found it, on a replica that posts nothing itself. */
@@ -40,9 +43,11 @@ export class ReceiverHealth {
     const failure = await post();
     // One event that the receiver chokes on again and again must not hold up the others.
     if (failure && isRetry && !isProbe) return failure;
-    const { gone, reason = '', retryAfterMs } = failure ?? {};
-    const kind = gone ? 'gone' : 'retryable';
-    this.breaker.record(failure && new SendError(kind, 'webhook_failed', reason, { retryAfterMs }));
+    const { refused, reason = '', retryAfterMs } = failure ?? {};
+    const kind = refused ? 'rejected' : 'retryable';
+    const error = failure && new SendError(kind, 'webhook_failed', reason, { retryAfterMs });
+    this.breaker.record(error);
+    this.lastRefusal = refused && !failure?.gone ? error?.reason : undefined;
     this.shared.post(NAME, [this.own()]);
     return failure;
   }

@@ -1,21 +1,32 @@
+import { unescape } from 'node:querystring';
 import { Webhook } from 'standardwebhooks';
+import { HttpClient } from '../channels/http/http-client.js';
 import { statedWaitMs } from '../notification/retry-after.js';
 import type { Clock } from '../notification/clock.js';
+import { SendError } from '../notification/errors.js';
 
 const MAX_TIMEOUT_MS = 15_000;
+/** The 4xx answers that any other event would get too: a wrong login or secret, or too much load. */
+const ABOUT_THE_RECEIVER = [401, 408, 429];
 
 export interface PostFailure {
   reason: string;
   retryAfterMs?: number;
   /** The endpoint answered 410: it does not want this event, now or later. */
   gone?: boolean;
+  /** The endpoint works, and turned down this one event. */
+  refused?: boolean;
 }
 
 /** The operator's URL, spoken to as Standard Webhooks describes. */
 export class WebhookEndpoint {
+  private readonly http = new HttpClient();
   private readonly url: URL;
   private readonly signers: Webhook[];
-  private readonly headers: Record<string, string> = { 'content-type': 'application/json' };
+  private readonly headers: Record<string, string> = {
+    'content-type': 'application/json',
+    'user-agent': 'nest-notify',
+  };
 
   constructor(
     { url, secrets }: { url: string; secrets: string[] },
@@ -24,9 +35,9 @@ export class WebhookEndpoint {
   ) {
     this.signers = secrets.map((secret) => new Webhook(secret));
     this.url = new URL(url);
-    // fetch refuses a URL with a login in it, and quotes the URL when it does.
+    // Node would throw on a password with a bare % in it.
     if (this.url.username || this.url.password) {
-      const login = decodeURIComponent(`${this.url.username}:${this.url.password}`);
+      const login = unescape(`${this.url.username}:${this.url.password}`);
       this.headers.authorization = `Basic ${Buffer.from(login).toString('base64')}`;
       this.url.username = this.url.password = '';
     }
@@ -36,10 +47,10 @@ export class WebhookEndpoint {
   async post({ id, body }: { id: string; body: string }): Promise<PostFailure | undefined> {
     const now = this.clock.now();
     try {
-      const response = await fetch(this.url, {
-        method: 'POST',
+      const answer = await this.http.call({
+        service: 'WEBHOOK_URL',
+        url: this.url,
         body,
-        redirect: 'manual',
         signal: AbortSignal.timeout(Math.min(this.timeoutMs, MAX_TIMEOUT_MS)),
         headers: {
           ...this.headers,
@@ -50,16 +61,21 @@ export class WebhookEndpoint {
             .join(' '),
         },
       });
-      await response.body?.cancel();
-      if (response.ok) return undefined;
+      const { status } = answer;
+      if (status >= 200 && status < 300) return undefined;
       return {
-        reason: `WEBHOOK_URL answered ${response.status}`,
-        retryAfterMs: statedWaitMs({ headers: Object.fromEntries(response.headers) }, now),
-        gone: response.status === 410,
+        reason: `WEBHOOK_URL answered ${status}`,
+        retryAfterMs: statedWaitMs(answer, now),
+        gone: status === 410,
+        refused: status >= 400 && status < 500 && !ABOUT_THE_RECEIVER.includes(status),
       };
     } catch (error) {
-      const { name, cause } = error as Error & { cause?: { code?: string } };
-      return { reason: `WEBHOOK_URL did not answer (${cause?.code ?? name})` };
+      if (error instanceof SendError) return { reason: error.message };
+      throw error;
     }
+  }
+
+  close(): void {
+    this.http.close();
   }
 }

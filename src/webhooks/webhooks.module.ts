@@ -1,12 +1,14 @@
 import { Module } from '@nestjs/common';
 import { OutboxModule } from '../outbox/outbox.module.js';
 import { EventBacklog } from './event-backlog.js';
+import { EventQueue } from './event-queue.js';
+import { EventWriter } from './event-writer.js';
 import { ReceiverHealth } from './receiver-health.js';
-import { StatusWebhooks } from './status-webhooks.js';
+import { WebhookWorker } from './webhook.worker.js';
 
 @Module({
   imports: [OutboxModule],
-  providers: [EventBacklog, ReceiverHealth, StatusWebhooks],
+  providers: [EventBacklog, EventQueue, EventWriter, ReceiverHealth, WebhookWorker],
   exports: [EventBacklog, ReceiverHealth],
 })
 export class WebhooksModule {}

@@ -1,4 +1,7 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { email } from '../support/api.js';
+import { afterTest } from '../support/cleanup.js';
 import { scrape } from '../support/metrics.js';
 import { startReceiver } from '../support/providers.js';
 import { cli } from '../support/run.js';
@@ -64,4 +67,46 @@ it('does not rest a receiver for one event that it always refuses', async () => 
   const { id } = await api.send(email());
   await until(() => receiver.requests.some(({ body }) => body.includes(id)));
   expect((await health()).state).toBe('closed');
+});
+
+it.each([400, 404, 422])('posts a good event at once after many answers of %i', async (status) => {
+  const { api, receiver, health } = await start({ RETRY_BASE_MS: '600000' });
+  receiver.answer = ({ body }) => (body.includes('unwanted') ? status : 204);
+  const unwanted = email({ metadata: { note: 'unwanted' } });
+  await Promise.all(Array.from({ length: 20 }, () => api.send(unwanted)));
+  await until(async () => receiver.requests.length === 20 && (await health()).lastError);
+  expect(await health()).toMatchObject({ state: 'closed', waiting: 20 });
+
+  const { id } = await api.send(email());
+  await until(() => receiver.requests.some(({ body }) => body.includes(id)));
+});
+
+it('keeps the tries of events while the receiver refuses the login', async () => {
+  const { api, receiver, health } = await start({ RETRY_BASE_MS: '600000' });
+  receiver.answer = () => 401;
+  await Promise.all(Array.from({ length: 5 }, () => api.send(email())));
+
+  await until(async () => (await health()).state === 'open');
+});
+
+it('posts to a port that fetch refuses', async () => {
+  const posted = [];
+  const server = createServer((request, response) => response.end(void posted.push(request.url)));
+  await once(server.listen(10_080, '127.0.0.1'), 'listening');
+  afterTest(() => server.close().closeAllConnections());
+  const { api } = await start({ WEBHOOK_URL: 'http://127.0.0.1:10080/events' });
+  await api.send(email());
+
+  await until(() => posted.includes('/events'));
+});
+
+it.each([
+  [1, true],
+  [24, false],
+])('with a WEBHOOK_SECRET of %i bytes, warns at the start: %s', async (bytes, warns) => {
+  const { api } = await start({
+    WEBHOOK_SECRET: `whsec_${Buffer.alloc(bytes).toString('base64')}`,
+  });
+
+  expect(JSON.stringify(api.log).includes('WEBHOOK_SECRET is short')).toBe(warns);
 });

@@ -4,6 +4,9 @@ import { Problem } from '../problem.js';
 
 /** Room for the request's own levels around the caller's deepest data. */
 const MAX_DEPTH = LIMITS.nesting + 8;
+/** More than valid JSON ever has: a key, a colon, two brackets and a comma. */
+const MAX_TOKENS_PER_VALUE = 8;
+const TOKEN_START = /["[\]{},:\d]/g;
 const NUMBER = /[\d.eE+-]+/y;
 
 /** An open array or object, and the index or key that is being read in it. */
@@ -21,13 +24,16 @@ export function checkOutline(text: string): Issue | undefined {
   const open: Level[] = [];
   let issue: Issue | undefined;
   let values = 0;
+  let tokens = 0;
   let stringStart = 0;
   let stringEnd = 0;
   const note = (message: string | undefined) => {
     if (message) issue ??= { path: pathOf(open), message };
   };
 
-  for (let at = 0; at < text.length; at++) {
+  for (let at = nextToken(text, 0); at >= 0; at = nextToken(text, at + 1)) {
+    // The text is malformed by this point, so the parser will stop here too, and say why.
+    if (++tokens > MAX_TOKENS_PER_VALUE * (values + 1)) break;
     const char = text.charAt(at);
     const level = open[open.length - 1];
     if (char === '"') {
@@ -57,6 +63,12 @@ export function checkOutline(text: string): Issue | undefined {
     checkSize(open.length, values);
   }
   return issue;
+}
+
+/** Skips white space natively, as a loop over megabytes of it would block the process. */
+function nextToken(text: string, from: number): number {
+  TOKEN_START.lastIndex = from;
+  return TOKEN_START.test(text) ? TOKEN_START.lastIndex - 1 : -1;
 }
 
 function checkSize(depth: number, values: number): void {

@@ -43,3 +43,13 @@ test('takes whatever JSON.stringify writes', () => {
   });
   fc.assert(property, { seed: 1, numRuns: 500 });
 });
+
+test('reads a body that is padded with white space, and still finds what is wrong after it', () => {
+  const padding = ' \n\t\r'.repeat(1 << 20);
+  expect(parse(`${padding}{"a":${padding}1}`)).toEqual({ a: 1 });
+  expect(() => parse(`{"a": 1,${padding}"a": 2}`)).toThrow('Given twice');
+});
+
+test.each([',', '}', ':', '""', '1 '])('refuses a body padded with %j as malformed', (filler) => {
+  expect(() => parse(`{"a": 1${filler.repeat(1 << 20)}}`)).toThrow('not valid JSON');
+});

@@ -2,6 +2,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Readable } from 'node:stream';
 import { SendError, type FailureKind } from '../../notification/errors.js';
+import { ProxyError } from './proxy-settings.js';
 
 export interface Answer {
   status: number;
@@ -17,6 +18,7 @@ export const SIDE_REQUEST_TIMEOUT_MS = 10_000;
 
 const MAX_BODY_BYTES = 64 * 1024;
 const TLS_FAULT = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY|^EPROTO$|^ERR_(SSL|TLS)_/;
+const UNKNOWN_ISSUER = /SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)/;
 
 /** Never throws: the status has already said what became of the message. */
 export async function readBody(body: Readable): Promise<Pick<Answer, 'json' | 'text'>> {
@@ -37,10 +39,28 @@ export async function readBody(body: Readable): Promise<Pick<Answer, 'json' | 't
 
 /** The request never left. Of `error` only the code is kept, as its text may hold a URL. */
 export function notSent(service: string, error?: NodeJS.ErrnoException): SendError {
+  if (error instanceof ProxyError) {
+    const message = `Could not connect to ${service}: ${error.message}`;
+    return error.temporary
+      ? new SendError('retryable', 'connection_failed', message)
+      : new SendError('misconfigured', 'proxy_refused', message);
+  }
   const code = error?.code ?? 'closed';
-  return TLS_FAULT.test(code)
-    ? new SendError('misconfigured', 'tls_failed', `TLS with ${service} failed (${code})`)
-    : new SendError('retryable', 'connection_failed', `Could not connect to ${service} (${code})`);
+  if (!TLS_FAULT.test(code)) {
+    return new SendError(
+      'retryable',
+      'connection_failed',
+      `Could not connect to ${service} (${code})`,
+    );
+  }
+  const advice = UNKNOWN_ISSUER.test(code)
+    ? '; to trust a private CA, set NODE_EXTRA_CA_CERTS in the environment that starts the service'
+    : '';
+  return new SendError(
+    'misconfigured',
+    'tls_failed',
+    `TLS with ${service} failed (${code})${advice}`,
+  );
 }
 
 export function interrupted(service: string): SendError {

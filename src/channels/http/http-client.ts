@@ -1,6 +1,9 @@
 import http from 'node:http';
 import https from 'node:https';
+import { HttpAgent, HttpsAgent } from './agents.js';
 import { interrupted, notSent, readBody, timedOut, type Answer } from './exchange.js';
+import { proxyFor } from './proxy-settings.js';
+import { proxyRefusal } from './proxy-tunnel.js';
 
 export interface Call {
   /** What to call the other side in an error, since the URL may be a secret. */
@@ -17,15 +20,43 @@ export interface Call {
 const POOL = { keepAlive: true, maxSockets: 128, timeout: 15_000 };
 
 /**
- * Calls a provider over pooled connections and follows no redirect. `fetch` cannot tell whether a failed
- * request had left, which is the difference between `retryable` and `uncertain`.
+ * Makes every outgoing call: over pooled connections, through the proxy if there is one, and with no
+ * redirects. `fetch` cannot tell whether a failed request had left,
+ * which is the difference between `retryable` and `uncertain`.
  */
 export class HttpClient {
-  private readonly plain = new http.Agent(POOL);
-  private readonly secure = new https.Agent(POOL);
+  private readonly plain = new HttpAgent(POOL);
+  private readonly secure = new HttpsAgent(POOL);
 
-  call({ service, url, method = 'POST', headers, body, signal }: Call): Promise<Answer> {
-    if (signal?.aborted) return Promise.reject(timedOut(service, false));
+  /** Rejects with a `SendError` if there is no answer. */
+  async call(call: Call): Promise<Answer> {
+    const { service, url, signal } = call;
+    if (signal?.aborted) throw timedOut(service, false);
+    let proxy: URL | undefined;
+    try {
+      proxy = proxyFor(url);
+    } catch (error) {
+      throw notSent(service, error as Error);
+    }
+    const answer = await this.exchange(call);
+    // With no tunnel, a proxy's demand for a login arrives as the answer.
+    if (proxy && answer.status === 407) throw notSent(service, proxyRefusal(proxy, 407));
+    return answer;
+  }
+
+  close(): void {
+    this.plain.destroy();
+    this.secure.destroy();
+  }
+
+  private exchange({
+    service,
+    url,
+    method = 'POST',
+    headers,
+    body,
+    signal,
+  }: Call): Promise<Answer> {
     const isSecure = url.protocol === 'https:';
     const request = isSecure
       ? https.request(url, { method, headers, agent: this.secure })
@@ -58,10 +89,5 @@ export class HttpClient {
       });
       request.end(body);
     });
-  }
-
-  close(): void {
-    this.plain.destroy();
-    this.secure.destroy();
   }
 }

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { Logger } from '@nestjs/common';
 import { OTLPTraceExporter as JsonExporter } from '@opentelemetry/exporter-trace-otlp-http';
 import { OTLPTraceExporter as ProtobufExporter } from '@opentelemetry/exporter-trace-otlp-proto';
@@ -8,6 +9,8 @@ import {
   type IdGenerator,
   type SpanExporter,
 } from '@opentelemetry/sdk-trace-node';
+import { HttpAgent, HttpsAgent } from '../../channels/http/agents.js';
+import { proxyFor } from '../../channels/http/proxy-settings.js';
 
 /** One commit can end thousands of spans at once, and the SDK drops those past 2,048. */
 const MAX_WAITING_SPANS = 16_384;
@@ -20,8 +23,9 @@ export interface Collector {
 /** It is not registered globally, so it leaves a plugin's or a preloaded SDK alone. */
 export function createTracerProvider({ url, protobuf }: Collector, idGenerator: IdGenerator) {
   const maxQueueSize = Number(process.env.OTEL_BSP_MAX_QUEUE_SIZE) || MAX_WAITING_SPANS;
+  const options = { url, httpAgentOptions: proxyFor(new URL(url)) && proxyAgent };
   const exporter = reportingOutages(
-    protobuf ? new ProtobufExporter({ url }) : new JsonExporter({ url }),
+    protobuf ? new ProtobufExporter(options) : new JsonExporter(options),
   );
   return new NodeTracerProvider({
     idGenerator,
@@ -30,6 +34,23 @@ export function createTracerProvider({ url, protobuf }: Collector, idGenerator: 
     ),
     spanProcessors: [new BatchSpanProcessor(exporter, { maxQueueSize })],
   });
+}
+
+/** Given an agent, the SDK no longer reads its certificate variables, so they are read here. */
+function proxyAgent(protocol: string) {
+  if (protocol === 'http:') return new HttpAgent({ keepAlive: true });
+  return new HttpsAgent({
+    keepAlive: true,
+    ca: fileNamedBy('CERTIFICATE'),
+    cert: fileNamedBy('CLIENT_CERTIFICATE'),
+    key: fileNamedBy('CLIENT_KEY'),
+  });
+}
+
+function fileNamedBy(suffix: string): Buffer | undefined {
+  const { env } = process;
+  const path = env[`OTEL_EXPORTER_OTLP_TRACES_${suffix}`] || env[`OTEL_EXPORTER_OTLP_${suffix}`];
+  return path ? readFileSync(path) : undefined;
 }
 
 /** The SDK loses spans in silence. This says so, once for each outage. */

@@ -2,6 +2,7 @@ import { defaultProvider } from '@aws-sdk/credential-provider-node';
 import { Sha256 } from '@smithy/core/checksum';
 import { SignatureV4 } from '@smithy/signature-v4';
 import { SendError } from '../../../notification/errors.js';
+import { HttpAgent, HttpsAgent } from '../../http/agents.js';
 import { timedOut } from '../../http/exchange.js';
 import type { ApiRequest } from '../api/api.provider.js';
 
@@ -12,7 +13,9 @@ export class AwsSigner {
   private readonly find: ReturnType<typeof defaultProvider>;
 
   constructor(private readonly region: string) {
-    this.find = defaultProvider({ clientConfig: { region } });
+    // For STS and SSO, which are reached through the proxy like any other service.
+    const requestHandler = { httpAgent: new HttpAgent(), httpsAgent: new HttpsAgent() };
+    this.find = defaultProvider({ clientConfig: { region, requestHandler } });
   }
 
   async sign(

@@ -1,7 +1,8 @@
 // Amazon SNS posts to anyone, for anyone's topic, and signs with a certificate that the message names.
 import { verify, X509Certificate, type KeyObject } from 'node:crypto';
 import { SendError } from '../../../notification/errors.js';
-import { SIDE_REQUEST_TIMEOUT_MS } from '../../http/exchange.js';
+import { SIDE_REQUEST_TIMEOUT_MS, type Answer } from '../../http/exchange.js';
+import { HttpClient } from '../../http/http-client.js';
 import { textAt, valueAt } from '../api/json.js';
 import { awsOrigin } from './endpoint.js';
 
@@ -81,15 +82,21 @@ export class SnsTopics {
 
 /** Nothing, if the page is refused or has moved. */
 async function read(url: URL): Promise<string | undefined> {
-  try {
-    const signal = AbortSignal.timeout(SIDE_REQUEST_TIMEOUT_MS);
-    const response = await fetch(url, { redirect: 'manual', signal });
-    const text = await response.text();
-    if (response.status < 500) return response.ok ? text : undefined;
-  } catch {
-    // As after a 5xx, SNS is asked to send the message again.
-  }
+  // Certificates are cached and confirmations rare, so no connection is kept.
+  const http = new HttpClient();
+  const signal = AbortSignal.timeout(SIDE_REQUEST_TIMEOUT_MS);
+  const answer = await http
+    .call({ service: 'Amazon SNS', url, method: 'GET', headers: {}, body: '', signal })
+    .catch(() => undefined);
+  http.close();
+  if (answer && answer.status >= 300 && answer.status < 500) return undefined;
+  if (answer && answer.status < 300 && !isCutShort(answer)) return answer.text;
+  // SNS is asked to send the message again.
   throw unreachable();
+}
+
+function isCutShort({ headers, text }: Answer): boolean {
+  return text === '' && Number(headers['content-length']) > 0;
 }
 
 function unreachable(): SendError {

@@ -74,7 +74,7 @@ function tlsFailure(error: NodemailerError, relay: Relay): SendError | undefined
     );
   }
   if (BAD_CERTIFICATE.test(cause)) {
-    const fix = `check the host name, or give its CA in ${relay.setting('SMTP_CA')}`;
+    const fix = `check the host name, or give its CA in ${relay.setting('SMTP_CA')}, or in NODE_EXTRA_CA_CERTS in the environment that starts the service`;
     return misconfigured(`The relay's certificate is not trusted (${cause}); ${fix}`);
   }
   if (error.code === 'ETLS' || cause.startsWith('ERR_SSL')) {

@@ -1,7 +1,11 @@
 import { connect, constants, type ClientHttp2Session, type OutgoingHttpHeaders } from 'node:http2';
+import type { Socket } from 'node:net';
+import tls from 'node:tls';
 import type { Clock } from '../../../notification/clock.js';
 import { SendError } from '../../../notification/errors.js';
 import { interrupted, notSent, readBody, timedOut, type Answer } from '../../http/exchange.js';
+import { proxyFor } from '../../http/proxy-settings.js';
+import { openTunnel, tlsOptionsFor } from '../../http/proxy-tunnel.js';
 
 export interface ApnsRequest {
   headers: OutgoingHttpHeaders;
@@ -19,7 +23,8 @@ export class ApnsConnection {
   /** Set if it ended before it carried any request. */
   failure?: SendError;
 
-  private readonly session: ClientHttp2Session;
+  /** None while a proxy's tunnel is being opened. */
+  private session?: ClientHttp2Session;
   private readonly cancelConnectTimeout: () => void;
   /** None until the server has stated its limit, which APNs starts at one. */
   private maxStreams = 0;
@@ -35,12 +40,19 @@ export class ApnsConnection {
     this.cancelConnectTimeout = clock.after(CONNECT_TIMEOUT_MS, () =>
       this.end(timedOut('APNs', false)),
     );
-    this.session = connect(origin)
+    this.open(new URL(origin)).catch((error: Error) => this.end(notSent('APNs', error)));
+  }
+
+  private async open(origin: URL): Promise<void> {
+    const proxy = proxyFor(origin);
+    const tunnel = proxy && (await openTunnel(proxy, origin));
+    if (this.retired) return void tunnel?.destroy();
+    this.session = connect(origin, tunnel && { createConnection: () => secured(tunnel, origin) })
       // Probes keep a firewall from dropping an idle connection unannounced.
       .on('connect', (_session, socket) => socket.setKeepAlive(true, KEEP_ALIVE_MS))
       .on('remoteSettings', ({ maxConcurrentStreams = 1 }) => {
         this.maxStreams = maxConcurrentStreams;
-        onChange();
+        this.onChange();
       })
       .on('goaway', (_code, lastStreamId) => {
         this.lastAcceptedStream = lastStreamId;
@@ -51,7 +63,7 @@ export class ApnsConnection {
   }
 
   get hasRoom(): boolean {
-    const { closed, destroyed } = this.session;
+    const { closed, destroyed } = this.session ?? { closed: true };
     return !closed && !destroyed && this.streams < this.maxStreams;
   }
 
@@ -60,14 +72,16 @@ export class ApnsConnection {
   }
 
   async post(request: ApnsRequest): Promise<Answer> {
+    const { session } = this;
+    if (!session) throw notSent('APNs');
     this.cancelConnectTimeout();
     this.used = true;
-    if (this.streams++ === 0) this.session.ref();
+    if (this.streams++ === 0) session.ref();
     try {
-      return await this.exchange(request);
+      return await this.exchange(session, request);
     } finally {
       // An idle connection must not keep a script from exiting.
-      if (--this.streams === 0) this.session.unref();
+      if (--this.streams === 0) session.unref();
       if (this.retired) this.retire();
       this.onChange();
     }
@@ -76,7 +90,7 @@ export class ApnsConnection {
   retire(): void {
     this.retired = true;
     this.cancelConnectTimeout();
-    if (this.streams === 0) this.session.destroy();
+    if (this.streams === 0) this.session?.destroy();
   }
 
   private end(failure: SendError): void {
@@ -85,9 +99,12 @@ export class ApnsConnection {
     this.onChange();
   }
 
-  private exchange({ headers, body, signal }: ApnsRequest): Promise<Answer> {
+  private exchange(
+    session: ClientHttp2Session,
+    { headers, body, signal }: ApnsRequest,
+  ): Promise<Answer> {
     return new Promise((resolve, reject) => {
-      const stream = this.session.request({ ':method': 'POST', ...headers });
+      const stream = session.request({ ':method': 'POST', ...headers });
       let answered = false;
       const abort = () => {
         // Silence may mean a dead connection, and the next send should not wait to find out.
@@ -122,4 +139,9 @@ export class ApnsConnection {
         .end(body);
     });
   }
+}
+
+function secured(socket: Socket, origin: URL): Socket {
+  if (origin.protocol !== 'https:') return socket;
+  return tls.connect({ ...tlsOptionsFor(origin), socket, ALPNProtocols: ['h2'] });
 }
