@@ -13,7 +13,7 @@ const MAY_IMPORT = {
   config: ['settings', 'channels'],
   storage: ['notification', 'channels', 'config'],
   templates: ['notification', 'channels', 'storage'],
-  consent: [...BASE, 'users'],
+  consent: BASE,
   users: [...BASE, 'consent'],
   outbox: [...BASE, 'templates', 'consent', 'users'],
   broadcasts: SERVER,

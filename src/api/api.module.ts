@@ -5,6 +5,7 @@ import { InboxModule } from '../inbox/inbox.module.js';
 import { OutboxModule } from '../outbox/outbox.module.js';
 import { TelemetryModule } from '../telemetry/telemetry.module.js';
 import { TemplatesModule } from '../templates/templates.module.js';
+import { ConsentModule } from '../consent/consent.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { WebhooksModule } from '../webhooks/webhooks.module.js';
 import { BouncesController } from './controllers/bounces.controller.js';
@@ -35,6 +36,7 @@ import { Summaries } from './summaries.js';
   imports: [
     BouncesModule,
     BroadcastsModule,
+    ConsentModule,
     InboxModule,
     OutboxModule,
     TelemetryModule,

@@ -102,6 +102,10 @@ export const storedUserSchema = z
     id: z.string(),
     addresses: z.record(z.string(), z.string()).optional(),
     preferences: z.record(z.string(), z.record(z.string(), z.boolean())).optional(),
+    choices: z
+      .record(z.string(), z.record(z.string(), z.boolean()))
+      .optional()
+      .describe("The entries of preferences that follow from the person's own choices"),
     quietHours: z.object({ from: z.string(), to: z.string() }).optional(),
   })
   .meta({ id: 'StoredUser' });

@@ -1,3 +1,9 @@
+import type { NotificationService } from '../notification/notification.service.js';
+import type { User } from '../notification/user.js';
+
+/** Without an address, these reach nobody. Any other channel may go by the user's id alone. */
+export const ADDRESSED = ['email', 'sms', 'push'];
+
 export interface Contact {
   method: string;
   address: string | null;
@@ -14,4 +20,20 @@ export interface Person {
 /** A device changes hands and a chat room is shared, so choices are not held against those. */
 export function hasOwnAddress(method: string): boolean {
   return method === 'email' || method === 'sms';
+}
+
+/** Each address in a profile, spelt as its channel spells it. */
+export async function contactsOf(context: NotificationService, user: User): Promise<Contact[]> {
+  const contacts: Contact[] = [];
+  for (const [method, strategy] of context.strategies) {
+    const listed = user.addresses?.[method];
+    if (!listed && !ADDRESSED.includes(method)) continue;
+    try {
+      const recipients = (await strategy.recipients?.(user)) ?? (listed ? [{ to: listed }] : []);
+      contacts.push(...recipients.map(({ to }) => ({ method, address: to })));
+    } catch {
+      // This channel cannot reach them.
+    }
+  }
+  return contacts;
 }

@@ -1,98 +1,164 @@
 import { Injectable } from '@nestjs/common';
 import { NotificationService } from '../notification/notification.service.js';
 import { CategoryRepository, type Category } from '../storage/category.repository.js';
-import { SuppressionRepository } from '../storage/suppression.repository.js';
-import { hasOwnAddress, type Contact, type Person } from './person.js';
-import { allows } from './preferences.js';
-import { SubscriptionService, type Choice } from './subscription.service.js';
-import { UserService, type StoredUser } from '../users/user.service.js';
+import { Database } from '../storage/database.js';
+import { NotificationSearch } from '../storage/notification-search.js';
+import { UserRepository } from '../storage/user.repository.js';
+import { ANY, type Scope } from './choice.js';
+import { objectionFor, type Objection } from './consent-rules.js';
+import { ConsentService } from './consent.service.js';
+import { ADDRESSED, contactsOf, type Contact, type Person } from './person.js';
+import type { Subscription } from './unsubscribe-links.js';
 
-/** Without an address, these reach nobody. Any other channel may go by the user's id alone. */
-const ADDRESSED = ['email', 'sms', 'push'];
+/** How many of a user's latest notifications show which channels reach them. */
+const HISTORY = 20;
+const EVERYTHING = { category: ANY, method: ANY };
+
+export interface Switch extends Scope {
+  /** Why it is off. */
+  objection?: Objection;
+}
 
 export interface Sheet {
   /** The language of their profile. */
   locale?: string;
-  rows: { category: Category; switches: Choice[] }[];
+  rows: { category: Category; switches: Switch[] }[];
+  /** They have turned everything off, which also covers all that has no switch. */
+  othersOff: boolean;
 }
 
-/** The switches that recipients set for themselves: one for each declared category and channel. */
+export interface SwitchChanges {
+  on?: Scope[];
+  off?: Scope[];
+  /** Sets all that has no switch. Turning that off turns off every switch too. */
+  everything?: 'off' | 'on';
+}
+
+/** What recipients see and set for themselves, through a link or the inbox. */
 @Injectable()
 export class PreferenceService {
   constructor(
+    private readonly database: Database,
     private readonly categories: CategoryRepository,
-    private readonly users: UserService,
-    private readonly suppressions: SuppressionRepository,
-    private readonly subscriptions: SubscriptionService,
+    private readonly users: UserRepository,
+    private readonly history: NotificationSearch,
+    private readonly consent: ConsentService,
     private readonly context: NotificationService,
   ) {}
 
+  /** A switch for each declared category and channel. */
   async sheetOf(person: Person): Promise<Sheet> {
     return (await this.load(person)).sheet;
   }
 
-  /** Saves the choices that change one of their switches, and ignores any other. */
-  async apply(person: Person, choices: Choice[]): Promise<void> {
-    const { sheet, contacts } = await this.load(person);
-    const changes = sheet.rows
-      .flatMap(({ switches }) => switches)
-      .flatMap(
-        (now) => choices.find((choice) => isSame(choice, now) && choice.on !== now.on) ?? [],
-      );
-    await this.subscriptions.setAll(
-      person.userId,
-      changes.map((change) => {
-        const { method, on } = change;
-        const known = on || hasOwnAddress(method) ? addressesOf(contacts, method) : [];
-        return { ...change, addresses: known };
-      }),
-    );
+  async apply(person: Person, { on = [], off = [], everything }: SwitchChanges): Promise<void> {
+    const { sheet, owner } = await this.load(person);
+    const switches = sheet.rows.flatMap((row) => row.switches);
+    await this.database.write(async (trx) => {
+      if (everything === 'off') return this.consent.turnOff(trx, owner, [EVERYTHING, ...switches]);
+      if (everything === 'on') {
+        // A switch that only the wildcard holds off must not come on with the rest.
+        const chosen = switches.filter(({ objection }) => objection?.by === 'person');
+        await this.consent.turnOff(trx, owner, chosen);
+        await this.consent.resubscribe(trx, owner, [EVERYTHING]);
+      }
+      await this.consent.turnOff(trx, owner, off);
+      await this.consent.turnOn(trx, owner, on);
+    });
+  }
+
+  /** What sending would do with the messages that an unsubscribe link is for. */
+  async statusOf(link: Subscription) {
+    const { objectionAt, optOutAt, sheet } = await this.load(personOf(link));
+    const { category, method } = link;
+    const scope = { category, method };
+    return { locale: sheet.locale, objection: objectionAt(scope), optOut: optOutAt(scope) };
+  }
+
+  unsubscribe(link: Subscription): Promise<void> {
+    return this.database.write((trx) => this.consent.recordUnsubscribe(trx, link));
+  }
+
+  async undoUnsubscribe(link: Subscription): Promise<void> {
+    const { owner } = await this.load(personOf(link));
+    await this.database.write((trx) => this.consent.undoUnsubscribe(trx, owner, link));
   }
 
   private async load({ userId, contacts: given }: Person) {
-    const user = userId ? await this.users.find(userId) : undefined;
-    const contacts = [...(user ? await this.contactsOf(user) : []), ...given];
-    const reached = [...new Set(contacts.map(({ method }) => method))];
-    const held = await this.suppressions.findFor(contacts.flatMap(({ address }) => address ?? []));
-    const unsubscribes = held.filter(({ source }) => source === 'recipient');
-
-    const isOffered = (method: string) =>
-      this.context.strategies.has(method) &&
-      (reached.includes(method) || (userId !== null && !ADDRESSED.includes(method)));
-    const switchOf = (category: string, method: string): Choice => {
-      const unsubscribed = unsubscribes.some((entry) => isSame(entry, { category, method }));
-      return { category, method, on: !unsubscribed && allows(user?.preferences, category, method) };
+    const { profile, stored, others } = await this.knownOf(userId);
+    // A send to this user goes to the profile's address, whichever one an older link names.
+    const contacts = firstForEachMethod([
+      stored,
+      given.filter(({ address }) => address),
+      ...others,
+    ]);
+    const sends = [...contacts, { method: ANY, address: null }];
+    const found = await this.consent.factsFor(
+      sends.map((to) => ({ ...to, userId, category: ANY })),
+    );
+    const facts = { ...found, preferences: profile?.preferences };
+    const objectionAt = (scope: Scope, known = facts) =>
+      objectionFor({ userId, contacts }, scope, known);
+    const optOutAt = (scope: Scope) => {
+      const objection = objectionAt(scope, { ...facts, suppressions: [] });
+      return objection?.by === 'person' ? objection.choice : undefined;
     };
+
+    const known = [...this.context.strategies.keys()];
+    const reached = known.filter((method) =>
+      [...contacts, ...given].some((contact) => contact.method === method),
+    );
+    const isOffered = (method: string) =>
+      reached.includes(method) ||
+      (userId !== null && known.includes(method) && !ADDRESSED.includes(method));
     const rows = (await this.categories.list())
       .map((category) => {
-        const methods = (category.methods ?? reached).filter(isOffered);
-        return { category, switches: methods.map((method) => switchOf(category.name, method)) };
+        const methods = category.methods?.filter(isOffered) ?? reached;
+        const scopes = methods.map((method) => ({ category: category.name, method }));
+        const switches = scopes.map((scope) => ({ ...scope, objection: objectionAt(scope) }));
+        return { category, switches };
       })
       .filter(({ switches }) => switches.length > 0);
-    return { contacts, sheet: { locale: user?.locale, rows } };
+    const othersOff = reached.some((method) => optOutAt({ category: ANY, method }));
+
+    return {
+      sheet: { locale: profile?.locale, rows, othersOff },
+      objectionAt,
+      optOutAt,
+      // An address in the history may be one that a request gave for somebody else.
+      owner: { userId, contacts: [...stored, ...given] },
+    };
   }
 
-  /** Each channel that the profile has an address for, spelt as that channel spells it. */
-  private async contactsOf(user: StoredUser): Promise<Contact[]> {
-    const contacts: Contact[] = [];
-    for (const method of ADDRESSED) {
-      try {
-        const recipients = (await this.context.named(method).recipients?.(user)) ?? [];
-        contacts.push(...recipients.map(({ to }) => ({ method, address: to })));
-      } catch {
-        // It cannot reach them, so there is nothing to switch.
-      }
-    }
-    const others = Object.keys(user.addresses ?? {}).map((method) => ({ method, address: null }));
-    return [...contacts, ...others];
+  /** What a user's id tells of their channels, so that all their links show the same switches. */
+  private async knownOf(userId: string | null) {
+    if (!userId) return { stored: [], others: [] };
+    const profile = (await this.users.profiles([userId])).get(userId);
+    const devices = await this.users.devices(userId);
+    const stored = await contactsOf(this.context, { ...profile, id: userId, devices });
+    const { items } = await this.history.page({ userId, limit: HISTORY });
+    const recent = items.map(({ deliveries }) =>
+      deliveries
+        .filter(({ unreachable }) => !unreachable)
+        .map(({ method, to }) => ({ method, address: to })),
+    );
+    // Email is offered with no known address too, since a request may bring its own.
+    const always = [
+      { method: 'inbox', address: userId },
+      { method: 'email', address: null },
+    ];
+    return { profile, stored, others: [...recent, always] };
   }
 }
 
-function isSame(a: { category?: string; method: string }, b: Omit<Choice, 'on'>): boolean {
-  return a.category === b.category && a.method === b.method;
+function personOf({ userId, method, address }: Subscription): Person {
+  return { userId, contacts: [{ method, address }] };
 }
 
-function addressesOf(contacts: Contact[], wanted: string): string[] {
-  const own = contacts.flatMap(({ method, address }) => (method === wanted && address) || []);
-  return [...new Set(own)];
+/** For each method, the contacts of the first list that has any. */
+function firstForEachMethod(lists: Contact[][]): Contact[] {
+  return lists.reduce((found, list) => [
+    ...found,
+    ...list.filter(({ method }) => !found.some((each) => each.method === method)),
+  ]);
 }

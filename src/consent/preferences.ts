@@ -1,24 +1,40 @@
+// The app's preferences, as a profile holds them.
 import type { Profile } from '../notification/records.js';
+import { scopesAround, type Scope } from './choice.js';
 
-type Preferences = NonNullable<Profile['preferences']>;
+export type Preferences = NonNullable<Profile['preferences']>;
+/** `null` takes an entry, or a category, away. */
+export type PreferenceChanges = Record<string, Record<string, boolean | null> | null>;
 
-/** The most specific choice wins, and with none made everything is allowed. */
+/** The most specific entry wins, and with none everything is allowed. */
 export function allows(preferences: Preferences = {}, category: string, method: string): boolean {
-  const choices = [category, '*'].flatMap((topic) =>
-    [method, '*'].map((channel): unknown => preferences[topic]?.[channel]),
-  );
-  return choices.find((choice) => typeof choice === 'boolean') ?? true;
+  const entries = scopesAround({ category, method }).map((scope) => entryAt(preferences, scope));
+  return entries.find((entry) => entry !== undefined) ?? true;
 }
 
-/** Lays changes over preferences, choice by choice. `null` takes a choice, or a category, away. */
+export function entryAt(preferences: PreferenceChanges = {}, { category, method }: Scope) {
+  const entry: unknown = preferences[category]?.[method];
+  return typeof entry === 'boolean' ? entry : undefined;
+}
+
+/** The scopes of the entries that have this value. */
+export function scopesSetTo(value: boolean, preferences: PreferenceChanges = {}): Scope[] {
+  return Object.entries(preferences).flatMap(([category, entries]) =>
+    Object.entries(entries ?? {})
+      .filter(([, entry]) => entry === value)
+      .map(([method]) => ({ category, method })),
+  );
+}
+
+/** Lays changes over preferences, entry by entry. */
 export function withChanges(
   preferences: Preferences = {},
-  changes: Record<string, Record<string, boolean | null> | null>,
+  changes: PreferenceChanges,
 ): Preferences {
   const merged = new Map(Object.entries(preferences));
-  for (const [category, choices] of Object.entries(changes)) {
-    const kept = Object.entries(choices ? { ...merged.get(category), ...choices } : {}).filter(
-      (choice): choice is [string, boolean] => choice[1] !== null,
+  for (const [category, entries] of Object.entries(changes)) {
+    const kept = Object.entries(entries ? { ...merged.get(category), ...entries } : {}).filter(
+      (entry): entry is [string, boolean] => entry[1] !== null,
     );
     if (kept.length > 0) merged.set(category, Object.fromEntries(kept));
     else merged.delete(category);

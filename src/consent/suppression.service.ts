@@ -9,25 +9,35 @@ import { Database, type Transaction } from '../storage/database.js';
 import {
   EVERY_CATEGORY,
   SOURCES,
+  toKey,
   type Held,
   type Source,
   type Suppression,
   type SuppressionKey,
 } from '../storage/suppression.js';
-import { SuppressionRepository } from '../storage/suppression.repository.js';
+import {
+  SuppressionRepository,
+  type SuppressionFilter,
+} from '../storage/suppression.repository.js';
 import { UserRepository } from '../storage/user.repository.js';
+import type { Choice } from './choice.js';
+import { ChoiceRepository } from './choice.repository.js';
+import { reasonOf } from './consent-rules.js';
+import { ConsentService } from './consent.service.js';
 
 const DAY_MS = 86_400_000;
 
 /**
  * Addresses that are not sent to: by a provider's word, the recipient's or the operator's. Each is
- * lifted only by its own kind, or by the operator.
+ * lifted only by its own kind, or by the operator, who also sees and lifts unsubscribes here.
  */
 @Injectable()
 export class SuppressionService {
   constructor(
     private readonly database: Database,
     private readonly suppressions: SuppressionRepository,
+    private readonly choices: ChoiceRepository,
+    private readonly consent: ConsentService,
     private readonly users: UserRepository,
     private readonly context: NotificationService,
     private readonly settings: Settings,
@@ -39,8 +49,16 @@ export class SuppressionService {
     const key = await this.normalized(typed);
     return this.database.write(async (trx) => {
       await this.block(trx, key, note);
-      return (await this.find(key, trx)) as Held;
+      const { suppressions, optOuts } = await this.find(key, trx);
+      return byKey([...suppressions, ...optOuts.map(asSuppression)])[0] as Held;
     });
+  }
+
+  /** One item for each address, method and category, in that order. */
+  async list(filter: SuppressionFilter): Promise<Held[]> {
+    const suppressions = await this.suppressions.list(filter);
+    const optOuts = await this.choices.listOptOuts(filter);
+    return byKey([...suppressions.flat(), ...optOuts.map(asSuppression)]).slice(0, filter.limit);
   }
 
   /** The operator's own suppression of a key that is `normalized`. */
@@ -53,10 +71,17 @@ export class SuppressionService {
   async lift(typed: SuppressionKey, source?: Source): Promise<boolean> {
     // As typed first: an address that settings no longer allow must still be liftable.
     let held = await this.find(typed);
-    if (held.length === 0) held = await this.find(await this.normalized(typed));
+    if (held.suppressions.length + held.optOuts.length === 0) {
+      held = await this.find(await this.normalized(typed));
+    }
     const sources = source ? [source] : SOURCES;
-    if (!held.some((each) => sources.includes(each.source))) return false;
-    await this.database.write((trx) => this.suppressions.remove(trx, held, sources));
+    const suppressions = held.suppressions.filter((each) => sources.includes(each.source));
+    const optOuts = sources.includes('recipient') ? held.optOuts : [];
+    if (suppressions.length + optOuts.length === 0) return false;
+    await this.database.write(async (trx) => {
+      await this.suppressions.remove(trx, suppressions, sources);
+      for (const optOut of optOuts) await this.consent.lift(trx, optOut);
+    });
     return true;
   }
 
@@ -108,7 +133,32 @@ export class SuppressionService {
   }
 
   private async find({ method, address, category }: SuppressionKey, trx?: Transaction) {
-    const held = await this.suppressions.findFor([address], trx);
-    return held.filter((entry) => entry.method === method && entry.category === category);
+    const matches = (each: { method: string; category?: string }) =>
+      each.method === method && each.category === category;
+    const suppressions = await this.suppressions.findFor([address], trx);
+    const choices = await this.choices.heldUnder([{ address }], trx);
+    return {
+      suppressions: suppressions.filter(matches),
+      optOuts: choices.filter((each) => each.state === 'off' && matches(each)),
+    };
   }
+}
+
+function asSuppression(optOut: Choice): Suppression {
+  const { method, address = '', category, code, createdAt } = optOut;
+  const reason = reasonOf(code, optOut);
+  return { method, address, category, reason, source: 'recipient', createdAt };
+}
+
+/** Groups those with one key, and orders the keys byte by byte, as both engines do. */
+function byKey(suppressions: Suppression[]): Held[] {
+  const groups = new Map<string, Held>();
+  const bySource = (each: Suppression) => SOURCES.indexOf(each.source);
+  for (const each of suppressions.toSorted((a, b) => bySource(a) - bySource(b))) {
+    const key = Object.values(toKey(each)).join('\0');
+    groups.set(key, [...(groups.get(key) ?? []), each] as Held);
+  }
+  return [...groups]
+    .sort(([a], [b]) => Buffer.compare(Buffer.from(a), Buffer.from(b)))
+    .map(([, held]) => held);
 }

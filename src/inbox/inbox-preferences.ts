@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { InvalidInputError } from '../notification/errors.js';
 import { wordsOf } from '../consent/category.service.js';
-import type { Person } from '../consent/person.js';
 import { PreferenceService } from '../consent/preference.service.js';
+import { entryAt, scopesSetTo } from '../consent/preferences.js';
 import type { InboxPreferences, InboxSwitches } from './inbox.schema.js';
 
 /** The switches of the preference page, for a user who is known by their token. */
@@ -12,7 +12,12 @@ export class InboxPreferenceService {
 
   /** In `locale`, or else the language of their profile. */
   async of(userId: string, locale?: string): Promise<InboxPreferences> {
-    const sheet = await this.preferences.sheetOf(personOf(userId));
+    const sheet = await this.preferences.sheetOf({ userId, contacts: [] });
+    const blocked = sheet.rows
+      .flatMap(({ switches }) => switches)
+      .flatMap(({ category, method, objection }) =>
+        objection?.by === 'suppression' ? { category, method, code: objection.reason.code } : [],
+      );
     return {
       categories: sheet.rows.map(({ category }) => {
         const { label, description } = wordsOf(category, locale ?? sheet.locale);
@@ -21,33 +26,28 @@ export class InboxPreferenceService {
       preferences: Object.fromEntries(
         sheet.rows.map(({ category, switches }) => [
           category.name,
-          Object.fromEntries(switches.map(({ method, on }) => [method, on])),
+          Object.fromEntries(switches.map(({ method, objection }) => [method, !objection])),
         ]),
       ),
+      blocked: blocked.length > 0 ? blocked : undefined,
     };
   }
 
   /** Changes none if one of them is not a switch that this user has. */
   async change(userId: string, changes: InboxSwitches): Promise<void> {
     const { preferences } = await this.of(userId);
-    const choices = Object.entries(changes).flatMap(([category, switches]) => {
+    for (const [category, switches] of Object.entries(changes)) {
       demandKey(preferences, category, `preferences.${category}`);
-      return Object.entries(switches).map(([method, on]) => {
+      for (const method of Object.keys(switches)) {
         demandKey(preferences[category], method, `preferences.${category}.${method}`);
-        return { category, method, on };
-      });
-    });
-    await this.preferences.apply(personOf(userId), choices);
+      }
+    }
+    const on = scopesSetTo(true, changes).filter((scope) => !entryAt(preferences, scope));
+    await this.preferences.apply(
+      { userId, contacts: [] },
+      { on, off: scopesSetTo(false, changes) },
+    );
   }
-}
-
-/** Email is offered with no stored address too, since a request may bring its own. */
-function personOf(userId: string): Person {
-  const contacts = [
-    { method: 'inbox', address: userId },
-    { method: 'email', address: null },
-  ];
-  return { userId, contacts };
 }
 
 function demandKey(offered: object = {}, key: string, path: string): void {

@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { OutboxModule } from '../outbox/outbox.module.js';
-import { UsersModule } from '../users/users.module.js';
+import { ConsentModule } from '../consent/consent.module.js';
 import { InboxChanges } from './inbox-changes.js';
 import { InboxCleaner } from './inbox-cleaner.js';
 import { InboxPreferenceService } from './inbox-preferences.js';
@@ -17,7 +17,7 @@ export class InboxChannelModule {}
 
 /** The reading side. */
 @Module({
-  imports: [InboxChannelModule, OutboxModule, UsersModule],
+  imports: [InboxChannelModule, OutboxModule, ConsentModule],
   providers: [InboxPreferenceService, InboxService, InboxTokens],
   exports: [InboxChannelModule, InboxPreferenceService, InboxService, InboxTokens],
 })

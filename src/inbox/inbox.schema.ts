@@ -40,6 +40,10 @@ export const inboxPreferencesSchema = z
     preferences: z
       .record(z.string(), z.record(z.string(), z.boolean()))
       .describe('Whether it is on, by category and then by method'),
+    blocked: z
+      .array(z.object({ category: z.string(), method: z.string(), code: z.string() }))
+      .optional()
+      .describe('The switches that a suppression holds off, whatever the user chooses'),
   })
   .meta({ id: 'InboxPreferences' });
 

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { TemplatesModule } from '../templates/templates.module.js';
+import { ConsentModule } from '../consent/consent.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { Arrivals } from './accept/arrivals.js';
 import { BacklogLimit } from './accept/backlog-limit.js';
@@ -57,7 +58,7 @@ const EXPORTED = [
 ];
 
 @Module({
-  imports: [TemplatesModule, UsersModule],
+  imports: [ConsentModule, TemplatesModule, UsersModule],
   providers: [
     ...EXPORTED,
     Claims,

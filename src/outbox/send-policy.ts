@@ -1,12 +1,11 @@
 import { Injectable } from '@nestjs/common';
+import { objectionTo, type Send } from '../consent/consent-rules.js';
+import { ConsentService } from '../consent/consent.service.js';
 import type { Reason } from '../notification/errors.js';
 import type { Reader } from '../storage/database.js';
 import { DeviceRemovalRepository } from '../storage/device-removal.repository.js';
 import type { Delivery, Notification } from '../notification/records.js';
-import { covers } from '../storage/suppression.js';
-import { SuppressionRepository } from '../storage/suppression.repository.js';
 import { UserRepository } from '../storage/user.repository.js';
-import { allows } from '../consent/preferences.js';
 import { endOfQuietHours } from '../users/quiet-hours.js';
 
 export interface Candidate {
@@ -25,7 +24,7 @@ export interface SendRules {
 @Injectable()
 export class SendPolicy {
   constructor(
-    private readonly suppressions: SuppressionRepository,
+    private readonly consent: ConsentService,
     private readonly users: UserRepository,
     private readonly removals: DeviceRemovalRepository,
   ) {}
@@ -35,22 +34,20 @@ export class SendPolicy {
     const userIds = candidates.flatMap(({ notification }) => notification.userId ?? []);
     const toDevices = candidates.filter((each) => each.notification.userId && each.delivery.route);
 
-    const suppressions = await this.suppressions.findFor(addresses(candidates), reader);
+    const facts = await this.consent.factsFor(candidates.map(sendOf), reader);
     const profiles = await this.users.profiles(userIds, reader);
     const registrations = await this.users.registrations(addresses(toDevices), reader);
     const unowned = addresses(toDevices).filter((address) => !registrations.has(address));
     const removals = await this.removals.times(unowned, reader);
 
     return {
-      objection({ notification: { userId, category, createdAt }, delivery: { method, to } }) {
-        const suppression =
-          to && suppressions.find((held) => covers(held, { method, address: to, category }));
-        if (suppression) return suppression.reason;
-        if (!userId) return undefined;
+      objection(candidate) {
+        const { userId, createdAt } = candidate.notification;
+        const { to } = candidate.delivery;
+        const preferences = userId ? profiles.get(userId)?.preferences : undefined;
+        const objection = objectionTo(sendOf(candidate), { ...facts, preferences });
+        if (objection || !userId) return objection?.reason;
 
-        if (category && !allows(profiles.get(userId)?.preferences, category, method)) {
-          return { code: 'opted_out', message: `The user has turned off ${category} by ${method}` };
-        }
         const latest = registrations.get(to ?? '');
         if (latest && latest.userId !== userId && latest.registeredAt >= createdAt) {
           return { code: 'device_moved', message: 'Another user has since registered this device' };
@@ -68,4 +65,8 @@ export class SendPolicy {
       },
     };
   }
+}
+
+function sendOf({ notification: { userId, category }, delivery: { method, to } }: Candidate): Send {
+  return { userId, category, method, address: to };
 }

@@ -1,17 +1,17 @@
 import { Injectable } from '@nestjs/common';
+import { objectionTo } from '../consent/consent-rules.js';
+import { ConsentService } from '../consent/consent.service.js';
 import type { Reason } from '../notification/errors.js';
 import type { Message } from '../notification/message.js';
 import { NotificationService } from '../notification/notification.service.js';
-import { covers } from '../storage/suppression.js';
-import { SuppressionRepository } from '../storage/suppression.repository.js';
 import type { Candidate } from './send-policy.js';
 
-/** A suppression holds for `cc` and `bcc` too, but must not keep the mail from everyone else. */
+/** A suppression or an unsubscribe holds for `cc` and `bcc` too, but must not keep the mail from everyone else. */
 @Injectable()
 export class SuppressedCopies {
   constructor(
     private readonly context: NotificationService,
-    private readonly suppressions: SuppressionRepository,
+    private readonly consent: ConsentService,
   ) {}
 
   /** The message as it may be sent, with a warning if anyone was left out. */
@@ -25,11 +25,12 @@ export class SuppressedCopies {
     const addresses = new Map<string, string>();
     for (const typed of [...cc, ...bcc]) addresses.set(typed, await this.addressIn(typed));
 
-    const held = await this.suppressions.findFor([...addresses.values()]);
+    const sendTo = (address: string) => ({ method, address, category });
+    const facts = await this.consent.factsFor([...addresses.values()].map(sendTo));
     const stopped = new Map<string, string>();
     for (const [typed, address] of addresses) {
-      const suppression = held.find((each) => covers(each, { method, address, category }));
-      if (suppression) stopped.set(typed, `${address} (${suppression.reason.code})`);
+      const objection = objectionTo(sendTo(address), facts);
+      if (objection) stopped.set(typed, `${address} (${objection.reason.code})`);
     }
     if (stopped.size === 0) return { message };
 

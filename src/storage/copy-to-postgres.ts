@@ -18,6 +18,7 @@ const FILLED_BY_CALLERS: CopiedTable[] = [
   'users',
   'templates',
   'suppressions',
+  'choices',
   'topics',
   'categories',
 ];

@@ -10,6 +10,7 @@ import { receiptTokens } from './migrations/006-receipt-tokens.js';
 import { jobSweep } from './migrations/007-job-sweep.js';
 import { serviceBacklog } from './migrations/008-service-backlog.js';
 import { privacy } from './migrations/009-privacy.js';
+import { choices } from './migrations/010-choices.js';
 import type { Tables } from './tables.js';
 
 type Migration = (db: Kysely<Tables>, engine: Engine, progress: Progress) => Promise<void>;
@@ -25,6 +26,7 @@ const MIGRATIONS: Migration[] = [
   jobSweep,
   serviceBacklog,
   privacy,
+  choices,
 ];
 const MIGRATION_LOCK = 7_061_746_966;
 

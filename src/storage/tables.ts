@@ -30,6 +30,15 @@ export interface Tables {
     /** When the last of its suppressions ends, if they all do. */
     expires_at: number | null;
   };
+  /** People's own choices. `holder` is `address:` or `user:` and a key; `user_id` is who made it. */
+  choices: {
+    holder: string;
+    method: string;
+    category: string;
+    state: string;
+    user_id: string | null;
+    record: string;
+  };
   users: { id: string; profile: string };
   devices: { address: string; user_id: string; device: string; registered_at: number };
   device_removals: { hash: string; removed_at: number };
@@ -91,6 +100,7 @@ export const PRIMARY_KEYS: { [Table in keyof Tables]: (keyof Tables[Table] & str
   outcomes: ['minute', 'method', 'status', 'shard'],
   send_rates: ['provider'],
   suppressions: ['address', 'method', 'category'],
+  choices: ['holder', 'method', 'category'],
   users: ['id'],
   devices: ['address'],
   device_removals: ['hash'],

@@ -15,6 +15,9 @@ export const profileSchema = z
     preferences: optional(
       z.record(nameSchema, z.record(nameSchema, z.boolean().nullable()).nullable()),
     ).describe('By category or *, then by method or *'),
+    choices: optional(z.record(nameSchema, z.record(nameSchema, z.boolean()))).describe(
+      "As a GET gave it. These entries of preferences are the person's own, and are not stored",
+    ),
     quietHours: optional(
       z.strictObject({ from: timeOfDay, to: timeOfDay }).refine(({ from, to }) => from !== to, {
         path: ['to'],

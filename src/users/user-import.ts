@@ -1,9 +1,12 @@
 import { Injectable } from '@nestjs/common';
+import type { Scope } from '../consent/choice.js';
+import { ConsentService } from '../consent/consent.service.js';
 import { Clock } from '../notification/clock.js';
 import { NotificationService } from '../notification/notification.service.js';
 import { deviceAddress, devicesOf } from '../notification/user.js';
 import { Database } from '../storage/database.js';
 import { UserRepository } from '../storage/user.repository.js';
+import { newlyOff, withoutEchoes } from './app-preferences.js';
 import { laidOver } from './laid-over.js';
 import { checkAddresses, checkDeviceCount, checkMethods, checkProfile } from './profile-checks.js';
 import type { ProfileInput } from './profile.schema.js';
@@ -13,7 +16,7 @@ type UserRow = ProfileInput & { id: string };
 
 /**
  * Lays many rows over the stored profiles. An export may be stale, so unlike a PATCH it removes no
- * device and lifts no suppression.
+ * device, lifts no suppression and undoes no choice of the person's.
  */
 @Injectable()
 export class UserImport {
@@ -21,12 +24,14 @@ export class UserImport {
     private readonly database: Database,
     private readonly users: UserRepository,
     private readonly profiles: UserService,
+    private readonly consent: ConsentService,
     private readonly context: NotificationService,
     private readonly clock: Clock,
   ) {}
 
   /** Throws an `InvalidInputError` unless the row can be stored. */
-  async checked(row: UserRow): Promise<UserRow> {
+  async checked(given: UserRow): Promise<UserRow> {
+    const row = withoutEchoes(given);
     const { preferences, quietHours, addresses } = row;
     const devices = devicesOf(row);
     // Most rows are a name and an address, which nothing stored can make invalid.
@@ -45,11 +50,15 @@ export class UserImport {
     return this.database.write(async (trx) => {
       await this.users.createIfAbsent(trx, ...ids);
       const profiles = await this.users.lockProfiles(trx, ids);
+      const turnedOff = new Map<string, Scope[]>();
       for (const row of rows) {
+        const scopes = newlyOff(row.preferences, profiles.get(row.id)?.preferences);
+        turnedOff.set(row.id, [...(turnedOff.get(row.id) ?? []), ...scopes]);
         profiles.set(row.id, laidOver(profiles.get(row.id) ?? {}, row));
         await this.users.registerDevices(trx, row.id, devicesOf(row), this.clock.now());
       }
       await this.users.saveProfiles(trx, profiles);
+      await this.consent.overrule(trx, turnedOff);
     });
   }
 }

@@ -1,17 +1,20 @@
 import { Injectable } from '@nestjs/common';
+import { choicesOverPreferences } from '../consent/consent-rules.js';
+import { ConsentService } from '../consent/consent.service.js';
+import { contactsOf } from '../consent/person.js';
+import { scopesSetTo, withChanges, type Preferences } from '../consent/preferences.js';
 import { Clock } from '../notification/clock.js';
 import { InvalidInputError } from '../notification/errors.js';
 import { NotificationService } from '../notification/notification.service.js';
 import { deviceAddress, devicesOf, type Device, type User } from '../notification/user.js';
 import { Database, type Reader, type Transaction } from '../storage/database.js';
 import type { Profile, QuietHours } from '../notification/records.js';
-import { EVERY_CATEGORY, type SuppressionKey } from '../storage/suppression.js';
 import { SuppressionRepository } from '../storage/suppression.repository.js';
 import { UserRepository } from '../storage/user.repository.js';
+import { hiddenBy, newlyOff, withoutEchoes } from './app-preferences.js';
 import { laidOver } from './laid-over.js';
 import { checkAddresses, checkDeviceCount, checkMethods, checkProfile } from './profile-checks.js';
 import type { ProfileInput } from './profile.schema.js';
-import { recipientsOf } from './recipients.js';
 
 export type StoredUser = Profile & { id: string; devices: Device[] };
 
@@ -29,6 +32,7 @@ export class UserService {
     private readonly database: Database,
     private readonly users: UserRepository,
     private readonly suppressions: SuppressionRepository,
+    private readonly consent: ConsentService,
     private readonly context: NotificationService,
     private readonly clock: Clock,
   ) {}
@@ -36,6 +40,18 @@ export class UserService {
   async find(id: string, reader: Reader = this.database): Promise<StoredUser | undefined> {
     const profile = (await this.users.profiles([id], reader)).get(id);
     return profile && { id, ...profile, devices: await this.users.devices(id, reader) };
+  }
+
+  /** A user as the API shows them: `preferences` tells what is sent, with their own choices in it. */
+  async withChoices<Stored extends Profile & { id: string }>(
+    user: Stored,
+  ): Promise<Stored & { choices?: Preferences }> {
+    const person = { userId: user.id, contacts: await contactsOf(this.context, user) };
+    const held = await this.consent.choicesOf([person]);
+    if (held.length === 0) return user;
+    const choices = choicesOverPreferences(person, { ...user, choices: held });
+    if (Object.keys(choices).length === 0) return user;
+    return { ...user, preferences: withChanges(user.preferences, choices), choices };
   }
 
   /** The user of a request, with stored details in place of those it left out. */
@@ -56,17 +72,36 @@ export class UserService {
     );
   }
 
-  replace(id: string, input: ProfileInput): Promise<StoredUser | undefined> {
-    return this.save(id, { devices: undefined, ...input }, async (trx) => {
+  /** A sync of the whole profile, which undoes none of the person's own choices. */
+  async replace(id: string, given: ProfileInput): Promise<StoredUser | undefined> {
+    const input = await this.checked(id, { devices: undefined, ...given });
+    return this.database.write(async (trx) => {
       await this.users.createIfAbsent(trx, id);
-      await this.users.lockProfile(trx, id);
-      return {};
+      const { preferences } = (await this.users.lockProfile(trx, id)) ?? {};
+      await this.consent.overrule(trx, new Map([[id, newlyOff(input.preferences, preferences)]]));
+      const base = input.choices ? { preferences: hiddenBy(input.choices, preferences) } : {};
+      return this.save(trx, id, base, input);
     });
   }
 
-  /** Changes only the fields that are given. Resolves with nothing if there is no such user. */
-  patch(id: string, input: ProfileInput): Promise<StoredUser | undefined> {
-    return this.save(id, input, (trx) => this.users.lockProfile(trx, id));
+  /**
+   * Changes only the fields that are given, and resolves with nothing if there is no such user.
+   * A preference that it sets is deliberate, so it replaces the person's own choice.
+   */
+  async patch(id: string, given: ProfileInput): Promise<StoredUser | undefined> {
+    const input = await this.checked(id, given);
+    const turnedOn = scopesSetTo(true, input.preferences);
+    const stored = turnedOn.length > 0 ? await this.find(id) : undefined;
+    const user = stored && { id, devices: stored.devices, ...laidOver(stored, input) };
+    const contacts = user ? await contactsOf(this.context, user) : [];
+
+    return this.database.write(async (trx) => {
+      const base = await this.users.lockProfile(trx, id);
+      if (!base) return undefined;
+      await this.consent.overrule(trx, new Map([[id, scopesSetTo(false, input.preferences)]]));
+      await this.consent.resubscribe(trx, { userId: id, contacts }, turnedOn);
+      return this.save(trx, id, base, input);
+    });
   }
 
   /** Makes the user if need be, since an app often registers its token before anything else. */
@@ -86,35 +121,26 @@ export class UserService {
     return (await this.database.write((trx) => this.users.removeDevices(trx, id, spellings))) > 0;
   }
 
-  /** Lays `input` over the profile that `lockBase` gives. */
-  private async save(
-    id: string,
-    input: ProfileInput,
-    lockBase: (trx: Transaction) => Promise<Profile | undefined>,
-  ) {
-    const { id: idInBody, devices, deviceToken, preferences, ...fields } = input;
+  /** Strategies are asked before the commit, which a slow plugin would hold up. */
+  private async checked(id: string, given: ProfileInput): Promise<ProfileInput> {
+    const input = withoutEchoes(given);
+    const { id: idInBody, preferences, ...fields } = input;
     if (idInBody !== undefined && idInBody !== id) {
       throw InvalidInputError.at('id', 'Differs from the id in the URL');
     }
-    // Strategies are asked before the commit, which a slow plugin would hold up.
     const stored = preferences && (await this.find(id));
     checkMethods(this.context, preferences, stored?.preferences);
-    await checkAddresses(this.context, { ...fields, devices, deviceToken });
-    const addresses = { ...stored?.addresses, ...fields.addresses };
-    const resubscribed = await this.turnedOn(preferences, { ...stored, ...input, id, addresses });
+    await checkAddresses(this.context, fields);
+    return input;
+  }
 
-    return this.database.write(async (trx) => {
-      const base = await lockBase(trx);
-      if (!base) return undefined;
-      const profile = laidOver(base, input);
-      checkProfile(profile);
-      await this.users.saveProfile(trx, id, profile);
-
-      if ('devices' in input) await this.users.removeDevices(trx, id);
-      await this.register(trx, id, devicesOf({ devices, deviceToken }));
-      await this.suppressions.remove(trx, resubscribed, ['recipient']);
-      return this.find(id, trx);
-    });
+  private async save(trx: Transaction, id: string, base: Profile, input: ProfileInput) {
+    const profile = laidOver(base, input);
+    checkProfile(profile);
+    await this.users.saveProfile(trx, id, profile);
+    if ('devices' in input) await this.users.removeDevices(trx, id);
+    await this.register(trx, id, devicesOf(input));
+    return this.find(id, trx);
   }
 
   private async register(trx: Transaction, id: string, devices: Device[]): Promise<void> {
@@ -124,21 +150,6 @@ export class UserService {
     await this.suppressions.remove(trx, keys, ['provider']);
     await this.users.registerDevices(trx, id, devices, this.clock.now());
     checkDeviceCount((await this.users.devices(id, trx)).length);
-  }
-
-  /** Turning a category back on also takes back an unsubscribe by link, but never a complaint. */
-  private async turnedOn(changes: ProfileInput['preferences'] = {}, user: User) {
-    const keys: SuppressionKey[] = [];
-    for (const [method, strategy] of this.context.strategies) {
-      const categories = Object.keys(changes).filter(
-        (category) => category !== EVERY_CATEGORY && changes[category]?.[method] === true,
-      );
-      if (categories.length === 0) continue;
-      for (const { to } of await recipientsOf(strategy, method, user).catch(() => [])) {
-        if (to) keys.push(...categories.map((category) => ({ method, address: to, category })));
-      }
-    }
-    return keys;
   }
 }
 

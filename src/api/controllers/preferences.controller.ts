@@ -2,12 +2,12 @@ import { Controller, Get, Param, Post, Req, Res } from '@nestjs/common';
 import { ApiNotFoundResponse } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { invalidLinkPage, PageFrame } from '../../consent/pages/page-frame.js';
-import { choicesIn, preferencePage } from '../../consent/pages/preference-page.js';
+import { changesIn, preferencePage } from '../../consent/pages/preference-page.js';
 import type { Person } from '../../consent/person.js';
 import { PreferenceService } from '../../consent/preference.service.js';
 import { UnsubscribeLinks } from '../../consent/unsubscribe-links.js';
 import { Endpoint, textContent } from '../endpoint.js';
-import { ApiForm } from '../openapi/decorators.js';
+import { ApiForm, ApiSeeOther } from '../openapi/decorators.js';
 
 const PAGE = { access: 'public', form: true, produces: 'text/html' } as const;
 
@@ -23,7 +23,7 @@ export class PreferencesController {
   @Get()
   @Endpoint({ ...PAGE, summary: 'Show the preference page; it changes nothing' })
   async showPreferencePage(@Param('token') token: string, @Res() reply: FastifyReply) {
-    await this.show(reply, this.links.readPreferencesToken(token), false);
+    await this.show(reply, this.links.readPreferencesToken(token));
   }
 
   @Post()
@@ -31,25 +31,30 @@ export class PreferencesController {
   @ApiForm({
     on: 'Each switch that is on, as method/category',
     was: 'Each switch that was on when the page was shown',
-    all: '"off" turns every switch off',
+    all: '"off" turns off every category on every channel',
+    others: '"on" ends that for all that has no switch',
   })
+  @ApiSeeOther()
   async savePreferences(
     @Param('token') token: string,
     @Req() { body }: FastifyRequest,
     @Res() reply: FastifyReply,
   ) {
     const person = this.links.readPreferencesToken(token);
-    if (person) {
-      await this.preferences.apply(person, choicesIn(body, await this.preferences.sheetOf(person)));
-    }
-    await this.show(reply, person, true);
+    if (!person) return this.show(reply, person);
+    await this.preferences.apply(person, changesIn(body, await this.preferences.sheetOf(person)));
+    void reply.redirect(`${token}?saved`, 303);
   }
 
-  private async show(reply: FastifyReply, person: Person | undefined, saved: boolean) {
+  private async show(reply: FastifyReply, person: Person | undefined) {
+    const { headers, query } = reply.request;
     const sheet = person && (await this.preferences.sheetOf(person));
-    const accepted = reply.request.headers['accept-language'];
-    const language = this.frame.languageFor([person?.locale, sheet?.locale], accepted);
-    const page = sheet ? preferencePage(language, sheet, saved) : invalidLinkPage(language);
+    const locales = [person?.locale, sheet?.locale];
+    const language = this.frame.languageFor(locales, headers['accept-language']);
+    const owner = person?.contacts.find(({ method }) => method === 'email')?.address ?? undefined;
+    const page = sheet
+      ? preferencePage(language, { sheet, owner, saved: 'saved' in Object(query) })
+      : invalidLinkPage(language);
     void reply
       .code(sheet ? 200 : 404)
       .headers(this.frame.headers)

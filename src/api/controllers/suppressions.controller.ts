@@ -6,7 +6,6 @@ import { parseInput } from '../../notification/fields.schema.js';
 import { NotificationService } from '../../notification/notification.service.js';
 import { iso } from '../../outbox/views.js';
 import type { Held, Suppression, SuppressionKey } from '../../storage/suppression.js';
-import { SuppressionRepository } from '../../storage/suppression.repository.js';
 import { SuppressionService } from '../../consent/suppression.service.js';
 import { Endpoint } from '../endpoint.js';
 import { orNotFound } from '../problem.js';
@@ -30,7 +29,6 @@ import { storedAddress } from '../stored-address.js';
 export class SuppressionsController {
   constructor(
     private readonly suppressions: SuppressionService,
-    private readonly stored: SuppressionRepository,
     private readonly context: NotificationService,
   ) {}
 
@@ -44,7 +42,7 @@ export class SuppressionsController {
     @Query({ schema: suppressionQuerySchema }) query: z.output<typeof suppressionQuerySchema>,
   ): Promise<SuppressionPage> {
     const { limit = DEFAULT_PAGE_SIZE, cursor, address, method, category } = query;
-    const found = await this.stored.list({
+    const found = await this.suppressions.list({
       method,
       category,
       address: address && (await storedAddress(this.context, address, method)),

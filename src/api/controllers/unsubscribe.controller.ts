@@ -1,14 +1,14 @@
-import { Controller, Get, Param, Post, Res } from '@nestjs/common';
+import { Controller, Get, Param, Post, Req, Res } from '@nestjs/common';
 import { ApiNotFoundResponse } from '@nestjs/swagger';
-import type { FastifyReply } from 'fastify';
-import { CategoryRepository } from '../../storage/category.repository.js';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { ANY } from '../../consent/choice.js';
 import { invalidLinkPage, PageFrame } from '../../consent/pages/page-frame.js';
-import { unsubscribePage, type PageState } from '../../consent/pages/unsubscribe-page.js';
-import { SubscriptionService } from '../../consent/subscription.service.js';
-import { UnsubscribeLinks, type Subscription } from '../../consent/unsubscribe-links.js';
-import { UserService } from '../../users/user.service.js';
+import { unsubscribePage } from '../../consent/pages/unsubscribe-page.js';
+import { PreferenceService } from '../../consent/preference.service.js';
+import { UnsubscribeLinks } from '../../consent/unsubscribe-links.js';
+import { CategoryRepository } from '../../storage/category.repository.js';
 import { Endpoint, textContent } from '../endpoint.js';
-import { ApiForm } from '../openapi/decorators.js';
+import { ApiForm, ApiSeeOther } from '../openapi/decorators.js';
 
 const PAGE = { access: 'public', form: true, produces: 'text/html' } as const;
 
@@ -17,9 +17,8 @@ const PAGE = { access: 'public', form: true, produces: 'text/html' } as const;
 export class UnsubscribeController {
   constructor(
     private readonly links: UnsubscribeLinks,
-    private readonly subscriptions: SubscriptionService,
+    private readonly preferences: PreferenceService,
     private readonly categories: CategoryRepository,
-    private readonly users: UserService,
     private readonly frame: PageFrame,
   ) {}
 
@@ -27,47 +26,65 @@ export class UnsubscribeController {
   @Get()
   @Endpoint({ ...PAGE, summary: 'Show the unsubscribe page; it changes nothing' })
   async showUnsubscribePage(@Param('token') token: string, @Res() reply: FastifyReply) {
-    const subscription = this.links.read(token);
-    const subscribed = subscription && (await this.subscriptions.isSubscribed(subscription));
-    await this.show(reply, token, subscribed ? 'subscribed' : 'unsubscribed');
+    await this.show(reply, token);
   }
 
   @Post()
   @Endpoint({ ...PAGE, summary: 'Unsubscribe, from the page or by RFC 8058 one-click' })
   @ApiForm({ 'List-Unsubscribe': 'A mail program sends "One-Click"' })
-  async unsubscribe(@Param('token') token: string, @Res() reply: FastifyReply) {
-    const subscription = this.links.read(token);
-    if (subscription) await this.subscriptions.set(subscription, false);
-    await this.show(reply, token, 'unsubscribed');
+  @ApiSeeOther()
+  async unsubscribe(
+    @Param('token') token: string,
+    @Req() request: FastifyRequest,
+    @Res() reply: FastifyReply,
+  ) {
+    const link = this.links.read(token);
+    if (link) await this.preferences.unsubscribe(link);
+    // RFC 8058 forbids a redirect in answer to a mail program.
+    if (link && isFromPage(request)) void reply.redirect(token, 303);
+    else await this.show(reply, token);
   }
 
   @Post('undo')
   @Endpoint({ ...PAGE, summary: 'Undo an unsubscribe' })
+  @ApiSeeOther()
   async resubscribe(@Param('token') token: string, @Res() reply: FastifyReply) {
-    const subscription = this.links.read(token);
-    if (subscription) await this.subscriptions.set(subscription, true);
-    await this.show(reply, token, 'resubscribed');
+    const link = this.links.read(token);
+    if (!link) return this.show(reply, token);
+    await this.preferences.undoUnsubscribe(link);
+    void reply.redirect(`../${token}?undone`, 303);
   }
 
-  private async show(reply: FastifyReply, token: string, state: PageState): Promise<void> {
-    const subscription = this.links.read(token);
-    const profile = subscription?.userId ? await this.users.find(subscription.userId) : undefined;
-    const accepted = reply.request.headers['accept-language'];
-    const language = this.frame.languageFor([subscription?.locale, profile?.locale], accepted);
-    const page = subscription
-      ? unsubscribePage(language, { token, state, ...(await this.subjectOf(subscription)) })
-      : invalidLinkPage(language);
-    void reply
-      .code(subscription ? 200 : 404)
-      .headers(this.frame.headers)
-      .send(this.frame.html(language, page));
-  }
+  private async show(reply: FastifyReply, token: string): Promise<void> {
+    const { headers, query } = reply.request;
+    void reply.headers(this.frame.headers);
+    const link = this.links.read(token);
+    if (!link) {
+      const language = this.frame.languageFor([], headers['accept-language']);
+      return void reply.code(404).send(this.frame.html(language, invalidLinkPage(language)));
+    }
 
-  /** Only a declared category has a label, and a place on the preference page. */
-  private async subjectOf({ category: name, method, address, userId, locale }: Subscription) {
+    const { category: name, method, address, userId } = link;
+    const { locale, objection, optOut } = await this.preferences.statusOf(link);
+    const language = this.frame.languageFor([link.locale, locale], headers['accept-language']);
     const declared = await this.categories.find(name);
-    const person = { userId, contacts: [{ method, address }], locale };
-    const preferencesToken = declared && this.links.preferencesToken(person);
-    return { category: declared ?? { name, label: name }, method, preferencesToken };
+    const person = { userId, contacts: [{ method, address }], locale: link.locale };
+    const hasSwitch = declared !== undefined || optOut?.category === ANY;
+    const page = unsubscribePage(language, {
+      token,
+      category: declared ?? { name, label: name },
+      method,
+      owner: (method === 'email' && address) || undefined,
+      objection,
+      optOut,
+      undone: 'undone' in Object(query),
+      preferencesToken: hasSwitch ? this.links.preferencesToken(person) : undefined,
+    });
+    void reply.send(this.frame.html(language, page));
   }
+}
+
+function isFromPage({ headers, body }: FastifyRequest): boolean {
+  const isForm = /^application\/x-www-form-urlencoded/i.test(headers['content-type'] ?? '');
+  return isForm && !Object.keys(Object(body)).some((name) => /list-unsubscribe/i.test(name));
 }

@@ -35,13 +35,15 @@ export class UsersController {
       ...query,
       limit: query.limit ?? DEFAULT_PAGE_SIZE,
     });
-    return { items, nextCursor };
+    const shown = [];
+    for (const user of items) shown.push(await this.users.withChoices(user));
+    return { items: shown, nextCursor };
   }
 
   @Get(':id')
   @Endpoint({ ...RETURNS_USER, summary: 'Get a user', problems: NOT_FOUND })
   async getUser(@UserId() id: string): Promise<StoredUser> {
-    return orNotFound(await this.users.find(id), 'user');
+    return this.view(await this.users.find(id));
   }
 
   @Put(':id')
@@ -50,7 +52,7 @@ export class UsersController {
     @UserId() id: string,
     @Body({ schema: profileSchema }) profile: ProfileInput,
   ): Promise<StoredUser> {
-    return orNotFound(await this.users.replace(id, profile), 'user');
+    return this.view(await this.users.replace(id, profile));
   }
 
   @Patch(':id')
@@ -63,7 +65,7 @@ export class UsersController {
     @UserId() id: string,
     @Body({ schema: profileSchema }) changes: ProfileInput,
   ): Promise<StoredUser> {
-    return orNotFound(await this.users.patch(id, changes), 'user');
+    return this.view(await this.users.patch(id, changes));
   }
 
   @Delete(':id')
@@ -83,7 +85,7 @@ export class UsersController {
     @UserId() id: string,
     @Body({ schema: deviceSchema }) device: Device,
   ): Promise<StoredUser> {
-    return orNotFound(await this.users.addDevice(id, device), 'user');
+    return this.view(await this.users.addDevice(id, device));
   }
 
   @Delete(':id/devices')
@@ -101,5 +103,9 @@ export class UsersController {
     const address = body ? deviceAddress(parseInput(deviceSchema, body)) : query.address;
     if (!address) throw InvalidInputError.at('address', 'Give the token or endpoint to remove');
     orNotFound(await this.users.removeDevice(id, address), 'device');
+  }
+
+  private view(user: StoredUser | undefined): Promise<StoredUser> {
+    return this.users.withChoices(orNotFound(user, 'user'));
   }
 }

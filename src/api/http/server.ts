@@ -6,6 +6,7 @@ import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fa
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { LIMITS } from '../../notification/limits.js';
 import { Gatekeeper } from '../auth/gatekeeper.js';
+import { maskLinksForReaders } from '../auth/mask-links.js';
 import { Problem } from '../problem.js';
 import { BodyReader } from './body-reader.js';
 import { PROBLEM_TYPE, ProblemFilter, sendProblem } from './problem.filter.js';
@@ -50,6 +51,7 @@ export function configureHttp(app: NestFastifyApplication): void {
   let closing = false;
 
   fastify.decorateRequest('caller').decorateRequest('grant');
+  maskLinksForReaders(fastify);
   fastify.removeAllContentTypeParsers();
   fastify.addContentTypeParser('*', (request: FastifyRequest, stream: IncomingMessage) =>
     bodies.read(request, stream),

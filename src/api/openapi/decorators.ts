@@ -61,3 +61,8 @@ export function ApiForm(fields: Record<string, string>): MethodDecorator {
     }),
   );
 }
+
+/** A page's form is answered with a redirect, so that Back and reload do not post it again. */
+export function ApiSeeOther(): MethodDecorator {
+  return ApiResponse({ status: 303, description: "To the page, after its form's POST" });
+}

@@ -1,17 +1,30 @@
 import { wordsOf } from '../category.service.js';
-import type { Sheet } from '../preference.service.js';
-import type { Choice } from '../subscription.service.js';
+import type { Scope } from '../choice.js';
+import type { Sheet, Switch, SwitchChanges } from '../preference.service.js';
 import { escape, methodName, text, type Language, type Page } from './page-frame.js';
+import { explanationOf, ownerLine } from './remarks.js';
 
-export function preferencePage(language: Language, { rows }: Sheet, saved: boolean): Page {
+interface Shown {
+  sheet: Sheet;
+  /** The email address that the link is for. */
+  owner?: string;
+  saved: boolean;
+}
+
+export function preferencePage(language: Language, { sheet, owner, saved }: Shown): Page {
   const { phrases } = language;
+  const { rows, othersOff } = sheet;
   const title = phrases.preferencesTitle;
-  if (rows.length === 0) return { title, body: `<p>${escape(phrases.nothingToChoose)}</p>` };
+  if (rows.length === 0 && !othersOff) {
+    return { title, body: `<p>${escape(phrases.nothingToChoose)}</p>` };
+  }
 
-  const wasOn = rows.flatMap(({ switches }) => switches.filter(({ on }) => on).map(valueOf));
-  const body = `<p${saved ? ' role="status"' : ''}>${escape(saved ? phrases.saved : phrases.preferencesText)}</p>
+  const wasOn = rows.flatMap(({ switches }) => switches.filter(isOn).map(valueOf));
+  const others = `<fieldset><label>${text(phrases.everythingElse)}<input type="checkbox" role="switch" name="others"></label></fieldset>`;
+  const body = `${ownerLine(language, owner && masked(owner))}<p${saved ? ' role="status"' : ''}>${escape(saved ? phrases.saved : phrases.preferencesText)}</p>
 <form method="post" autocomplete="off">
 ${rows.map((row) => fieldset(language, row)).join('\n')}
+${othersOff ? others : ''}
 ${wasOn.map((value) => `<input type="hidden" name="was" value="${escape(value)}">`).join('')}
 <div class="actions"><button>${escape(phrases.save)}</button><button name="all" value="off">${escape(phrases.turnAllOff)}</button></div>
 </form>
@@ -23,26 +36,42 @@ ${wasOn.map((value) => `<input type="hidden" name="was" value="${escape(value)}"
  * What a posted form changes. A browser sends nothing for a switch that is off, so the form also says
  * which were on. A page that was left open then undoes nothing that has happened since.
  */
-export function choicesIn(form: unknown, { rows }: Sheet): Choice[] {
-  const { on, was, all } = Object(form) as Record<string, unknown>;
-  const [isOn, wasOn] = [new Set([on].flat()), new Set([was].flat())];
-  const switches = rows.flatMap((row) => row.switches);
-  if (all === 'off') return switches.map((choice) => ({ ...choice, on: false }));
-  return switches
-    .filter((choice) => isOn.has(valueOf(choice)) !== wasOn.has(valueOf(choice)))
-    .map((choice) => ({ ...choice, on: isOn.has(valueOf(choice)) }));
+export function changesIn(form: unknown, { rows }: Sheet): SwitchChanges {
+  const { on, was, all, others } = Object(form) as Record<string, unknown>;
+  if (all === 'off') return { everything: 'off' };
+  const [nowOn, wasOn] = [new Set([on].flat()), new Set([was].flat())];
+  const scopes = rows.flatMap(({ switches }) =>
+    switches.map(({ category, method }) => ({ category, method })),
+  );
+  const flipped = scopes.filter((each) => nowOn.has(valueOf(each)) !== wasOn.has(valueOf(each)));
+  return {
+    on: flipped.filter((each) => nowOn.has(valueOf(each))),
+    off: flipped.filter((each) => !nowOn.has(valueOf(each))),
+    everything: others === 'on' ? 'on' : undefined,
+  };
 }
 
 function fieldset(language: Language, { category, switches }: Sheet['rows'][number]): string {
   const { label, description } = wordsOf(category, language.wanted);
-  const controls = switches.map((choice) => {
-    const input = `<input type="checkbox" role="switch" name="on" value="${escape(valueOf(choice))}"${choice.on ? ' checked' : ''}>`;
-    return `<label>${text(methodName(language, choice.method))}${input}</label>`;
+  const controls = switches.map((each) => {
+    const input = `<input type="checkbox" role="switch" name="on" value="${escape(valueOf(each))}"${isOn(each) ? ' checked' : ''}>`;
+    const why = explanationOf(language, each.objection);
+    const note = why ? `<small class="aside">${escape(why)}</small>` : '';
+    return `<label><span>${text(methodName(language, each.method))} ${note}</span>${input}</label>`;
   });
   const note = description ? `<p class="aside">${text(description)}</p>` : '';
   return `<fieldset><legend>${text(label)}</legend>${note}${controls.join('')}</fieldset>`;
 }
 
-function valueOf({ category, method }: Choice): string {
+function isOn({ objection }: Switch): boolean {
+  return !objection;
+}
+
+function valueOf({ category, method }: Scope): string {
   return `${method}/${category}`;
+}
+
+/** Enough to tell whose page it is. This link is in transactional mail too, which gets forwarded. */
+function masked(address: string): string {
+  return address.replace(/^(.{1,2}).*(?=@[^@]*$)/u, '$1•••');
 }

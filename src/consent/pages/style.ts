@@ -1,4 +1,7 @@
-/** Only logical directions, so that it serves right-to-left languages as it is. */
+/**
+ * Only logical directions, so that it serves right-to-left languages as it is. Undo stands away from
+ * where Unsubscribe was, and ignores taps for a second, so that a double tap does not press it.
+ */
 export function styleFor(color: string): string {
   return `:root{color-scheme:light dark;--brand:${color};--on-brand:${textColorOn(color)};--line:#8885;--edge:#808080}
 *{box-sizing:border-box}
@@ -24,6 +27,10 @@ input:checked{justify-content:flex-end;background:var(--brand)}
 input:checked::before{background:var(--on-brand)}
 .actions{display:flex;flex-wrap:wrap;gap:.75rem;margin:1.25rem 0}
 button{font:inherit;padding:.6rem 1.4rem;border:1px solid var(--line);border-radius:.4rem;background:var(--brand);color:var(--on-brand);cursor:pointer}
+small{display:block;padding-bottom:.4rem}
+.undo{justify-content:flex-end}
+.undo button{animation:settle 1s}
+@keyframes settle{from,to{pointer-events:none}}
 button+button{border-color:var(--edge);background:none;color:inherit}
 :focus-visible{outline:2px solid CanvasText;outline-offset:2px}
 [role=status]{margin-top:1rem;padding:.6rem 1rem;border-inline-start:.3rem solid #2e9e5b;background:#2e9e5b22}

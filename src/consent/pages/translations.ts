@@ -18,6 +18,17 @@ export const TRANSLATIONS: Record<string, Phrases> = {
     undo: 'تراجع',
     resubscribedTitle: 'تمت استعادة اشتراكك',
     resubscribedText: 'ستستمر في تلقي هذه الرسائل:',
+    stillOffTitle: 'هذه الرسائل ما زالت متوقفة',
+    stillOffText: 'تم التراجع عن إلغاء الاشتراك، لكن لن تصلك هذه الرسائل:',
+    linkOwner: 'هذه الصفحة خاصة بـ',
+    everythingElse: 'كل ما عدا ذلك',
+    everythingIsOff: 'لقد أوقفت كل الرسائل.',
+    offInSettings: 'هذه الرسائل متوقفة في إعدادات إشعاراتك.',
+    blockedBySender: 'أوقف المرسل هذه الرسائل. تواصل معه إذا أردت تلقيها مجددًا.',
+    blockedAsUndeliverable: 'تعذّر تسليم الرسائل إلى هذا العنوان، لذلك أُوقفت.',
+    blockedAfterComplaint:
+      'أُوقفت هذه الرسائل بعد الإبلاغ عن إحداها كرسالة مزعجة. تواصل مع المرسل إذا أردت تلقيها مجددًا.',
+    blockedAfterStop: 'أُوقفت هذه الرسائل لأنك أرسلت STOP. أرسل START لتلقيها مجددًا.',
     allPreferences: 'عرض كل تفضيلاتك',
     invalidTitle: 'هذا الرابط غير صالح',
     invalidText: 'ربما يكون الرابط ناقصًا. افتحه مرة أخرى من الرسالة.',
@@ -42,6 +53,20 @@ export const TRANSLATIONS: Record<string, Phrases> = {
     undo: 'Rückgängig machen',
     resubscribedTitle: 'Wieder abonniert',
     resubscribedText: 'Sie erhalten diese Nachrichten weiterhin:',
+    stillOffTitle: 'Diese Nachrichten bleiben aus',
+    stillOffText: 'Die Abbestellung ist zurückgenommen, aber Sie erhalten diese Nachrichten nicht:',
+    linkOwner: 'Diese Seite gilt für',
+    everythingElse: 'Alles andere',
+    everythingIsOff: 'Sie haben alles ausgeschaltet.',
+    offInSettings: 'Sie sind in Ihren Benachrichtigungseinstellungen ausgeschaltet.',
+    blockedBySender:
+      'Der Absender hat diese Nachrichten gesperrt. Wenden Sie sich an ihn, wenn Sie sie wieder möchten.',
+    blockedAsUndeliverable:
+      'Nachrichten an diese Adresse waren unzustellbar und sind deshalb gesperrt.',
+    blockedAfterComplaint:
+      'Gesperrt, weil eine Nachricht als Spam gemeldet wurde. Wenden Sie sich an den Absender, wenn Sie sie wieder möchten.',
+    blockedAfterStop:
+      'Gesperrt, weil Sie mit STOP geantwortet haben. Antworten Sie mit START, um sie wieder zu erhalten.',
     allPreferences: 'Alle Einstellungen ansehen',
     invalidTitle: 'Dieser Link ist ungültig',
     invalidText: 'Vielleicht ist er unvollständig. Öffnen Sie ihn erneut aus der Nachricht.',
@@ -66,6 +91,20 @@ export const TRANSLATIONS: Record<string, Phrases> = {
     undo: 'Deshacer',
     resubscribedTitle: 'Te has vuelto a suscribir',
     resubscribedText: 'Seguirás recibiendo estos mensajes:',
+    stillOffTitle: 'Estos mensajes siguen desactivados',
+    stillOffText: 'Se ha deshecho la baja, pero no recibirás estos mensajes:',
+    linkOwner: 'Esta página es para',
+    everythingElse: 'Todo lo demás',
+    everythingIsOff: 'Lo has desactivado todo.',
+    offInSettings: 'Están desactivados en tus ajustes de notificaciones.',
+    blockedBySender:
+      'El remitente ha bloqueado estos mensajes. Pídeselos si quieres volver a recibirlos.',
+    blockedAsUndeliverable:
+      'No se pudieron entregar mensajes a esta dirección, así que están bloqueados.',
+    blockedAfterComplaint:
+      'Están bloqueados porque uno se marcó como spam. Pídeselos al remitente si quieres volver a recibirlos.',
+    blockedAfterStop:
+      'Están bloqueados porque respondiste STOP. Responde START para volver a recibirlos.',
     allPreferences: 'Ver todas tus preferencias',
     invalidTitle: 'Este enlace no es válido',
     invalidText: 'Puede que esté incompleto. Ábrelo de nuevo desde el mensaje.',
@@ -91,6 +130,20 @@ export const TRANSLATIONS: Record<string, Phrases> = {
     undo: 'Annuler',
     resubscribedTitle: 'Abonnement rétabli',
     resubscribedText: 'Vous continuerez à recevoir ces messages\u00a0:',
+    stillOffTitle: 'Ces messages restent désactivés',
+    stillOffText: 'Le désabonnement est annulé, mais vous ne recevrez pas ces messages\u00a0:',
+    linkOwner: 'Cette page concerne',
+    everythingElse: 'Tout le reste',
+    everythingIsOff: 'Vous avez tout désactivé.',
+    offInSettings: 'Ils sont désactivés dans vos réglages de notification.',
+    blockedBySender:
+      'L’expéditeur a bloqué ces messages. Contactez-le pour les recevoir de nouveau.',
+    blockedAsUndeliverable:
+      'Des messages à cette adresse n’ont pas pu être remis, ils sont donc bloqués.',
+    blockedAfterComplaint:
+      'Ils sont bloqués, car l’un d’eux a été signalé comme spam. Contactez l’expéditeur pour les recevoir de nouveau.',
+    blockedAfterStop:
+      'Ils sont bloqués, car vous avez répondu STOP. Répondez START pour les recevoir de nouveau.',
     allPreferences: 'Voir toutes vos préférences',
     invalidTitle: 'Ce lien n’est pas valide',
     invalidText: 'Il est peut-être incomplet. Ouvrez-le de nouveau depuis le message.',
@@ -115,6 +168,18 @@ export const TRANSLATIONS: Record<string, Phrases> = {
     undo: '元に戻す',
     resubscribedTitle: '配信を再開しました',
     resubscribedText: '次のメッセージは引き続き届きます。',
+    stillOffTitle: 'このメッセージは停止されたままです',
+    stillOffText: '配信停止は取り消されましたが、次のメッセージは届きません。',
+    linkOwner: 'このページの対象：',
+    everythingElse: 'その他すべて',
+    everythingIsOff: 'すべての通知をオフにしています。',
+    offInSettings: '通知設定でオフになっています。',
+    blockedBySender: '送信者が配信を停止しています。再開するには送信者にお問い合わせください。',
+    blockedAsUndeliverable: 'この宛先に届かなかったため、配信を停止しています。',
+    blockedAfterComplaint:
+      '迷惑メールとして報告されたため、配信を停止しています。再開するには送信者にお問い合わせください。',
+    blockedAfterStop:
+      'STOP と返信されたため、配信を停止しています。再開するには START と返信してください。',
     allPreferences: 'すべての通知設定を見る',
     invalidTitle: 'このリンクは無効です',
     invalidText: 'リンクが途中で切れている可能性があります。メッセージからもう一度開いてください。',
@@ -139,6 +204,19 @@ export const TRANSLATIONS: Record<string, Phrases> = {
     undo: 'Desfazer',
     resubscribedTitle: 'Inscrição reativada',
     resubscribedText: 'Você continuará recebendo estas mensagens:',
+    stillOffTitle: 'Estas mensagens continuam desativadas',
+    stillOffText: 'O cancelamento foi desfeito, mas você não receberá estas mensagens:',
+    linkOwner: 'Esta página é de',
+    everythingElse: 'Todo o resto',
+    everythingIsOff: 'Você desativou tudo.',
+    offInSettings: 'Elas estão desativadas nas suas configurações de notificação.',
+    blockedBySender: 'O remetente bloqueou estas mensagens. Fale com ele para voltar a recebê-las.',
+    blockedAsUndeliverable:
+      'Não foi possível entregar mensagens neste endereço, por isso elas estão bloqueadas.',
+    blockedAfterComplaint:
+      'Estão bloqueadas porque uma foi denunciada como spam. Fale com o remetente para voltar a recebê-las.',
+    blockedAfterStop:
+      'Estão bloqueadas porque você respondeu STOP. Responda START para voltar a recebê-las.',
     allPreferences: 'Ver todas as suas preferências',
     invalidTitle: 'Este link não é válido',
     invalidText: 'Ele pode estar incompleto. Abra-o novamente a partir da mensagem.',

@@ -1,0 +1,175 @@
+import { Injectable } from '@nestjs/common';
+import { Clock } from '../notification/clock.js';
+import type { Reader, Transaction } from '../storage/database.js';
+import { SuppressionRepository } from '../storage/suppression.repository.js';
+import {
+  ANY,
+  closestChoice,
+  holderKey,
+  includes,
+  isSameScope,
+  type Choice,
+  type Holder,
+  type Scope,
+} from './choice.js';
+import { ChoiceRepository } from './choice.repository.js';
+import type { Facts, Send } from './consent-rules.js';
+import { hasOwnAddress, type Person } from './person.js';
+
+/** Reads what `objectionTo` decides from, and makes every change to a person's own choices. */
+@Injectable()
+export class ConsentService {
+  constructor(
+    private readonly choices: ChoiceRepository,
+    private readonly suppressions: SuppressionRepository,
+    private readonly clock: Clock,
+  ) {}
+
+  /** The suppressions and choices that may concern these sends. */
+  async factsFor(sends: Send[], reader?: Reader): Promise<Facts> {
+    const addresses = sends.flatMap(({ address }) => address ?? []);
+    const holders = sends
+      .filter(({ category }) => category)
+      .flatMap(({ userId, method, address }) =>
+        holdersOf({ userId: userId ?? null, contacts: [{ method, address }] }),
+      );
+    return {
+      suppressions: await this.suppressions.findFor(addresses, reader),
+      choices: await this.choices.heldUnder(holders, reader),
+    };
+  }
+
+  /** The choices that are held under these people's ids and addresses. */
+  choicesOf(people: Person[], reader?: Reader): Promise<Choice[]> {
+    return this.choices.heldUnder(people.flatMap(holdersOf), reader);
+  }
+
+  /** By a link, or as a vendor reports it. With no category it covers them all, on that method. */
+  async recordUnsubscribe(trx: Transaction, send: Send): Promise<void> {
+    const { userId = null, method, address, category = ANY } = send;
+    const scope = { category, method };
+    // An id is all that a choice on a device or a chat room is held under, unless there is none.
+    const atAddress = address && (hasOwnAddress(method) || !userId);
+    const choices: Choice[] = [];
+    if (atAddress) choices.push(this.optOut({ address, userId }, scope, 'unsubscribed'));
+    if (userId) {
+      choices.push(this.optOut({ userId }, scope, atAddress ? 'opted_out' : 'unsubscribed'));
+    }
+    await this.choices.save(trx, choices);
+  }
+
+  /** Removes the opt-outs of exactly this scope. A wider one, and the app's preferences, still hold. */
+  async undoUnsubscribe(trx: Transaction, person: Person, scope: Scope): Promise<void> {
+    const held = await this.everyChoiceOf(person, trx);
+    const optOuts = held.filter((each) => each.state === 'off' && isSameScope(each, scope));
+    await this.choices.remove(trx, optOuts);
+  }
+
+  /** A wildcard among the scopes also ends the exceptions that the person had made within it. */
+  async turnOff(trx: Transaction, person: Person, scopes: Scope[]): Promise<void> {
+    if (scopes.length === 0) return;
+    const { userId, contacts } = person;
+    const exceptions = (await this.everyChoiceOf(person, trx)).filter(
+      (each) => each.state !== 'off' && scopes.some((scope) => includes(scope, each)),
+    );
+    await this.choices.remove(trx, exceptions);
+
+    const choices = userId
+      ? scopes.map((scope) => this.optOut({ userId }, scope, 'opted_out'))
+      : [];
+    for (const { method, address } of contacts) {
+      if (!address || !hasOwnAddress(method)) continue;
+      for (const { category } of scopes.filter((each) => [method, ANY].includes(each.method))) {
+        choices.push(this.optOut({ address, userId }, { category, method }, 'unsubscribed'));
+      }
+    }
+    await this.choices.save(trx, choices);
+  }
+
+  /** The person's own "on", which outranks the app's preferences as they are now. */
+  async turnOn(trx: Transaction, person: Person, scopes: Scope[]): Promise<void> {
+    const { userId } = person;
+    await this.resubscribe(trx, person, scopes);
+    if (!userId) return;
+    const createdAt = this.clock.now();
+    const chosen = scopes.map((scope): Choice => ({ ...scope, userId, state: 'on', createdAt }));
+    await this.choices.save(trx, chosen);
+  }
+
+  /** Ends the person's opt-outs from these scopes, and leaves them to the app's preferences. */
+  async resubscribe(trx: Transaction, person: Person, scopes: Scope[]): Promise<void> {
+    if (scopes.length === 0) return;
+    const held = await this.everyChoiceOf(person, trx);
+    const ended = held.filter(
+      (each) => each.state === 'off' && scopes.some((scope) => isEndedBy(scope, each)),
+    );
+    await this.clear(trx, held, ended, () => scopes);
+  }
+
+  /** The operator lifts an opt-out at one address, and with it the copy under its maker's id. */
+  async lift(trx: Transaction, optOut: Choice): Promise<void> {
+    const { userId = null, category, method, address = null } = optOut;
+    const held = await this.choicesOf([{ userId, contacts: [{ method, address }] }], trx);
+    const ended = held.filter((each) => each.state === 'off' && isSameScope(each, optOut));
+    await this.clear(trx, held, ended, () => [{ category, method }]);
+  }
+
+  /** The app has turned these scopes off, by user id, which ends each earlier "on" within them. */
+  async overrule(trx: Transaction, turnedOff: Map<string, Scope[]>): Promise<void> {
+    const users = [...turnedOff].filter(([, scopes]) => scopes.length > 0);
+    const held = await this.choices.heldUnder(
+      users.map(([userId]) => ({ userId })),
+      trx,
+    );
+    const ended = held.filter(
+      (each) =>
+        each.state === 'on' &&
+        turnedOff.get(each.userId ?? '')?.some((scope) => includes(scope, each)),
+    );
+    await this.clear(trx, held, ended, ({ userId }) =>
+      ended.filter((each) => each.userId === userId),
+    );
+  }
+
+  /** Removes `ended`, and makes an exception where a wider opt-out would still cover a scope. */
+  private async clear(
+    trx: Transaction,
+    held: Choice[],
+    ended: Choice[],
+    scopesOf: (holder: Holder) => Scope[],
+  ): Promise<void> {
+    const kept = held.filter((each) => !ended.includes(each));
+    const exceptions: Choice[] = [];
+    for (const [key, { address, userId }] of new Map(kept.map((each) => [holderKey(each), each]))) {
+      const own = kept.filter((each) => holderKey(each) === key);
+      for (const { category, method } of scopesOf({ address, userId })) {
+        if (closestChoice(own, { category, method })?.state !== 'off') continue;
+        const createdAt = this.clock.now();
+        exceptions.push({ category, method, address, userId, state: 'default', createdAt });
+      }
+    }
+    await this.choices.remove(trx, ended);
+    await this.choices.save(trx, exceptions);
+  }
+
+  /** With those that they made at an address that they have since left. */
+  private async everyChoiceOf(person: Person, trx: Transaction): Promise<Choice[]> {
+    const made = person.userId ? await this.choices.madeBy(person.userId, trx) : [];
+    return this.choices.heldUnder([...holdersOf(person), ...made], trx);
+  }
+
+  private optOut(holder: Holder, { category, method }: Scope, code: Choice['code']): Choice {
+    return { ...holder, category, method, state: 'off', code, createdAt: this.clock.now() };
+  }
+}
+
+function holdersOf({ userId, contacts }: Person): Holder[] {
+  const addresses = contacts.flatMap(({ address }) => (address ? { address } : []));
+  return userId ? [{ userId }, ...addresses] : addresses;
+}
+
+/** An address holds "everything" as every category on its own method. */
+function isEndedBy(scope: Scope, optOut: Choice): boolean {
+  const isEverything = scope.category === ANY && scope.method === ANY;
+  return isEverything ? optOut.category === ANY : isSameScope(scope, optOut);
+}

@@ -1,0 +1,43 @@
+// Tells what the app itself says in a write to a profile from what it only repeats.
+import type { Scope } from '../consent/choice.js';
+import {
+  entryAt,
+  scopesSetTo,
+  withChanges,
+  type PreferenceChanges,
+  type Preferences,
+} from '../consent/preferences.js';
+import type { ProfileInput } from './profile.schema.js';
+
+/**
+ * A GET shows the person's choices among `preferences`, and names them in `choices`. An app that
+ * sends both back has said nothing about those entries, so they are taken out.
+ */
+export function withoutEchoes<Input extends ProfileInput>(input: Input): Input {
+  const { preferences, choices } = input;
+  if (!preferences || !choices) return input;
+  const own = Object.entries(preferences).map(([category, entries]) => [
+    category,
+    entries &&
+      Object.fromEntries(
+        Object.entries(entries).filter(
+          ([method, value]) => value !== entryAt(choices, { category, method }),
+        ),
+      ),
+  ]);
+  return { ...input, preferences: Object.fromEntries(own) as PreferenceChanges };
+}
+
+/** The app's stored entries that `choices` hid from a GET, which a PUT of that answer keeps. */
+export function hiddenBy(choices: Preferences, stored: Preferences = {}): Preferences {
+  return [...scopesSetTo(true, choices), ...scopesSetTo(false, choices)].reduce<Preferences>(
+    (kept, scope) =>
+      withChanges(kept, { [scope.category]: { [scope.method]: entryAt(stored, scope) ?? null } }),
+    {},
+  );
+}
+
+/** A sync repeats the whole profile, so only a `false` that is new says anything. */
+export function newlyOff(given: PreferenceChanges | undefined, stored?: Preferences): Scope[] {
+  return scopesSetTo(false, given).filter((scope) => entryAt(stored, scope) !== false);
+}
