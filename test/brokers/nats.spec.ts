@@ -1,6 +1,9 @@
 import { randomUUID } from 'node:crypto';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { connect } from '@nats-io/transport-node';
 import { Transport } from '@nestjs/microservices';
+import { freePorts, serverFolder, startDaemon } from '../peers/daemon.js';
 import { email } from '../support/api.js';
 import { closing } from '../support/cleanup.js';
 import { emptyDatabase, launch } from '../support/launch.js';
@@ -21,6 +24,40 @@ function newAddress(via = SERVER) {
   const pattern = `nest-notify-test.${randomUUID()}`;
   const options = { transport: Transport.NATS, options: { servers: SERVER } };
   return { url: `${via}?subject=${pattern}`, pattern, options };
+}
+
+/** A server of the test's own, whose user `notify` may subscribe only to `allowed`. */
+async function startPrivateServer(allowed) {
+  const folder = serverFolder();
+  const [port] = await freePorts(1);
+  const file = join(folder, 'nats.conf');
+  const configure = (subject) => {
+    const permissions = { subscribe: [subject], allow_responses: true };
+    const users = [
+      { user: 'notify', password: 'one', permissions },
+      { user: 'app', password: 'two' },
+    ];
+    writeFileSync(
+      file,
+      JSON.stringify({ listen: `127.0.0.1:${port}`, authorization: { users } }).replaceAll(
+        '}',
+        '\n}',
+      ),
+    );
+  };
+  configure(allowed);
+  const daemon = await closing(
+    startDaemon(['/usr/sbin/nats-server', '-c', file], { folder, port }),
+  );
+  const options = { servers: `127.0.0.1:${port}`, user: 'app', pass: 'two' };
+  return {
+    url: `nats://notify:one@127.0.0.1:${port}`,
+    options: { transport: Transport.NATS, options },
+    allow(subject) {
+      configure(subject);
+      daemon.signal('SIGHUP');
+    },
+  };
 }
 
 describe('the NATS transport', () => {
@@ -80,6 +117,28 @@ describe('the NATS transport', () => {
     expect(code).toBe(0);
     expect(output).not.toContain('a-private');
   }, 300_000);
+
+  it('reports a refused subscription, and takes messages once it is allowed', async () => {
+    const server = await startPrivateServer('other');
+    const running = await service({ TRANSPORT_URL: server.url });
+    await logged(running, 'may not subscribe to notify');
+    expect(JSON.stringify(running.log)).not.toContain('Taking messages');
+
+    server.allow('notify');
+    await logged(running, 'Taking messages');
+    expect(await (await clientOf(server)).send(email())).toMatchObject({ service: '@broker' });
+  });
+
+  it('subscribes again after the right was withdrawn and given back', async () => {
+    const server = await startPrivateServer('notify');
+    const { running, client } = await serviceOn(server);
+    server.allow('other');
+    await logged(running, 'may not subscribe to notify');
+
+    server.allow('notify');
+    await logged(running, 'now allows the subscription');
+    expect(await client.send(email())).toMatchObject({ service: '@broker' });
+  });
 
   it('stores every message that it has taken before it stops', async () => {
     const address = newAddress();

@@ -25,8 +25,8 @@ export async function freePorts(count) {
 }
 
 /** Resolves once it listens. Its log is `log` in its folder, which `close` removes. */
-export async function startDaemon([command, ...args], { folder, port }) {
-  const child = spawn(command, args, { stdio: 'ignore', detached: true });
+export async function startDaemon([command, ...args], { folder, port, env, timeoutMs }) {
+  const child = spawn(command, args, { stdio: 'ignore', detached: true, env });
   await once(child, 'spawn');
   const exited = once(child, 'exit');
   const logFile = join(folder, 'log');
@@ -36,12 +36,12 @@ export async function startDaemon([command, ...args], { folder, port }) {
     await exited;
     rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
   }
-  await until(() => listens(port)).catch(async () => {
+  await until(() => listens(port), { timeoutMs }).catch(async () => {
     const failure = new Error(`${command} did not start:\n${log()}`);
     await close();
     throw failure;
   });
-  return { log, close };
+  return { log, close, signal: (name) => child.kill(name) };
 }
 
 function listens(port) {

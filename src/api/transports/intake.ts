@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable, Logger } from '@nestjs/common';
-import { of, throwError, type Observable } from 'rxjs';
 import { parseInput } from '../../notification/fields.schema.js';
 import { Outbox } from '../../outbox/accept/outbox.js';
 import { keyedRequestSchema } from '../../outbox/accept/request.schema.js';
@@ -73,12 +72,6 @@ export class Intake {
       });
       return problem;
     }
-  }
-
-  /** The same, as a Nest transport wants it from a handler. */
-  async answer(packet: Packet, arrival?: Arrival): Promise<Observable<NotificationView>> {
-    const result = await this.accept(packet, arrival);
-    return result instanceof Problem ? throwError(() => result.toJSON()) : of(result);
   }
 
   private async identify(apiKey: unknown, guest?: Caller): Promise<Caller> {

@@ -1,79 +1,138 @@
 import { unescape } from 'node:querystring';
-import { setTimeout } from 'node:timers/promises';
-import type { Msg, NatsConnection, Subscription } from '@nats-io/transport-node';
+import {
+  connect,
+  PermissionViolationError,
+  type Msg,
+  type NatsConnection,
+  type Subscription,
+} from '@nats-io/transport-node';
 import { Logger } from '@nestjs/common';
-import { ServerNats, type NatsContext } from '@nestjs/microservices';
 import { BROKER, type Intake } from './intake.js';
-import { PATTERN, readPacket, type Packet } from './packet.js';
+import { PATTERN, readPacket } from './packet.js';
+import {
+  DRAIN_MS,
+  realTime,
+  RECONNECT_MS,
+  replyTo,
+  waitAtMost,
+  type Transport,
+} from './transport.js';
 
 /** Replicas in one group share the messages, where each would otherwise send them all. */
 const QUEUE_GROUP = 'nest-notify';
-const RECONNECT_MS = 2000;
-const DRAIN_MS = 5000;
 
-/** Nest's NATS transport, which keeps trying to connect and answers what it has taken. */
-export class NatsServer extends ServerNats {
-  protected override readonly logger = new Logger('Transport');
+/** Takes requests from a NATS subject, and keeps trying to connect and to subscribe. */
+export class NatsServer implements Transport {
+  private readonly logger = new Logger('Transport');
   private readonly subject: string;
   private readonly stopping = new AbortController();
-  private subscribed?: { connection: NatsConnection; subscription: Subscription };
+  private readonly inFlight = new Set<Promise<void>>();
+  private connection?: NatsConnection;
+  private subscription?: Subscription;
+  /** The server has refused the subscription, and has not yet allowed it again. */
+  private denied = false;
 
-  constructor(url: URL, intake: Intake) {
-    const subject = url.searchParams.get('subject') || PATTERN;
-    super({
-      servers: url.host,
-      ...loginOf(url),
+  constructor(
+    private readonly url: URL,
+    private readonly intake: Intake,
+  ) {
+    this.subject = url.searchParams.get('subject') || PATTERN;
+  }
+
+  listen(): Promise<void> {
+    return new Promise((resolve) => void this.run(resolve));
+  }
+
+  async close(): Promise<void> {
+    this.stopping.abort();
+    // Draining needs the server, which may be away.
+    await waitAtMost(DRAIN_MS / 2, this.subscription?.drain());
+    await waitAtMost(DRAIN_MS / 2, this.finishInFlight());
+    await this.connection?.close();
+  }
+
+  private async run(onListening: () => void): Promise<void> {
+    const { signal } = this.stopping;
+    while (!signal.aborted) {
+      try {
+        if (!this.connection || this.connection.isClosed()) this.connection = await this.connect();
+        if (signal.aborted) return await this.connection.close();
+        await this.subscribeUntilClosed(this.connection, onListening);
+      } catch (error) {
+        if (signal.aborted) return;
+        this.logger.error(`Cannot connect to NATS, trying again: ${(error as Error).message}`);
+      }
+      await realTime.sleep(RECONNECT_MS, signal);
+    }
+  }
+
+  private async connect(): Promise<NatsConnection> {
+    const connection = await connect({
+      servers: this.url.host,
+      ...loginOf(this.url),
       maxReconnectAttempts: -1,
       reconnectTimeWait: RECONNECT_MS,
       ignoreAuthErrorAbort: true,
       pingInterval: 10_000,
-      deserializer: {
-        deserialize({ data, reply }: Msg) {
-          const packet = readPacket(Buffer.from(data), subject);
-          // Nest answers only a packet with an id, which other NATS clients do not send.
-          return { id: packet.id ?? (reply ? '' : undefined), pattern: subject, data: packet };
-        },
-      },
     });
-    this.subject = subject;
-    this.addHandler(subject, (packet: Packet, context?: NatsContext) =>
-      intake.answer({ ...packet, metadata: context?.getMetadata() }, { guest: BROKER }),
-    );
+    void this.watch(connection);
+    return connection;
   }
 
-  override async createNatsClient(): Promise<unknown> {
-    for (;;) {
-      try {
-        return await super.createNatsClient();
-      } catch (error) {
-        this.logger.error(`Cannot connect to NATS, trying again: ${(error as Error).message}`);
-        await setTimeout(RECONNECT_MS, undefined, { signal: this.stopping.signal });
-      }
+  private async subscribeUntilClosed(connection: NatsConnection, onListening: () => void) {
+    // After a failed flush the earlier one is still there.
+    this.subscription?.unsubscribe();
+    const subscription = (this.subscription = connection.subscribe(this.subject, {
+      queue: QUEUE_GROUP,
+      callback: (error, message) => (error ? this.onError(error) : this.take(message)),
+    }));
+    // The server answers in order, so a refusal arrives before the flush ends.
+    await connection.flush();
+    if (subscription.isClosed()) return;
+    if (this.denied) this.logger.log(`NATS now allows the subscription to ${this.subject}`);
+    this.denied = false;
+    onListening();
+    await subscription.closed;
+  }
+
+  private async watch(connection: NatsConnection): Promise<void> {
+    for await (const status of connection.status()) {
+      if (status.type === 'disconnect') this.logger.error('NATS disconnected. Trying to reconnect');
+      if (status.type === 'reconnect') this.logger.log('NATS reconnected');
+      if (status.type === 'error') this.onError(status.error);
     }
   }
 
-  /** Reports once the server knows of the subscription, since it drops what comes before that. */
-  override start(callback: (error?: unknown) => void): void {
-    const connection = this.unwrap<NatsConnection>();
-    const subscription = connection.subscribe(this.subject, {
-      queue: QUEUE_GROUP,
-      callback: this.getMessageHandler(this.subject) as (error: unknown, message: Msg) => void,
-    });
-    this.subscribed = { connection, subscription };
-    connection.flush().then(() => callback(), callback);
+  private onError(error: Error): void {
+    if (!(error instanceof PermissionViolationError) || error.operation !== 'subscription') {
+      return this.logger.error(`NATS reports: ${error.message}`);
+    }
+    // When a right is withdrawn, the server drops the subscription and the driver does not notice.
+    this.subscription?.unsubscribe();
+    if (this.denied) return;
+    this.denied = true;
+    this.logger.error(
+      `The NATS user may not subscribe to ${this.subject} in the queue group ${QUEUE_GROUP}. No messages are taken until it may`,
+    );
   }
 
-  override async close(): Promise<void> {
-    this.stopping.abort();
-    // Draining needs the server, which may be away.
-    const patience = setTimeout(DRAIN_MS, undefined, { ref: false });
-    await Promise.race([this.drain(), patience]).finally(() => super.close());
+  private take(message: Msg): void {
+    const handling = this.handle(message)
+      .catch((error: Error) => this.logger.error(`A reply was not sent: ${error.message}`))
+      .finally(() => this.inFlight.delete(handling));
+    this.inFlight.add(handling);
   }
 
-  private async drain(): Promise<void> {
-    await this.subscribed?.subscription.drain();
-    await this.waitForHandlersInFlight(DRAIN_MS);
-    await this.subscribed?.connection.flush();
+  private async handle(message: Msg): Promise<void> {
+    const packet = readPacket(Buffer.from(message.data), this.subject);
+    const metadata = { traceparent: message.headers?.get('traceparent') ?? '' };
+    const result = await this.intake.accept({ ...packet, metadata }, { guest: BROKER });
+    if (message.reply) message.respond(replyTo(packet.id ?? '', result));
+  }
+
+  private async finishInFlight(): Promise<void> {
+    await Promise.all(this.inFlight);
+    await this.connection?.flush();
   }
 }
 

@@ -1,76 +1,112 @@
 import { randomUUID } from 'node:crypto';
-import { setImmediate as nextTurn, setTimeout } from 'node:timers/promises';
+import { setMaxListeners } from 'node:events';
 import { Logger } from '@nestjs/common';
-import { RmqContext, ServerRMQ } from '@nestjs/microservices';
-import type { AmqpConnectionManager } from 'amqp-connection-manager';
-import type { ConfirmChannel, ConsumeMessage } from 'amqplib';
+import type { ChannelModel, ConsumeMessage } from 'amqplib';
 import type { NotificationView } from '../../outbox/views.schema.js';
 import { Problem } from '../problem.js';
 import { BROKER, type Arrival, type Intake } from './intake.js';
-import { PATTERN, readPacket, type Packet } from './packet.js';
+import { readPacket, type Packet } from './packet.js';
+import { closeConnection, declareIfAbsent, openConnection } from './rabbitmq-connection.js';
+import { RabbitMqConsumer } from './rabbitmq-consumer.js';
+import { RabbitMqPublisher } from './rabbitmq-publisher.js';
 import { storeOnce, type BrokerDelivery } from './redelivery.js';
+import {
+  DRAIN_MS,
+  realTime,
+  RECONNECT_MS,
+  replyTo,
+  waitAtMost,
+  type Transport,
+} from './transport.js';
 
 const DEFAULT_QUEUE = 'notify';
-/** Enough to share a commit. */
-const PREFETCH = 32;
 const PAUSE_MS = 1000;
+const MAX_PAUSE_MS = 30_000;
 
-/** Nest logs the driver's `{ err, url }` events whole, and the URL holds the password. */
-class DriverLogger extends Logger {
-  override error(event: unknown): void {
-    const { err = event } = Object(event) as { err?: unknown };
-    super.error(typeof err === 'string' ? err : String((Object(err) as Error).message));
-  }
-}
-
-/** Nest's RabbitMQ transport, which lets go of a message only once it is safe somewhere else. */
-export class RabbitMqServer extends ServerRMQ {
-  protected override readonly logger = new DriverLogger('Transport');
-  private readonly deadQueue = `${this.queue}.dead`;
-  private readonly closedChannels = new WeakSet<ConfirmChannel>();
-  private readonly roundTrips = new WeakMap<ConfirmChannel, Promise<unknown>>();
+/** Takes requests from a RabbitMQ queue, and lets go of one only once it is safe somewhere else. */
+export class RabbitMqServer implements Transport {
+  private readonly logger = new Logger('Transport');
+  private readonly queue: string;
+  private readonly deadQueue: string;
+  private readonly publisher: RabbitMqPublisher;
+  private readonly stopping = new AbortController();
+  private readonly inFlight = new Set<Promise<void>>();
+  private connection?: ChannelModel;
+  private consumer?: RabbitMqConsumer;
 
   constructor(
-    url: URL,
+    private readonly url: URL,
     private readonly intake: Intake,
   ) {
-    super({
-      urls: [url.href],
-      queue: url.searchParams.get('queue') || DEFAULT_QUEUE,
-      noAssert: true,
-      noAck: false,
-      prefetchCount: PREFETCH,
-      gracefulShutdown: true,
-    });
+    this.queue = url.searchParams.get('queue') || DEFAULT_QUEUE;
+    this.deadQueue = `${this.queue}.dead`;
+    this.publisher = new RabbitMqPublisher(url);
+    // Each held message waits on it.
+    setMaxListeners(0, this.stopping.signal);
   }
 
-  override async setupChannel(channel: ConfirmChannel, ready: () => void): Promise<void> {
-    channel.once('close', () => {
-      this.closedChannels.add(channel);
-      // The driver reopens a connection, but not a channel that the broker closed by itself.
-      setImmediate(() => {
-        const connection = this.unwrap<AmqpConnectionManager>();
-        if (!this.isClosing && connection.isConnected()) connection.reconnect();
-      });
-    });
-    for (const queue of [this.deadQueue, this.queue]) await this.declareIfAbsent(queue, channel);
-    await super.setupChannel(channel, ready);
+  listen(): Promise<void> {
+    return new Promise((resolve) => void this.run(resolve));
   }
 
-  override async handleMessage(received: object, channel: ConfirmChannel): Promise<void> {
-    // Nothing arrives when the queue was deleted, and Nest declares it again.
-    if (!received) return super.handleMessage(received, channel);
-    // These hooks count the messages that a shutdown waits for.
-    this.runWithProcessingHooks(new RmqContext([received, channel, PATTERN]), (done) =>
-      this.settle(received as ConsumeMessage, channel)
-        .catch((error: unknown) => this.logger.error(error))
-        .then(done),
+  async close(): Promise<void> {
+    this.stopping.abort();
+    await waitAtMost(DRAIN_MS, this.drain());
+    await Promise.all([this.publisher.close(), closeConnection(this.connection)]);
+  }
+
+  private async drain(): Promise<void> {
+    await this.consumer?.cancel().catch(() => {});
+    await Promise.all(this.inFlight);
+    // Closing only the connection could overtake the last acknowledgements.
+    await this.consumer?.channel.close();
+  }
+
+  private async run(onListening: () => void): Promise<void> {
+    const { signal } = this.stopping;
+    while (!signal.aborted) {
+      const reason = await this.consumeUntilEnded(onListening).catch(
+        ({ message }: Error) => message,
+      );
+      if (!signal.aborted) {
+        this.logger.error(`RabbitMQ cannot be used (${reason}). Trying to reconnect`);
+        await waitAtMost(PAUSE_MS, Promise.all(this.inFlight));
+      }
+      await closeConnection(this.connection);
+      await realTime.sleep(RECONNECT_MS, signal);
+    }
+  }
+
+  private async consumeUntilEnded(onListening: () => void): Promise<string> {
+    const connection = (this.connection = await openConnection(this.url));
+    await declareIfAbsent(connection, this.deadQueue).catch(({ message }: Error) =>
+      this.logger.warn(
+        `${this.deadQueue} is missing, so invalid messages will be held: ${message}`,
+      ),
     );
+    await declareIfAbsent(connection, this.queue);
+    const channel = await connection.createChannel();
+    if (this.stopping.signal.aborted) return 'stopping';
+    const consumer = new RabbitMqConsumer(connection, channel, this.queue, (message, from) =>
+      this.take(message, from),
+    );
+    if (this.consumer) this.logger.log('RabbitMQ reconnected');
+    this.consumer = consumer;
+    await consumer.start();
+    onListening();
+    return consumer.ended;
   }
 
-  private async settle(message: ConsumeMessage, channel: ConfirmChannel): Promise<void> {
+  private take(message: ConsumeMessage, consumer: RabbitMqConsumer): void {
+    const settling = this.settle(message, consumer)
+      .catch((error: Error) => this.logger.error(error.message))
+      .finally(() => this.inFlight.delete(settling));
+    this.inFlight.add(settling);
+  }
+
+  private async settle(message: ConsumeMessage, consumer: RabbitMqConsumer): Promise<void> {
     const packet = { ...readPacket(message.content), metadata: message.properties.headers };
-    const delivery = this.deliveryOf(message, packet, channel);
+    const delivery = deliveryOf(message, packet, consumer);
     const arrival: Arrival = {
       guest: BROKER,
       requestId: randomUUID(),
@@ -78,92 +114,74 @@ export class RabbitMqServer extends ServerRMQ {
     };
 
     let result = await this.intake.accept(packet, arrival);
-    while (isPassing(result)) {
-      if (!(await this.hold(message, channel))) return;
+    while (isTemporary(result)) {
+      if (!(await this.hold(PAUSE_MS, consumer))) return;
       result = await this.intake.accept(packet, arrival);
     }
-
-    while (result instanceof Problem && !(await this.deadLetter(message, result, channel))) {
-      this.logger.error(`RabbitMQ did not take a message for ${this.deadQueue}, so it is held`);
-      if (!(await this.hold(message, channel))) return;
-    }
-    reply(message, packet, result, channel);
-    channel.ack(message);
+    if (result instanceof Problem && !(await this.deadLetter(message, result, consumer))) return;
+    await this.reply(message, replyTo(packet.id, result));
+    consumer.channel.ack(message);
   }
 
   /**
    * Pauses, and says whether the message is still ours to try again. A requeue would count towards a
    * quorum queue's delivery limit, and make a message with no id look like its earlier twin.
    */
-  private async hold(message: ConsumeMessage, channel: ConfirmChannel): Promise<boolean> {
-    await setTimeout(PAUSE_MS);
-    if (this.closedChannels.has(channel)) return false;
-    if (this.isClosing) channel.nack(message, false, true);
-    return !this.isClosing;
+  private async hold(ms: number, consumer: RabbitMqConsumer): Promise<boolean> {
+    await realTime.sleep(ms, this.stopping.signal);
+    return consumer.isOpen && !this.stopping.signal.aborted;
   }
 
-  /** A queue that exists is used as it is: declaring it again would need its very arguments. */
-  private async declareIfAbsent(queue: string, channel: ConfirmChannel): Promise<void> {
-    // The broker closes a channel that asks about an unknown queue.
-    const probe = await this.unwrap<AmqpConnectionManager>().connection?.createChannel();
-    try {
-      await probe?.on('error', () => {}).checkQueue(queue);
-      await probe?.close();
-    } catch {
-      // With a dead-letter argument here, every client would have to declare the very same one.
-      await channel.assertQueue(queue, { durable: true });
-    }
-  }
-
-  private deliveryOf(message: ConsumeMessage, packet: Packet, channel: ConfirmChannel) {
-    const { messageId, correlationId, timestamp, headers } = message.properties;
-    return {
-      id: (messageId as string | undefined) || packet.id,
-      marks: [correlationId, timestamp, headers?.traceparent],
-      redelivered: message.fields.redelivered,
-      confirmHeld: () => this.roundTrip(channel),
-    } satisfies BrokerDelivery;
-  }
-
-  /** Shows that the channel was open after this call. Those who ask together share one. */
-  private roundTrip(channel: ConfirmChannel): Promise<unknown> {
-    const trip =
-      this.roundTrips.get(channel) ??
-      nextTurn().then(() => {
-        this.roundTrips.delete(channel);
-        return channel.checkQueue(this.queue);
-      });
-    this.roundTrips.set(channel, trip);
-    return trip;
-  }
-
-  /** Resolves with whether the broker took the copy. */
-  private async deadLetter(message: ConsumeMessage, problem: Problem, channel: ConfirmChannel) {
+  /** Tries until the broker has the copy. Resolves with `false` if the message is no longer ours. */
+  private async deadLetter(message: ConsumeMessage, problem: Problem, consumer: RabbitMqConsumer) {
     const { contentType, messageId, correlationId, timestamp } = message.properties;
     const { code, detail } = problem.toJSON();
     const headers = { 'x-problem-code': code, 'x-problem-detail': detail };
     const options = { contentType, messageId, correlationId, timestamp, headers, persistent: true };
-    // The broker would confirm, and drop, a message for a queue that someone has deleted.
-    await this.declareIfAbsent(this.deadQueue, channel);
-    const refusal = await new Promise((resolve) => {
-      channel.sendToQueue(this.deadQueue, message.content, options, resolve);
-    });
-    return !refusal;
+    const release = consumer.setAside(message);
+    try {
+      for (let pauseMs = PAUSE_MS; ; pauseMs = Math.min(2 * pauseMs, MAX_PAUSE_MS)) {
+        try {
+          // Copies that were written during an alarm would pile up with each redelivery.
+          if (this.publisher.blocked) throw new Error('it blocks publishing');
+          // The broker would confirm, and drop, a message for a queue that someone has deleted.
+          await declareIfAbsent(consumer.connection, this.deadQueue);
+          await this.publisher.publish(this.deadQueue, message.content, options);
+          return true;
+        } catch (error) {
+          const reason = (error as Error).message;
+          this.logger.error(
+            `RabbitMQ did not take a message for ${this.deadQueue}, so it is held: ${reason}`,
+          );
+        }
+        if (!(await this.hold(pauseMs, consumer))) return false;
+      }
+    } finally {
+      release();
+    }
+  }
+
+  /** The reply goes before the acknowledgement if it can, so that a crash between them loses none. */
+  private async reply({ properties }: ConsumeMessage, content: Buffer): Promise<void> {
+    const { replyTo: queue, correlationId } = properties;
+    if (!queue) return;
+    const sending = this.publisher
+      .publish(queue, content, { correlationId })
+      .catch(({ message }: Error) => this.logger.warn(`A reply was not sent: ${message}`));
+    if (!this.publisher.blocked) await waitAtMost(PAUSE_MS, sending);
   }
 }
 
-function isPassing(result: NotificationView | Problem): boolean {
+function isTemporary(result: NotificationView | Problem): boolean {
   return result instanceof Problem && (result.status === 429 || result.status === 503);
 }
 
-function reply(
-  { properties: { replyTo, correlationId } }: ConsumeMessage,
-  { id }: Packet,
-  result: NotificationView | Problem,
-  channel: ConfirmChannel,
-): void {
-  if (!replyTo) return;
-  const outcome = result instanceof Problem ? { err: result } : { response: result };
-  const content = Buffer.from(JSON.stringify({ id, ...outcome, isDisposed: true }));
-  channel.sendToQueue(replyTo, content, { correlationId });
+function deliveryOf(message: ConsumeMessage, packet: Packet, consumer: RabbitMqConsumer) {
+  const { messageId, correlationId, timestamp, headers } = message.properties;
+  return {
+    id: (messageId as string | undefined) || packet.id,
+    marks: [correlationId, timestamp, headers?.traceparent],
+    redelivered: message.fields.redelivered,
+    confirmHeld: () => consumer.confirmOpen(),
+  } satisfies BrokerDelivery;
 }

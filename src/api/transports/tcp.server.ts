@@ -1,23 +1,30 @@
 import type { Socket } from 'node:net';
-import { Logger } from '@nestjs/common';
-import { JsonSocket, ServerTCP, type TcpSocket } from '@nestjs/microservices';
+import { JsonSocket, ServerTCP } from '@nestjs/microservices';
+import { of, throwError } from 'rxjs';
 import { LIMITS } from '../../notification/limits.js';
+import { Problem } from '../problem.js';
 import type { Intake } from './intake.js';
 import { PATTERN, readPacket, type Packet } from './packet.js';
+import type { Transport } from './transport.js';
 
 /** Messages up to this size are always let in, so uploads cannot crowd out a login code. */
 const SMALL_BYTES = 64 * 1024;
 
 /** Nest's TCP transport, with the limits of HTTP and a key on every message. */
-export class TcpServer extends ServerTCP {
-  protected override readonly logger = new Logger('Transport');
-  private readonly arriving = { bytes: 0 };
+export class TcpServer implements Transport {
+  private readonly server: ServerTCP;
 
   constructor({ hostname, port }: URL, intake: Intake) {
-    super({
+    const arriving = { bytes: 0 };
+    this.server = new ServerTCP({
       host: hostname.replace(/^\[|]$/g, ''),
       port: Number(port),
       gracefulShutdown: true,
+      socketClass: class extends FrameSocket {
+        constructor(socket: Socket) {
+          super(socket, arriving);
+        }
+      },
       deserializer: {
         deserialize(bytes: Buffer) {
           const packet = readPacket(bytes);
@@ -25,15 +32,24 @@ export class TcpServer extends ServerTCP {
         },
       },
     });
-    this.addHandler(PATTERN, (packet: Packet) => intake.answer(packet));
+    this.server.addHandler(PATTERN, async (packet: Packet) => {
+      const result = await intake.accept(packet);
+      return result instanceof Problem ? throwError(() => result.toJSON()) : of(result);
+    });
   }
 
-  protected override getSocketInstance(socket: Socket): TcpSocket {
-    return new FrameSocket(socket, this.arriving);
+  listen(): Promise<void> {
+    return new Promise((resolve, reject) =>
+      this.server.listen((error) => (error ? reject(error) : resolve())),
+    );
+  }
+
+  async close(): Promise<void> {
+    await this.server.close();
   }
 }
 
-/** Hands frames on unparsed, and shares one budget for those that are still arriving. */
+/** A `socketClass` that hands frames on unparsed, and shares one budget for those still arriving. */
 class FrameSocket extends JsonSocket {
   private heldBytes = 0;
 
@@ -54,7 +70,7 @@ class FrameSocket extends JsonSocket {
     super.handleData(chunk);
     if (this.heldBytes > SMALL_BYTES && this.arriving.bytes > LIMITS.bodyBytesAtOnce) {
       this.release();
-      this.handleDataError(new Error('Too many large messages at once'), { destroy: true });
+      this.netSocket.destroy(new Error('Too many large messages at once'));
     }
   }
 

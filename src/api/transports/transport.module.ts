@@ -1,11 +1,11 @@
 import { setTimeout } from 'node:timers/promises';
 import { Logger, Module, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
-import type { CustomTransportStrategy } from '@nestjs/microservices';
 import { Settings } from '../../config/settings.js';
 import { OutboxModule } from '../../outbox/outbox.module.js';
 import { AuthModule } from '../auth/auth.module.js';
 import { KeyRing } from '../auth/key-ring.js';
 import { Intake } from './intake.js';
+import type { Transport } from './transport.js';
 
 /** After this long, HTTP starts without the broker, which is tried until it answers. */
 const BROKER_PATIENCE_MS = 3000;
@@ -14,7 +14,7 @@ const BROKER_PATIENCE_MS = 3000;
 @Module({ imports: [AuthModule, OutboxModule], providers: [Intake] })
 export class TransportModule implements OnApplicationBootstrap, OnModuleDestroy {
   private readonly logger = new Logger('Transport');
-  private server?: CustomTransportStrategy;
+  private server?: Transport;
 
   constructor(
     private readonly settings: Settings,
@@ -25,9 +25,7 @@ export class TransportModule implements OnApplicationBootstrap, OnModuleDestroy 
   async onApplicationBootstrap(): Promise<void> {
     const url = new URL(String(this.settings.transportUrl));
     const server = (this.server = await this.createServer(url));
-    const listening = new Promise<void>((resolve, reject) => {
-      void server.listen((error?: unknown) => (error ? reject(error) : resolve()));
-    }).then(
+    const listening = server.listen().then(
       // The rest of the URL can hold a password.
       () => this.logger.log(`Taking messages from ${url.protocol}//${url.host}`),
       (error: Error) => Promise.reject(new Error(`Cannot use TRANSPORT_URL: ${error.message}`)),
@@ -47,7 +45,7 @@ export class TransportModule implements OnApplicationBootstrap, OnModuleDestroy 
     }
   }
 
-  private async createServer(url: URL): Promise<CustomTransportStrategy> {
+  private async createServer(url: URL): Promise<Transport> {
     if (url.protocol === 'nats:') {
       return new (await import('./nats.server.js')).NatsServer(url, this.intake);
     }
