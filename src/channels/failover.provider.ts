@@ -2,9 +2,10 @@ import { Logger } from '@nestjs/common';
 import type { ProviderCheck, ProviderHealth } from '../notification/capabilities.js';
 import { Clock } from '../notification/clock.js';
 import { SendError } from '../notification/errors.js';
+import { consequencesOf } from '../notification/failure-policy.js';
 import type { SendOptions, SendResult } from '../notification/notification.strategy.js';
 import { CircuitBreaker } from './circuit-breaker.js';
-import { leavesRoomForBackup, lineFailure } from './line-failure.js';
+import { lineFailure } from './line-failure.js';
 import { DEFAULT_SEND_TIMEOUT_MS, type ChannelOptions } from './options.js';
 import type { Provider } from './provider.js';
 
@@ -43,7 +44,7 @@ export class FailoverProvider<Content> implements Provider<Content> {
 
       const outcome = await this.attempt(guarded, content, options);
       if (!(outcome instanceof SendError)) return outcome;
-      if (!leavesRoomForBackup(outcome)) throw outcome;
+      if (!consequencesOf(outcome, options).failover) throw outcome;
       failures.set(provider.name, outcome);
     }
     throw lineFailure(this.health(), failures, this.clock.now());

@@ -5,12 +5,6 @@ import { NotAttemptedError, SendError } from '../notification/errors.js';
 /** How soon to come back when a provider is up but busy. */
 const BUSY_WAIT_MS = 250;
 
-/** Only when nothing has left, and the message may be sound, is the next provider safe. */
-export function leavesRoomForBackup({ kind, details }: SendError): boolean {
-  if (kind === 'rejected') return details.providerOnly === true;
-  return kind === 'retryable' || kind === 'misconfigured';
-}
-
 /** The one failure to report when no provider took the message. `failures` is by provider name. */
 export function lineFailure(
   line: ProviderHealth[],

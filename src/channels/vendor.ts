@@ -74,6 +74,8 @@ export interface VendorReceipts<Options> {
   signsUrl?: boolean;
   /** What the vendor expects in the body of a 200. */
   answer?: { type: string; body: string };
+  /** What to mend, when a refused callback itself shows that the key is not to blame. */
+  diagnose?(callback: Callback): string | undefined;
   /** For mail that reaches this vendor over SMTP. */
   relay?: {
     hosts: RegExp;
@@ -83,6 +85,8 @@ export interface VendorReceipts<Options> {
       given: (name: string) => string | undefined,
       options: Partial<Options>,
     ): Record<string, string>;
+    /** The headers that turn off its tracking, which would rewrite a sensitive mail's links. */
+    untracked?(given: (name: string) => string | undefined): Record<string, string>;
   };
   /** Called at the first callback. A reader that throws a `SendError` has the callback sent again. */
   reader(options: Partial<Options>, context: VendorContext): ReceiptReader | Promise<ReceiptReader>;

@@ -1,5 +1,6 @@
 // What a strategy may offer beyond `send`. The service uses each one when it is there.
-import type { FailureKind, Reason } from './errors.js';
+import type { Reason } from './errors.js';
+import type { Failure } from './failure-policy.js';
 import type { Message } from './message.js';
 import type { NotificationStrategy } from './notification.strategy.js';
 import type { User } from './user.js';
@@ -106,12 +107,18 @@ interface AboutMessage extends AnyReceipt {
   recipient?: string;
   /** Anyone could have written it, so it counts only if it names the delivery's own recipient. */
   unsigned?: boolean;
+  /** `recipient` is one of several that it may be about, so it counts only for the delivery's own. */
+  ambiguous?: boolean;
+  /** The `resends` of the send that it is about, if it tells. */
+  resends?: number;
 }
 
 export interface DeliveryReceipt extends AboutMessage {
   type: 'delivery';
   status: 'sent' | 'delivered' | 'failed';
-  failure?: Reason & { kind: FailureKind };
+  failure?: Reason & Failure;
+  /** The mail came back, which can happen after a server took it, and so outranks `delivered`. */
+  bounced?: boolean;
 }
 
 /** The address does not exist. A softer bounce is a `DeliveryReceipt` that says `failed`. */
@@ -125,6 +132,13 @@ export interface ComplaintReceipt extends AboutMessage {
   type: 'complaint';
 }
 
+/** The recipient used an unsubscribe link of the provider's own. */
+export interface UnsubscribeReceipt extends AboutMessage {
+  type: 'unsubscribe';
+  /** From this message's category, and not from all. */
+  categoryOnly?: boolean;
+}
+
 export interface ConsentReceipt extends AnyReceipt {
   type: 'opt-out' | 'opt-in';
   address: string;
@@ -135,7 +149,7 @@ export interface OtherReceipt extends AnyReceipt {
   type: 'other';
 }
 
-export type MessageReceipt = DeliveryReceipt | BounceReceipt | ComplaintReceipt;
+export type MessageReceipt = DeliveryReceipt | BounceReceipt | ComplaintReceipt | UnsubscribeReceipt;
 export type Receipt = MessageReceipt | ConsentReceipt | OtherReceipt;
 
 export interface ReadsReceipts {

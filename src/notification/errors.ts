@@ -28,6 +28,8 @@ export interface SendErrorDetails {
   recipientOnly?: boolean;
   /** Another provider may take what this one `rejected`, so the backups are asked first. */
   providerOnly?: boolean;
+  /** The provider's own list bars the address, perhaps because the person unsubscribed there. */
+  mayHaveOptedOut?: boolean;
   /** When the address died, in epoch milliseconds, if the provider knows. */
   goneAt?: number;
 }

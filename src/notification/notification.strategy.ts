@@ -15,12 +15,13 @@ export type Priority = 'high' | 'normal' | 'low';
 export interface SendOptions {
   /** The same on every retry, so it can serve as an idempotency key. */
   deliveryId?: string;
-  /** How often a provider had taken it before, if it failed and was then retried by hand. */
+  /** How often a provider had taken it before, if it then failed and is sent anew. */
   resends?: number;
   signal?: AbortSignal;
   priority?: Priority;
   expiresAt?: Date;
   sensitive?: boolean;
+  category?: string;
   unsubscribeUrl?: string;
   /** The provider that failed last time, which goes to the back of the line. */
   tryLast?: string;

@@ -1,6 +1,7 @@
 // The JSON documents in the store. They are a stored format: add fields, never rename or reuse one.
 // Times are epoch milliseconds.
-import type { FailureKind, Reason } from './errors.js';
+import type { Reason } from './errors.js';
+import type { Failure } from './failure-policy.js';
 import type { Message } from './message.js';
 import type { Attempt, Priority } from './notification.strategy.js';
 import type { User } from './user.js';
@@ -48,9 +49,12 @@ interface HeldReceipt {
   provider: string;
   providerMessageId?: string;
   recipient?: string;
-  failure?: Reason & { kind: FailureKind };
-  /** How many the failover line had when it came. */
+  failure?: Reason & Failure;
+  bounced?: boolean;
+  /** The provider count when the receipt arrived. */
   providers?: number;
+  /** The retry settings when the receipt arrived. */
+  retry?: { retryBaseMs: number; retryMaxAttempts: number };
 }
 
 export interface Delivery extends Target {
@@ -70,8 +74,12 @@ export interface Delivery extends Target {
   providerMessageId?: string;
   /** Came during a send, and cannot be acted on before its answer. */
   heldReceipts?: HeldReceipt[];
-  /** Messages from before a retry by hand, whose late failures no longer count. */
+  /** Messages from before it was sent anew, whose late receipts no longer count. */
   formerMessageIds?: string[];
+  /** How often it was sent anew after a provider had taken it. */
+  resends?: number;
+  /** Receipts that led to a failover or a retry, since it was accepted or last retried by hand. */
+  failedReceipts?: number;
   awaitsReceipt?: boolean;
   /** It may yet come back, even once delivered, so its fallback stays ready. */
   mayBounce?: boolean;
@@ -79,6 +87,8 @@ export interface Delivery extends Target {
   tryLast?: string;
   /** It came back from a dead address, which no later receipt undoes. */
   bounced?: boolean;
+  /** It came back for another reason, which only a hard bounce outranks. */
+  softBounced?: boolean;
   /** Complaints, and bounces of copies, that have been acted on: each a type and an address. */
   reports?: string[];
   error?: Reason;

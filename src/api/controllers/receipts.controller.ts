@@ -1,10 +1,11 @@
 import { parse as parseForm } from 'node:querystring';
-import { Controller, Param, Post, Req, Res } from '@nestjs/common';
+import { Controller, Logger, Param, Post, Req, Res } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiHeader, ApiParam } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { vendorsOf } from '../../channels/vendors.js';
 import { Settings } from '../../config/settings.js';
 import type { Callback } from '../../notification/capabilities.js';
+import { Clock } from '../../notification/clock.js';
 import { SendError } from '../../notification/errors.js';
 import { LIMITS } from '../../notification/limits.js';
 import { Receipts } from '../../outbox/receipts/receipts.js';
@@ -14,6 +15,7 @@ import { Problem } from '../problem.js';
 
 const CALLBACK = { access: 'public', rawBytes: LIMITS.callbackBytes } as const;
 const UNSIGNED = { 403: 'The signature does not match' };
+const WARNING_INTERVAL_MS = 60_000;
 const POSTMARK_EVENT = {
   RecordType: 'Delivery',
   MessageID: '883953f4-6105-42a2-a16a-77a8eac79483',
@@ -22,9 +24,13 @@ const POSTMARK_EVENT = {
 
 @Controller('receipts')
 export class ReceiptsController {
+  private readonly logger = new Logger(ReceiptsController.name);
+  private readonly warnedAt = new Map<string, number>();
+
   constructor(
     private readonly receipts: Receipts,
     private readonly settings: Settings,
+    private readonly clock: Clock,
   ) {}
 
   @Post(':provider')
@@ -50,10 +56,13 @@ export class ReceiptsController {
     if (!vendor?.receipts) throw Problem.plain(404, 'No provider of this name sends reports');
     const { options, signsUrl, answer = { type: 'text/plain', body: 'OK' } } = vendor.receipts;
 
-    if (!(await this.receipts.receive(callbackOf(request)).catch(askToRetry))) {
+    const callback = callbackOf(request);
+    if (!(await this.receipts.receive(callback).catch(askToRetry))) {
       const setting = vendor.settings[options[0]]?.name;
       const suspects = [...(signsUrl ? ['PUBLIC_URL'] : []), setting].join(' and ');
-      throw new Problem(403, 'invalid_signature', `${UNSIGNED[403]}; check ${suspects}`);
+      const detail = `${UNSIGNED[403]}; ${vendor.receipts.diagnose?.(callback) ?? `check ${suspects}`}`;
+      this.warn(`A callback to /receipts/${name} was refused. ${detail}`);
+      throw new Problem(403, 'invalid_signature', detail);
     }
     reply.type(answer.type);
     return answer.body;
@@ -80,6 +89,14 @@ export class ReceiptsController {
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<string> {
     return this.receiveCallback('twilio', request, reply);
+  }
+
+  /** Only the vendor sees the 403. Anyone can cause one, so each warning is repeated sparingly. */
+  private warn(message: string): void {
+    const now = this.clock.now();
+    if (now - (this.warnedAt.get(message) ?? -Infinity) < WARNING_INTERVAL_MS) return;
+    this.warnedAt.set(message, now);
+    this.logger.warn(message);
   }
 }
 

@@ -13,6 +13,8 @@ export interface CheckedAttachment extends Attachment {
 const PATH = 'message.email.attachments';
 const CONTENT_TYPE = /^(?!multipart\/)[\w.+-]+\/[\w.+-]+ *(;[ -~]*)?$/i;
 const CONTENT_ID = /^[\w.@+=$%-]+$/;
+/** SMTP allows 998, and may add a dot. */
+const LONG_LINE = /^.{998}/m;
 
 export function checkAttachments(given: Attachment[] = []): CheckedAttachment[] {
   const attachments = given.map((attachment, index) => check(attachment, `${PATH}.${index}`));
@@ -42,6 +44,16 @@ export function withParameters(attachment: CheckedAttachment): CheckedAttachment
     if (value && !isGiven) contentType += `; ${name}=${value}`;
   }
   return { ...attachment, contentType };
+}
+
+/**
+ * An attached mail may not be encoded (RFC 2046), so one with a line too long for SMTP goes as a
+ * plain file, which is.
+ */
+export function withinLineLimit(attachment: CheckedAttachment): CheckedAttachment {
+  if (!/^message\//i.test(attachment.contentType)) return attachment;
+  const text = Buffer.from(attachment.content, 'base64').toString('latin1');
+  return LONG_LINE.test(text) ? { ...attachment, contentType: 'application/octet-stream' } : attachment;
 }
 
 function check(attachment: Attachment, path: string): CheckedAttachment {

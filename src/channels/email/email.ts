@@ -4,7 +4,7 @@ import type { Message } from '../../notification/message.js';
 import { addressKey, type User } from '../../notification/user.js';
 import { checkedMessage } from '../checked-message.js';
 import { plainText } from '../plain-text.js';
-import { checkAttachments, withParameters, type CheckedAttachment } from './attachments.js';
+import { checkAttachments, withinLineLimit, withParameters, type CheckedAttachment } from './attachments.js';
 import { checkHeaders, headerValue, unsubscribeHeaders } from './headers.js';
 import { displayName, formatMailbox, oneLine, requireMailbox, type Mailbox } from './mailbox.js';
 
@@ -65,9 +65,15 @@ export function completeEmail(draft: Email, unsubscribeUrl?: string): Email {
     ...draft,
     text,
     subject: draft.subject ?? firstLine(text ?? draft.attachments[0]?.filename ?? 'Notification'),
-    headers: { ...draft.headers, ...unsubscribeHeaders(unsubscribeUrl) },
-    attachments: draft.attachments.map(withParameters),
+    // Mail that says it is automatic draws no absence notes (RFC 3834).
+    headers: { 'Auto-Submitted': 'auto-generated', ...draft.headers, ...unsubscribeHeaders(unsubscribeUrl) },
+    attachments: draft.attachments.map(withParameters).map(withinLineLimit),
   };
+}
+
+/** The first of its addresses that is not ASCII, which only some providers can carry. */
+export function foreignAddressIn({ from, to, cc, bcc, replyTo = from }: Email): string | undefined {
+  return [from, to, ...cc, ...bcc, replyTo].find(({ address }) => /[^ -~]/.test(address))?.address;
 }
 
 /** An email as JSON. Inline images of up to `inlineBytes` keep their content. */

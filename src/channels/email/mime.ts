@@ -3,18 +3,23 @@ import { createHash, randomUUID } from 'node:crypto';
 import type { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import MailComposer from 'nodemailer/lib/mail-composer';
+import type { SendOptions } from '../../notification/notification.strategy.js';
 import { addressKey } from '../../notification/user.js';
 import type { CheckedAttachment } from './attachments.js';
 import type { Email } from './email.js';
 import { encodeHeader, isForPrograms } from './header-encoding.js';
 import { renderShortMail } from './short-mail.js';
 
-/** The same on every retry and at every provider, so that a mailbox can drop a duplicate. */
-export function messageIdOf({ from }: Email, deliveryId: string = randomUUID()): string {
+/**
+ * The same on every retry and at every provider, so that a mailbox can drop a duplicate. A mail that
+ * was taken, failed and is sent anew has its own, so that a report tells which of them it is about.
+ */
+export function messageIdOf({ from }: Email, options: SendOptions = {}): string {
+  const { deliveryId = randomUUID(), resends } = options;
   const id = /^[\w-]{1,64}$/.test(deliveryId)
     ? deliveryId
     : createHash('sha256').update(deliveryId).digest('base64url');
-  return `<${id}${from.address.slice(from.address.indexOf('@'))}>`;
+  return `<${id}${resends ? `.${resends}` : ''}${from.address.slice(from.address.indexOf('@'))}>`;
 }
 
 /** Everyone who gets a copy, once each, with the main recipient first. */

@@ -1,122 +1,47 @@
-// Whose fault a mail server's refusal is, whether it comes in a session or later in a bounce.
-// The first digit says little: relays end a spent quota and a dead address with the same 550.
+// The one classifier of a mail server's words, whether they come in an SMTP session, a bounce mail,
+// or a vendor's answer or event. The first digit says little: servers end a spent quota and a dead
+// address with the same 550.
+import { RULES, type Fault, type Stage } from './reply-rules.js';
 
-/**
- * - `dead`: the mailbox does not exist.
- * - `recipient`, `message`: something else about this one recipient, or this one mail.
- * - `sender`: the From address, which is ours or the caller's.
- * - `login`, `account`, `quota`, `rate`: our account at the relay.
- * - `session`, `crowd`: too many mails on this connection, or too many connections.
- * - `relay`: passing trouble at the server itself.
- */
-export type Fault =
-  | 'dead'
-  | 'recipient'
-  | 'message'
-  | 'sender'
-  | 'login'
-  | 'account'
-  | 'quota'
-  | 'rate'
-  | 'session'
-  | 'crowd'
-  | 'relay';
+export type { Fault, Stage };
 
-/** What the server was answering. A bounce speaks of one recipient, and so counts as `recipient`. */
-export type Stage = 'connection' | 'sender' | 'recipient' | 'body';
+/** What is known of a mail that came back. Any part may be missing. */
+export interface Bounce {
+  recipient?: string;
+  /** The words of the server that refused it. */
+  diagnostic?: string;
+  /** The status that a relay or vendor gave it, such as `5.1.1`. */
+  status?: string;
+  /** A vendor calls it a hard bounce. */
+  labelledHard?: boolean;
+  /** What a bounce mail says to people about this recipient. */
+  notice?: string;
+}
 
-type Rule = [fault: Fault, pattern: RegExp, ...onlyAt: Stage[]];
+/** Such as the 550 in `host mx[192.0.2.1] said: 550 No`, but no part of a number, time or id. */
+export const REPLY_CODE =
+  /(?<![\w./@=+-]|\d[:,]|port )(?:4[25]\d|5[0-7]\d)(?=[ :-]|, |$)(?! (?:bytes|[km]b|seconds|minutes|hours)\b)/im;
+export const STATUS_CODE = /(?<![\w.])[45]\.[0-7]\.\d{1,3}(?!\.?\d)/;
 
-/** The first match wins. Patterns see `550 5.1.1 text`, in lower case, less addresses and links. */
-const RULES: Rule[] = [
-  // Exim, SES, Microsoft 365, Postfix
-  ['session', /(messages|mails|transactions) .{0,30}(this|one|per|single|a) (connection|session)/],
-  ['session', /(connection|session) (message|mail) (limit|count)|reconnect/],
-  ['crowd', /too many (\w+ ){0,2}connections|concurrent connections?|sender thread limit/],
-
-  // Gmail's limits on what one mailbox receives read much like those on what we send.
-  ['recipient', /is receiving mail|recipient thread limit|gr[ae]y-?list/],
-  ['recipient', /^... .\.2\.2 (?!.*(send|submi))/, 'recipient'],
-
-  // Microsoft 365 stores what it sends, so its "mailbox full" is about our own mailbox.
-  ['quota', /submission.{0,40}quota|^5.. 5\.(1\.90|2\.25[145]|7\.23[23]) /],
-  ['quota', /^554 5\.2\.2 /, 'sender', 'body'],
-  ['rate', /per[ -](second|minute)|(too many \w+|\d) a second|(sending|submission) rate|too fast/],
-  // Gmail, SES, SendGrid, Mailgun, and Exim under cPanel
-  ['quota', /^5.. 5\.4\.5 |\b(daily|hourly|monthly)\b.{0,40}(limit|quota)|credits exceeded/],
-  [
-    'quota',
-    /(sending|sender.?s?|relay|submission|e?mail|message) (quota|limit) .{0,20}(exce|reach)/,
-  ],
-  [
-    'quota',
-    /(exceeded|reached|over) .{0,30}(send(ing|er)|relay) (quota|limit)|exceeded your .{0,20}quota/,
-  ],
-  ['quota', /(mails|messages|recipients|failures) per (hour|day|month)|limited to \d+ messages/],
-  ['account', /sender throttled/],
-  ['rate', /rate.?limit|throttl|too (many (e?mails|messages|requests)|much mail)|try again after/],
-
-  ['login', /^53[0458] (?!.*starttls)|authentication (is )?required|not authenticated/],
-  ['login', /(requires|turn on smtp|without) authentication|must (be )?authenticate/],
-
-  // Postfix and Exim, which put off this verdict until RCPT TO
-  ['sender', /sender (address )?(rejected|refused|denied|verif)|verification failed for/],
-  // SendGrid, SES, Microsoft 365, Resend
-  [
-    'sender',
-    /sender identity|(address|domain) is not verified|send ?as ?denied|to send (as|from)\b/,
-  ],
-  ['sender', /^5.. 5\.(2\.252|7\.60) |not owned by/],
-
-  // Postfix, Exim, Gmail, Microsoft 365
-  ['account', /relay(ing)? (access )?(is )?(denied|not (permitted|allowed)|prohibited)|rcpthosts/],
-  ['account', /(unable|not (permitted|allowed)) to relay|client host .{0,60}(rejected|blocked)/],
-  ['account', /helo command rejected|(invalid|bad) (helo|ehlo)|starttls|sending denied/],
-  ['account', /bad outbound sender|outboundspam|^5.. 5\.7\.(50[1-3]|6\d\d|70\d|750|64) /],
-  // Mailgun and SES
-  ['account', /not allowed to send|not authorized to perform|sending (is )?(paused|suspended)/],
-  ['account', /configuration set|account .{0,30}(suspended|disabled|locked)/, 'sender', 'body'],
-
-  [
-    'sender',
-    /^... .\.(1\.[78]|7\.27) |\b(sender|from)('s)? (address|domain)|(invalid|unknown) sender/,
-  ],
-
-  ['relay', /^(421|454) |^4.. 4\.3\.[12] /],
-  ['relay', /^4.. 4\.3\./, 'sender', 'recipient'],
-
-  ['recipient', /^... .\.2\.2 |mailbox (is )?full|over ?quota|out of storage/, 'recipient'],
-  ['dead', /^5.. 5\.1\.([1236]|10) /, 'recipient'],
-  ['dead', /^5.. 5\.4\.4 .*(host|domain).{0,30} (not found|unknown|does not exist)/, 'recipient'],
-  // With no telling status, only plain words count, and never under a status of policy (5.7.x).
-  ['dead', unlessPolicy(/(user|recipient|mailbox) (is )?(unknown|not found)/), 'recipient'],
-  [
-    'dead',
-    unlessPolicy(/(unknown|no such) (local )?(user|recipient|mailbox|address)/),
-    'recipient',
-  ],
-  ['dead', unlessPolicy(/(user|account|mailbox|address) .{0,30}does(n't| not) exist/), 'recipient'],
-  ['dead', unlessPolicy(/user doesn't have an? \S+ account/), 'recipient'],
-  ['recipient', /^... .\.(1\.[1-46]|1\.10|2\.1) /],
-
-  ['message', /^... .\.(2\.3|3\.4|6\.\d) |too (big|large|long)|size (limit|exceeds)/],
-  ['message', /spam|virus|malware|content|attachment|illegal|header|security issue/, 'body'],
-];
-
-const ADDRESS_OR_LINK = /\S*(@|:\/\/)\S*/g;
-const STATUS_CODE = /(?<![\d.])[45]\.\d\.\d{1,3}(?!\.?\d)/g;
 const MAX_REPLY_LENGTH = 1000;
+/** A longer reply gives a reason, and one that we cannot read is a doubt. */
+const MAX_BARE_REPLY_LENGTH = 50;
+const ADDRESS_OR_LINK = /[^\s<>()[\]]*(@|:\/\/)[^\s<>()[\]]*/g;
+const HOST_NAME = /\b(?!resolver\.|storedrv\.)[a-z\d-]+(\.[a-z\d-]+)*\.[a-z]{2,6}\b/g;
+/** It is a dead address only if the name is the recipient's, as our sender is refused in the same words. */
+const NAME_NOT_FOUND = /(?<![^\s<])([^\s<>]+\.[a-z]+)>?[.:]* (?:does not exist|not found)/g;
+const BLOCK_LIST = /spamhaus|spamcop|sorbs|dnsbl|barracudacentral|\brbl\./;
+/** Cisco's gateways and Microsoft 365 put a verdict of their own ahead of the reply that they quote. */
+const GATEWAY_VERDICT = /^.*(5\.1\.0 - unknown address error|remote server returned [^>]{0,80}->)/is;
+/** A notice can tell that "user unknown" was said of our sender, or of an account that is there. */
+const NOT_THE_ADDRESS =
+  /(after|reply to|like our|following) (pipelined )?mail from|\[mail_from\]|sender was rejected|was automatically rejected:|>>> mail from:[^\n]*\n<<< 5|^[^\n]{0,20}account is (temporarily )?(disabled|limited|suspended)\.$/im;
 
 /** Nothing, when the reply does not say. `reply` is as it came: `550 5.1.1 …`, in one line or more. */
-export function faultOf(reply: string, stage: Stage): Fault | undefined {
-  const text = reply
-    .slice(0, MAX_REPLY_LENGTH)
-    .toLowerCase()
-    .replace(/\n\d{3}[ -](\d\.\d+\.\d+ )?/g, ' ')
-    // Else an address such as over-quota@example.com would decide.
-    .replace(ADDRESS_OR_LINK, '')
+export function faultOf(reply: string, stage: Stage, recipient?: string): Fault | undefined {
+  const text = wordsOf(reply, recipient)
     .replace(/^(\d{3})[ -]#?/, '$1 ')
-    .replace(/\s+|$/g, ' ');
+    .concat(' ');
   return RULES.find(
     ([, pattern, ...onlyAt]) =>
       (onlyAt.length === 0 || onlyAt.includes(stage)) && pattern.test(text),
@@ -124,24 +49,61 @@ export function faultOf(reply: string, stage: Stage): Fault | undefined {
 }
 
 /**
- * Whether a bounce shows that the address does not exist, from its status (`5.1.1`) and the remote
- * server's words. Either may be missing. A full mailbox, a policy or our own sender never does.
+ * Whether a bounce shows that the address does not exist. The refusing server's words decide. A
+ * relay's status, and after it a vendor's label, count only where those words say nothing.
  */
-export function provesDeadAddress(status = '', diagnostic = ''): boolean {
-  const words = diagnostic
-    .slice(0, MAX_REPLY_LENGTH)
-    .replace(/^\s*[\w-]+;\s*/, '')
-    // Cisco's gateways put this ahead of any refusal.
-    .replace(/5\.1\.0 - unknown address error/i, '');
-  // Many servers report 5.0.0, and leave the real status in the words that they quote.
-  const codes = [...(words.match(STATUS_CODE) ?? []), ...(status.match(STATUS_CODE) ?? [])];
-  const code =
-    codes.find((each) => /^(4|5\.7)\./.test(each)) ??
-    codes.find((each) => !each.endsWith('.0')) ??
-    (/(^|: )4\d\d[ -]/.test(words) ? '4.0.0' : '5.0.0');
-  return faultOf(`${code[0]}50 ${code} ${words}`, 'recipient') === 'dead';
+export function provesDeadAddress(bounce: Bounce): boolean {
+  const { diagnostic = '', status = '', labelledHard = false, notice = '' } = bounce;
+  if (NOT_THE_ADDRESS.test(notice)) return false;
+  const words = diagnostic.slice(0, MAX_REPLY_LENGTH).replace(GATEWAY_VERDICT, '');
+  const label = STATUS_CODE.exec(status)?.[0] ?? '';
+  const replyCode = REPLY_CODE.exec(words)?.[0];
+  const ownStatus = statusIn(words);
+  // With no code the words are the relay's own, so they cannot outrank its status.
+  if (!replyCode && !ownStatus && /^(4|5\.7)\./.test(label)) return false;
+  if (!ownStatus && /^5\.1\.[78]$/.test(label)) return false;
+
+  const isTemporary = replyCode?.startsWith('4') || ownStatus?.startsWith('4');
+  const faultUnder = (code: string) =>
+    faultOf(`${isTemporary ? 450 : 550} ${code} ${words}`, 'recipient', bounce.recipient);
+  // Microsoft's "Access denied" is about the address only under 5.4.1, wherever that code stands.
+  const fault =
+    faultUnder(ownStatus ?? (/^5\.4\.[14]$/.test(label) ? label : '5.0.0')) ??
+    (label ? faultUnder(label) : undefined);
+  if (isTemporary || fault) return !isTemporary && fault === 'dead';
+  return labelledHard && wordsOf(words).length <= MAX_BARE_REPLY_LENGTH;
 }
 
-function unlessPolicy({ source }: RegExp): RegExp {
-  return new RegExp(`^5.. (?!5\\.7\\.).*(${source})`);
+/** The wait in words such as Mailgun's `try again after Thu, 02 Jul 2026 10:00:00 UTC`. */
+export function waitStatedIn(reply: string, now: number): number | undefined {
+  const [, when = ''] = /try again (?:after|in) (.{1,60})/i.exec(reply) ?? [];
+  const [, count, unit = ''] = /^(\d+) ?(s|m|h)(ec|in|our|\b)/i.exec(when) ?? [];
+  const [date = ''] = /^.*\d\d:\d\d:\d\d(\.\d+)? ?(UTC|GMT|Z|[+-]\d\d:?\d\d)/i.exec(when) ?? [];
+  const unitMs = 1000 * 60 ** 'smh'.indexOf(unit.toLowerCase());
+  const ms = count ? Number(count) * unitMs : Date.parse(date) - now;
+  return Number.isNaN(ms) ? undefined : Math.min(Math.max(ms, 1000), 86_400_000);
+}
+
+/** One line in lower case, less addresses, links and hosts, or over-quota@example.com would decide. */
+export function wordsOf(reply: string, recipient = ''): string {
+  const theirs = [recipient, recipient.replace(/.*@/, '')].map((name) => name.toLowerCase());
+  const blankOut = (name: string) => (BLOCK_LIST.test(name) ? 'blocklist' : '');
+  return reply
+    .slice(0, MAX_REPLY_LENGTH)
+    .toLowerCase()
+    .replaceAll('’', "'")
+    .replace(/(?<=\S)\s+[45]\d\d[ -][45]\.\d+\.\d+ |\n\d{3}[ -]/g, ' ')
+    .replace(NAME_NOT_FOUND, (all, name: string) => (theirs.includes(name) ? 'no such address' : all))
+    .replace(ADDRESS_OR_LINK, blankOut)
+    .replace(HOST_NAME, blankOut)
+    .replace(/<>|\(\)|\[\]/g, '')
+    .replace(/\s+/g, ' ');
+}
+
+/** Of several, one that speaks for a living address wins, and the catch-alls say nothing. */
+function statusIn(words: string): string | undefined {
+  const codes = words.match(new RegExp(STATUS_CODE, 'g')) ?? [];
+  return (
+    codes.find((code) => /^(4|5\.7)\./.test(code)) ?? codes.find((code) => !/^5\.[01245]\.0$/.test(code))
+  );
 }

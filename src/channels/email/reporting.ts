@@ -27,10 +27,18 @@ export function withReporting(
       relay ? runs(each, relay) : each.context.name === provider.name,
     );
     const behind = relay ? [...own, ...hidden] : [];
+    const untracking = vendors
+      .filter((vendor) => relay && (runs({ vendor }, relay) || behind.some((it) => it.vendor === vendor)))
+      .flatMap(({ receipts }) => receipts?.relay?.untracked ?? []);
     return {
       ...provider,
       async send(email, options) {
-        const result = await provider.send(tagged(email, behind, options.deliveryId), options);
+        const id = taggable(options.deliveryId);
+        const sent = withHeaders(email, [
+          ...(id ? behind.map((account) => tagging(account, id)) : []),
+          ...(options.sensitive ? untracking : []),
+        ]);
+        const result = await provider.send(sent, options);
         const isRead = relay !== undefined && channels.email?.readsBounces === true;
         const isHeardOf =
           own.length > 0 || behind.length > 0 || isRead || Boolean(result.mayBounce);
@@ -43,19 +51,24 @@ export function withReporting(
   });
 }
 
-function runs({ vendor }: Account, { host }: Relay): boolean {
+function runs({ vendor }: Pick<Account, 'vendor'>, { host }: Relay): boolean {
   return vendor.receipts?.relay?.hosts.test(host.toLowerCase()) ?? false;
 }
 
-/** With the headers from which these vendors take our id. They replace the caller's. */
-function tagged(email: Email, accounts: Account[], deliveryId?: string): Email {
-  const id = taggable(deliveryId);
-  if (!id || accounts.length === 0) return email;
+type MakeHeaders = (given: (name: string) => string | undefined) => Record<string, string>;
+
+/** The headers from which this vendor takes our id. */
+function tagging({ vendor, options }: Account, id: string): MakeHeaders {
+  return (given) => vendor.receipts?.relay?.headers(id, given, options) ?? {};
+}
+
+/** Each maker sees the headers so far, and its own replace those of the same name. */
+function withHeaders(email: Email, makers: MakeHeaders[]): Email {
+  if (makers.length === 0) return email;
   const headers = new Map(Object.entries(email.headers).map((it) => [it[0].toLowerCase(), it]));
   const given = (name: string) => headers.get(name.toLowerCase())?.[1];
-  for (const { vendor, options } of accounts) {
-    const ours = vendor.receipts?.relay?.headers(id, given, options) ?? {};
-    for (const header of Object.entries(ours)) headers.set(header[0].toLowerCase(), header);
+  for (const make of makers) {
+    for (const header of Object.entries(make(given))) headers.set(header[0].toLowerCase(), header);
   }
   return { ...email, headers: Object.fromEntries(headers.values()) };
 }

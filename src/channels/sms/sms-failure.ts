@@ -49,7 +49,9 @@ export function smsFailure(
   return new SendError(kind, name, message, { ...details, ...(retryAfterMs && { retryAfterMs }) });
 }
 
-function faultOf(status = 400): Fault {
+function faultOf(status: number | undefined): Fault {
+  // A receipt with a code that we do not know may be a cancel or a block, which no backup should undo.
+  if (status === undefined) return 'message';
   if (status === 408 || status === 429) return 'busy';
   return status < 400 || [401, 402, 403, 404, 405].includes(status) ? 'account' : 'doubt';
 }

@@ -1,5 +1,5 @@
 import type { Receipt } from '../capabilities.js';
-import { FAILURE_KINDS } from '../errors.js';
+import { FAILURE_KINDS, type SendErrorDetails } from '../errors.js';
 import { asAddress } from './answers.js';
 import { list, membersOf, oneOf, reason, text } from './values.js';
 
@@ -28,7 +28,10 @@ function asReceipt(given: Record<string, unknown>, name: string): Receipt | unde
     providerMessageId: text(given.providerMessageId) || undefined,
     recipient: text(given.recipient)?.trim() || undefined,
     unsigned: given.unsigned ? true : undefined,
+    ambiguous: given.ambiguous ? true : undefined,
+    resends: count(given.resends),
   };
+  if (type === 'unsubscribe') return { type, ...about, categoryOnly: Boolean(given.categoryOnly) };
   if (type === 'complaint') return { type, ...about };
   if (type === 'bounce') return { type, ...about, reason: reason(given.reason) ?? BOUNCED };
 
@@ -36,5 +39,21 @@ function asReceipt(given: Record<string, unknown>, name: string): Receipt | unde
   if (type !== 'delivery' || !status) return undefined;
   const failure = reason(given.failure);
   const kind = oneOf(FAILURE_KINDS, membersOf(given.failure).kind) ?? 'rejected';
-  return { type, ...about, status, failure: failure && { ...failure, kind } };
+  const details = asDetails(membersOf(membersOf(given.failure).details));
+  const bounced = given.bounced ? true : undefined;
+  return { type, ...about, status, bounced, failure: failure && { ...failure, kind, details } };
+}
+
+function asDetails(given: Record<string, unknown>): SendErrorDetails | undefined {
+  if (Object.keys(given).length === 0) return undefined;
+  return {
+    retryAfterMs: count(given.retryAfterMs),
+    recipientOnly: Boolean(given.recipientOnly),
+    providerOnly: Boolean(given.providerOnly),
+    mayHaveOptedOut: Boolean(given.mayHaveOptedOut),
+  };
+}
+
+function count(given: unknown): number | undefined {
+  return typeof given === 'number' && Number.isFinite(given) && given >= 0 ? given : undefined;
 }

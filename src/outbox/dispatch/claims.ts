@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
 import { SendError } from '../../notification/errors.js';
+import { consequencesOf } from '../../notification/failure-policy.js';
 import { Database, type Transaction } from '../../storage/database.js';
 import { notificationIdOf } from '../../storage/ids.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
@@ -126,7 +127,7 @@ export class Claims {
         if (!holder) continue;
         const { notification, delivery } = holder;
         const { outcome } = report;
-        if (outcome instanceof SendError && outcome.kind === 'gone') {
+        if (outcome instanceof SendError && consequencesOf(outcome).suppress) {
           const goneAt = outcome.details.goneAt ?? delivery.claimedAt ?? now;
           await this.suppressions.suppressDead(trx, delivery, outcome.reason, goneAt);
         }

@@ -50,7 +50,8 @@ export class Courier {
 
     const outcome = await this.notify(claim, {
       deliveryId: delivery.id,
-      resends: delivery.formerMessageIds?.length,
+      resends: delivery.resends ?? delivery.formerMessageIds?.length,
+      category: notification.category,
       priority,
       sensitive,
       expiresAt: expiresAt === undefined ? undefined : new Date(expiresAt),

@@ -1,6 +1,8 @@
 import { Injectable } from '@nestjs/common';
+import { Settings } from '../../config/settings.js';
 import type { Callback, MessageReceipt, Receipt } from '../../notification/capabilities.js';
 import { Clock } from '../../notification/clock.js';
+import { consequencesOf } from '../../notification/failure-policy.js';
 import { NotificationService } from '../../notification/notification.service.js';
 import type { Delivery, Notification } from '../../notification/records.js';
 import { Database, type Transaction } from '../../storage/database.js';
@@ -33,6 +35,7 @@ export class Receipts {
     private readonly repository: ReceiptRepository,
     private readonly suppressions: SuppressionService,
     private readonly statistics: Statistics,
+    private readonly settings: Settings,
     private readonly clock: Clock,
   ) {
     this.apply = database.batched((trx, reports) => this.applyAll(trx, reports));
@@ -103,17 +106,21 @@ export class Receipts {
     const address = isMain ? delivery.to : receipt.recipient;
 
     if (receipt.type === 'delivery') {
-      const { kind, code = '', message = '' } = receipt.failure ?? {};
-      const line = this.context.strategies.get(delivery.method)?.providers?.() ?? [];
-      if (!isMain || !applyReceipt(notification, delivery, receipt, line.length, now)) return;
-      if (kind === 'gone')
+      const { failure } = receipt;
+      const { retryBaseMs, retryMaxAttempts } = this.settings.delivery;
+      const providers = this.context.strategies.get(delivery.method)?.providers?.().length ?? 0;
+      const recovery = { providers, retry: { retryBaseMs, retryMaxAttempts } };
+      if (!isMain || !applyReceipt(notification, delivery, receipt, recovery, now)) return;
+      if (failure && consequencesOf(failure).suppress) {
+        const { code, message } = failure;
         await this.suppressions.suppressDead(trx, delivery, { code, message }, now);
+      }
     } else if (receipt.type === 'complaint') {
       if (address && noteReport(delivery, receipt.type, address)) {
         await this.suppressions.recordComplaint(trx, delivery.method, address);
         await this.statistics.noteReport(trx, delivery.method, 'complained');
       }
-    } else if (address) {
+    } else if (receipt.type === 'bounce' && address) {
       const isNews = isMain
         ? applyBounce(delivery, receipt, now)
         : noteReport(delivery, receipt.type, address);
@@ -125,14 +132,13 @@ export class Receipts {
 }
 
 function isAboutMessage(receipt: Receipt): receipt is MessageReceipt {
-  return receipt.type === 'delivery' || receipt.type === 'bounce' || receipt.type === 'complaint';
+  return ['delivery', 'bounce', 'complaint', 'unsubscribe'].includes(receipt.type);
 }
 
 function mayConcern(delivery: Delivery, receipt: MessageReceipt): boolean {
   if (!wasTried(delivery)) return false;
   // An erased user's address is gone, and must not come back as if it were a cc's.
   if (receipt.recipient !== undefined && delivery.to === null) return false;
-  return (
-    !receipt.unsigned || (receipt.recipient !== undefined && isAboutRecipient(delivery, receipt))
-  );
+  if (!receipt.unsigned && !receipt.ambiguous) return true;
+  return receipt.recipient !== undefined && isAboutRecipient(delivery, receipt);
 }

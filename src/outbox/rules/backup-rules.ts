@@ -1,22 +1,47 @@
-// What follows when an account's fault shows only in a receipt. Nothing here does I/O.
+// The failover or retry that follows a failure in a receipt. Nothing here does I/O.
+import { consequencesOf, type Failure } from '../../notification/failure-policy.js';
 import type { Delivery, Notification } from '../../notification/records.js';
-import { canRetry, revive } from './delivery-rules.js';
+import { canRetry, resend } from './delivery-rules.js';
+import { retryDelayMs, type RetryPolicy } from './retry-policy.js';
+
+/** The ways that a channel has to send a message again. */
+export interface Recovery {
+  /** The length of its failover chain. */
+  providers: number;
+  retry?: RetryPolicy;
+}
 
 /**
- * Twilio takes an SMS from a suspended account or an unregistered sender, and fails it later. Each
- * other provider of the line then gets one turn, unless a fallback has already taken over.
+ * How long until a message that failed in a receipt is sent again, or nothing if it is not. Each
+ * other provider gets a turn at once, and then come the retries.
  */
-export function passToBackup(
+export function resendDelayMs(
+  { category }: Notification,
+  { failedReceipts = 0, tries }: Delivery,
+  failure: Failure | undefined,
+  { providers, retry: policy }: Recovery,
+): number | undefined {
+  if (!failure) return undefined;
+  const { failover, retry } = consequencesOf(failure, { category, inReceipt: true });
+  if (failover && failedReceipts + 1 < providers) return 0;
+  return retry && policy ? retryDelayMs(policy, tries + 1, failure.details?.retryAfterMs) : undefined;
+}
+
+/** Sends a delivery again that a receipt has just failed, unless a fallback has already taken over. */
+export function resendAfter(
   { deliveries, contentBytes, userErased, expiresAt = Infinity }: Notification,
   delivery: Delivery,
-  providers: number,
+  delayMs: number,
   now: number,
 ): void {
-  const turns = 1 + (delivery.formerMessageIds?.length ?? 0);
   const isWanted =
-    !delivery.withdrawn && now < expiresAt && deliveries.every(({ step }) => step <= delivery.step);
+    !delivery.withdrawn &&
+    now + delayMs < expiresAt &&
+    deliveries.every(({ step }) => step <= delivery.step);
   const isPossible = canRetry(delivery) && contentBytes > 0 && !userErased;
-  if (turns >= providers || !isWanted || !isPossible) return;
-  revive(delivery, now);
+  if (!isWanted || !isPossible) return;
+  delivery.failedReceipts = (delivery.failedReceipts ?? 0) + 1;
+  if (delayMs > 0) delivery.tries++;
   delivery.tryLast = delivery.provider;
+  resend(delivery, now + delayMs, now);
 }

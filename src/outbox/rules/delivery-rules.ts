@@ -1,5 +1,6 @@
 // How one delivery moves between statuses. Nothing here does I/O.
 import { NotAttemptedError, SendError, type Reason } from '../../notification/errors.js';
+import { consequencesOf } from '../../notification/failure-policy.js';
 import type { Attempt, SendResult } from '../../notification/notification.strategy.js';
 import { newId } from '../../storage/ids.js';
 import type { Delivery, DeliveryStatus, Notification, Target } from '../../notification/records.js';
@@ -70,7 +71,7 @@ export function lostInFlight(claimedAt: number): SendReport {
   return { outcome, attempts: [{ ...attempt, outcome: outcome.kind, error: outcome.reason }] };
 }
 
-/** The one place where each kind of failure is acted on. */
+/** Acts on a send's own answer. The providers have had their failover by now. */
 export function settle(
   notification: Notification,
   delivery: Delivery,
@@ -96,9 +97,7 @@ export function settle(
     return end(delivery, 'failed', outcome.reason, now);
   }
   if (delivery.withdrawn) return end(delivery, 'canceled', delivery.withdrawn, now);
-  if (outcome.kind === 'rejected' || outcome.kind === 'gone') {
-    return end(delivery, 'failed', outcome.reason, now);
-  }
+  if (!consequencesOf(outcome).retry) return end(delivery, 'failed', outcome.reason, now);
 
   const { retryAfterMs = 0 } = outcome.details;
   if (outcome instanceof NotAttemptedError) {
@@ -116,13 +115,21 @@ export function canRetry({ status, unreachable, claimedAt }: Delivery): boolean 
 
 /** Starts a failed delivery afresh, with its history kept. */
 export function revive(delivery: Delivery, now: number): void {
-  const { providerMessageId, formerMessageIds = [] } = delivery;
+  delivery.error = delivery.withdrawn = delivery.tryLast = delivery.failedReceipts = undefined;
+  delivery.tries = 0;
+  resend(delivery, now, now);
+}
+
+/** Queues it again, so that reports about a message that a provider took before no longer count. */
+export function resend(delivery: Delivery, runAt: number, now: number): void {
+  const { providerMessageId, awaitsReceipt, formerMessageIds = [] } = delivery;
+  if (providerMessageId || awaitsReceipt) {
+    delivery.resends = (delivery.resends ?? formerMessageIds.length) + 1;
+  }
   if (providerMessageId) delivery.formerMessageIds = [...formerMessageIds, providerMessageId];
   delivery.providerMessageId = delivery.awaitsReceipt = undefined;
-  delivery.mayBounce = delivery.bounced = undefined;
-  delivery.error = delivery.withdrawn = delivery.tryLast = undefined;
-  delivery.tries = 0;
-  schedule(delivery, now, now);
+  delivery.mayBounce = delivery.bounced = delivery.softBounced = undefined;
+  enqueue(delivery, 'queued', runAt, now);
 }
 
 function enqueue(delivery: Delivery, status: 'scheduled' | 'queued', runAt: number, now: number) {

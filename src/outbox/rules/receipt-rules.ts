@@ -3,34 +3,33 @@ import type { DeliveryReceipt, MessageReceipt } from '../../notification/capabil
 import type { Reason } from '../../notification/errors.js';
 import { isSameMessage } from '../../notification/message-id.js';
 import type { Delivery, Notification } from '../../notification/records.js';
-import { passToBackup } from './backup-rules.js';
+import { resendAfter, resendDelayMs, type Recovery } from './backup-rules.js';
 import { end } from './delivery-rules.js';
 import { wentOut } from './status.js';
 
 const MAX_RECEIPTS = 20;
 
 /**
- * Receipts rank sent < failed < delivered < bounced, so the result is the same in any order. Gives
- * whether this one was news. `providers` is the length of the channel's failover line.
+ * Receipts rank sent < failed < delivered < soft bounce < hard bounce, so the result is the same in
+ * any order. Gives whether this one was news.
  */
 export function applyReceipt(
   notification: Notification,
   delivery: Delivery,
   receipt: DeliveryReceipt,
-  providers: number,
+  recovery: Recovery,
   now: number,
 ): boolean {
   if (!advances(delivery, receipt)) return false;
   const { status, failure } = receipt;
-  const blamesAccount = failure?.kind === 'misconfigured';
-  // No backup can start while the send is claimed.
-  const awaitsBackup = blamesAccount && providers > 1 && delivery.claimedAt !== undefined;
-  if (awaitsBackup || mayBeOfEitherCopy(delivery, receipt)) {
-    return hold(delivery, receipt, providers);
-  }
+  const delayMs = status === 'failed' ? resendDelayMs(notification, delivery, failure, recovery) : undefined;
+  // Nothing can be sent again while the send is claimed.
+  const awaitsAnswer = delayMs !== undefined && delivery.claimedAt !== undefined;
+  if (awaitsAnswer || mayBeOfEitherCopy(delivery, receipt)) return hold(delivery, receipt, recovery);
   const error = failure && { code: failure.code, message: failure.message };
   recordReceipt(delivery, receipt, status, error, now);
-  if (blamesAccount) passToBackup(notification, delivery, providers, now);
+  if (receipt.bounced) delivery.softBounced = true;
+  if (delayMs !== undefined) resendAfter(notification, delivery, delayMs, now);
   return true;
 }
 
@@ -39,8 +38,8 @@ export function applyHeldReceipts(notification: Notification, delivery: Delivery
   const { heldReceipts, claimedAt } = delivery;
   if (!heldReceipts || claimedAt !== undefined) return;
   delivery.heldReceipts = undefined;
-  for (const { providers = 1, ...receipt } of heldReceipts) {
-    applyReceipt(notification, delivery, { type: 'delivery', ...receipt }, providers, now);
+  for (const { providers = 1, retry, ...receipt } of heldReceipts) {
+    applyReceipt(notification, delivery, { type: 'delivery', ...receipt }, { providers, retry }, now);
   }
 }
 
@@ -67,19 +66,22 @@ export function wasTried({ attempts, claimedAt }: Delivery): boolean {
   return attempts.length > 0 || claimedAt !== undefined;
 }
 
-/** It speaks of a message from before a retry by hand. Some providers give both the same id. */
+/** It speaks of a message from before it was sent anew. Some providers give both the same id. */
 export function isAboutFormerMessage(delivery: Delivery, receipt: MessageReceipt): boolean {
+  if (receipt.resends !== undefined && receipt.resends < (delivery.resends ?? 0)) return true;
   const isNamed = (id?: string) => isSameMessage(id, receipt.providerMessageId);
   return (delivery.formerMessageIds ?? []).some(isNamed) && !isNamed(delivery.providerMessageId);
 }
 
 function advances(delivery: Delivery, receipt: DeliveryReceipt): boolean {
-  if (!wasTried(delivery) || delivery.status === 'delivered' || delivery.bounced) return false;
-  if (receipt.status === 'delivered') return true;
+  if (!wasTried(delivery) || delivery.bounced || delivery.softBounced) return false;
+  if (isAboutFormerMessage(delivery, receipt)) return false;
+  if (receipt.status === 'delivered') return delivery.status !== 'delivered';
 
-  if (isAboutFormerMessage(delivery, receipt) || isAboutOtherCopy(delivery, receipt)) return false;
+  if (isAboutOtherCopy(delivery, receipt)) return false;
+  if (delivery.status === 'delivered') return receipt.bounced === true;
   const isReported = delivery.providerMessageId ?? delivery.receipts?.length;
-  if (delivery.status === 'failed' && isReported) return false;
+  if (delivery.status === 'failed' && isReported) return receipt.bounced === true;
   if (receipt.status === 'sent') return !wentOut(delivery.status);
   return delivery.status !== 'canceled' && delivery.status !== 'expired';
 }
@@ -90,13 +92,13 @@ function mayBeOfEitherCopy({ status, attempts }: Delivery, receipt: DeliveryRece
   return attempts.some(({ outcome }) => outcome === 'uncertain');
 }
 
-function hold(delivery: Delivery, receipt: DeliveryReceipt, providers: number): boolean {
-  const { status, provider, providerMessageId, recipient, failure } = receipt;
+function hold(delivery: Delivery, receipt: DeliveryReceipt, recovery: Recovery): boolean {
+  const { status, provider, providerMessageId, recipient, failure, bounced } = receipt;
   const { heldReceipts = [] } = delivery;
   const isRepeat = heldReceipts.some(
     (held) => held.status === status && held.providerMessageId === providerMessageId,
   );
-  const held = { status, provider, providerMessageId, recipient, failure, providers };
+  const held = { status, provider, providerMessageId, recipient, failure, bounced, ...recovery };
   if (!isRepeat) delivery.heldReceipts = [...heldReceipts, held].slice(-MAX_RECEIPTS);
   return !isRepeat;
 }

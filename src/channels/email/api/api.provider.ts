@@ -6,7 +6,8 @@ import type { Answer } from '../../http/exchange.js';
 import { HttpClient } from '../../http/http-client.js';
 import { quoteReply } from '../../quote-reply.js';
 import type { Sender, VendorContext } from '../../vendor.js';
-import type { Email } from '../email.js';
+import { foreignAddressIn, type Email } from '../email.js';
+import { waitStatedIn } from '../reply-faults.js';
 import { faultOf, refused, type Fault, type FaultRules, type Refusal } from './refusal.js';
 
 export interface ApiRequest {
@@ -87,11 +88,14 @@ export abstract class ApiProvider implements Sender<Email> {
 
     let fault = faultOf(refusal, faults);
     if (fault === 'sender' && email?.callerChoseFrom) fault = 'callersSender';
+    // Few vendors take an address outside ASCII, and they refuse it as a malformed one.
+    if (fault === 'message' && email && foreignAddressIn(email)) fault = 'doubt';
     const content = [email?.subject, email?.text, email?.html];
     const quote = quoteReply(refusal.reply, { secrets: this.secrets, content });
-    const fix = this.fixFor(fault, status);
+    const fix = refusal.fix ?? this.fixFor(fault, status);
     const detail = `${status} ${quote}`.trim() + (fix ? `; check ${fix}` : '');
-    const waitMs = statedWaitMs(answer, this.context.clock.now()) ?? refusal.retryAfterMs;
+    const now = this.context.clock.now();
+    const waitMs = statedWaitMs(answer, now) ?? waitStatedIn(refusal.reply, now);
     return refused(title, fault, detail, waitMs);
   }
 

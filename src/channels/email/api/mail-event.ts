@@ -2,21 +2,36 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { Receipt } from '../../../notification/capabilities.js';
 import { quoteReply } from '../../quote-reply.js';
-import { deliveryIdIn } from '../delivery-tag.js';
+import { deliveryIn } from '../delivery-tag.js';
+import { FAULT_OUTCOMES } from '../fault-outcomes.js';
 import { readMailbox } from '../mailbox.js';
 import { provesDeadAddress } from '../reply-faults.js';
+import type { Fault } from './refusal.js';
 
 /**
  * - `sent`: the vendor has it, and may still be trying.
  * - `hard`, `soft`: it bounced for good, and the vendor blames the address or does not.
- * - `dropped`: the vendor itself did not send it, as when the address is on a list of its own.
+ * - `dropped`: the vendor itself did not send it.
+ * - `listed`: the same, because the address is on a suppression list of its own.
+ * - `unsubscribe`, `unsubscribe-category`: by the vendor's link, from all mail or from mail like this.
  */
-export type Outcome = 'sent' | 'delivered' | 'hard' | 'soft' | 'dropped' | 'complaint';
+export type Outcome =
+  | 'sent'
+  | 'delivered'
+  | 'hard'
+  | 'soft'
+  | 'dropped'
+  | 'listed'
+  | 'complaint'
+  | 'unsubscribe'
+  | 'unsubscribe-category';
 
 /** Empty text stands for what the event does not say. */
 export interface MailEvent {
   outcome: Outcome | undefined;
   recipient: string;
+  /** The vendor names several addresses, and does not know which of them it is about. */
+  ambiguous?: boolean;
   /** The value of our tag. */
   tag: string;
   /** The mail's Message-ID header. */
@@ -24,56 +39,58 @@ export interface MailEvent {
   vendorId: string;
   /** Such as `5.1.1`. */
   status?: string;
-  /** The words of the receiving server, or else of the vendor. */
+  /** The words of the receiving server. */
   diagnostic?: string;
+  /** The vendor's own words. They are stock advice, so they are shown and never judged. */
+  description?: string;
+  /** Why it was `dropped`, where the vendor's answer to a send could have said the same. */
+  fault?: Fault;
 }
 
-const OTHER_STATUS = /(?<![\d.])(4\.\d\.\d+|5\.([367]\.\d+|1\.[78]|2\.[23]))(?!\.?\d)/;
-const OTHER_WORDS =
-  /\b(spam|policy|reputation|block(ed|list)|blacklist(ed)?|dmarc|spf|dkim|quota|mailbox (is )?full)\b/i;
-
 export function receiptsOf(provider: string, event: MailEvent): Receipt[] {
-  const { outcome, status = '', diagnostic = '' } = event;
+  const { outcome, status, diagnostic, description, ambiguous } = event;
   const recipient = readMailbox(event.recipient)?.address;
   // With no address it could as well be about a cc.
   if (!outcome || !recipient) return [];
+  const named = deliveryIn(event.messageId);
   const about = {
     provider,
     recipient,
-    deliveryId: event.tag || deliveryIdIn(event.messageId),
+    ambiguous,
+    deliveryId: event.tag || named?.deliveryId,
+    resends: named?.resends,
     providerMessageId: event.vendorId || undefined,
   };
   if (outcome === 'complaint') return [{ type: 'complaint', ...about }];
+  if (outcome === 'unsubscribe' || outcome === 'unsubscribe-category') {
+    return [{ type: 'unsubscribe', ...about, categoryOnly: outcome !== 'unsubscribe' }];
+  }
   if (outcome === 'sent' || outcome === 'delivered') {
     return [{ type: 'delivery', status: outcome, ...about }];
   }
 
-  const quote = quoteReply(diagnostic || status, { secrets: [] });
+  const quote = quoteReply(diagnostic || description || status || '', { secrets: [] });
   const reason = (code: string, text: string) => ({
     code,
     message: quote ? `${text}: ${quote}` : text,
   });
-  if (outcome === 'hard' && !blamesSomethingElse(status, diagnostic)) {
+  const failed = { type: 'delivery', status: 'failed', ...about } as const;
+  if (outcome === 'dropped' || outcome === 'listed') {
+    const { kind, ...details } = FAULT_OUTCOMES[event.fault ?? (outcome === 'listed' ? outcome : 'message')];
+    const failure = { kind, details, ...reason('dropped', `${provider} did not send it`) };
+    return [{ ...failed, failure }];
+  }
+  // A status is the vendor's word too, so only the server's own can overrule "soft".
+  const bounce = outcome === 'hard' ? { status, labelledHard: true } : { status: status?.replace(/^5.*/s, '') };
+  if (provesDeadAddress({ recipient, diagnostic, ...bounce })) {
     return [{ type: 'bounce', ...about, reason: reason('hard_bounce', 'The address bounced') }];
   }
-  const failure =
-    outcome === 'dropped'
-      ? reason('dropped', `${provider} did not send it`)
-      : reason('soft_bounce', 'The mail bounced');
-  return [
-    { type: 'delivery', status: 'failed', ...about, failure: { kind: 'rejected', ...failure } },
-  ];
+  const failure = { kind: 'rejected', ...reason('soft_bounce', 'The mail bounced') } as const;
+  return [{ ...failed, failure, bounced: true }];
 }
 
 /** Takes the same time wherever they differ, and whatever their lengths. */
 export function isSameSecret(one: string, other: string): boolean {
   const digest = (text: string) => createHash('sha256').update(text).digest();
   return timingSafeEqual(digest(one), digest(other));
-}
-
-/** Vendors call most 5xx replies hard, also those about a policy, our sender or a full mailbox. */
-function blamesSomethingElse(status: string, diagnostic: string): boolean {
-  if (provesDeadAddress(status, diagnostic)) return false;
-  const words = `${status} ${diagnostic.slice(0, 1000)}`.replace(/\S*(@|:\/\/)\S*/g, '');
-  return OTHER_STATUS.test(words) || OTHER_WORDS.test(words);
 }

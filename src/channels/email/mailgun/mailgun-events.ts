@@ -4,7 +4,6 @@ import type { ReceiptReader } from '../../vendor.js';
 import { parseJson, textAt, valueAt } from '../api/json.js';
 import { isSameSecret, receiptsOf, type MailEvent, type Outcome } from '../api/mail-event.js';
 import { DELIVERY_TAG } from '../delivery-tag.js';
-import { provesDeadAddress } from '../reply-faults.js';
 import type { MailgunOptions } from './mailgun.vendor.js';
 
 /** Well past Mailgun's 8 hours of retries, and well short of how long a spent token is kept. */
@@ -14,6 +13,7 @@ const OUTCOMES = new Map<string, Outcome>([
   ['accepted', 'sent'],
   ['delivered', 'delivered'],
   ['complained', 'complaint'],
+  ['unsubscribed', 'unsubscribe'],
   ['rejected', 'dropped'],
 ]);
 
@@ -40,27 +40,31 @@ export function mailgunEvents(
 
 function eventIn(data: unknown): MailEvent {
   const messageId = textAt(data, 'message.headers.message-id');
-  const status = textAt(data, 'delivery-status.enhanced-code');
-  const words = ['delivery-status.message', 'delivery-status.description', 'reject.reason'];
-  const diagnostic = words.map((path) => textAt(data, path)).find(Boolean);
   const event = textAt(data, 'event');
   return {
-    outcome:
-      event === 'failed'
-        ? failureIn(data, provesDeadAddress(status, diagnostic))
-        : OUTCOMES.get(event),
+    outcome: event === 'failed' ? failureIn(data) : OUTCOMES.get(event),
     recipient: textAt(data, 'recipient'),
     tag: textAt(data, `user-variables.${DELIVERY_TAG}`),
     messageId,
     vendorId: messageId,
-    status,
-    diagnostic,
+    status: textAt(data, 'delivery-status.enhanced-code'),
+    diagnostic: replyIn(data),
+    description: textAt(data, 'reject.reason'),
   };
 }
 
-function failureIn(data: unknown, isDead: boolean): Outcome {
+function failureIn(data: unknown): Outcome {
   const reason = textAt(data, 'reason');
   if (textAt(data, 'severity') !== 'permanent') return 'sent';
-  if (reason.startsWith('suppress-')) return 'dropped';
-  return reason === 'bounce' || isDead ? 'hard' : 'soft';
+  if (reason.startsWith('suppress-')) return 'listed';
+  return reason === 'bounce' ? 'hard' : 'soft';
+}
+
+/** Mailgun takes the server's reply apart, and puts its text in either of two fields. */
+function replyIn(data: unknown): string {
+  const field = (name: string) => textAt(data, `delivery-status.${name}`);
+  const text = field('message') || field('description');
+  const [code, status] = [field('code'), field('enhanced-code')];
+  if (!text || !/^[45]\d\d$/.test(code) || text.includes(code)) return text;
+  return [code, text.includes(status) ? '' : status, text].filter(Boolean).join(' ');
 }

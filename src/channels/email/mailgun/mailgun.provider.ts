@@ -26,6 +26,8 @@ const FACTS: ApiFacts = {
   ],
 };
 
+const TRACKING = ['o:tracking', 'o:tracking-clicks', 'o:tracking-opens'];
+
 export class MailgunProvider extends ApiProvider {
   private readonly apiKey: string;
   private readonly basic: string;
@@ -62,12 +64,13 @@ export class MailgunProvider extends ApiProvider {
     return [this.basic, this.apiKey];
   }
 
-  protected async request(email: Email, { deliveryId }: SendOptions): Promise<ApiRequest> {
-    const id = taggable(deliveryId);
-    const mime = await composeMime(email, messageIdOf(email, deliveryId));
+  protected async request(email: Email, options: SendOptions): Promise<ApiRequest> {
+    const id = taggable(options.deliveryId);
+    const mime = await composeMime(email, messageIdOf(email, options));
     const form = new FormData();
     for (const address of envelopeOf(email).to) form.append('to', address);
     if (id) form.append(`v:${DELIVERY_TAG}`, id);
+    if (options.sensitive) for (const option of TRACKING) form.append(option, 'no');
     form.append('message', new Blob([mime]), 'message.mime');
     return this.posting(form);
   }

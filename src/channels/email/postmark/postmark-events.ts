@@ -18,7 +18,8 @@ const OUTCOMES = new Map<string, Outcome>([
   ['VirusNotification', 'soft'],
   ['DnsError', 'soft'],
   ['SMTPApiError', 'dropped'],
-  ['ManuallyDeactivated', 'dropped'],
+  ['ManuallyDeactivated', 'listed'],
+  ['Unsubscribe', 'unsubscribe'],
 ]);
 
 /** Postmark signs nothing, so the password is all the proof there is. */
@@ -29,18 +30,31 @@ export function postmarkEvents({ webhookSecret = '' }: PostmarkOptions): Receipt
     if (!isSameSecret(password, webhookSecret)) return undefined;
 
     const event = parseJson(body);
-    const record = textAt(event, 'RecordType');
     // Over SMTP the key is part of a header's name, whose letter case does not last.
     const metadata = Object.entries(Object(valueAt(event, 'Metadata')) as object);
     return receiptsOf('postmark', {
-      outcome: OUTCOMES.get(record === 'Bounce' ? textAt(event, 'Type') : record),
+      outcome: outcomeOf(event),
       recipient: textAt(event, 'Recipient') || textAt(event, 'Email'),
       tag: textAt(
         metadata.find(([key]) => key.toLowerCase() === DELIVERY_TAG),
         '1',
       ),
       vendorId: textAt(event, 'MessageID'),
-      diagnostic: textAt(event, 'Details') || textAt(event, 'Description'),
+      diagnostic: textAt(event, 'Details'),
+      description: textAt(event, 'Description'),
     });
   };
+}
+
+function outcomeOf(event: unknown): Outcome | undefined {
+  const record = textAt(event, 'RecordType');
+  if (record !== 'SubscriptionChange') {
+    return OUTCOMES.get(record === 'Bounce' ? textAt(event, 'Type') : record);
+  }
+  // The same event follows a bounce, a complaint, and a change by the account's owner.
+  const isUnsubscribe =
+    valueAt(event, 'SuppressSending') === true &&
+    textAt(event, 'Origin') === 'Recipient' &&
+    !/^(HardBounce|SpamComplaint)$/.test(textAt(event, 'SuppressionReason'));
+  return isUnsubscribe ? 'unsubscribe' : undefined;
 }

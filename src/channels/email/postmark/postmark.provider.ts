@@ -24,7 +24,7 @@ const FACTS: ApiFacts = {
     ['reach', /^... 412 /],
     ['account', /^... (405|413|12\d\d) /],
     ['rate', /^... 429 /],
-    ['dead', /^... 406 /],
+    ['listed', /^... 406 /],
     ['doubt', /^... 300 .*(exceed|too (large|long|many)|limit|maximum)/],
     ['message', /^... 300 /],
   ],
@@ -54,13 +54,13 @@ export class PostmarkProvider extends ApiProvider {
     return [this.token];
   }
 
-  protected request(email: Email, { deliveryId }: SendOptions): ApiRequest {
-    const id = taggable(deliveryId);
+  protected request(email: Email, options: SendOptions): ApiRequest {
+    const id = taggable(options.deliveryId);
     const { cc, bcc } = copiesOf(email);
     const list = (mailboxes: Mailbox[]) => mailboxes.map(formatMailbox).join(', ') || undefined;
     const headers = {
       ...email.headers,
-      'Message-ID': messageIdOf(email, deliveryId),
+      'Message-ID': messageIdOf(email, options),
       'X-PM-KeepID': 'true',
     };
     const attachments = email.attachments.map(({ filename, content, contentType, cid }) => ({
@@ -82,6 +82,7 @@ export class PostmarkProvider extends ApiProvider {
       Attachments: unlessEmpty(attachments),
       Metadata: id && { [DELIVERY_TAG]: id },
       MessageStream: this.options.messageStream,
+      ...(options.sensitive && { TrackLinks: 'None', TrackOpens: false }),
     };
     return { url: `${this.baseUrl}/email`, body: JSON.stringify(mail) };
   }
@@ -104,7 +105,7 @@ export class PostmarkProvider extends ApiProvider {
     const reply = `${textAt(json, 'ErrorCode')} ${textAt(json, 'Message')}`;
     const inactive = inactiveIn(json);
     if (!email || inactive.length === 0) return { reply };
-    return { reply, fault: inactive.includes(addressKey(email.to.address)) ? 'dead' : 'doubt' };
+    return { reply, fault: inactive.includes(addressKey(email.to.address)) ? 'listed' : 'doubt' };
   }
 }
 

@@ -48,6 +48,7 @@ export const postmark: Vendor<Email, PostmarkOptions, 'postmark'> = {
     relay: {
       hosts: /^smtp(-broadcasts)?\.postmarkapp\.com$/,
       headers: (id) => ({ [`X-PM-Metadata-${DELIVERY_TAG}`]: id }),
+      untracked: () => ({ 'X-PM-TrackLinks': 'None', 'X-PM-TrackOpens': 'false' }),
     },
     reader: async (options) => (await import('./postmark-events.js')).postmarkEvents(options),
   },

@@ -1,8 +1,10 @@
 import type { MessageReceipt } from '../../../notification/capabilities.js';
 import { quoteReply } from '../../quote-reply.js';
-import { deliveryIdIn } from '../delivery-tag.js';
+import { deliveryIn } from '../delivery-tag.js';
+import { isComplaint } from '../feedback-type.js';
 import { provesDeadAddress } from '../reply-faults.js';
-import { failuresIn, isFromMailSystem } from './failures.js';
+import { failuresIn } from './failures.js';
+import { isFromMailSystem } from './notice.js';
 import {
   addressesIn,
   fieldsIn,
@@ -12,8 +14,6 @@ import {
   type ReportParts,
 } from './report-parts.js';
 
-/** Not `not-spam`, nor `auth-failure`, in which no person had a say. */
-const COMPLAINT = /^(abuse|fraud|opt-out)\b/i;
 /** Outlook.com returns the mail with this added, in place of a report. */
 const OUTLOOK_RECIPIENT = 'x-hmxmroriginalrecipient';
 
@@ -23,28 +23,27 @@ export async function readReport(raw: Buffer): Promise<MessageReceipt[]> {
   const messageId = parts && returnedMessageId(parts);
   if (!parts || !messageId) return [];
 
-  const deliveryId = deliveryIdIn(messageId);
   // A relay that replaced our Message-ID may have told us its own.
-  const message = deliveryId ? { deliveryId } : { providerMessageId: messageId };
+  const message = deliveryIn(messageId) ?? { providerMessageId: messageId };
   const about = { ...message, provider: 'smtp', unsigned: true };
 
-  const failures = failuresIn(parts);
+  const failures = parts.feedback === undefined ? failuresIn(parts) : [];
   if (failures.length === 0) {
     return complainantsIn(parts).map((recipient) => ({ ...about, recipient, type: 'complaint' }));
   }
   const { headers, text } = parts.returned;
   const content = [subjectOf(headers), text.slice(text.indexOf('\n\n'))];
-  return failures.map(({ recipient, status, diagnostic, forwarded }) => {
-    const reply = quoteReply(diagnostic.replace(/^[\w-]+ *; */, '') || status, {
+  return failures.map(({ recipient, forwarded, ...bounce }) => {
+    const reply = quoteReply(bounce.diagnostic || bounce.status || '', {
       secrets: [],
       content,
     });
     const message = `The mail bounced${forwarded ? ' after it was forwarded' : ''}${reply && `: ${reply}`}`;
-    if (!forwarded && provesDeadAddress(status, diagnostic)) {
+    if (!forwarded && provesDeadAddress({ recipient, ...bounce })) {
       return { ...about, recipient, type: 'bounce', reason: { code: 'hard_bounce', message } };
     }
     const failure = { kind: 'rejected', code: 'soft_bounce', message } as const;
-    return { ...about, recipient, type: 'delivery', status: 'failed', failure };
+    return { ...about, recipient, type: 'delivery', status: 'failed', failure, bounced: true };
   });
 }
 
@@ -58,10 +57,12 @@ async function unwrapped(parts: ReportParts | undefined): Promise<ReportParts | 
 }
 
 /** Only the surest mention counts: a bounce of someone's reply to our mail refers to ours too. */
-function returnedMessageId({ returned, status = '', headers }: ReportParts): string | undefined {
+function returnedMessageId(parts: ReportParts): string | undefined {
+  const { returned, status = '', headers, quotedMessageId } = parts;
   const id =
     first(returned.headers, 'message-id') ||
     first(fieldsIn(status), 'x-original-message-id') ||
+    quotedMessageId ||
     first(headers, 'in-reply-to') ||
     first(headers, 'references').split(/\s+/).at(-1);
   return /[!-;=?-~]{1,255}/.exec(id ?? '')?.[0];
@@ -70,7 +71,7 @@ function returnedMessageId({ returned, status = '', headers }: ReportParts): str
 function complainantsIn({ feedback, returned }: ReportParts): string[] {
   if (feedback === undefined) return addressesIn(returned.headers, OUTLOOK_RECIPIENT);
   const fields = fieldsIn(feedback);
-  if (!COMPLAINT.test(first(fields, 'feedback-type'))) return [];
+  if (!isComplaint(first(fields, 'feedback-type'))) return [];
   const named = addressesIn(fields, 'original-rcpt-to');
   return named.length > 0 ? named : addressesIn(returned.headers, 'to');
 }

@@ -1,6 +1,7 @@
 // Takes a mail apart into what a report is made of, however loosely its sender kept to the RFCs.
 import PostalMime, { addressParser, decodeWords, type Email as Parsed } from 'postal-mime';
 import { LIMITS } from '../../../notification/limits.js';
+import { plainText } from '../../plain-text.js';
 import { readMailbox } from '../mailbox.js';
 
 /** Header-like fields, by name in lower case. */
@@ -16,6 +17,8 @@ export interface ReportParts {
   feedback?: string;
   /** Our mail, or its headers, as it came back. */
   returned: { headers: Fields; text: string };
+  /** The first Message-ID that it quotes anywhere, for a copy that is not where it should be. */
+  quotedMessageId?: string;
 }
 
 /** It is searched once for each recipient. */
@@ -23,8 +26,12 @@ const MAX_NOTICE_LENGTH = 16 * 1024;
 const STATUS = /^message\/(global-)?delivery-status$/;
 const FEEDBACK = /^message\/feedback-report$/;
 const RETURNED = /^(message|text)\/(rfc822|global)(-headers)?$/;
+const ANY_TEXT = /^(text\/plain|message\/partial|application\/octet-stream)$/;
 /** A header that a notice would not have a line of its own for. */
-const START_OF_COPY = /^[> ]*(received|return-path|dkim-signature|mime-version|message-id): /im;
+const START_OF_COPY = /^[> ]*(received|return-path|dkim-signature|mime-version|message-id) *:/im;
+const HEADER_LINE = /^[> ]*[\w-]+ *:|^>?[ \t]+\S/;
+const ONLY_IN_A_COPY = /^(received|return-path|mime-version|content-type) *:/im;
+const MESSAGE_ID = /\bmessage-id *:\s*(<[^\s<>]+>|[^\s<>]+@[^\s<>]+)/i;
 
 /** Nothing, if it cannot be read as a mail. */
 export async function partsOf(raw: Buffer): Promise<ReportParts | undefined> {
@@ -36,15 +43,18 @@ export async function partsOf(raw: Buffer): Promise<ReportParts | undefined> {
   const mail = await PostalMime.parse(bytes, { maxRfc822NestingDepth: 0 }).catch(() => undefined);
   if (!mail) return undefined;
 
-  const text = mail.text?.trim() ? mail.text : bodyOf(bytes.toString());
-  const [notice, copy] = cutAtCopy(text);
-  const returned = partOf(mail, RETURNED)?.trimStart() ?? copy;
+  const body = bodyOf(bytes.toString());
+  const text = mail.text?.trim() ? mail.text : (textOfHtml(mail) ?? body);
+  const [notice, copy] = cutAtCopy(text.replaceAll('\r', ''));
+  const returned =
+    partOf(mail, RETURNED)?.trimStart() ?? (copy || cutAtCopy(partOf(mail, ANY_TEXT) ?? '')[1]);
   return {
     headers: fieldsIn(mail.headers.map(({ key, value }) => `${key}: ${value}`).join('\n')),
     notice: notice.slice(0, MAX_NOTICE_LENGTH),
     status: partOf(mail, STATUS),
     feedback: partOf(mail, FEEDBACK),
     returned: { headers: fieldsIn(returned.split('\n\n', 1)[0] ?? ''), text: returned },
+    quotedMessageId: (MESSAGE_ID.exec(text) ?? MESSAGE_ID.exec(body))?.[1],
   };
 }
 
@@ -102,12 +112,28 @@ function bodyOf(mail: string): string {
   return end < 0 ? '' : mail.slice(end + 2);
 }
 
-/** The copy starts with the paragraph that holds its headers. */
+function textOfHtml({ html }: Parsed): string | undefined {
+  try {
+    return plainText({ html });
+  } catch {
+    return undefined;
+  }
+}
+
+/** The copy starts with the run of lines that holds its headers. */
 function cutAtCopy(text: string): [notice: string, copy: string] {
   const header = text.search(START_OF_COPY);
   if (header < 0) return [text, ''];
-  const start = Math.max(text.lastIndexOf('\n\n', header), 0);
-  const copy = text.slice(start).trimStart().replace(/^> ?/gm, '');
+  const before = text.slice(0, header).split('\n').slice(0, -1);
+  const notice = before.slice(0, before.findLastIndex((line) => !HEADER_LINE.test(line)) + 1);
+  const start = notice.join('\n').length;
   // Some notices indent the headers that they quote.
-  return [text.slice(0, start), copy.replace(/^ +(?=[\w-]+: )/gm, '')];
+  const copy = text
+    .slice(start)
+    .trimStart()
+    .replace(/^> ?/gm, '')
+    .replace(/^[ \t]+(?=[\w-]+ *:[ <])/gm, '');
+  // A few headers ahead of any address only say which mail is meant, and the reason follows them.
+  const isSummary = !text.slice(0, start).includes('@') && !ONLY_IN_A_COPY.test(copy);
+  return [isSummary ? text : text.slice(0, start), copy];
 }

@@ -3,16 +3,19 @@ import type { Receipt } from '../../../notification/capabilities.js';
 import type { ReceiptReader } from '../../vendor.js';
 import { headerAt, listAt, textAt, valueAt } from '../api/json.js';
 import { receiptsOf, type Outcome } from '../api/mail-event.js';
+import { faultOf } from '../api/refusal.js';
 import { DELIVERY_TAG } from '../delivery-tag.js';
+import { REPLY_CODE } from '../reply-faults.js';
+import { bounceOutcome } from '../ses/bounce-types.js';
+import { RESEND_FAULTS } from './resend-faults.js';
 import { DELIVERY_HEADER, type ResendOptions } from './resend.vendor.js';
 
 const OUTCOMES = new Map<string, Outcome>([
   ['email.sent', 'sent'],
   ['email.delivery_delayed', 'sent'],
   ['email.delivered', 'delivered'],
-  ['email.bounced', 'soft'],
   ['email.complained', 'complaint'],
-  ['email.suppressed', 'dropped'],
+  ['email.suppressed', 'listed'],
   ['email.failed', 'dropped'],
 ]);
 
@@ -38,13 +41,8 @@ function receiptsIn(type: string, data: unknown): Receipt[] {
   const outcome = outcomeOf(type, data);
   const recipients = listAt(data, 'to').map(String);
   // Each outcome now has its own event. One that names several does not say whose it is.
-  if (recipients.length > 1 && outcome !== 'sent' && outcome !== 'dropped') return [];
-  const words = [
-    'bounce.diagnosticCode.0',
-    'bounce.message',
-    'suppressed.message',
-    'failed.reason',
-  ];
+  if (recipients.length > 1 && !/^(sent|dropped|listed)$/.test(outcome ?? '')) return [];
+  const reason = textAt(data, 'failed.reason');
   return recipients.flatMap((recipient) =>
     receiptsOf('resend', {
       outcome,
@@ -55,13 +53,21 @@ function receiptsIn(type: string, data: unknown): Receipt[] {
         headerAt(data, 'headers', DELIVERY_HEADER),
       messageId: textAt(data, 'message_id'),
       vendorId: textAt(data, 'email_id'),
-      diagnostic: words.map((path) => textAt(data, path)).find(Boolean),
+      diagnostic: diagnosticIn(data),
+      description: textAt(data, 'bounce.message') || textAt(data, 'suppressed.message') || reason,
+      fault: reason ? faultOf({ status: 400, reply: reason }, RESEND_FAULTS) : undefined,
     }),
   );
 }
 
 function outcomeOf(type: string, data: unknown): Outcome | undefined {
-  if (type !== 'email.bounced' || textAt(data, 'bounce.type') !== 'Permanent')
-    return OUTCOMES.get(type);
-  return textAt(data, 'bounce.subType').includes('Suppress') ? 'dropped' : 'hard';
+  if (type !== 'email.bounced') return OUTCOMES.get(type);
+  return bounceOutcome(textAt(data, 'bounce.type'), textAt(data, 'bounce.subType'), diagnosticIn(data));
+}
+
+/** With no diagnostic code, the message is either a server's reply or Resend's stock advice. */
+function diagnosticIn(data: unknown): string {
+  const message = textAt(data, 'bounce.message');
+  const [code] = listAt(data, 'bounce.diagnosticCode');
+  return typeof code === 'string' && code ? code : REPLY_CODE.test(message) ? message : '';
 }

@@ -1,32 +1,25 @@
+import { detectExtension, detectMimeType } from 'nodemailer/lib/mime-funcs';
 import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
 import type { Answer } from '../../http/exchange.js';
 import type { VendorContext } from '../../vendor.js';
 import { ApiProvider, type ApiFacts, type ApiRequest } from '../api/api.provider.js';
 import { copiesOf, textOf, unlessEmpty } from '../api/fields.js';
 import { textAt } from '../api/json.js';
+import type { CheckedAttachment } from '../attachments.js';
 import { DELIVERY_TAG, taggable } from '../delivery-tag.js';
 import type { Email } from '../email.js';
 import { formatMailbox } from '../mailbox.js';
+import { RESEND_FAULTS } from './resend-faults.js';
 import type { ResendOptions } from './resend.vendor.js';
 
 const FACTS: ApiFacts = {
   title: 'Resend',
   settings: { login: 'RESEND_API_KEY', place: 'RESEND_BASE_URL' },
   ownHeaders: /^x-(resend-|ses-|notify-delivery$)/i,
-  faults: [
-    ['login', /^4.. (missing|invalid)_api_key|api key is invalid/],
-    ['quota', /^4.. (daily|monthly)_quota_exceeded/],
-    // The first request with this key is still under way, or was taken with another body.
-    ['unsure', /^409 /],
-    ['reach', /only send testing emails/],
-    [
-      'sender',
-      /^4.. invalid_from_address|invalid `from`|domain is not verified|not authorized to send emails from/,
-    ],
-    ['doubt', /^4.. invalid_attachment|non-ascii|too (large|many)|exceed/],
-    ['message', /^4(00|22) (validation_error|missing_required_field|invalid_parameter)/],
-  ],
+  faults: RESEND_FAULTS,
 };
+
+const UNKNOWN_TYPE = 'application/octet-stream';
 
 export class ResendProvider extends ApiProvider {
   private readonly apiKey: string;
@@ -43,7 +36,8 @@ export class ResendProvider extends ApiProvider {
 
   async verify(): Promise<string> {
     const answer = await this.ask({ url: `${this.baseUrl}/domains` });
-    if (textAt(answer.json, 'name') === 'restricted_api_key') {
+    // With a 403, the same name means that the key is not active.
+    if (answer.status === 401 && textAt(answer.json, 'name') === 'restricted_api_key') {
       return 'Resend accepted the key, which may only send';
     }
     if (answer.status !== 200) throw this.failure(answer);
@@ -57,12 +51,6 @@ export class ResendProvider extends ApiProvider {
   protected request(email: Email, { deliveryId, resends }: SendOptions): ApiRequest {
     const id = taggable(deliveryId);
     const { cc, bcc } = copiesOf(email);
-    const attachments = email.attachments.map(({ filename, content, contentType, cid }) => ({
-      filename,
-      content,
-      content_type: contentType,
-      content_id: cid,
-    }));
     const mail = {
       from: formatMailbox(email.from),
       to: [formatMailbox(email.to)],
@@ -73,7 +61,7 @@ export class ResendProvider extends ApiProvider {
       text: textOf(email),
       html: email.html,
       headers: email.headers,
-      attachments: unlessEmpty(attachments),
+      attachments: unlessEmpty(email.attachments.map(file)),
       tags: id && [{ name: DELIVERY_TAG, value: id }],
     };
     return {
@@ -96,4 +84,17 @@ export class ResendProvider extends ApiProvider {
   protected refusal({ json }: Answer) {
     return { reply: `${textAt(json, 'name')} ${textAt(json, 'message')}` };
   }
+}
+
+/** Resend takes a mail with a file whose name and type disagree, and then drops it in silence. */
+function file({ filename, content, contentType, cid }: CheckedAttachment) {
+  const [type = ''] = contentType.toLowerCase().split(/ *;/);
+  const typeOfName = detectMimeType(filename);
+  const sent = { filename, content, content_type: contentType, content_id: cid };
+  if (typeOfName === type) return sent;
+  if (typeOfName !== UNKNOWN_TYPE) {
+    return { ...sent, content_type: typeOfName + contentType.slice(type.length) };
+  }
+  const renamed = `${filename}.${detectExtension(type)}`;
+  return detectMimeType(renamed) === type ? { ...sent, filename: renamed } : sent;
 }

@@ -13,7 +13,11 @@ const OUTCOMES = new Map<string, Outcome>([
   ['bounce', 'hard'],
   ['spamreport', 'complaint'],
   ['dropped', 'dropped'],
+  ['unsubscribe', 'unsubscribe'],
+  ['group_unsubscribe', 'unsubscribe-category'],
 ]);
+
+const ON_ITS_LIST = /^(bounced|unsubscribed|spam reporting) address/i;
 
 /** Any age is taken: SendGrid retries for a day, and a repeat changes nothing. */
 export function sendGridEvents({ webhookPublicKey = '' }: SendGridOptions): ReceiptReader {
@@ -29,10 +33,8 @@ export function sendGridEvents({ webhookPublicKey = '' }: SendGridOptions): Rece
 }
 
 function receiptsIn(event: unknown): Receipt[] {
-  const outcome = OUTCOMES.get(textAt(event, 'event'));
-  const isBlock = outcome === 'hard' && (textAt(event, 'type') || 'bounce') !== 'bounce';
-  return receiptsOf('sendgrid', {
-    outcome: isBlock ? 'soft' : outcome,
+  const receipts = receiptsOf('sendgrid', {
+    outcome: outcomeOf(event),
     recipient: textAt(event, 'email'),
     tag: textAt(event, DELIVERY_TAG),
     messageId: textAt(event, 'smtp-id'),
@@ -41,4 +43,16 @@ function receiptsIn(event: unknown): Receipt[] {
     status: textAt(event, 'status'),
     diagnostic: textAt(event, 'reason'),
   });
+  // A late bounce may name only the address, so a repeat would be taken for one about a later mail.
+  const eventId = textAt(event, 'sg_event_id');
+  const isNameless = eventId && !textAt(event, 'sg_message_id');
+  return isNameless ? receipts.map((each) => ({ ...each, token: `sendgrid:${eventId}` })) : receipts;
+}
+
+function outcomeOf(event: unknown): Outcome | undefined {
+  const outcome = OUTCOMES.get(textAt(event, 'event'));
+  if (outcome === 'dropped' && ON_ITS_LIST.test(textAt(event, 'reason'))) return 'listed';
+  if (outcome !== 'hard') return outcome;
+  const blamesAddress = /^(invalid address|unclassified|)$/i.test(textAt(event, 'bounce_classification'));
+  return blamesAddress && (textAt(event, 'type') || 'bounce') === 'bounce' ? 'hard' : 'soft';
 }

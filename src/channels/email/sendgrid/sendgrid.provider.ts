@@ -24,6 +24,12 @@ const FACTS: ApiFacts = {
   ],
 };
 
+const NO_TRACKING = {
+  click_tracking: { enable: false, enable_text: false },
+  open_tracking: { enable: false },
+  ganalytics: { enable: false },
+};
+
 export class SendGridProvider extends ApiProvider {
   private readonly apiKey: string;
   private readonly baseUrl: string;
@@ -48,8 +54,8 @@ export class SendGridProvider extends ApiProvider {
     return [this.apiKey];
   }
 
-  protected request(email: Email, { deliveryId }: SendOptions): ApiRequest {
-    const id = taggable(deliveryId);
+  protected request(email: Email, options: SendOptions): ApiRequest {
+    const id = taggable(options.deliveryId);
     const { cc, bcc } = copiesOf(email);
     const personalization = {
       to: [contact(email.to)],
@@ -67,8 +73,9 @@ export class SendGridProvider extends ApiProvider {
         { type: 'text/plain', value: textOf(email) },
         { type: 'text/html', value: email.html },
       ].filter(({ value }) => value),
-      headers: { ...email.headers, 'Message-ID': messageIdOf(email, deliveryId) },
+      headers: { ...email.headers, 'Message-ID': messageIdOf(email, options) },
       attachments: unlessEmpty(email.attachments.map(file)),
+      tracking_settings: options.sensitive ? NO_TRACKING : undefined,
     };
     return { url: `${this.baseUrl}/v3/mail/send`, body: JSON.stringify(mail) };
   }

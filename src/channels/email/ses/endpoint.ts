@@ -1,4 +1,5 @@
 /** Where a service of AWS is in a region. */
 export function awsOrigin(service: string, region: string): string {
-  return `https://${service}.${region}.amazonaws.com${region.startsWith('cn-') ? '.cn' : ''}`;
+  const suffix = region.startsWith('cn-') ? 'com.cn' : region.startsWith('eusc-') ? 'eu' : 'com';
+  return `https://${service}.${region}.amazonaws.${suffix}`;
 }

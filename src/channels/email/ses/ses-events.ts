@@ -3,19 +3,21 @@ import type { ReceiptReader } from '../../vendor.js';
 import { headerAt, listAt, parseJson, textAt } from '../api/json.js';
 import { receiptsOf, type Outcome } from '../api/mail-event.js';
 import { DELIVERY_TAG } from '../delivery-tag.js';
+import { isComplaint } from '../feedback-type.js';
+import { bounceOutcome } from './bounce-types.js';
 import type { SesOptions } from './ses.vendor.js';
 import { SnsTopics } from './sns.js';
 
 /** For each type of event: where its recipients stand, and what became of the mail. */
 const EVENTS = new Map<
   string,
-  [recipients: string, outcome: (event: unknown) => Outcome | undefined]
+  [recipients: string, outcome: (event: unknown, recipient: unknown) => Outcome | undefined]
 >([
   ['Send', ['mail.destination', () => 'sent']],
   ['DeliveryDelay', ['deliveryDelay.delayedRecipients', () => 'sent']],
   ['Delivery', ['delivery.recipients', () => 'delivered']],
   ['Reject', ['mail.destination', () => 'dropped']],
-  ['Bounce', ['bounce.bouncedRecipients', bounceOutcome]],
+  ['Bounce', ['bounce.bouncedRecipients', bounceIn]],
   ['Complaint', ['complaint.complainedRecipients', complaintOutcome]],
 ]);
 
@@ -36,25 +38,33 @@ function receiptsIn(event: unknown): Receipt[] {
   const known = EVENTS.get(textAt(event, 'eventType') || textAt(event, 'notificationType'));
   if (!known) return [];
   const [recipients, outcomeOf] = known;
-  return listAt(event, recipients).flatMap((recipient) =>
+  const named = listAt(event, recipients);
+  return named.flatMap((recipient) =>
     receiptsOf('ses', {
-      outcome: outcomeOf(event),
+      outcome: outcomeOf(event, recipient),
+      // A complaint lists everyone at the domain that it came from.
+      ambiguous: outcomeOf === complaintOutcome && named.length > 1,
       recipient: typeof recipient === 'string' ? recipient : textAt(recipient, 'emailAddress'),
       tag: textAt(event, `mail.tags.${DELIVERY_TAG}.0`),
       messageId: headerAt(event, 'mail.headers', 'Message-ID'),
       vendorId: textAt(event, 'mail.messageId'),
       status: textAt(recipient, 'status'),
-      diagnostic: textAt(recipient, 'diagnosticCode') || textAt(event, 'reject.reason'),
+      diagnostic: textAt(recipient, 'diagnosticCode'),
+      description: textAt(event, 'reject.reason'),
     }),
   );
 }
 
-function bounceOutcome(event: unknown): Outcome {
-  if (textAt(event, 'bounce.bounceSubType').includes('Suppress')) return 'dropped';
-  return textAt(event, 'bounce.bounceType') === 'Permanent' ? 'hard' : 'soft';
+function bounceIn(event: unknown, recipient: unknown): Outcome | undefined {
+  return bounceOutcome(
+    textAt(event, 'bounce.bounceType'),
+    textAt(event, 'bounce.bounceSubType'),
+    textAt(recipient, 'diagnosticCode') || textAt(recipient, 'status'),
+  );
 }
 
 function complaintOutcome(event: unknown): Outcome | undefined {
-  if (textAt(event, 'complaint.complaintSubType').includes('Suppress')) return 'dropped';
-  return textAt(event, 'complaint.complaintFeedbackType') === 'not-spam' ? undefined : 'complaint';
+  if (textAt(event, 'complaint.complaintSubType').includes('Suppress')) return 'listed';
+  const type = textAt(event, 'complaint.complaintFeedbackType');
+  return !type || isComplaint(type) ? 'complaint' : undefined;
 }

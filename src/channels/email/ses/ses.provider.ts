@@ -12,6 +12,7 @@ import { encodeHeader } from '../header-encoding.js';
 import type { Mailbox } from '../mailbox.js';
 import { composeMime, envelopeOf, messageIdOf } from '../mime.js';
 import { AwsSigner } from './aws.js';
+import { deniedActionIn } from './denied-action.js';
 import { awsOrigin } from './endpoint.js';
 import type { SesOptions } from './ses.vendor.js';
 
@@ -29,7 +30,7 @@ const FACTS: ApiFacts = {
       'login',
       /^... (unrecognizedclient|invalidclienttoken|expiredtoken|missingauthentication|\w*signature)/,
     ],
-    ['sender', /^... mailfromdomainnotverified|not verified|not authorized to perform.*identity\//],
+    ['sender', /^... mailfromdomainnotverified|not verified/],
     [
       'account',
       /^... (accountsuspended|sendingpaused|limitexceeded|accessdenied)|configuration set/,
@@ -39,6 +40,8 @@ const FACTS: ApiFacts = {
     ['message', /^400 (badrequest|messagerejected)/],
   ],
 };
+
+const NO_TRACKING = { OpenTrackingEnabled: 'DISABLED', ClickTrackingEnabled: 'DISABLED' };
 
 export class SesProvider extends ApiProvider {
   private readonly signer: AwsSigner;
@@ -73,7 +76,7 @@ export class SesProvider extends ApiProvider {
     return this.signer.secrets;
   }
 
-  protected async request(email: Email, { deliveryId }: SendOptions): Promise<ApiRequest> {
+  protected async request(email: Email, options: SendOptions): Promise<ApiRequest> {
     const { from, to } = envelopeOf(email);
     const foreign = [from, ...to].find((address) => /[^ -~]/.test(address));
     if (foreign)
@@ -83,10 +86,10 @@ export class SesProvider extends ApiProvider {
         `it takes no address like ${foreign}, which is not ASCII`,
       );
 
-    const id = taggable(deliveryId);
+    const id = taggable(options.deliveryId);
     const { cc, bcc } = copiesOf(email);
     const addresses = (some: Mailbox[]) => unlessEmpty(some.map(({ address }) => address));
-    const mime = await composeMime(email, messageIdOf(email, deliveryId));
+    const mime = await composeMime(email, messageIdOf(email, options));
     const mail = {
       // With its name, as this may take the place of the From header.
       FromEmailAddress: encodeHeader('From', [email.from]).replaceAll('\r\n', ''),
@@ -98,6 +101,7 @@ export class SesProvider extends ApiProvider {
       Content: { Raw: { Data: mime.toString('base64') } },
       EmailTags: id && [{ Name: DELIVERY_TAG, Value: id }],
       ConfigurationSetName: this.options.configurationSet,
+      ConfigurationOverrides: options.sensitive ? { Tracking: NO_TRACKING } : undefined,
     };
     return { url: `${this.baseUrl}/v2/email/outbound-emails`, body: JSON.stringify(mail) };
   }
@@ -115,6 +119,12 @@ export class SesProvider extends ApiProvider {
   protected refusal(answer: Answer, email?: Email): Omit<Refusal, 'status'> {
     const words = textAt(answer.json, 'message') || textAt(answer.json, 'Message');
     const reply = `${errorNameOf(answer)} ${words}`;
+    const action = deniedActionIn(words);
+    if (action) {
+      // A policy may allow our own sender and no other, which says nothing against the account.
+      const fault = email?.callerChoseFrom && words.includes('identity/') ? 'sender' : 'account';
+      return { reply, fault, fix: `that the IAM policy allows ${action}` };
+    }
     const named = /identities failed the check.*?:(.*@.*)/is.exec(words)?.[1]?.toLowerCase();
     const isRecipient = email && named && !named.includes(addressKey(email.from.address));
     return isRecipient ? { reply, fault: 'reach' } : { reply };

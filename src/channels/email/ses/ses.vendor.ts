@@ -62,8 +62,12 @@ export const ses: Vendor<Email, SesOptions, 'ses'> = {
 
   receipts: {
     options: ['topicArn', 'configurationSet', 'baseUrl'],
+    diagnose: ({ headers }) =>
+      headers['x-amz-sns-rawdelivery'] === 'true'
+        ? 'turn off raw message delivery on the SNS subscription, as a raw message is not signed'
+        : undefined,
     relay: {
-      hosts: /^email-smtp(-fips)?\.[a-z\d-]+\.(amazonaws\.com|api\.aws)$/,
+      hosts: /^email-smtp(-fips)?\.[a-z\d-]+\.(amazonaws\.(com|eu)|api\.aws)$/,
       headers(id, given, { configurationSet }) {
         const theirs = (given(TAGS) ?? '').split(',').map((tag) => tag.trim());
         const kept = theirs.filter((tag) => tag && tag.split('=')[0]?.trim() !== DELIVERY_TAG);

@@ -2,7 +2,7 @@
 import type { SmtpOptions } from '../../options.js';
 
 const MICROSOFT =
-  /^(smtp(-legacy)?\.office365\.(com|us)|smtp(-mail)?\.outlook\.com|outlook\.office365\.com)\.?$/i;
+  /^(smtp(-legacy)?\.office365\.(com|us)|smtp(-mail)?\.outlook\.com|outlook\.office365\.(com|us))\.?$/i;
 const GOOGLE = /^smtp(-relay)?\.(gmail|googlemail)\.com\.?$/i;
 
 const USUAL_CONNECTIONS = 8;
@@ -21,5 +21,6 @@ export function tokenUrlFor(host: string): string | undefined {
 
 /** The scope of an application that logs in as itself, with no refresh token. */
 export function appScopeFor(host: string): string | undefined {
-  return MICROSOFT.test(host) ? 'https://outlook.office365.com/.default' : undefined;
+  if (!MICROSOFT.test(host)) return undefined;
+  return `https://outlook.office365.${/\.us\.?$/i.test(host) ? 'us' : 'com'}/.default`;
 }

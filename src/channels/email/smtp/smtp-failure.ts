@@ -12,10 +12,11 @@ const BAD_CERTIFICATE = /CERT|UNABLE_TO_VERIFY|INVALID_CA/;
 export function smtpFailure(
   error: NodemailerError,
   relay: Relay,
+  now: number,
   email?: Email,
   bodyLeft = false,
 ): SendError {
-  if (isRefusal(error)) return refusedTls(error, relay) ?? refusal(error, relay, email);
+  if (isRefusal(error)) return refusedTls(error, relay) ?? refusal(error, relay, now, email);
 
   const cause = error.code === 'EABORT' ? 'no answer in time' : causeOf(error);
   const code = /^(EABORT|ETIMEDOUT)$/.test(error.code ?? '') ? 'timeout' : 'connection_failed';
@@ -37,6 +38,11 @@ export function needsUtf8(address: string): SendError {
   return new SendError('rejected', 'smtputf8_unsupported', message, { providerOnly: true });
 }
 
+export function needsOAuth(relay: Relay): SendError {
+  const fix = `use ${relay.setting('SMTP_OAUTH_CLIENT_ID')} in place of the password`;
+  return new SendError('misconfigured', 'auth_failed', `The relay wants OAuth (XOAUTH2), and takes no password; ${fix}`);
+}
+
 export function isCrowded(error: NodemailerError): boolean {
   return faultOf(error.response ?? '', stageOf(error)) === 'crowd';
 }
@@ -48,7 +54,7 @@ export function wantsNewConnection(error: NodemailerError, bodyLeft: boolean): b
   const fault = faultOf(error.response ?? '', stage);
   if (fault === 'session' || fault === 'rate' || error.responseCode === 421) return true;
   // Relays word this limit as they please.
-  return !fault && (stage === 'sender' || error.responseCode === 554);
+  return (!fault || fault === 'policy') && (stage === 'sender' || error.responseCode === 554);
 }
 
 function isRefusal({ responseCode = 0 }: NodemailerError): boolean {

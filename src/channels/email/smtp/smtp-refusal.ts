@@ -1,20 +1,14 @@
 // What follows from a relay's refusal, once it is known whose fault it is.
 import type { NodemailerError } from 'nodemailer';
-import {
-  SendError,
-  type FailureKind,
-  type Reason,
-  type SendErrorDetails,
-} from '../../../notification/errors.js';
+import { SendError, type Reason } from '../../../notification/errors.js';
 import { addressKey } from '../../../notification/user.js';
 import { quoteReply } from '../../quote-reply.js';
 import type { Email } from '../email.js';
-import { faultOf, type Fault, type Stage } from '../reply-faults.js';
+import { FAULT_OUTCOMES, type Blame } from '../fault-outcomes.js';
+import { faultOf, waitStatedIn, type Stage } from '../reply-faults.js';
+import { deniedActionIn } from '../ses/denied-action.js';
 import type { Relay } from './relay.js';
 
-/** A daily quota comes back bit by bit, and asking often can prolong a block. */
-const QUOTA_WAIT_MS = 15 * 60_000;
-const RATE_WAIT_MS = 1000;
 const MAX_NAMED_REFUSALS = 3;
 /** As Microsoft and Google say that password login is off. */
 const WANTS_OAUTH =
@@ -25,57 +19,45 @@ const STAGES: Record<string, Stage> = {
   'RCPT TO': 'recipient',
   DATA: 'body',
 };
-const REFUSED: Record<Stage, [code: string, text: string]> = {
+
+type Name = [code: string, text: string];
+
+const REFUSED: Record<Stage, Name> = {
   connection: ['relay_unavailable', 'The relay refused the connection'],
   sender: ['sender_refused', 'The relay refused the sender'],
   recipient: ['recipient_refused', 'The relay refused the recipient'],
   body: ['message_refused', 'The relay refused the mail'],
 };
 
-interface Outcome extends SendErrorDetails {
-  /** The kind of a 5xx. A 4xx is always `retryable`. */
-  kind: FailureKind;
-  /** Without this, the failure is named for its stage. */
-  name?: [code: string, text: string];
-}
-
-const ACCOUNT: Outcome['name'] = ['account_refused', 'The relay does not let this account send'];
-const TOO_FAST: Outcome['name'] = ['rate_limited', 'The relay wants mail more slowly'];
-const OUTCOMES: Record<Fault | 'callersSender' | 'reach' | 'doubt', Outcome> = {
-  dead: { kind: 'gone', recipientOnly: true },
-  recipient: { kind: 'rejected', recipientOnly: true },
-  message: { kind: 'rejected', recipientOnly: true },
-  callersSender: { kind: 'rejected', recipientOnly: true, name: REFUSED.sender },
-  doubt: { kind: 'rejected', recipientOnly: true, providerOnly: true },
-  sender: { kind: 'misconfigured', name: REFUSED.sender },
-  login: { kind: 'misconfigured', name: ['auth_failed', 'The relay wants a valid login'] },
-  account: { kind: 'misconfigured', name: ACCOUNT },
-  reach: { kind: 'misconfigured', recipientOnly: true, name: ACCOUNT },
-  quota: {
-    kind: 'retryable',
-    retryAfterMs: QUOTA_WAIT_MS,
-    name: ['quota_exceeded', "The account's quota at the relay is spent"],
-  },
-  rate: { kind: 'retryable', retryAfterMs: RATE_WAIT_MS, name: TOO_FAST },
-  crowd: { kind: 'retryable', name: TOO_FAST },
-  session: { kind: 'retryable', name: TOO_FAST },
-  relay: { kind: 'misconfigured' },
+const ACCOUNT: Name = ['account_refused', 'The relay does not let this account send'];
+const TOO_FAST: Name = ['rate_limited', 'The relay wants mail more slowly'];
+/** Any other failure is named for its stage. */
+const NAMES: Partial<Record<Blame, Name>> = {
+  callersSender: REFUSED.sender,
+  sender: REFUSED.sender,
+  login: ['auth_failed', 'The relay wants a valid login'],
+  account: ACCOUNT,
+  reach: ACCOUNT,
+  quota: ['quota_exceeded', "The account's quota at the relay is spent"],
+  rate: TOO_FAST,
+  crowd: TOO_FAST,
+  session: TOO_FAST,
 };
 
 export function stageOf({ command = '' }: NodemailerError): Stage {
   return STAGES[command] ?? 'connection';
 }
 
-export function refusal(error: NodemailerError, relay: Relay, email?: Email): SendError {
+export function refusal(error: NodemailerError, relay: Relay, now: number, email?: Email): SendError {
   const blame = blameFor(error, email);
-  const { kind, name = REFUSED[stageOf(error)], ...details } = OUTCOMES[blame];
-  const message = `${name[1]}: ${quote(error, relay, email)}${fixFor(blame, error, relay)}`;
-  return new SendError(
-    Number(error.responseCode) < 500 ? 'retryable' : kind,
-    name[0],
-    message,
-    details,
-  );
+  const { kind, ...details } = FAULT_OUTCOMES[blame];
+  const [code, text] = NAMES[blame] ?? REFUSED[stageOf(error)];
+  const message = `${text}: ${quote(error, relay, email)}${fixFor(blame, error, relay)}`;
+  const retryAfterMs = waitStatedIn(error.response ?? '', now);
+  return new SendError(Number(error.responseCode) < 500 ? 'retryable' : kind, code, message, {
+    ...details,
+    ...(retryAfterMs && { retryAfterMs }),
+  });
 }
 
 /** The copies that a relay turned down while it took the mail for the others. */
@@ -93,18 +75,18 @@ export function quote(error: NodemailerError, { secrets }: Relay, email?: Email)
   return quoteReply(error.response ?? '', { secrets, content });
 }
 
-function blameFor(error: NodemailerError, email?: Email): keyof typeof OUTCOMES {
+function blameFor(error: NodemailerError, email?: Email): Blame {
   const { response = '', responseCode = 0, code } = error;
   const stage = stageOf(error);
-  const fault = faultOf(response, stage);
+  const fault = faultOf(response, stage, email?.to.address);
   if (stage === 'connection' || !email) {
     // Nothing of any mail has been said yet.
-    if (fault && OUTCOMES[fault].kind === 'retryable') return fault;
+    if (fault && FAULT_OUTCOMES[fault].kind === 'retryable') return fault;
     if (code === 'EAUTH') return responseCode >= 500 ? 'login' : 'relay';
     return fault === 'login' ? fault : 'relay';
   }
   if (fault === 'sender') return blameForSender(response, email);
-  if (stage === 'sender' && (!fault || fault === 'recipient')) {
+  if (stage === 'sender' && (!fault || fault === 'recipient' || fault === 'policy')) {
     return email.callerChoseFrom ? 'doubt' : 'sender';
   }
   return fault ?? 'doubt';
@@ -120,6 +102,8 @@ function blameForSender(response: string, { from, callerChoseFrom }: Email) {
 function fixFor(blame: string, { response = '' }: NodemailerError, relay: Relay): string {
   const check = (...names: string[]) =>
     `; check ${names.map((name) => relay.setting(name)).join(' and ')}`;
+  const action = deniedActionIn(response);
+  if (action) return `; check that the IAM policy allows ${action}`;
   if (blame === 'sender') return '; check EMAIL_FROM';
   if (blame === 'callersSender') return '; check message.email.from';
   if (blame !== 'login') return /\b(helo|ehlo)\b/i.test(response) ? check('SMTP_NAME') : '';

@@ -6,6 +6,7 @@ import SMTPConnection, {
   type SMTPEnvelope,
 } from 'nodemailer/lib/smtp-connection';
 import type { Relay } from './relay.js';
+import { needsOAuth } from './smtp-failure.js';
 
 const MAILS_PER_CONNECTION = 1000;
 const IDLE_MS = 60_000;
@@ -58,7 +59,12 @@ export class SmtpSession {
   async open(auth: SMTPConnectionAuth | undefined, signal?: AbortSignal): Promise<void> {
     const { connection } = this;
     await this.step(signal, (done) => connection.connect(done));
-    this.takesUtf8 = /^250[ -]SMTPUTF8\b/im.test(connection.lastServerResponse || '');
+    const offers = connection.lastServerResponse || '';
+    this.takesUtf8 = /^250[ -]SMTPUTF8\b/im.test(offers);
+    if (this.relay.auth && 'pass' in this.relay.auth && offersOnlyOAuth(offers)) {
+      this.close();
+      throw needsOAuth(this.relay);
+    }
     // A relay that hides AUTH would otherwise be used without a login, and blame each recipient.
     if (auth && (connection.allowsAuth || !this.relay.loopback)) {
       await this.step(signal, (done) => connection.login(auth, done));
@@ -107,4 +113,9 @@ export class SmtpSession {
 
 function failure(code: string): NodemailerError {
   return Object.assign(new Error(code), { code });
+}
+
+function offersOnlyOAuth(offers: string): boolean {
+  const methods = offers.match(/^250[ -]AUTH[ =].*/gim)?.join(' ') ?? '';
+  return /\bXOAUTH2\b/i.test(methods) && !/\b(PLAIN|LOGIN|CRAM-MD5)\b/i.test(methods);
 }

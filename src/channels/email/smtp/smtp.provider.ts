@@ -4,7 +4,7 @@ import type { Clock } from '../../../notification/clock.js';
 import { SendError } from '../../../notification/errors.js';
 import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
 import type { Provider } from '../../provider.js';
-import type { Email } from '../email.js';
+import { foreignAddressIn, type Email } from '../email.js';
 import { messageIdOf, streamMime } from '../mime.js';
 import type { Relay } from './relay.js';
 import { SessionPool, type Seat } from './session-pool.js';
@@ -13,8 +13,6 @@ import { SmtpLogin } from './smtp-login.js';
 import { refusedCopies } from './smtp-refusal.js';
 import { SmtpSession } from './smtp-session.js';
 import { SmtpTransfer } from './smtp-transfer.js';
-
-const NOT_ASCII = /[^ -~]/;
 
 /** Sends through one relay, over a pool of connections. */
 export class SmtpProvider implements Provider<Email> {
@@ -25,7 +23,7 @@ export class SmtpProvider implements Provider<Email> {
   constructor(
     private readonly relay: Relay,
     private readonly timeoutMs: number,
-    clock: Clock,
+    private readonly clock: Clock,
     private readonly dkim?: DKIM,
   ) {
     this.name = relay.name;
@@ -49,7 +47,7 @@ export class SmtpProvider implements Provider<Email> {
     const seat: Seat = {};
     await this.sessionAt(seat, AbortSignal.timeout(this.timeoutMs))
       .catch((error: NodemailerError) => {
-        throw error instanceof SendError ? error : smtpFailure(error, this.relay);
+        throw error instanceof SendError ? error : smtpFailure(error, this.relay, this.clock.now());
       })
       .finally(() => seat.session?.close());
     return `Connected to ${host}:${port}${auth ? ' and logged in' : ''}`;
@@ -79,7 +77,7 @@ export class SmtpProvider implements Provider<Email> {
       const error = transfer.causeOf(thrown as NodemailerError);
       if (isCrowded(error) && this.pool.shrink(seat)) return undefined;
       if (!isReused || !wantsNewConnection(error, transfer.bodyLeft)) {
-        throw smtpFailure(error, this.relay, email, transfer.bodyLeft);
+        throw smtpFailure(error, this.relay, this.clock.now(), email, transfer.bodyLeft);
       }
       seat.session?.close();
       return this.sendFrom(seat, email, options);
@@ -100,19 +98,16 @@ export class SmtpProvider implements Provider<Email> {
     session: SmtpSession,
     email: Email,
     transfer: SmtpTransfer,
-    { deliveryId, signal }: SendOptions,
+    options: SendOptions,
   ): Promise<SendResult> {
-    const { from, to, cc, bcc, replyTo = from } = email;
-    const foreign = [from, to, ...cc, ...bcc, replyTo].find(({ address }) =>
-      NOT_ASCII.test(address),
-    );
-    if (foreign && !session.takesUtf8) throw needsUtf8(foreign.address);
+    const foreign = foreignAddressIn(email);
+    if (foreign && !session.takesUtf8) throw needsUtf8(foreign);
 
-    const messageId = messageIdOf(email, deliveryId);
+    const messageId = messageIdOf(email, options);
     const mime = streamMime(email, messageId);
     // Signing reads the whole mail ahead of time, so it has to come before the watching.
     const body = transfer.watch(this.dkim?.sign(mime) ?? mime);
-    const info = await session.send(transfer.envelope, body, signal);
+    const info = await session.send(transfer.envelope, body, options.signal);
     const warning = refusedCopies(info.rejectedErrors ?? [], this.relay);
     return { providerMessageId: info.serverMessageId ?? messageId, ...(warning && { warning }) };
   }

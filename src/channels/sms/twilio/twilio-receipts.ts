@@ -45,8 +45,8 @@ function delivery(field: Field, path: string, provider: string): Receipt | undef
     status,
   };
   if (status !== 'failed') return receipt;
-  const { kind, reason } = twilioFailure({ code: field('ErrorCode') });
-  return { ...receipt, failure: { kind, ...reason } };
+  const { kind, reason, details } = twilioFailure({ code: field('ErrorCode') });
+  return { ...receipt, failure: { kind, details, ...reason } };
 }
 
 function consent(field: Field): Receipt | undefined {

@@ -59,8 +59,8 @@ function delivery(event: Record<string, unknown>, provider: string): Receipt[] {
   if (typeof deliveryId !== 'string' || typeof providerMessageId !== 'string' || !status) return [];
   const receipt = { type: 'delivery', deliveryId, provider, providerMessageId, status } as const;
   if (status !== 'failed') return [receipt];
-  const { kind, reason } = vonageFailure({ code: codeOf(membersOf(event.error)) });
-  return [{ ...receipt, failure: { kind, ...reason } }];
+  const { kind, reason, details } = vonageFailure({ code: codeOf(membersOf(event.error)) });
+  return [{ ...receipt, failure: { kind, details, ...reason } }];
 }
 
 function consent({ from, text }: Record<string, unknown>, token?: string): Receipt[] {
