@@ -55,7 +55,7 @@ export function stepAt(broadcast: Broadcast, runAt: number, now: number): void {
 
 export function stop(broadcast: Broadcast, rest: Broadcast['rest']): void {
   broadcast.rest ??= rest;
-  broadcast.job = broadcast.cursor = undefined;
+  broadcast.job = broadcast.cursor = broadcast.waiting = undefined;
 }
 
 /** All have one priority, so broadcasts take their steps in turn. */

@@ -16,9 +16,11 @@ export function broadcastView(broadcast: Broadcast, tally: Counts, now: number):
   counts[broadcast.rest ?? (isAhead ? 'scheduled' : 'queued')] += unreached;
 
   const isOver = counts.scheduled + counts.queued + counts.sending === 0;
+  const status = canceled ? 'canceled' : isOver ? 'finished' : isAhead ? 'scheduled' : 'sending';
   return {
     id,
-    status: canceled ? 'canceled' : isOver ? 'finished' : isAhead ? 'scheduled' : 'sending',
+    status,
+    waiting: status === 'sending' ? (broadcast.waiting ?? whyMembersWait(tally)) : undefined,
     topic: topic.name,
     total,
     counts,
@@ -33,4 +35,14 @@ export function broadcastView(broadcast: Broadcast, tally: Counts, now: number):
     sendAt: sendAt === undefined ? undefined : iso(sendAt),
     expiresAt: expiresAt === undefined ? undefined : iso(expiresAt),
   };
+}
+
+function whyMembersWait({ retrying = 0, scheduled = 0 }: Counts): BroadcastView['waiting'] {
+  if (retrying > 0) {
+    const message = `A retry is pending for ${retrying} of its notifications; each shows its error`;
+    return { code: 'retrying', message };
+  }
+  if (scheduled <= 0) return undefined;
+  const message = `Quiet hours or a digest hold ${scheduled} of its notifications`;
+  return { code: 'scheduled', message };
 }

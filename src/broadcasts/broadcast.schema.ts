@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { optional } from '../notification/fields.schema.js';
 import { NOTIFICATION_STATUSES, type NotificationStatus } from '../notification/records.js';
 import { checkCombinations, requestFields } from '../outbox/accept/request.schema.js';
-import { instant, notificationSchema } from '../outbox/views.schema.js';
+import { instant, notificationSchema, reasonSchema } from '../outbox/views.schema.js';
 import { topicNameSchema, userIdsSchema } from './topic.schema.js';
 
 export const broadcastRequestSchema = requestFields
@@ -22,6 +22,7 @@ export const broadcastSchema = z
   .object({
     id: z.string(),
     status: z.enum(['scheduled', 'sending', 'finished', 'canceled']),
+    waiting: reasonSchema.optional().describe('While it is sending: why some of it has to wait'),
     topic: z.string(),
     total: z.int().describe('The members at acceptance, less those excluded'),
     counts: z

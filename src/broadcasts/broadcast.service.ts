@@ -6,6 +6,7 @@ import { Fingerprints } from '../outbox/accept/fingerprints.js';
 import { checkTimes } from '../outbox/accept/planner.js';
 import type { Submission } from '../outbox/accept/submission.js';
 import { keyReused } from '../outbox/refusal.js';
+import { SandboxGuard } from '../outbox/sandbox-guard.js';
 import { BroadcastCountRepository } from '../storage/broadcast-count.repository.js';
 import { BroadcastRepository } from '../storage/broadcast.repository.js';
 import { Database, StorageUnavailableError } from '../storage/database.js';
@@ -34,6 +35,7 @@ export class BroadcastService {
     private readonly templates: TemplateService,
     private readonly planner: MemberPlanner,
     private readonly fingerprints: Fingerprints,
+    private readonly sandbox: SandboxGuard,
     private readonly clock: Clock,
   ) {}
 
@@ -98,6 +100,7 @@ export class BroadcastService {
   private async draft(submission: BroadcastSubmission, topic: Topic): Promise<Broadcast> {
     const { request, owner, methods, requestId, idempotencyKey: key } = submission;
     const { priority = 'low', category, metadata, cancelKey, sendAt, expiresAt } = request;
+    const { fallback = [] } = request;
     const loaded = request.template ? await this.templates.load(request.template) : undefined;
     const now = this.clock.now();
     checkTimes(request, now);
@@ -108,6 +111,8 @@ export class BroadcastService {
       topic,
       total: topic.size,
       methods,
+      channels: this.sandbox.snapshot([...methods, ...fallback]),
+      hasFallback: fallback.length > 0,
       priority,
       template: loaded && {
         name: loaded.name,

@@ -8,13 +8,14 @@ import { arrivalOf, type Arrival } from '../outbox/accept/arrivals.js';
 import { blankNotification } from '../outbox/accept/blank-notification.js';
 import { Planner } from '../outbox/accept/planner.js';
 import type { Submission } from '../outbox/accept/submission.js';
+import { isAboutTheUser, reasonOf } from '../outbox/accept/target-planner.js';
 import { advance, startStep } from '../outbox/rules/notification-rules.js';
 import { deliveryId } from '../storage/ids.js';
 import { TemplateService, type LoadedTemplate } from '../templates/template.service.js';
 import { UserService } from '../users/user.service.js';
 import type { MemberRequest } from './broadcast.schema.js';
 
-const MAX_REASON_LENGTH = 500;
+const NO_PROFILE = { code: 'no_profile', message: 'No user is stored under this id' };
 /** Has every detail that a template may ask of a user. Nothing is ever sent to it. */
 const STAND_IN: User = {
   id: 'member',
@@ -63,13 +64,16 @@ export class MemberPlanner {
     const members = await this.users.completeAll(userIds);
     for (const userId of userIds) {
       const known = members.get(userId);
-      const submission = submissionFor(broadcast, request, userId);
+      const acceptedEarlier = { channels: broadcast.channels };
+      const submission = { ...submissionFor(broadcast, request, userId), acceptedEarlier };
       yield await this.planner
         .planWith(submission, { user: submission.request.user, ...known, template }, now)
         .then(
           (plan): Outcome => ({ userId, arrival: arrivalOf(plan, submission) }),
           (error: Error): Outcome => {
-            const reason = reasonOf(error, known !== undefined);
+            if (lacksPublicUrl(error)) throw error;
+            const cause = reasonOf(error);
+            const reason = cause.code === NO_ADDRESS && !known ? NO_PROFILE : cause;
             return { userId, failed: this.failed(submission, template, reason) };
           },
         );
@@ -105,14 +109,7 @@ function submissionFor(broadcast: Broadcast, request: MemberRequest, id: string)
   };
 }
 
-function isAboutTheUser({ issues }: InvalidInputError): boolean {
-  return issues.some(({ path }) => path === 'user' || path.startsWith('user.'));
-}
-
-function reasonOf(error: Error, hasProfile: boolean): Reason {
-  const code = error instanceof InvalidInputError ? error.code : 'strategy_error';
-  if (code === NO_ADDRESS && !hasProfile) {
-    return { code: 'no_profile', message: 'No user is stored under this id' };
-  }
-  return { code, message: error.message.slice(0, MAX_REASON_LENGTH) };
+/** Unsubscribe links need PUBLIC_URL, which can be lost after acceptance and may come back. */
+export function lacksPublicUrl(error: unknown): error is InvalidInputError {
+  return error instanceof InvalidInputError && error.code === 'public_url_not_configured';
 }

@@ -4,7 +4,7 @@ import type { Pace } from '../notification/broadcast-record.js';
 const MIN_LEAD = 8;
 const MAX_LEAD = 2048;
 /** A lead whose first half outlasts this keeps other work of its priority waiting for too long. */
-const SLOW_MS = 1000;
+export const SLOW_MS = 1000;
 const MIN_WAIT_MS = 20;
 const MAX_WAIT_MS = 2000;
 

@@ -35,9 +35,10 @@ export class Tally {
 /** One that waits for a retry is not `untried`, so a few full mailboxes never stall the rest. */
 function namesOf({ status, finishedAt, deliveries }: Snapshot): CountName[] {
   if (!status) return [];
-  const names: CountName[] = [status];
-  if (finishedAt === undefined) names.push('unfinished');
-  if (deliveries.some((each) => each.status === 'queued' && each.attempts === 0))
-    names.push('untried');
-  return names;
+  const names = new Set<CountName>([status]);
+  if (finishedAt !== undefined) return [...names];
+  for (const { status, attempts, lane } of deliveries) {
+    if (status === 'queued') names.add(attempts === 0 ? `untried:${lane}` : 'retrying');
+  }
+  return [...names, 'unfinished'];
 }

@@ -1,4 +1,5 @@
 // A stored format, like the documents in records.ts.
+import type { Reason } from './errors.js';
 import type { Priority } from './notification.strategy.js';
 import type { Fingerprint, JobRef } from './records.js';
 
@@ -8,7 +9,12 @@ export interface Pace {
   /** How many were waiting after its latest step. */
   untried: number;
   steppedAt: number;
+  /** The queues to which its latest step added. */
+  lanes?: string[];
 }
+
+/** By queue name, whether a real provider served the channel, and not the sandbox. */
+export type ChannelSnapshot = Record<string, boolean>;
 
 export interface Broadcast {
   id: string;
@@ -19,6 +25,9 @@ export interface Broadcast {
   topic: { name: string; version: number };
   total: number;
   methods: string[];
+  /** How the channels of its methods and fallbacks stood at acceptance. */
+  channels?: ChannelSnapshot;
+  hasFallback?: boolean;
   priority: Priority;
   template?: { name: string; version: number; layoutVersion?: number };
   category?: string;
@@ -31,6 +40,8 @@ export interface Broadcast {
   /** The user id, or once it is canceled the notification id, at which the latest step stopped. */
   cursor?: string;
   pace: Pace;
+  /** Why it is making no more notifications for now. */
+  waiting?: Reason;
   /** Set once it makes no more notifications: what the members who got none count as. */
   rest?: 'canceled' | 'expired';
   canceled?: boolean;

@@ -28,6 +28,12 @@ export interface JobRef {
   runAt: number;
 }
 
+/** The fields of a profile that an address came from, and a hash that shows when they change. */
+export interface ProfileSource {
+  fields: ('email' | 'phone' | 'devices' | 'addresses')[];
+  hash: string;
+}
+
 /** A delivery as it was planned at acceptance. */
 export interface Target {
   id: string;
@@ -36,12 +42,14 @@ export interface Target {
   to: string | null;
   /** 0 for what was asked for, then 1, 2, … for each fallback. */
   step: number;
-  /** Why it cannot be sent at all: the user has no address for it. */
+  /** Why it cannot be sent at all: the user has no address, or its strategy refused. */
   unreachable?: Reason;
   /** Its strategy is passive: see `HoldsMessages`. */
   passive?: boolean;
   /** It was accepted for a real provider, not for the sandbox. */
   live?: boolean;
+  /** Set if the address follows the user's profile until the send. */
+  fromProfile?: ProfileSource;
 }
 
 interface HeldReceipt {
@@ -147,6 +155,8 @@ export interface Content {
   message: Message;
   /** By delivery id. */
   recipients: Record<string, User>;
+  /** The user as the request gave them. These details win when the profile is read again. */
+  requestUser?: User;
   unsubscribeUrl?: string;
   preferencesUrl?: string;
   /** What a digest is rendered from. A member has its own item here until the digest takes it. */

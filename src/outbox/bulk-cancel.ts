@@ -1,15 +1,13 @@
 import { setImmediate } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import type { Notification } from '../notification/records.js';
 import { Database, type Transaction } from '../storage/database.js';
 import { NotificationSearch } from '../storage/notification-search.js';
 import { NotificationRepository } from '../storage/notification.repository.js';
 import type { TagFilter } from '../storage/tags.js';
 import { Digests } from './digests/digests.js';
 import { Ledger } from './ledger.js';
-import { isDigest } from './rules/digest-rules.js';
-import { BY_CALLER, cancel } from './rules/notification-rules.js';
-import { isConfirmed, isWaiting } from './rules/status.js';
+import { hasMember, isDigest } from './rules/digest-rules.js';
+import { BY_CALLER, cancel, hasSomethingWaiting } from './rules/notification-rules.js';
 
 const STEP = 200;
 
@@ -39,6 +37,9 @@ export class BulkCancel {
   async step(trx: Transaction, scope: Scope, before?: string) {
     const { items, cursor } = await this.search.unfinished(trx, scope, before, STEP);
     const ids = items.filter(({ digestId }) => !digestId).map(({ id }) => id);
+    const digestIds = items.flatMap(({ digestId }) => digestId ?? []);
+    // All at once, which takes the locks in the order that every other commit does.
+    if (digestIds.length > 0) await this.notifications.lock(trx, [...ids, ...digestIds]);
     let canceled = await this.ledger.revise(trx, ids, (found, now) => {
       const waiting = [...found.values()].filter(hasSomethingWaiting);
       for (const notification of found.values()) cancel(notification, BY_CALLER, now);
@@ -53,8 +54,8 @@ export class BulkCancel {
   private cancelMember(trx: Transaction, id: string, digestId: string): Promise<boolean> {
     return this.ledger.revise(trx, [digestId], async (found, now) => {
       const digest = found.get(digestId);
-      if (!isDigest(digest) || digest.digest.leaving?.includes(id)) return false;
-      if (digest.digest.memberIds.includes(id)) {
+      if (!isDigest(digest)) return false;
+      if (hasMember(digest, id)) {
         const wasWaiting = hasSomethingWaiting(digest);
         await this.digests.withdraw(trx, digest, id, now);
         return wasWaiting;
@@ -64,9 +65,4 @@ export class BulkCancel {
       return movedTo !== digestId && this.cancelMember(trx, id, movedTo);
     });
   }
-}
-
-function hasSomethingWaiting({ status, deliveries, fallbacks }: Notification): boolean {
-  const mayFallBack = status !== 'sending' && fallbacks.length > 0 && !deliveries.some(isConfirmed);
-  return mayFallBack || deliveries.some((delivery) => isWaiting(delivery.status));
 }

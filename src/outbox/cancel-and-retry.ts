@@ -6,9 +6,8 @@ import { Digests } from './digests/digests.js';
 import { Ledger } from './ledger.js';
 import { Refusal } from './refusal.js';
 import { canRetry, revive } from './rules/delivery-rules.js';
-import { isDigest } from './rules/digest-rules.js';
-import { BY_CALLER, cancel } from './rules/notification-rules.js';
-import { isConfirmed, isUnderWay, isWaiting } from './rules/status.js';
+import { hasMember, isDigest } from './rules/digest-rules.js';
+import { BY_CALLER, cancel, hasSomethingWaiting } from './rules/notification-rules.js';
 
 /** What a caller can still change after acceptance. One in a digest acts through that digest. */
 @Injectable()
@@ -24,17 +23,16 @@ export class CancelAndRetry {
   async cancel({ id, digestId }: Notification): Promise<void> {
     let tooLate: Refusal | undefined;
     await this.change({ id, digestId }, async (notification, now, trx) => {
-      const { status, fallbacks, deliveries, digest } = notification;
-      if (status === 'canceled' || (digestId && !digest?.memberIds.includes(id))) return;
-      const sharesDigest = digestId && digest && digest.memberIds.length > 1;
-
-      const mayFallBack = fallbacks.length > 0 && !deliveries.some(isConfirmed);
-      if (sharesDigest ? !isWaiting(status) : !isUnderWay(status) && !mayFallBack) {
+      const { status, finishedAt } = notification;
+      if (status === 'canceled' || (digestId && !hasMember(notification, id))) return;
+      if (status !== 'sending' && !hasSomethingWaiting(notification)) {
         tooLate = new Refusal('nothing_to_cancel', `Nothing is left to cancel: it is ${status}`);
       }
       // Even too late, this drops a fallback that was kept in case of a bounce.
-      if (!sharesDigest) return cancel(notification, BY_CALLER, now);
-      if (!tooLate && isDigest(notification)) await this.digests.leaveOut(trx, notification, id);
+      if (finishedAt !== undefined) return;
+      if (digestId && isDigest(notification))
+        await this.digests.withdraw(trx, notification, id, now);
+      else cancel(notification, BY_CALLER, now);
     });
     if (tooLate) throw tooLate;
   }
@@ -42,7 +40,7 @@ export class CancelAndRetry {
   /** Sends the failed deliveries again, or only the one named. */
   retry({ id, digestId }: Notification, deliveryId?: string): Promise<void> {
     return this.change({ id, digestId }, (notification, now) => {
-      const isLeftOut = digestId && !notification.digest?.memberIds.includes(id);
+      const isLeftOut = digestId && !hasMember(notification, id);
       const failed = notification.deliveries.filter(
         (delivery) => canRetry(delivery) && (!deliveryId || delivery.id === deliveryId),
       );

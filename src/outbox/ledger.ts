@@ -5,7 +5,7 @@ import { Database, type Transaction } from '../storage/database.js';
 import { NotificationRepository } from '../storage/notification.repository.js';
 import type { Job } from '../storage/queue.js';
 import type { Delivery, DeliveryStatus, Notification } from '../notification/records.js';
-import { jobsOf } from './rules/jobs.js';
+import { jobsOf, laneOf } from './rules/jobs.js';
 import { advance } from './rules/notification-rules.js';
 
 export interface Entry {
@@ -29,7 +29,7 @@ type ChangeObserver = (trx: Transaction, changes: Map<Notification, Snapshot>) =
 /** How a notification stood. One that is new had no status. */
 export interface Snapshot extends Partial<Pick<Notification, 'status' | 'finishedAt'>> {
   jobs: Job[];
-  deliveries: { status: DeliveryStatus; attempts: number }[];
+  deliveries: { status: DeliveryStatus; attempts: number; lane: string }[];
 }
 
 const NOTHING: Snapshot = { jobs: [], deliveries: [] };
@@ -138,9 +138,10 @@ export function snapshot(notification: Notification): Snapshot {
     status: notification.status,
     finishedAt: notification.finishedAt,
     jobs: jobsOf(notification),
-    deliveries: notification.deliveries.map(({ status, attempts }) => ({
-      status,
-      attempts: attempts.length,
+    deliveries: notification.deliveries.map((delivery) => ({
+      status: delivery.status,
+      attempts: delivery.attempts.length,
+      lane: laneOf(delivery),
     })),
   };
 }

@@ -9,6 +9,7 @@ import { Outbox } from './accept/outbox.js';
 import { Planner } from './accept/planner.js';
 import { Previewer } from './accept/previewer.js';
 import { StrategyPicker } from './accept/strategy-picker.js';
+import { TargetPlanner } from './accept/target-planner.js';
 import { Throttles } from './accept/throttles.js';
 import { BulkCancel } from './bulk-cancel.js';
 import { CancelAndRetry } from './cancel-and-retry.js';
@@ -22,6 +23,7 @@ import { Dispatcher } from './dispatch/dispatcher.js';
 import { SendPolicy } from './send-policy.js';
 import { NumberCap } from './dispatch/number-cap.js';
 import { Pacer } from './dispatch/pacer.js';
+import { ProfileAddresses } from './dispatch/profile-addresses.js';
 import { TimerWorker } from './dispatch/timer.worker.js';
 import { JobSweep } from './job-sweep.js';
 import { Ledger } from './ledger.js';
@@ -47,8 +49,10 @@ const EXPORTED = [
   JobSweep,
   Ledger,
   Outbox,
+  Pacer,
   Planner,
   Previewer,
+  SandboxGuard,
   SharedHealth,
   Receipts,
   Statistics,
@@ -68,11 +72,11 @@ const EXPORTED = [
     DigestWorker,
     DirectSends,
     Retention,
-    SandboxGuard,
     SendPolicy,
     SuppressedCopies,
     NumberCap,
-    Pacer,
+    ProfileAddresses,
+    TargetPlanner,
     Throttles,
     TimerWorker,
     UnfinishedNotifications,

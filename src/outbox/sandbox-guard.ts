@@ -1,44 +1,65 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
+import type { ChannelSnapshot } from '../notification/broadcast-record.js';
 import { SendError } from '../notification/errors.js';
 import { NotificationService } from '../notification/notification.service.js';
 import type { Delivery } from '../notification/records.js';
-import type { Channel } from './rules/jobs.js';
+import { channelOf, laneOf, type Channel } from './rules/jobs.js';
 
 const SANDBOX = 'sandbox';
 
 /** Keeps the sandbox, when it only stands in for lost settings, from passing real work off as sent. */
 @Injectable()
 export class SandboxGuard {
-  /** By method, the routes whose messages the sandbox catches. */
-  private readonly caught = new Map<string, (string | undefined)[]>();
+  /** By queue name, whether a real provider serves the channel, and not the sandbox. */
+  private readonly channels = new Map<string, boolean>();
 
   constructor(
     context: NotificationService,
     private readonly settings: Settings,
   ) {
     for (const [method, strategy] of context.strategies) {
-      const sandboxes = strategy.providers?.().filter(({ name }) => name === SANDBOX) ?? [];
-      this.caught.set(
-        method,
-        sandboxes.map(({ route }) => route),
-      );
+      for (const { name, route } of strategy.providers?.() ?? []) {
+        const lane = laneOf({ method, route });
+        this.channels.set(lane, name !== SANDBOX && this.channels.get(lane) !== false);
+      }
     }
   }
 
-  catches({ method, route }: Channel): boolean {
-    return this.caught.get(method)?.includes(route) ?? false;
+  /** How these methods' channels stand, for work whose deliveries are planned later. */
+  snapshot(methods: string[]): ChannelSnapshot {
+    const isWanted = (lane: string) => methods.includes(channelOf(lane)?.method ?? '');
+    return Object.fromEntries([...this.channels].filter(([lane]) => isWanted(lane)));
+  }
+
+  /** Whether new work is meant for a real provider, now or when it was `accepted`. */
+  isLive(channel: Channel, accepted?: ChannelSnapshot): boolean {
+    return (
+      !this.catches(channel) || (accepted !== undefined && accepted[laneOf(channel)] !== false)
+    );
+  }
+
+  /** Whether the method has lost a real provider since the work was `accepted`. */
+  hasLost(method: string, accepted: ChannelSnapshot = {}): boolean {
+    return Object.entries(accepted).some(
+      ([lane, wasLive]) =>
+        wasLive && channelOf(lane)?.method === method && !this.channels.get(lane),
+    );
   }
 
   /** Throws if it was meant for a real provider and would be caught, unless the operator says so. */
   check(delivery: Delivery): void {
-    if (this.settings.channels.sandbox || !this.catches(delivery) || !isLive(delivery)) return;
+    if (this.settings.channels.sandbox || !this.catches(delivery) || !wasLive(delivery)) return;
     const message = `It was accepted for a real provider, and ${delivery.method} now has none; restore its settings, or set SANDBOX=true`;
     throw new SendError('misconfigured', 'channel_not_configured', message);
+  }
+
+  private catches(channel: Channel): boolean {
+    return this.channels.get(laneOf(channel)) === false;
   }
 }
 
 /** The first format did not record `live`, so there only an attempt can tell. */
-function isLive({ live, attempts }: Delivery): boolean {
+function wasLive({ live, attempts }: Delivery): boolean {
   return live ?? attempts.some(({ provider }) => provider !== null && provider !== SANDBOX);
 }

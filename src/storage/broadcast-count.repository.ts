@@ -4,8 +4,8 @@ import type { NotificationStatus } from '../notification/records.js';
 import { CounterRepository } from './counter.repository.js';
 import { Database, type Reader, type Transaction } from './database.js';
 
-/** Besides each status: those that wait for their first try, and those with any work left. */
-export type CountName = NotificationStatus | 'untried' | 'unfinished';
+/** Besides each status: those with work left, waiting for a retry, or for a first try in a queue. */
+export type CountName = NotificationStatus | 'unfinished' | 'retrying' | `untried:${string}`;
 export type Counts = Partial<Record<CountName, number>>;
 
 /** How many of a broadcast's notifications stand where, kept so that nothing has to count them. */
@@ -21,7 +21,7 @@ export class BroadcastCountRepository {
     const { shard } = this.counters;
     const rows = [...changes]
       .flatMap(([id, counts]) =>
-        Object.entries(counts).map(([name, count]) => ({ broadcast_id: id, name, shard, count })),
+        Object.entries(counts).map(([name, count = 0]) => ({ broadcast_id: id, name, shard, count })),
       )
       .filter(({ count }) => count !== 0)
       // In a fixed order, so that concurrent writers cannot deadlock.

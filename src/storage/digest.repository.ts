@@ -41,10 +41,15 @@ export class DigestRepository implements Cleaner {
 
   prune({ now, limit, inSteps }: Sweep): Promise<void> {
     return inSteps(async ({ sql }) => {
+      // Waiting for a group that a request has locked could deadlock, so it is left for next time.
       const closed = sql.selectFrom('digests').select('slot').where('closes_at', '<', now);
       const { numDeletedRows } = await sql
         .deleteFrom('digests')
-        .where('slot', 'in', closed.limit(limit))
+        .where(
+          'slot',
+          'in',
+          closed.limit(limit).$if(this.database.shared, (query) => query.forUpdate().skipLocked()),
+        )
         .where('closes_at', '<', now)
         .executeTakeFirst();
       return numDeletedRows > 0;

@@ -1,3 +1,5 @@
+import { startFcmFake } from '../fakes/fcm.js';
+import { startSmtpFake } from '../fakes/smtp.js';
 import { ADA, email, statusesOf } from '../support/api.js';
 import {
   broadcast,
@@ -7,6 +9,7 @@ import {
   numbered,
   progressOf,
 } from '../support/broadcasts.js';
+import { closing } from '../support/cleanup.js';
 import { at, gate, serviceWithProviders } from '../support/providers.js';
 import { service } from '../support/service.js';
 import { until } from '../support/until.js';
@@ -20,6 +23,9 @@ function asleep(api) {
   const [from, to] = [-1, 1].map((hours) => inHours(api, hours).slice(11, 16));
   return { timeZone: 'UTC', quietHours: { from, to } };
 }
+
+const waitsFor = (api, id, code) =>
+  until(async () => (await api.get(`/broadcasts/${id}`)).body.waiting?.code === code);
 
 describe('a broadcast', () => {
   it("is an ordinary notification for each member, and one's trouble is theirs alone", async () => {
@@ -160,9 +166,90 @@ describe('a broadcast', () => {
     await until(async () => (await tried()) >= 20);
     expect((await api.send(email())).status).toBe('sent');
     expect(await notificationsOf(api, id)).toHaveLength(20);
+    await waitsFor(api, id, 'backlog_full');
 
     await api.skip(HOUR);
     expect(await broadcastReaches(api, id)).toEqual({ status: 'finished', expired: 30 });
+  });
+
+  it.each([
+    ['the sandbox stands in', {}],
+    ['there is no sandbox', { SANDBOX: 'false' }],
+  ])('waits for settings that were lost, when %s', async (_, env) => {
+    const smtp = await closing(startSmtpFake());
+    let api = await service({ RETRY_BASE_MS: String(HOUR), ...smtp.settings });
+    await fillTopic(api, 'all', numbered(3));
+    const { id } = await broadcast(api, 'all', { sendAt: inHours(api, 1) });
+    await api.close();
+    api = await service({ RETRY_BASE_MS: String(HOUR), ...env }, api);
+    await api.skip(HOUR);
+
+    const outcomes = async () =>
+      (await notificationsOf(api, id)).flatMap(({ deliveries }) => deliveries[0].attempts);
+    await until(async () => (await outcomes()).length === 3);
+    expect(await outcomes()).toMatchObject(Array(3).fill({ outcome: 'misconfigured' }));
+    await waitsFor(api, id, 'retrying');
+
+    api = await api.restart(smtp.settings);
+    await api.skip(2 * HOUR);
+    expect(await broadcastReaches(api, id)).toEqual({ status: 'finished', sent: 3 });
+    expect(smtp.mails).toHaveLength(3);
+  });
+
+  it('waits for a push service whose settings were lost', async () => {
+    const fcm = await closing(startFcmFake());
+    const env = { RETRY_BASE_MS: String(HOUR), SANDBOX: 'false' };
+    let api = await service({ ...env, ...fcm.settings });
+    await api.put('/users/a', { devices: ['x', 'y'].map((token) => ({ provider: 'fcm', token })) });
+    await api.post('/topics/all/members', { userIds: ['a'] });
+    const { id } = await broadcast(api, 'all', { method: 'push', sendAt: inHours(api, 1) });
+    await api.close();
+    api = await service(env, api);
+    await api.skip(HOUR);
+    await waitsFor(api, id, 'retrying');
+
+    api = await api.restart(fcm.settings);
+    await api.skip(2 * HOUR);
+    await broadcastReaches(api, id);
+    const [{ deliveries }] = await notificationsOf(api, id);
+    expect(deliveries.map(({ to, status }) => `${to} ${status}`)).toEqual(['x sent', 'y sent']);
+  });
+
+  it("goes on by email during an SMS provider's outage, also past those with only a phone", async () => {
+    const { api, smtp, twilio } = await serviceWithProviders({ BREAKER_COOLDOWN_MS: '600000' });
+    twilio.behave = () => ({ status: 503 });
+    const userIds = numbered(60, 100);
+    const store = (id) => api.put(`/users/${id}`, { phone: `+12025550${id}` });
+    await Promise.all(userIds.map(store));
+    for (const id of userIds.slice(30))
+      await api.patch(`/users/${id}`, { email: `${id}@a.example` });
+    await api.post('/topics/all/members', { userIds });
+
+    await broadcast(api, 'all', { method: ['email', 'sms'] });
+    await until(() => smtp.mails.length >= 30);
+    expect(recipientsAt(smtp)).toEqual(userIds.slice(30));
+
+    const onlySms = await broadcast(api, 'all', { method: 'sms' });
+    await waitsFor(api, onlySms.id, 'provider_unavailable');
+  });
+
+  it("uses its service's share of a backlog that another service has filled", async () => {
+    const keys = { shop: 's'.repeat(32), blog: 'b'.repeat(32) };
+    const API_KEYS = `shop:${keys.shop},blog:${keys.blog}`;
+    const api = await service({ BACKLOG_LIMIT: '10', API_KEYS, ADMIN_KEY: 'a'.repeat(32) });
+    await fillTopic(api, 'all', numbered(3));
+    for (const _ of numbered(10))
+      await api.as(keys.shop).accept(email({ sendAt: inHours(api, 1) }));
+
+    const { id } = await broadcast(api.as(keys.blog), 'all');
+    expect(await broadcastReaches(api, id)).toEqual({ status: 'finished', sent: 3 });
+  });
+
+  it('takes no room in the backlog for a fallback that has not started', async () => {
+    const api = await service({ BACKLOG_LIMIT: '20' });
+    await fillTopic(api, 'all', numbered(40));
+    const { id } = await broadcast(api, 'all', { method: 'inbox', fallback: 'email' });
+    expect(await broadcastReaches(api, id)).toEqual({ status: 'finished', sent: 40 });
   });
 
   it("is accepted once for each key, refused if it can reach nobody, and its sender's own", async () => {

@@ -165,6 +165,49 @@ describe('digests', () => {
     expect((await api.read(members[2].id)).status).toBe('canceled');
   });
 
+  it.each(['cc', 'bcc', 'from', 'replyTo'])(
+    'never gather mails whose %s differs',
+    async (field) => {
+      const api = await start();
+      await api.put('/templates/comments', { ...TEMPLATE, email: { [field]: '{{ client }}' } });
+      const members = [];
+      for (const [what, client] of ['ax', 'by', 'cx']) {
+        const variables = { what, client: `${client}@example.com` };
+        members.push(await api.accept(comment(what, { variables })));
+      }
+      expect(await textsSent(api, members)).toEqual(['1: b', '2: a c']);
+    },
+  );
+
+  it('are not split for a fallback that the whole is too long for', async () => {
+    const api = await start();
+    const members = [];
+    for (const what of 'ab')
+      members.push(await api.accept(comment(what.repeat(1000), { fallback: 'sms' })));
+    expect(await textsSent(api, members)).toHaveLength(1);
+  });
+
+  it.each([
+    ['a fallback', 'sent', { method: 'inbox', fallback: 'email', fallbackAfterSeconds: 3600 }],
+    ['quiet hours', 'partial', { method: ['inbox', 'email'] }],
+  ])('leave a canceled item out of a mail held by %s, and call it %s', async (_, status, how) => {
+    const api = await start();
+    const time = (hours) => new Date(api.clock.now() + hours * 3_600_000).toISOString();
+    const quietHours = { from: time(-1).slice(11, 16), to: time(1).slice(11, 16) };
+    await api.put('/users/ada', { ...ADA, timeZone: 'UTC', quietHours });
+    const item = (what) => api.accept(comment(what, { user: { id: 'ada' }, ...how }));
+    const [canceled, kept] = [await item('a'), await item('b')];
+    await api.skip(WINDOW_MS);
+    await api.reaches(kept.digestId, ({ deliveries }) => deliveries[0].status === 'sent');
+
+    expect((await api.post(`/notifications/${canceled.id}/cancel`)).status).toBe(200);
+    await api.skip(2 * 3_600_000);
+
+    await api.reaches(kept.digestId, ({ deliveries }) => deliveries[1]?.status === 'sent');
+    expect((await api.caught()).map(({ content }) => content.text)).toEqual(['1: b']);
+    expect((await api.read(canceled.id)).status).toBe(status);
+  });
+
   it('are canceled with their last item, and check variables at acceptance', async () => {
     const api = await start();
     const only = await api.accept(comment('a'));

@@ -41,6 +41,30 @@ describe('fallback', () => {
     expect((await api.post('/notify', { ...request, user: {} })).body.code).toBe('no_address');
   });
 
+  it('keeps to sendAt when the first has no address', async () => {
+    const { api } = await serviceWithProviders();
+    const sendAt = new Date(api.clock.now() + 86_400_000).toISOString();
+    const { deliveries } = await api.accept(email({ method: 'push', fallback: 'email', sendAt }));
+    expect(deliveries[1]).toMatchObject({ status: 'scheduled', nextAttemptAt: sendAt });
+  });
+
+  it.each([
+    ['SMS_ALLOWED_COUNTRIES', { user: { ...ADA, phone: '+447400123456' } }],
+    ['An SMS holds at most', { message: 'word '.repeat(1000) }],
+  ])(
+    'is skipped with the reason %j, and costs the first method nothing',
+    async (reason, fields) => {
+      const { api, smtp } = await serviceWithProviders({ SMS_ALLOWED_COUNTRIES: 'US' });
+      const request = email({ fallback: 'sms', ...fields });
+      expect(statusesOf(await api.send(request))).toEqual(['email sent']);
+
+      smtp.behave = at('rcpt', { code: 550 });
+      const { deliveries } = await api.send(request);
+      expect(deliveries[1]).toMatchObject({ status: 'failed', attempts: [] });
+      expect(deliveries[1].error.message).toContain(reason);
+    },
+  );
+
   it('waits for every asked-for channel to fail', async () => {
     const { api, smtp } = await serviceWithProviders();
     smtp.behave = at('rcpt', { code: 550 });

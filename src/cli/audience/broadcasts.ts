@@ -48,15 +48,23 @@ export async function list(flags: TargetFlags): Promise<Report> {
     each.topic,
     each.status,
     `${number(each.total - underWay(each))} of ${number(each.total)}`,
+    ...(each.waiting ? [`waiting: ${each.waiting.code}`] : []),
   ]);
   return { json: page, lines: rows.length > 0 ? columns(rows) : ['There are no broadcasts'] };
 }
 
 async function follow(client: NotifyClient, id: string): Promise<Report> {
   const progress = new Progress('members');
+  const explained = new Set<string>();
   try {
     for (let retries: number | undefined; ; retries = RETRIES_WHILE_WATCHING) {
       const latest = await client.getBroadcast(id, { retries });
+      const { waiting } = latest;
+      if (waiting && !explained.has(waiting.code)) {
+        explained.add(waiting.code);
+        progress.clear();
+        process.stderr.write(`Waiting: ${waiting.message}\n`);
+      }
       progress.show(latest.total - underWay(latest), latest.total);
       if (underWay(latest) === 0) return reportOf(latest);
       await setTimeout(POLL_MS);
@@ -72,6 +80,7 @@ function reportOf(view: BroadcastView): Report {
     .filter(([, count]) => count > 0)
     .map(([name, count]) => [`  ${name}`, number(count).padStart(number(total).length)]);
   const lines = [`${id} ${status}: ${number(total)} in ${topic}`, ...columns(rows)];
+  if (view.waiting) lines.push(`Waiting: ${view.waiting.message}`);
   if (counts.failed > 0) lines.push(`For why: GET /notifications?broadcastId=${id}&status=failed`);
   // Those who opted out were not meant to get it.
   const isWhole = status === 'finished' && counts.failed + counts.expired + counts.partial === 0;

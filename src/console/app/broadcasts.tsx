@@ -93,6 +93,7 @@ function Broadcast({ broadcast, onCancel }: { broadcast: BroadcastView; onCancel
         )}
       </div>
       <progress value={done} max={total || 1} aria-label={progress} />
+      {broadcast.waiting && <p class="muted">Waiting: {broadcast.waiting.message}</p>}
       <div class="row apart">
         <span class="row">
           {parts.map(({ status, count }) => (

@@ -30,18 +30,15 @@ export class Arrivals {
   /** Resolves with the notification of each, but for those whose idempotency keys were taken. */
   async store(trx: Transaction, arrivals: Arrival[]): Promise<Map<Arrival, Notification>> {
     const excess = await this.throttles.excessAmong(trx, arrivals);
-    const stored = new Map<Arrival, Notification>();
+    const joins = (each: Arrival) => each.submission.request.digest && !excess.has(each);
+    const { members: stored, opened } = await this.digests.gather(trx, arrivals.filter(joins));
     const alone = new Map<Arrival, Entry>();
     for (const each of arrivals) {
       const reason = excess.get(each);
-      if (reason || !each.submission.request.digest) {
-        alone.set(each, reason ? suppressed(each.entry, reason) : each.entry);
-      } else {
-        const member = await this.digests.gather(trx, each, each.submission);
-        if (member) stored.set(each, member);
-      }
+      if (!joins(each)) alone.set(each, reason ? suppressed(each.entry, reason) : each.entry);
     }
-    const ids = await this.ledger.add(trx, [...alone.values()]);
+    // One write, so that the backlog's counters are locked in one order too.
+    const ids = await this.ledger.add(trx, [...opened, ...alone.values()]);
     for (const [each, { notification }] of alone) {
       if (ids.has(notification.id)) stored.set(each, notification);
     }

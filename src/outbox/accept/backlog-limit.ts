@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
 import { CounterRepository } from '../../storage/counter.repository.js';
-import type { Transaction } from '../../storage/database.js';
+import { Database, type Transaction } from '../../storage/database.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
 import type { Notification } from '../../notification/records.js';
 
@@ -9,6 +9,8 @@ import type { Notification } from '../../notification/records.js';
 const HIGH_PRIORITY_HEADROOM = 1.1;
 /** Nor must one service shut out the others: each may always hold this share of the limit. */
 const SERVICE_RESERVE = 0.1;
+
+type Sender = Pick<Notification, 'owner' | 'priority'>;
 
 interface Arrival {
   notification: Notification;
@@ -18,6 +20,7 @@ interface Arrival {
 @Injectable()
 export class BacklogLimit {
   constructor(
+    private readonly database: Database,
     private readonly counters: CounterRepository,
     private readonly notifications: NotificationRepository,
     private readonly settings: Settings,
@@ -34,32 +37,36 @@ export class BacklogLimit {
     return this.fitting(await this.withoutRepeats(trx, items), size, held);
   }
 
-  /** How many more deliveries fit. */
-  async free(): Promise<number> {
-    return this.settings.backlogLimit - (await this.size());
+  /** How many more deliveries fit, for this service and priority. */
+  async free(sender: Sender): Promise<number> {
+    return this.room(
+      sender,
+      await this.size(),
+      await this.counters.backlogByService(this.database),
+    );
   }
 
   private async size(trx?: Transaction): Promise<number> {
     return (await this.counters.backlog(trx)).reduce((sum, { count }) => sum + count, 0);
   }
 
-  private fitting<Item extends Arrival>(items: Item[], size: number, held: Map<string, number>) {
+  private room({ owner, priority }: Sender, size: number, held: Map<string, number>): number {
     const { backlogLimit } = this.settings;
     const reserve = backlogLimit * SERVICE_RESERVE;
-    const hasRoom = ({ owner, priority }: Notification) => {
-      if (size < backlogLimit || (held.get(owner) ?? 0) < reserve) return true;
-      if (priority !== 'high') return false;
-      const inReserves = [...held].reduce(
-        (sum, [other, count]) => (other === owner ? sum : sum + Math.min(count, reserve)),
-        0,
-      );
-      return size - inReserves < backlogLimit * HIGH_PRIORITY_HEADROOM;
-    };
+    const ordinary = Math.max(backlogLimit - size, reserve - (held.get(owner) ?? 0));
+    if (priority !== 'high') return ordinary;
+    const inReserves = [...held].reduce(
+      (sum, [other, count]) => (other === owner ? sum : sum + Math.min(count, reserve)),
+      0,
+    );
+    return Math.max(ordinary, backlogLimit * HIGH_PRIORITY_HEADROOM - (size - inReserves));
+  }
 
+  private fitting<Item extends Arrival>(items: Item[], size: number, held: Map<string, number>) {
     const admitted = new Set<Item>();
     for (const item of items) {
       const { owner, deliveries } = item.notification;
-      if (!hasRoom(item.notification)) continue;
+      if (this.room(item.notification, size, held) <= 0) continue;
       admitted.add(item);
       size += deliveries.length;
       held.set(owner, (held.get(owner) ?? 0) + deliveries.length);

@@ -1,21 +1,19 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../../notification/clock.js';
-import { InvalidInputError, NO_ADDRESS } from '../../notification/errors.js';
+import { InvalidInputError } from '../../notification/errors.js';
 import { NotificationService } from '../../notification/notification.service.js';
 import type { User } from '../../notification/user.js';
-import { deliveryId } from '../../storage/ids.js';
 import type { Content, Notification, Target } from '../../notification/records.js';
 import { TemplateService, type LoadedTemplate } from '../../templates/template.service.js';
 import { endOfQuietHours } from '../../users/quiet-hours.js';
-import { recipientsOf } from '../../users/recipients.js';
 import { UnsubscribeLinks } from '../../consent/unsubscribe-links.js';
 import { UserService, type Completed } from '../../users/user.service.js';
 import { advance, startStep } from '../rules/notification-rules.js';
-import { SandboxGuard } from '../sandbox-guard.js';
 import { blankNotification } from './blank-notification.js';
 import { Fingerprints } from './fingerprints.js';
 import type { NotifyRequest } from './request.schema.js';
 import type { Submission } from './submission.js';
+import { TargetPlanner } from './target-planner.js';
 
 const MAX_SCHEDULE_DAYS = 366;
 
@@ -43,7 +41,7 @@ export class Planner {
     private readonly templates: TemplateService,
     private readonly links: UnsubscribeLinks,
     private readonly fingerprints: Fingerprints,
-    private readonly sandbox: SandboxGuard,
+    private readonly targets: TargetPlanner,
     private readonly clock: Clock,
   ) {}
 
@@ -66,11 +64,13 @@ export class Planner {
     const { request, idempotencyKey: key } = submission;
     const notification = blankNotification(submission, now);
     if (key) notification.idempotency = { key, ...this.fingerprints.of(request) };
-    const { asked, fallbacks, recipients } = await this.address(notification.id, submission, user);
-    const targets = asked.concat(...fallbacks);
+    const planned = await this.targets.resolve(notification.id, submission, { user, profileId });
+    const { steps, recipients } = planned;
+    const targets = steps.flat();
     if (request.sensitive) this.refuseKeepers(targets);
     const unsubscribeUrl = request.category && this.links.create(request.category, user, targets);
     const content: Content = { message: request.message ?? '', recipients, unsubscribeUrl };
+    if (targets.some(({ fromProfile }) => fromProfile)) content.requestUser = request.user;
     if (template) {
       notification.template = { name: template.name, version: template.version };
       content.preferencesUrl = this.links.preferencesUrl(user, targets);
@@ -78,12 +78,13 @@ export class Planner {
       if (request.digest) content.digest = { user, items: [request.variables ?? {}], versions };
       content.message = this.render(template, content, user, request.variables);
     }
-    await this.check(targets, content);
+    await this.targets.check(planned, content, submission);
 
     const windowMs = Math.ceil((request.digest?.windowSeconds ?? 0) * 1000);
     const dueAt = Math.max(request.sendAt ?? 0, now + windowMs);
     const awakeAt =
       request.priority === 'high' ? dueAt : endOfQuietHours(quietHours, user.timeZone, dueAt);
+    const [asked = [], ...fallbacks] = steps;
     notification.fallbacks = fallbacks;
     startStep(notification, asked, dueAt, now, awakeAt);
     advance(notification, now);
@@ -103,61 +104,13 @@ export class Planner {
     return template.render({ variables, user, builtIns, bySms });
   }
 
-  /** Asks each strategy, once for each of its routes, whether it can take the message. */
-  async check(targets: Target[], { message, recipients }: Content): Promise<void> {
-    const checked = new Set<string>();
-    for (const { id, method, route } of targets) {
-      const recipient = recipients[id];
-      const channel = `${method}/${route}`;
-      if (!recipient || checked.has(channel)) continue;
-      checked.add(channel);
-      await this.context.named(method).check?.(recipient, message);
-    }
-  }
-
   private refuseKeepers(targets: Target[]): void {
-    const keeper = targets.find(({ method }) => this.context.named(method).keepsContent === true);
+    const keeper = targets.find(
+      ({ method }) => this.context.strategies.get(method)?.keepsContent === true,
+    );
     if (!keeper) return;
     const message = `The ${keeper.method} keeps what it is sent, so it takes no sensitive content`;
     throw InvalidInputError.at('sensitive', message);
-  }
-
-  private async address(id: string, { request, methods, broadcastId }: Submission, user: User) {
-    const { fallback = [] } = request;
-    // The caller of a broadcast cannot know who has which address, so each gets what they can.
-    const mayLackSome = fallback.length > 0 || broadcastId !== undefined;
-    // In a plain object, each new id would make V8 build a new hidden class.
-    const recipients: Content['recipients'] = Object.create(null);
-    let firstMissing: InvalidInputError | undefined;
-    let position = 0;
-
-    const targetsOf = async (method: string, step: number): Promise<Target[]> => {
-      const strategy = this.context.named(method, step === 0 ? 'method' : `fallback.${step - 1}`);
-      const passive = strategy.passive === true || undefined;
-      const nextId = () => deliveryId(id, ++position);
-      try {
-        const found = await recipientsOf(strategy, method, user);
-        return found.map(({ user: recipient, to, route }) => {
-          const live = !this.sandbox.catches({ method, route });
-          const target = { id: nextId(), method, route, to, step, passive, live };
-          recipients[target.id] = recipient;
-          return target;
-        });
-      } catch (error) {
-        const lacksAddress = error instanceof InvalidInputError && error.code === NO_ADDRESS;
-        if (!lacksAddress || !mayLackSome) throw error;
-        firstMissing ??= error;
-        const unreachable = { code: NO_ADDRESS, message: error.message };
-        return [{ id: nextId(), method, to: null, step, unreachable }];
-      }
-    };
-
-    const asked: Target[] = [];
-    for (const method of methods) asked.push(...(await targetsOf(method, 0)));
-    const fallbacks: Target[][] = [];
-    for (const method of fallback) fallbacks.push(await targetsOf(method, fallbacks.length + 1));
-    if (firstMissing && Object.keys(recipients).length === 0) throw firstMissing;
-    return { asked, fallbacks, recipients };
   }
 }
 

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { ChannelSnapshot } from '../../notification/broadcast-record.js';
 import type { NotifyRequest } from './request.schema.js';
 
 export interface Submission {
@@ -11,6 +12,8 @@ export interface Submission {
   requestId?: string;
   traceparent?: string;
   broadcastId?: string;
+  /** For a broadcast's member, whose caller has had the 202: how the channels stood then. */
+  acceptedEarlier?: { channels?: ChannelSnapshot };
 }
 
 /** Equal for equal values, whatever the order of their keys. */

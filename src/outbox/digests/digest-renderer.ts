@@ -2,25 +2,24 @@ import { setImmediate } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { InvalidInputError } from '../../notification/errors.js';
 import { isSetupError } from '../../notification/plugin/send-outcome.js';
-import type { Content, Notification, TemplateVersions } from '../../notification/records.js';
+import type {
+  Content,
+  Notification,
+  Target,
+  TemplateVersions,
+} from '../../notification/records.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
 import { TemplateService } from '../../templates/template.service.js';
 import { Planner } from '../accept/planner.js';
-import { isDigest, type Digest } from '../rules/digest-rules.js';
+import { reasonOf, TargetPlanner } from '../accept/target-planner.js';
+import { fallbackKey, isDigest, type Digest, type Rendering } from '../rules/digest-rules.js';
+import { isWaiting } from '../rules/status.js';
 import { inParts } from './parts.js';
 
 interface Item {
   memberId: string;
   variables: Record<string, unknown>;
   versions?: TemplateVersions;
-}
-
-/** One message's worth of a digest. */
-export interface Rendering {
-  memberIds: string[];
-  content: Content;
-  /** Why it cannot be sent. Each item passed alone once, so something has changed since. */
-  refusal?: InvalidInputError;
 }
 
 /** Renders what a digest has gathered. It writes nothing, so no commit waits for it. */
@@ -30,6 +29,7 @@ export class DigestRenderer {
     private readonly notifications: NotificationRepository,
     private readonly templates: TemplateService,
     private readonly planner: Planner,
+    private readonly targets: TargetPlanner,
   ) {}
 
   /** For a digest whose stored message is out of date: what it would send as things stand. */
@@ -71,8 +71,13 @@ export class DigestRenderer {
     try {
       const template = await this.templates.load(name, versions);
       content.message = this.planner.render(template, content, user, variables);
-      await this.check(digest, content);
-      return { memberIds, content };
+      const waiting = digest.deliveries.filter(({ status }) => isWaiting(status));
+      const [[, refusal] = []] = await this.refusals(waiting, content);
+      const unfit = await this.refusals(digest.fallbacks.flat(), content);
+      const skipped = new Map(
+        unfit.map(([target, error]) => [fallbackKey(target), reasonOf(error)]),
+      );
+      return { memberIds, content, refusal, skipped };
     } catch (error) {
       if (error instanceof InvalidInputError) return { memberIds, content, refusal: error };
       throw error;
@@ -80,13 +85,12 @@ export class DigestRenderer {
   }
 
   /** A strategy that is missing or out of order is no verdict on the message; its send will say so. */
-  private async check({ deliveries, fallbacks }: Digest, content: Content): Promise<void> {
-    const targets = [...deliveries, ...fallbacks.flat()];
+  private async refusals(targets: Target[], content: Content) {
+    const refusals: [Target, InvalidInputError][] = [];
     for (const method of new Set(targets.map((target) => target.method))) {
       const own = targets.filter((target) => target.method === method);
-      await this.planner.check(own, content).catch((error: unknown) => {
-        if (error instanceof InvalidInputError && !isSetupError(error)) throw error;
-      });
+      refusals.push(...(await this.targets.refusals(own, content).catch(() => [])));
     }
+    return refusals.filter(([, error]) => !isSetupError(error));
   }
 }

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import type { Notification } from '../../notification/records.js';
 import { Database, type Transaction } from '../../storage/database.js';
-import { notificationIdOf } from '../../storage/ids.js';
+import { newId, notificationIdOf } from '../../storage/ids.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
 import type { Job } from '../../storage/queue.js';
 import { entryOf } from '../accept/entry.js';
@@ -15,10 +15,13 @@ import {
   overflowOf,
   readdressed,
   type Digest,
+  type Rendering,
 } from '../rules/digest-rules.js';
 import { DIGEST_LANE } from '../rules/jobs.js';
-import { DigestRenderer, type Rendering } from './digest-renderer.js';
+import { DigestRenderer } from './digest-renderer.js';
 import { Digests } from './digests.js';
+
+const SEND_POLL_MS = 1000;
 
 interface Rendered {
   job: Job;
@@ -40,6 +43,11 @@ export class DigestWorker implements Worker {
     private readonly digests: Digests,
   ) {
     this.store = database.batched(async (trx, all) => {
+      // All at once, which takes the locks in the order that every other commit does.
+      await notifications.lock(
+        trx,
+        all.map(({ job }) => notificationIdOf(job.subject)),
+      );
       const stored = [];
       for (const rendered of all) stored.push(await this.storeOne(trx, rendered));
       return stored;
@@ -64,6 +72,12 @@ export class DigestWorker implements Worker {
       const [digest] = found.values();
       if (!holds(digest, job)) {
         await this.database.queue.remove(trx, [job]);
+        return true;
+      }
+      if (digest.digest.leaving && digest.status === 'sending') {
+        // How the leaving members end depends on the send in progress, which has their items.
+        const delivery = digest.deliveries.find((each) => each.job?.id === job.id);
+        if (delivery) delivery.job = { id: newId(now), runAt: now + SEND_POLL_MS };
         return true;
       }
       if (digest.digest.leaving) {

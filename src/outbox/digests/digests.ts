@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { LIMITS } from '../../notification/limits.js';
+import { structured } from '../../notification/message.js';
 import { NotificationService } from '../../notification/notification.service.js';
-import type { Notification } from '../../notification/records.js';
+import type { Content, Notification, Target } from '../../notification/records.js';
 import { addressKey } from '../../notification/user.js';
 import type { Transaction } from '../../storage/database.js';
 import { DigestRepository } from '../../storage/digest.repository.js';
@@ -10,10 +11,12 @@ import { NotificationRepository } from '../../storage/notification.repository.js
 import { entryOf } from '../accept/entry.js';
 import type { Plan } from '../accept/planner.js';
 import { fingerprint, type Submission } from '../accept/submission.js';
-import { Ledger } from '../ledger.js';
-import { isDigest, setStale, type Digest } from '../rules/digest-rules.js';
+import { Ledger, type Entry } from '../ledger.js';
+import { isDigest, setStale, statusOnLeaving, type Digest } from '../rules/digest-rules.js';
 import { BY_CALLER, cancel } from '../rules/notification-rules.js';
 import { isWaiting } from '../rules/status.js';
+
+type Gatherable = Plan & { submission: Submission };
 
 /** What belongs to the request that opened a digest, and not to the digest. */
 const ONLY_A_MEMBERS = { idempotency: undefined, cancelKey: undefined, broadcastId: undefined };
@@ -31,30 +34,49 @@ export class Digests {
     private readonly notifications: NotificationRepository,
   ) {}
 
-  /** Resolves with the caller's own notification, or with nothing if its idempotency key is taken. */
-  async gather(trx: Transaction, plan: Plan, submission: Submission) {
-    const { key = '', windowSeconds = 0 } = submission.request.digest ?? {};
-    const { notification: planned } = plan;
-    const group = this.groupOf(plan, key);
-    const openId = await this.groups.lock(trx, group);
+  /**
+   * Puts each request in a digest. `members` has the callers' own notifications, but for those whose
+   * idempotency keys were taken. The caller must store the digests that were `opened`.
+   */
+  async gather<Request extends Gatherable>(trx: Transaction, requests: Request[]) {
+    const members = new Map<Request, Notification>();
+    const opened = new Map<Digest, Content>();
+    if (requests.length === 0) return { members, opened: [] };
 
-    const joined = await this.ledger.revise(trx, openId ? [openId] : [], (found, now) => {
-      const [open] = found.values();
-      return isDigest(open) ? this.join(trx, open, plan, now) : 'closed';
+    // Every commit locks all its groups in order and then all their digests, so none can deadlock.
+    const grouped = requests.map((request) => ({ request, group: this.groupOf(request) }));
+    const latest = new Map<string, string | undefined>();
+    for (const group of [...new Set(grouped.map((each) => each.group))].sort()) {
+      latest.set(group, await this.groups.lock(trx, group));
+    }
+    const ids = [...latest.values()].filter((id) => id !== undefined);
+
+    await this.ledger.revise(trx, ids, async (found, now) => {
+      const open = new Map([...latest].map(([group, id]) => [group, found.get(id ?? '')]));
+      for (const { request, group } of grouped) {
+        const current = open.get(group);
+        const joined = isDigest(current) ? await this.join(trx, current, request, now) : 'closed';
+        if (joined !== 'closed') {
+          if (joined) members.set(request, joined);
+          continue;
+        }
+        const member = memberOf(request.notification.id, request.notification);
+        if ((await this.ledger.add(trx, [{ notification: member }])).size === 0) continue;
+        const digest = digestOf(request, member);
+        await this.groups.point(trx, group, digest.id, digest.digest.closesAt);
+        members.set(request, member);
+        opened.set(digest, request.content);
+        open.set(group, digest);
+      }
     });
-    if (joined !== 'closed') return joined;
-
-    const member = memberOf(planned.id, planned);
-    if ((await this.ledger.add(trx, [{ notification: member }])).size === 0) return undefined;
-    const closesAt = planned.createdAt + Math.ceil(windowSeconds * 1000);
-    const digest = { key, closesAt, memberIds: [member.id] };
-    await this.ledger.add(trx, [entryOf({ ...planned, ...ONLY_A_MEMBERS, digest }, plan.content)]);
-    await this.groups.point(trx, group, planned.id, closesAt);
-    return member;
+    const entries = [...opened].map(([notification, content]): Entry => {
+      return { notification, content: JSON.stringify(content) };
+    });
+    return { members, opened: entries };
   }
 
-  /** Cancels one of several members of a digest that is locked and has not left. */
-  leaveOut(trx: Transaction, open: Digest, memberId: string): Promise<void> {
+  /** Takes one of several members out of a locked digest that has no send in progress. */
+  private leaveOut(trx: Transaction, open: Digest, memberId: string): Promise<void> {
     const { memberIds } = open.digest;
     return this.ledger.revise(trx, memberIds, async (members, now) => {
       const taken = memberIds.filter((id) => !members.get(id)?.contentBytes);
@@ -62,7 +84,8 @@ export class Digests {
       else await this.notifications.eraseContents(trx, [memberId]);
 
       const member = members.get(memberId);
-      if (member) Object.assign(member, { status: 'canceled', finishedAt: now, contentBytes: 0 });
+      const status = statusOnLeaving(open);
+      if (member) Object.assign(member, { status, finishedAt: now, contentBytes: 0 });
       open.digest.memberIds = memberIds.filter((id) => id !== memberId);
       setStale(open, true, now);
     });
@@ -110,18 +133,47 @@ export class Digests {
     await this.notifications.replaceContent(trx, id, JSON.stringify({ ...content, message: '' }));
   }
 
-  /** Only what would be sent in the same way, to the same person, is gathered. */
-  private groupOf({ notification, targets, content }: Plan, key: string): string {
+  /** Only what would be sent in the same way, from the same sender to the same people, is gathered. */
+  private groupOf({ notification, targets, content, submission }: Gatherable): string {
     const { owner, userId, template, category, priority, sensitive, onUncertain } = notification;
-    const addresses = targets.map(({ id, step, method, to }) => [
-      step,
-      method,
+    const addressOf = ({ id, method, to, fromProfile }: Target) => {
       // A strategy that does not say whom it reaches may go by anything in the user.
-      this.context.named(method).recipients ? to && addressKey(to) : content.recipients[id],
-    ]);
+      if (!this.context.strategies.get(method)?.recipients) return content.recipients[id];
+      // The digest follows the profile, so a change of address does not start another.
+      return fromProfile ? { fromProfile: true } : to && addressKey(to);
+    };
+    const addresses = new Map(
+      targets.map((target) => {
+        const address = [target.step, target.method, addressOf(target)];
+        return [JSON.stringify(address), address];
+      }),
+    );
     const manner = [template?.name, category, priority, Boolean(sensitive), onUncertain];
-    return fingerprint([owner, key, userId, addresses, manner]);
+    const group = [owner, submission.request.digest?.key, userId, [...addresses.values()], manner];
+    const isMail = targets.some(({ method }) => method === 'email');
+    const parties = isMail ? partiesOf(content) : [];
+    return fingerprint(parties.flat().length > 0 ? [...group, parties] : group);
   }
+}
+
+/** Whom a rendered mail is from, who else gets it, and who gets a reply that quotes it. */
+function partiesOf({ message }: Content): string[][] {
+  const { from, replyTo, cc, bcc } = structured(message).email ?? {};
+  return [from, replyTo, cc, bcc].map((field) =>
+    [field ?? []]
+      .flat()
+      .map((address) => address.trim().toLowerCase())
+      .filter(Boolean)
+      .sort(),
+  );
+}
+
+/** A copy, since others may join it in a commit that is then run again. */
+function digestOf({ notification, submission }: Gatherable, first: Notification): Digest {
+  const { key = '', windowSeconds = 0 } = submission.request.digest ?? {};
+  const closesAt = notification.createdAt + Math.ceil(windowSeconds * 1000);
+  const digest = { key, closesAt, memberIds: [first.id] };
+  return { ...structuredClone(notification), ...ONLY_A_MEMBERS, digest };
 }
 
 /** The caller's own notification, which has no deliveries and takes its digest's status. */

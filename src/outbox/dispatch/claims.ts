@@ -6,7 +6,7 @@ import { Database, type Transaction } from '../../storage/database.js';
 import { notificationIdOf } from '../../storage/ids.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
 import type { Job } from '../../storage/queue.js';
-import type { Content, Notification } from '../../notification/records.js';
+import type { Content, Notification, ProfileSource } from '../../notification/records.js';
 import { SuppressionService } from '../../consent/suppression.service.js';
 import { Ledger } from '../ledger.js';
 import {
@@ -21,9 +21,15 @@ import { advance, restartFallbackClock } from '../rules/notification-rules.js';
 import { SendPolicy, type Candidate, type SendRules } from '../send-policy.js';
 import { DirectSends } from './direct-sends.js';
 import { NumberCap, type Admit } from './number-cap.js';
+import { ProfileAddresses } from './profile-addresses.js';
 
 export interface Claim extends Candidate {
   content?: Content;
+}
+
+/** Not claimed, as the profile that its address came from has changed. */
+interface Outdated extends Candidate {
+  source: ProfileSource;
 }
 
 interface JobReport {
@@ -37,25 +43,34 @@ interface JobReport {
  */
 @Injectable()
 export class Claims {
-  /** Resolves with nothing when there is nothing to send. */
-  readonly take: (job: Job) => Promise<Claim | undefined>;
   readonly report: (report: JobReport) => Promise<void>;
+  private readonly tryTake: (job: Job) => Promise<Claim | Outdated | undefined>;
 
   constructor(
     private readonly database: Database,
     private readonly ledger: Ledger,
     private readonly policy: SendPolicy,
+    private readonly addresses: ProfileAddresses,
     private readonly numberCap: NumberCap,
     private readonly directSends: DirectSends,
     private readonly notifications: NotificationRepository,
     private readonly suppressions: SuppressionService,
     private readonly settings: Settings,
   ) {
-    this.take = database.batched((trx, jobs) => this.takeAll(trx, jobs));
+    this.tryTake = database.batched((trx, jobs) => this.takeAll(trx, jobs));
     this.report = database.batched((trx, reports) => this.reportAll(trx, reports));
   }
 
-  private async takeAll(trx: Transaction, jobs: Job[]): Promise<(Claim | undefined)[]> {
+  /** Resolves with nothing when there is nothing to send. */
+  async take(job: Job): Promise<Claim | undefined> {
+    for (;;) {
+      const taken = await this.tryTake(job);
+      if (!taken || !('source' in taken)) return taken;
+      await this.addresses.refresh(taken, taken.source);
+    }
+  }
+
+  private async takeAll(trx: Transaction, jobs: Job[]): Promise<(Claim | Outdated | undefined)[]> {
     const claims = await this.ledger.revise(trx, jobs.map(ownerOf), async (found, now) => {
       // Time may have expired it, or passed it to a fallback, while it waited.
       for (const notification of found.values()) advance(notification, now);
@@ -64,14 +79,13 @@ export class Claims {
         trx,
         jobs.filter((_job, index) => !candidates[index]),
       );
-      const rules = await this.policy.load(
-        trx,
-        candidates.filter((candidate) => candidate !== undefined),
-      );
-      const deliveries = candidates.flatMap((each) => each?.delivery ?? []);
+      const present = candidates.filter((candidate) => candidate !== undefined);
+      const outdated = await this.addresses.outdated(trx, present);
+      const rules = await this.policy.load(trx, present);
+      const deliveries = present.map(({ delivery }) => delivery);
       const claimed = await this.numberCap.guard(trx, deliveries, now, (admit) =>
         candidates.map((each) =>
-          each && this.tryClaim(each, rules, admit, now) ? each : undefined,
+          each && !outdated.has(each) && this.tryClaim(each, rules, admit, now) ? each : undefined,
         ),
       );
       await this.directSends.finish(
@@ -79,7 +93,11 @@ export class Claims {
         claimed.filter((each) => each !== undefined),
         now,
       );
-      return claimed.map((each) => (each?.delivery.status === 'sending' ? each : undefined));
+      return candidates.map((each, index) => {
+        const source = each && outdated.get(each);
+        if (source) return { ...each, source };
+        return claimed[index]?.delivery.status === 'sending' ? each : undefined;
+      });
     });
 
     const ids = claims.flatMap((each) => each?.notification.id ?? []);

@@ -44,6 +44,12 @@ export class Pacer {
     };
   }
 
+  /** Whether every provider of the channel has an open circuit, or is being probed. */
+  isDown(channel: Channel): boolean {
+    const providers = this.providersOf(channel);
+    return providers.length > 0 && providers.every(({ state }) => state !== 'closed');
+  }
+
   /** Books turns at the provider that these sends will most likely use. */
   async book(channel: Channel, sends: number): Promise<Booking | undefined> {
     const provider = leadingOf(this.providersOf(channel))?.name;

@@ -14,7 +14,7 @@ export interface SendReport {
 }
 
 export function createDelivery(target: Target, dueAt: number, now: number): Delivery {
-  const { id, method, route, to, step, unreachable, passive, live } = target;
+  const { id, method, route, to, step, unreachable, passive, live, fromProfile } = target;
   const delivery: Delivery = {
     id,
     method,
@@ -24,6 +24,7 @@ export function createDelivery(target: Target, dueAt: number, now: number): Deli
     unreachable,
     passive,
     live,
+    fromProfile,
     status: 'queued',
     createdAt: now,
     updatedAt: now,

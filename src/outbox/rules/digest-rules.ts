@@ -1,15 +1,25 @@
 // How a digest changes as it gathers and is rendered. Nothing here does I/O.
 import type { Reason } from '../../notification/errors.js';
-import type { Content, Notification, Target } from '../../notification/records.js';
+import type {
+  Content,
+  Notification,
+  NotificationStatus,
+  Target,
+} from '../../notification/records.js';
 import { newId } from '../../storage/ids.js';
 import { end } from './delivery-rules.js';
-import { advance, startStep } from './notification-rules.js';
-import { isWaiting } from './status.js';
+import { advance, isReachable, startStep } from './notification-rules.js';
+import { isWaiting, statusOf } from './status.js';
 
 export type Digest = Notification & Required<Pick<Notification, 'digest'>>;
 
 export function isDigest(notification: Notification | undefined): notification is Digest {
   return notification?.digest !== undefined;
+}
+
+/** Whether the digest will still send this request's item. */
+export function hasMember({ digest }: Notification, id: string): boolean {
+  return digest !== undefined && digest.memberIds.includes(id) && !digest.leaving?.includes(id);
 }
 
 /** Moves its jobs to or from the lane that renders. New ids keep out a worker that has the old. */
@@ -19,12 +29,34 @@ export function setStale({ digest, deliveries }: Digest, stale: boolean, now: nu
   for (const { job, status } of deliveries) if (job && isWaiting(status)) job.id = newId(now);
 }
 
-/** One that was refused fails and stays stale, so that a retry by hand renders it again. */
-export function markRendered(
-  digest: Digest,
-  { memberIds, content, refusal }: { memberIds: string[]; content: Content; refusal?: Reason },
-  now: number,
-): void {
+/** One message's worth of a digest. */
+export interface Rendering {
+  memberIds: string[];
+  content: Content;
+  /** Why it cannot be sent. Each item passed alone once, so something has changed since. */
+  refusal?: Reason;
+  /** Why each fallback that cannot take this message is skipped, by `fallbackKey`. */
+  skipped?: Map<string, Reason>;
+}
+
+/** The same for a digest's fallback and for its copy in an overflow. */
+export function fallbackKey({ step, route }: Target): string {
+  return `${step}/${route}`;
+}
+
+/** What a member ends as when it is canceled: its item was in whatever has gone out already. */
+export function statusOnLeaving({ deliveries }: Digest): NotificationStatus {
+  return statusOf(
+    deliveries.map((each) => (isWaiting(each.status) ? { ...each, status: 'canceled' } : each)),
+  );
+}
+
+/** A digest that was refused fails and stays stale, so that a retry by hand renders it again. */
+export function markRendered(digest: Digest, rendering: Rendering, now: number): void {
+  const { memberIds, content, refusal, skipped } = rendering;
+  for (const target of digest.fallbacks.flat())
+    target.unreachable ??= skipped?.get(fallbackKey(target));
+  if (!digest.fallbacks.some(isReachable)) digest.fallbackAt = undefined;
   digest.digest.memberIds = memberIds;
   digest.template &&= {
     ...digest.template,

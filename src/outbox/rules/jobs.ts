@@ -12,7 +12,7 @@ export interface Channel {
   route?: string;
 }
 
-function laneOf({ method, route }: Channel): string {
+export function laneOf({ method, route }: Channel): string {
   return route ? `send/${method}/${route}` : `send/${method}`;
 }
 

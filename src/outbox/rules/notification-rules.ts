@@ -38,7 +38,10 @@ export function advance(notification: Notification, now: number): void {
   notification.finishedAt = hasWork ? undefined : (notification.finishedAt ?? now);
 }
 
-/** What would wake the person waits for `awakeAt`, the end of their quiet hours. */
+/**
+ * Starts `step` at `dueAt`, and at the same time the next fallback if nothing in it can be sent.
+ * What would wake the person waits for `awakeAt`, the end of their quiet hours.
+ */
 export function startStep(
   notification: Notification,
   step: Target[],
@@ -48,20 +51,32 @@ export function startStep(
 ): void {
   const timeOf = ({ passive }: Target) => (passive ? dueAt : awakeAt);
   notification.deliveries.push(...step.map((each) => createDelivery(each, timeOf(each), now)));
+  const next = isReachable(step) ? undefined : notification.fallbacks.shift();
+  if (next) return startStep(notification, next, dueAt, now, awakeAt);
   const wakes = step.some(({ passive, unreachable }) => !passive && !unreachable);
   restartFallbackClock(notification, wakes ? awakeAt : dueAt);
+}
+
+export function isReachable(targets: Target[]): boolean {
+  return targets.some(({ unreachable }) => !unreachable);
 }
 
 export function restartFallbackClock(notification: Notification, from: number): void {
   const { fallbackAfterMs, fallbacks } = notification;
   // Giving up on a delivery that may still work is only worth it for one that has an address.
-  const worthIt = fallbacks.some((step) => step.some(({ unreachable }) => !unreachable));
+  const worthIt = fallbacks.some(isReachable);
   notification.fallbackAt = fallbackAfterMs && worthIt ? from + fallbackAfterMs : undefined;
 }
 
 export function cancel(notification: Notification, reason: Reason, now: number): void {
   notification.fallbacks = [];
   for (const delivery of notification.deliveries) withdraw(delivery, reason, now);
+}
+
+/** Whether a cancel would stop anything: a delivery that waits, or a fallback that may yet start. */
+export function hasSomethingWaiting({ status, deliveries, fallbacks }: Notification): boolean {
+  const mayFallBack = status !== 'sending' && fallbacks.length > 0 && !deliveries.some(isConfirmed);
+  return mayFallBack || deliveries.some((delivery) => isWaiting(delivery.status));
 }
 
 /** Ends it before anything is tried, with no fallback. */
@@ -113,10 +128,7 @@ function hasFailed(delivery: Delivery): boolean {
 function fallBack(notification: Notification, now: number): void {
   const reason = { code: SUPERSEDED, message: 'A fallback took over after fallbackAfterSeconds' };
   for (const each of notification.deliveries) if (!each.passive) withdraw(each, reason, now);
-  for (let step = notification.fallbacks.shift(); step; step = notification.fallbacks.shift()) {
-    startStep(notification, step, now, now);
-    if (step.some(({ unreachable }) => !unreachable)) return;
-  }
+  startStep(notification, notification.fallbacks.shift() ?? [], now, now);
 }
 
 function mayYetFallBack({ fallbacks, deliveries, fallbackAt }: Notification, now: number): boolean {
@@ -153,7 +165,8 @@ function setTimer(notification: Notification, now: number): void {
 /** Providers quote addresses in their errors, so the sentences go too. */
 function scrub(delivery: Delivery): void {
   delivery.to = null;
-  delivery.reports = delivery.heldReceipts = undefined;
+  delivery.reports = delivery.heldReceipts = delivery.fromProfile = undefined;
+  delivery.unreachable &&= { code: delivery.unreachable.code, message: ERASED };
   for (const holder of [delivery, ...delivery.attempts, ...(delivery.receipts ?? [])]) {
     if (holder.error) holder.error = { code: holder.error.code, message: ERASED };
   }
