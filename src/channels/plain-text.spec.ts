@@ -35,7 +35,22 @@ it.each([
     '<style>@media (max-width:600px){.a{display:none}.b{display:none}}</style><p class="a b">Hi',
     'Hi',
   ],
-  ['<table><tr><td>Total</td><td>42</td></tr></table>', 'Total\n\n42'],
+  [
+    'A<table><tr><td>Tea<td>&nbsp;<td><b>4</b><tr><td>Total<td>42</table>B',
+    'A\n\nTea | 4\nTotal | 42\n\nB',
+  ],
+  [
+    '<table><tr><th>Item<th>Size<th>Sum<tr><td><p>Tea<br>green</p><td><td>4<tr><td>Paid</table>',
+    'Item | Size | Sum\nTea green | | 4\nPaid',
+  ],
+  [
+    '<table><tr><td><a href="https://a.example">Tea</a><td hidden>0<td>4</table>',
+    'Tea [https://a.example] | 4',
+  ],
+  ['<table><tr><td>Hi<td><table><tr><td>Total<td>42</table></table>', 'Hi\n\nTotal | 42'],
+  ['<table role="presentation"><tr><td>Left<td>Right</table>', 'Left\n\nRight'],
+  ['<table><tr><td><h1>News</h1><td><p>Story</p></table>', 'News\n\nStory'],
+  ['<table><tr><td>One<tr><td>Two</table>', 'One\n\nTwo'],
   ['<dl><dt>Total</dt><dd>42</dd><dt>Due</dt><dd>Now</dd></dl>', 'Total\n42\nDue\nNow'],
   ['<details><summary>A</summary>B</details><address>C</address>D', 'A\nB\nC\nD'],
   ['<span style="display:block">A</span>B<button>C</button><button>D</button>', 'A\nB C D'],

@@ -6,6 +6,7 @@ import type { CallOptions, NotifyClientOptions } from './types.js';
 
 const FIRST_RECONNECT_MS = 500;
 const MAX_RECONNECT_MS = 30_000;
+const MAX_STATED_WAIT_MS = 3_600_000;
 /** A stream that ends sooner than this counts as a failure, though it opened. */
 const STEADY_MS = 10_000;
 
@@ -92,11 +93,18 @@ export class InboxClient {
   private async keepWatching(onChange: () => void, signal: AbortSignal): Promise<void> {
     for (let failures = 0; !signal.aborted; failures++) {
       const startedAt = Date.now();
-      const expired = await this.listen(onChange, signal).catch(onChange);
+      let statedWaitMs = 0;
+      const expired = await this.listen(onChange, signal).catch((error: unknown) => {
+        if (error instanceof NotifyApiError) statedWaitMs = error.retryAfterMs ?? 0;
+        // A fetch now would be one more request to a service that has asked for a pause.
+        if (statedWaitMs === 0) onChange();
+      });
       if (expired || Date.now() - startedAt >= STEADY_MS) failures = 0;
       // Jittered, so that the users of a replica that stopped do not come back together.
       const longestMs = Math.min(FIRST_RECONNECT_MS * 2 ** failures, MAX_RECONNECT_MS);
-      await sleep(longestMs * (0.5 + Math.random() / 2), signal);
+      const backoffMs = longestMs * (0.5 + Math.random() / 2);
+      await sleep(Math.min(statedWaitMs, MAX_STATED_WAIT_MS) + backoffMs, signal);
+      if (statedWaitMs > 0) onChange();
     }
   }
 

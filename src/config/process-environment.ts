@@ -31,7 +31,9 @@ interface DefaultCertificates {
  */
 export function loadEnvFile(): string[] {
   const variables = readEnvironment();
-  const late = READ_BY_NODE_AT_START.filter((name) => variables[name] && !process.env[name]?.trim());
+  const late = READ_BY_NODE_AT_START.filter(
+    (name) => variables[name] && !process.env[name]?.trim(),
+  );
   Object.assign(process.env, variables);
   return [...late.flatMap(applyLate), ...idleProxies(process.env)];
 }

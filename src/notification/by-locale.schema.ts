@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { isKnownLanguage, suggestLanguage } from './language-names.js';
 import { localeSchema } from './user.schema.js';
 
 const MAX_LOCALES = 200;
@@ -13,10 +14,16 @@ export function byLocale<Value extends z.ZodType>(value: Value) {
       .transform((given, context) => {
         const locales: Record<string, z.output<Value>> = {};
         for (const [key, parts] of Object.entries(given)) {
-          const { data: locale, error } = localeSchema.safeParse(key);
-          if (locale === undefined || Object.hasOwn(locales, locale)) {
-            const message = error?.issues[0]?.message ?? `The locale ${locale} is given twice`;
+          const locale = localeSchema.safeParse(key).data;
+          const refuse = (message: string) =>
             context.addIssue({ code: 'custom', path: [key], message });
+          if (locale === undefined || !isKnownLanguage(locale)) {
+            const meant = suggestLanguage(key);
+            refuse(
+              `Must be a language tag such as "de-AT"${meant ? `; did you mean "${meant}"?` : ''}`,
+            );
+          } else if (Object.hasOwn(locales, locale)) {
+            refuse(`The locale ${locale} is given twice`);
           } else if (parts) {
             locales[locale] = parts;
           }

@@ -149,7 +149,8 @@ export interface OtherReceipt extends AnyReceipt {
   type: 'other';
 }
 
-export type MessageReceipt = DeliveryReceipt | BounceReceipt | ComplaintReceipt | UnsubscribeReceipt;
+export type MessageReceipt =
+  DeliveryReceipt | BounceReceipt | ComplaintReceipt | UnsubscribeReceipt;
 export type Receipt = MessageReceipt | ConsentReceipt | OtherReceipt;
 
 export interface ReadsReceipts {

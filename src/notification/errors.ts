@@ -68,6 +68,8 @@ export interface Issue {
 
 /** The code of an {@link InvalidInputError} that lets a fallback take over. */
 export const NO_ADDRESS = 'no_address';
+/** The code for a push that browsers cannot take, though the user's other devices can. */
+export const NOTHING_TO_SHOW = 'nothing_to_show';
 
 /** Input that can never be sent, with the fields to change. */
 export class InvalidInputError extends Error {

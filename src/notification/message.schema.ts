@@ -57,5 +57,8 @@ export const structuredMessageSchema = z.strictObject({
 });
 
 export const messageSchema = z
-  .union([text, structuredMessageSchema], 'Must be a string or an object such as {subject, text}')
+  .union(
+    [text, structuredMessageSchema.meta({ id: 'StructuredMessage' })],
+    'Must be a string or an object such as {subject, text}',
+  )
   .meta({ id: 'Message' }) satisfies z.ZodType<Message>;

@@ -40,7 +40,9 @@ const timeZoneSchema = canonical(readTimeZone);
 export const deviceSchema = z
   .union(
     [
-      z.strictObject({ provider: word(['fcm', 'apns']), token: label(LIMITS.lineLength) }),
+      z
+        .strictObject({ provider: word(['fcm', 'apns']), token: label(LIMITS.lineLength) })
+        .meta({ id: 'AppDevice' }),
       z
         .strictObject({
           provider: optional(word(['webpush'])),
@@ -48,7 +50,8 @@ export const deviceSchema = z
           expirationTime: optional(z.number()),
           keys: z.strictObject({ p256dh: label(), auth: label() }),
         })
-        .transform(({ endpoint, keys }) => ({ provider: 'webpush' as const, endpoint, keys })),
+        .transform(({ endpoint, keys }) => ({ provider: 'webpush' as const, endpoint, keys }))
+        .meta({ id: 'BrowserDevice' }),
     ],
     'Must be {provider, token} or a Web Push subscription',
   )

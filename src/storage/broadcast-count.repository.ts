@@ -21,7 +21,12 @@ export class BroadcastCountRepository {
     const { shard } = this.counters;
     const rows = [...changes]
       .flatMap(([id, counts]) =>
-        Object.entries(counts).map(([name, count = 0]) => ({ broadcast_id: id, name, shard, count })),
+        Object.entries(counts).map(([name, count = 0]) => ({
+          broadcast_id: id,
+          name,
+          shard,
+          count,
+        })),
       )
       .filter(({ count }) => count !== 0)
       // In a fixed order, so that concurrent writers cannot deadlock.

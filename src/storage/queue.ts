@@ -19,7 +19,7 @@ export interface Queue {
   add(trx: Transaction, jobs: Job[]): Promise<void>;
   remove(trx: Transaction, jobs: Job[]): Promise<void>;
   /** Hands out due jobs that no one else holds. */
-  take(lane: string, limit: number): Promise<Job[]>;
+  take(lane: string, limit: number, minPriority?: number): Promise<Job[]>;
   /** Returns a job that was taken but not begun. */
   giveBack(job: Job): Promise<void>;
   /** Those of these jobs that it does not have, or will never hand out. */

@@ -64,10 +64,9 @@ function explain(error: Error, part: string): Error {
     const message = `The variable "${name}" is missing, and is used in ${place}${hint}`;
     return InvalidInputError.at(`variables.${name}`, message, 'missing_variable');
   }
-  const [, resource] = /^(template render|memory|output).* limit exceeded$/.exec(reason) ?? [];
+  const [, resource] = /^(work|memory|output).* limit exceeded$/.exec(reason) ?? [];
   if (resource) {
-    const limit = resource === 'template render' ? 'time' : resource;
-    const message = `Rendering went over its ${limit} limit in ${place}`;
+    const message = `Rendering went over its ${resource} limit in ${place}`;
     return InvalidInputError.at('template', message, 'template_limit');
   }
   if (!LiquidError.is(error)) return error;

@@ -355,8 +355,18 @@ describe('limits', () => {
   const loop = (body) => `{% for i in list %}${body}{% endfor %}`;
   const list = Array.from({ length: 5000 }, (_, index) => index);
 
+  it('does not count the time for which the process is paused', () => {
+    let now = 0;
+    const clocks = [performance, Date].map((clock) =>
+      jest.spyOn(clock, 'now').mockImplementation(() => (now += 5000)),
+    );
+    const { text } = render({ text: loop('x') }, { list });
+    for (const clock of clocks) clock.mockRestore();
+    expect(text).toHaveLength(5000);
+  });
+
   it.each([
-    ['time limit', { text: loop(loop(loop(''))) }],
+    ['work limit', { text: loop(loop(loop(''))) }],
     ['memory limit', { text: '{% for i in (1..1000000000) %}{% endfor %}' }],
     ['memory limit', { text: `{% assign a = "a" %}${loop('{% assign a = a | append: a %}')}` }],
     ['output limit', { html: loop('x'.repeat(1000)) }],

@@ -21,6 +21,26 @@ describe('templateSchema', () => {
     expect(() => parse(template)).toThrow(message);
   });
 
+  it.each([
+    ['german', 'de'],
+    ['Deutsch', 'de'],
+    ['Français', 'fr'],
+    ['espanol', 'es'],
+    ['日本語', 'ja'],
+    ['English (US)', 'en'],
+    ['jp', 'ja'],
+  ])('refuses the locale %s, and suggests %s', (name, tag) => {
+    expect(() => parse({ locales: { [name]: {} } })).toThrow(`did you mean "${tag}"?`);
+  });
+
+  it.each(['default', 'xx'])('refuses the locale %s, which is no language', (name) => {
+    expect(() => parse({ locales: { [name]: {} } })).toThrow(`locales.${name}: Must be a language`);
+  });
+
+  it.each(['fil', 'gsw-CH', 'zh-Hant', 'es-419', 'no', 'qaa'])('takes the locale %s', (name) => {
+    expect(parse({ locales: { [name]: {} } }).locales).toHaveProperty([name]);
+  });
+
   it('can be described in the OpenAPI document', () => {
     expect(JSON.stringify(z.toJSONSchema(templateSchema, { io: 'input' }))).toContain('"locales"');
   });

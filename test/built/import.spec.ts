@@ -101,3 +101,48 @@ it("imports other vendors' suppressions, which then hold", async () => {
   const sends = [await api.send(email()), await toAlan({ category: 'news' }), await toAlan()];
   expect(sends.map(({ status }) => status)).toEqual(['suppressed', 'suppressed', 'sent']);
 });
+
+it.each([
+  ['spaces after a quoted cell', '1, "{""news"":{""email"":false}}"  ,"Ada" ', 'Ada'],
+  [
+    'a name that starts with a quote',
+    '1,"{""news"":{""email"":false}}","Ada" Byron',
+    '"Ada" Byron',
+  ],
+])('reads a row with %s', async (_, row, name) => {
+  const api = await service();
+  await importing(api, 'users', `id,preferences,name\n${row}\n`);
+  expect(await usersOf(api)).toEqual([{ id: '1', name, preferences: { news: { email: false } } }]);
+});
+
+it.each([
+  ['Status', 'unsubscribed', 'subscribed'],
+  ['State', 'cleaned', 'Active'],
+  ['Unsubscribed', 'TRUE', 'FALSE'],
+  ['Accepts Email Marketing', 'no', 'yes'],
+])(
+  'suppresses nobody from an audience whose column %s tells some apart',
+  async (column, out, kept) => {
+    const api = await service();
+    const csv = `Email,${column}\na@example.com,${out}\nb@example.com,${kept}\n`;
+    const { code, stdout } = await importing(api, 'suppressions', csv);
+    expect(code).not.toBe(0);
+    expect(stdout).toContain(column);
+    expect(stdout).toContain('keep only the rows to suppress');
+    expect((await api.get('/suppressions')).body.items).toEqual([]);
+  },
+);
+
+it('reads a file that is larger than its heap, and still finds a contradiction', async () => {
+  const api = await service();
+  const notes = 'é€'.repeat(2000);
+  const rows = Array.from({ length: 5000 }, (_, n) => `${n},User ${n},${notes}\r\n`);
+  const { json } = await cli(['import', 'users', 'file', '--url', api.url, '--json', '--dry-run'], {
+    cwd: folderWith({ file: `id,name,notes\r\n${rows.join('')}7,Other,\r\n` }),
+    env: { NODE_OPTIONS: '--max-old-space-size=40' },
+  });
+  expect(json).toMatchObject({
+    imported: 5000,
+    refused: [{ line: 5002, problem: 'id: 7 is on line 9 too, with another name' }],
+  });
+});

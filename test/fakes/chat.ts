@@ -6,12 +6,15 @@ import { hasOnly, startVendorServer } from './vendor-server.js';
 
 const secret = () => randomBytes(12).toString('hex');
 const isText = (text, max) => typeof text === 'string' && text.trim() !== '' && text.length <= max;
+const unversioned = (url) => url.replace(/^\/api\/v\d+\//, '/api/');
 
 /** Starts a fake whose `route` is also told which webhook a request is for, if any. */
 async function withWebhooks(setting, pathOf, route) {
   const secrets = { ops: secret(), sales: secret() };
   const fake = await startVendorServer((request) => {
-    const named = Object.entries(secrets).find(([, each]) => request.url.startsWith(pathOf(each)));
+    const named = Object.entries(secrets).find(([, each]) =>
+      unversioned(request.url).startsWith(pathOf(each)),
+    );
     return route(request, named?.[0]);
   });
   const urls = Object.entries(secrets).map(([name, each]) => [name, fake.url + pathOf(each)]);

@@ -139,7 +139,9 @@ function invalidField(message) {
     message: Object.keys(message).every((key) => FIELDS.includes(key)) && bytes <= 4096,
     'message.token': Boolean(token) !== Boolean(topic),
     'message.data': Object.entries(data).every(
-      ([key, value]) => typeof value === 'string' && !/^(from$|message_type$|google|gcm)/.test(key),
+      ([key, value]) =>
+        typeof value === 'string' &&
+        !/^(from$|message_type$|google\.|gcm\.notification\.)/.test(key),
     ),
     'message.android.priority': [undefined, 'HIGH', 'NORMAL'].includes(android.priority),
     'message.android.ttl':

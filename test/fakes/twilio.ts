@@ -107,8 +107,9 @@ export async function startTwilioFake({ port = 0, behave }: TwilioFakeOptions = 
     const pairs = Object.keys(form)
       .sort()
       .map((name) => name + form[name]);
+    // The fragment holds connection overrides, which Twilio neither sends nor signs.
     const signature = createHmac('sha1', authToken)
-      .update(url + pairs.join(''))
+      .update(url.split('#')[0] + pairs.join(''))
       .digest('base64');
     return { headers: { 'x-twilio-signature': signature }, form };
   }

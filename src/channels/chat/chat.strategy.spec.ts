@@ -88,6 +88,35 @@ it('refuses a message with no words', () => {
   expect(() => slack.check({}, { data: { a: 1 } })).toThrow('message: slack needs');
 });
 
+describe('a text that is too long', () => {
+  const shown = (text) => telegram.preview({ addresses: { telegram: '1' } }, text).content.text;
+
+  it('is sent up to its last whole line, with a marker and a warning', async () => {
+    const { fake, send } = await chatOn('telegram', startTelegramFake);
+    const line = `${'disk full '.repeat(9)}on host 7\n`;
+    expect(await send(line.repeat(47), '1')).toMatchObject({ warning: { code: 'truncated' } });
+    expect(fake.messages[0].text).toBe(`${line.repeat(40)}… (truncated)`);
+  });
+
+  it.each([
+    [
+      'between words, if one line holds most of it',
+      `Alert\n${'word '.repeat(1000)}`,
+      /( word){800}\n… \(truncated\)$/,
+    ],
+    [
+      'before a link, not within it',
+      `${'a'.repeat(4070)} https://a.example/${'b'.repeat(50)}`,
+      /^a+\n…/,
+    ],
+    ['between emoji', '👩‍💻'.repeat(1000), /^(👩‍💻){800,}\n…/u],
+    ['also as chat.text', { chat: { text: 'a'.repeat(4097) } }, /^a{4082}\n…/],
+    ['only past the limit', 'a'.repeat(4096), /^a{4096}$/],
+  ])('is cut %s', (_, text, expected) => {
+    expect(shown(text)).toMatch(expected);
+  });
+});
+
 describe('a rate limit', () => {
   const seconds = (error) => Math.round(error.details.retryAfterMs / 1000);
 

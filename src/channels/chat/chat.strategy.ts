@@ -10,6 +10,7 @@ import { NotAttemptedError, SendError } from '../../notification/errors.js';
 import type { Message } from '../../notification/message.js';
 import type { SendOptions, SendResult } from '../../notification/notification.strategy.js';
 import type { User } from '../../notification/user.js';
+import { withWarning } from '../../notification/warning.js';
 import type { FailoverProvider } from '../failover.provider.js';
 import type { ChannelOptions } from '../options.js';
 import { chatText, RATE_LIMITED, WEBHOOK_GONE, type Chat, type AnyChatVendor } from './chat.js';
@@ -44,7 +45,7 @@ export class ChatStrategy implements CapableStrategy {
   }
 
   async send(user: User, message: Message, options: SendOptions = {}): Promise<SendResult> {
-    const { to, route, text } = this.draft(user, message);
+    const { to, route, text, warning } = this.draft(user, message);
     const dead = this.deadWebhooks.get(route);
     if (dead && Math.abs(this.clock.now() - dead.at) < DEAD_WEBHOOK_REST_MS) throw dead.error;
     this.deadWebhooks.delete(route);
@@ -53,7 +54,8 @@ export class ChatStrategy implements CapableStrategy {
     const waitMs = this.turns.take(to, urgent);
     if (waitMs > 0) throw new NotAttemptedError(waitMs);
     try {
-      return await (this.routes.get(route) as FailoverProvider<Chat>).send({ to, text }, options);
+      const provider = this.routes.get(route) as FailoverProvider<Chat>;
+      return withWarning(await provider.send({ to, text }, options), warning);
     } catch (error) {
       if (!(error instanceof SendError)) throw error;
       const { code, details } = error;
@@ -102,9 +104,9 @@ export class ChatStrategy implements CapableStrategy {
     await Promise.all([...this.routes.values()].map((line) => line.close()));
   }
 
-  private draft(user: User, message: Message): Chat & Destination {
+  private draft(user: User, message: Message) {
     const { name, platform } = this.vendor;
-    return { ...this.destinationOf(user), text: chatText(message, name, platform) };
+    return { ...this.destinationOf(user), ...chatText(message, name, platform) };
   }
 
   private destinationOf({ addresses }: User): Destination {

@@ -1,8 +1,9 @@
-import { InvalidInputError } from '../../notification/errors.js';
+import { InvalidInputError, type Reason } from '../../notification/errors.js';
 import type { Message } from '../../notification/message.js';
 import { checkedMessage } from '../checked-message.js';
 import { plainText } from '../plain-text.js';
 import type { AnyVendor, Vendor } from '../vendor.js';
+import { truncate } from './truncate.js';
 
 /** The codes of the two failures that a chat strategy remembers. */
 export const RATE_LIMITED = 'rate_limited';
@@ -49,7 +50,11 @@ export interface Platform {
 }
 
 /** The text that goes out: `chat.text`, else the subject above the text or what the HTML says. */
-export function chatText(message: Message, method: string, { size }: Platform): string {
+export function chatText(
+  message: Message,
+  method: string,
+  { size }: Platform,
+): { text: string; warning?: Reason } {
   const parts = checkedMessage(message);
   const own = parts.chat?.text?.trim() ? parts.chat.text : undefined;
   const text = own ?? [parts.subject?.trim(), plainText(parts)].filter(Boolean).join('\n');
@@ -59,10 +64,11 @@ export function chatText(message: Message, method: string, { size }: Platform): 
   // Half an emoji, left by a careless cut, is not valid in UTF-8.
   const whole = text.replace(/\p{Cs}/gu, '\uFFFD');
   // Escaping only lengthens a text, and is slow on a huge one.
-  const taken = whole.length > size.limit ? whole.length : size.of(whole);
-  if (taken <= size.limit) return whole;
-  const fault = `${method} takes at most ${size.limit} ${size.unit}, and this has ${taken}`;
-  throw own
-    ? InvalidInputError.at('message.chat.text', fault)
-    : InvalidInputError.at('message', `${fault}; chat.text can hold a shorter one`);
+  const fits = (some: string) => some.length <= size.limit && size.of(some) <= size.limit;
+  if (fits(whole)) return { text: whole };
+  const limit = `${method} takes at most ${size.limit} ${size.unit}`;
+  return {
+    text: truncate(whole.slice(0, size.limit), fits),
+    warning: { code: 'truncated', message: `The end of the text was left out, as ${limit}` },
+  };
 }

@@ -53,7 +53,9 @@ export function withParameters(attachment: CheckedAttachment): CheckedAttachment
 export function withinLineLimit(attachment: CheckedAttachment): CheckedAttachment {
   if (!/^message\//i.test(attachment.contentType)) return attachment;
   const text = Buffer.from(attachment.content, 'base64').toString('latin1');
-  return LONG_LINE.test(text) ? { ...attachment, contentType: 'application/octet-stream' } : attachment;
+  return LONG_LINE.test(text)
+    ? { ...attachment, contentType: 'application/octet-stream' }
+    : attachment;
 }
 
 function check(attachment: Attachment, path: string): CheckedAttachment {

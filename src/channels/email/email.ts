@@ -4,7 +4,12 @@ import type { Message } from '../../notification/message.js';
 import { addressKey, type User } from '../../notification/user.js';
 import { checkedMessage } from '../checked-message.js';
 import { plainText } from '../plain-text.js';
-import { checkAttachments, withinLineLimit, withParameters, type CheckedAttachment } from './attachments.js';
+import {
+  checkAttachments,
+  withinLineLimit,
+  withParameters,
+  type CheckedAttachment,
+} from './attachments.js';
 import { checkHeaders, headerValue, unsubscribeHeaders } from './headers.js';
 import { displayName, formatMailbox, oneLine, requireMailbox, type Mailbox } from './mailbox.js';
 
@@ -66,7 +71,11 @@ export function completeEmail(draft: Email, unsubscribeUrl?: string): Email {
     text,
     subject: draft.subject ?? firstLine(text ?? draft.attachments[0]?.filename ?? 'Notification'),
     // Mail that says it is automatic draws no absence notes (RFC 3834).
-    headers: { 'Auto-Submitted': 'auto-generated', ...draft.headers, ...unsubscribeHeaders(unsubscribeUrl) },
+    headers: {
+      'Auto-Submitted': 'auto-generated',
+      ...draft.headers,
+      ...unsubscribeHeaders(unsubscribeUrl),
+    },
     attachments: draft.attachments.map(withParameters).map(withinLineLimit),
   };
 }

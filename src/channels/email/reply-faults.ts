@@ -32,7 +32,8 @@ const HOST_NAME = /\b(?!resolver\.|storedrv\.)[a-z\d-]+(\.[a-z\d-]+)*\.[a-z]{2,6
 const NAME_NOT_FOUND = /(?<![^\s<])([^\s<>]+\.[a-z]+)>?[.:]* (?:does not exist|not found)/g;
 const BLOCK_LIST = /spamhaus|spamcop|sorbs|dnsbl|barracudacentral|\brbl\./;
 /** Cisco's gateways and Microsoft 365 put a verdict of their own ahead of the reply that they quote. */
-const GATEWAY_VERDICT = /^.*(5\.1\.0 - unknown address error|remote server returned [^>]{0,80}->)/is;
+const GATEWAY_VERDICT =
+  /^.*(5\.1\.0 - unknown address error|remote server returned [^>]{0,80}->)/is;
 /** A notice can tell that "user unknown" was said of our sender, or of an account that is there. */
 const NOT_THE_ADDRESS =
   /(after|reply to|like our|following) (pipelined )?mail from|\[mail_from\]|sender was rejected|was automatically rejected:|>>> mail from:[^\n]*\n<<< 5|^[^\n]{0,20}account is (temporarily )?(disabled|limited|suspended)\.$/im;
@@ -93,7 +94,9 @@ export function wordsOf(reply: string, recipient = ''): string {
     .toLowerCase()
     .replaceAll('’', "'")
     .replace(/(?<=\S)\s+[45]\d\d[ -][45]\.\d+\.\d+ |\n\d{3}[ -]/g, ' ')
-    .replace(NAME_NOT_FOUND, (all, name: string) => (theirs.includes(name) ? 'no such address' : all))
+    .replace(NAME_NOT_FOUND, (all, name: string) =>
+      theirs.includes(name) ? 'no such address' : all,
+    )
     .replace(ADDRESS_OR_LINK, blankOut)
     .replace(HOST_NAME, blankOut)
     .replace(/<>|\(\)|\[\]/g, '')
@@ -104,6 +107,7 @@ export function wordsOf(reply: string, recipient = ''): string {
 function statusIn(words: string): string | undefined {
   const codes = words.match(new RegExp(STATUS_CODE, 'g')) ?? [];
   return (
-    codes.find((code) => /^(4|5\.7)\./.test(code)) ?? codes.find((code) => !/^5\.[01245]\.0$/.test(code))
+    codes.find((code) => /^(4|5\.7)\./.test(code)) ??
+    codes.find((code) => !/^5\.[01245]\.0$/.test(code))
   );
 }

@@ -28,7 +28,8 @@ export type Stage = 'connection' | 'sender' | 'recipient' | 'body';
 
 type Rule = [fault: Fault, pattern: RegExp, ...onlyAt: Stage[]];
 
-const MAILBOX = '(user|recipient|rcpt|mailbox|account|address|addressee|alias|e-?mail|local.?part)s?';
+const MAILBOX =
+  '(user|recipient|rcpt|mailbox|account|address|addressee|alias|e-?mail|local.?part)s?';
 const DOMAIN = '(domain|host)( ?name)?';
 
 /** How servers say that there is no such mailbox. */
@@ -128,8 +129,15 @@ export const RULES: Rule[] = [
     /^... .\.2\.2 |(box|folder|account|disk) (is )?full|quota|out of storage|insufficient (\w+ )?(space|storage)|storage allocation|exceeded the local limit/,
     'recipient',
   ],
-  ['recipient', /disabled|suspended|inactive|deactivated|\blocked|frozen|discontinued/, 'recipient'],
-  ['message', /^... .\.(2\.3|3\.4|6\.\d) |too (big|large)|(?<!queue )too long|size (limit|exceeds)/],
+  [
+    'recipient',
+    /disabled|suspended|inactive|deactivated|\blocked|frozen|discontinued/,
+    'recipient',
+  ],
+  [
+    'message',
+    /^... .\.(2\.3|3\.4|6\.\d) |too (big|large)|(?<!queue )too long|size (limit|exceeds)/,
+  ],
   ['message', /spam|virus|malware|content|attachment|illegal|header|security issue/, 'body'],
   [
     'policy',
@@ -143,7 +151,10 @@ export const RULES: Rule[] = [
     'policy',
     /\b(spf|dkim|dmarc|ptr|rdns|helo|ehlo|tls)\b|reverse (dns|lookup|hostname)|unauthenticated|\b(your|sending|client|dynamic) (ip|host|domain|network|server)|(?<!to )\bsender\b|return.path/,
   ],
-  ['policy', /\bloop|hop count|too many|timed? ?out|try (again )?later|found, try again|temporar|(?<!\w)expired/],
+  [
+    'policy',
+    /\bloop|hop count|too many|timed? ?out|try (again )?later|found, try again|temporar|(?<!\w)expired/,
+  ],
 
   ['dead', /^5.. 5\.1\.([1236]|10) /, 'recipient'],
   // Microsoft 365 for a name that is not in its directory, and Yandex

@@ -28,7 +28,9 @@ export function withReporting(
     );
     const behind = relay ? [...own, ...hidden] : [];
     const untracking = vendors
-      .filter((vendor) => relay && (runs({ vendor }, relay) || behind.some((it) => it.vendor === vendor)))
+      .filter(
+        (vendor) => relay && (runs({ vendor }, relay) || behind.some((it) => it.vendor === vendor)),
+      )
       .flatMap(({ receipts }) => receipts?.relay?.untracked ?? []);
     return {
       ...provider,

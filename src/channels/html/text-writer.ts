@@ -46,6 +46,24 @@ export class TextWriter {
     this.marker = marker;
   }
 
+  /** The text from each of these positions to the next. */
+  split(starts: number[]): string[] {
+    return starts.map((start, index) =>
+      this.pieces
+        .slice(start, starts[index + 1])
+        .join('')
+        .trim(),
+    );
+  }
+
+  /** Puts a line of its own in place of all since `position`, after so many line breaks. */
+  replaceFrom(position: number, line: string, breaks: number): void {
+    this.pieces.length = position;
+    this.breaks = breaks;
+    this.verbatim(line);
+    this.breaks = 2;
+  }
+
   since(position: number): string {
     return this.pieces.slice(position).join('').trim();
   }

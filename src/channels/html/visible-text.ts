@@ -1,5 +1,6 @@
 import { Parser, type Handler } from 'htmlparser2';
 import { InvalidInputError } from '../../notification/errors.js';
+import { TableRows } from './table-rows.js';
 import { TextWriter } from './text-writer.js';
 import { PLAIN_LOOK, StyleSheet, type Attributes, type Look } from './visibility.js';
 
@@ -7,7 +8,7 @@ import { PLAIN_LOOK, StyleSheet, type Attributes, type Look } from './visibility
 const MAX_DEPTH = 1000;
 
 const tags = (names: string) => new Set(names.split(/\s+/));
-/** Mail is laid out with tables, so a cell counts as a paragraph. */
+/** Mail is laid out with tables, so a cell counts as a paragraph unless its row holds data. */
 const PARAGRAPHS = tags('p h1 h2 h3 h4 h5 h6 blockquote pre table td th dl figure hr');
 const LINES = tags(
   `div li dt dd tr caption figcaption address article aside center details summary fieldset legend
@@ -38,6 +39,7 @@ export function visibleText(html: string): string {
 
 class PageReader implements Partial<Handler> {
   readonly text = new TextWriter();
+  private readonly rows = new TableRows(this.text);
   private readonly sheet = new StyleSheet();
   private readonly open: Element[] = [];
   /** The parser reports text in pieces, an entity at a time. */
@@ -72,6 +74,7 @@ class PageReader implements Partial<Handler> {
     if (look.hidden) return;
     if (link) this.endLink(link.href, link.start);
     if (tag === 'li' || tag === 'sup') this.text.mark('');
+    this.rows.close(tag);
     this.edge(tag, breaks);
   }
 
@@ -79,9 +82,10 @@ class PageReader implements Partial<Handler> {
     this.flush();
   }
 
-  private begin(element: Element, { href = '', alt = '', width, height }: Attributes): void {
+  private begin(element: Element, { href = '', alt = '', width, height, role }: Attributes): void {
     const { tag, look, breaks, list } = element;
     this.edge(tag, breaks);
+    this.rows.open(tag, role);
     if (tag === 'br') this.text.newLine();
     if (tag === 'li') this.text.mark(list?.next === undefined ? '* ' : `${list.next++}. `);
     if (tag === 'sup' && this.text.inNumber && !look.invisible) this.text.mark('^');

@@ -38,7 +38,19 @@ describe('PushNotificationStrategy', () => {
     expect(fcm.messages[0].apns.payload).toEqual({ aps: { badge } });
     expect(fcm.messages[0]).not.toHaveProperty('notification');
     expect(fcm.messages[0].android).not.toHaveProperty('notification');
-    expect(webPush.messages[0].payload).toEqual({ badge });
+  });
+
+  describe.each([{ badge: 0 }, { silent: true }])('the push %j, which shows nothing', (part) => {
+    it('skips a browser, and says so', async () => {
+      const { warning } = await push.send({ devices: Object.values(devices) }, { push: part });
+      expect(warning.code).toBe('nothing_to_show');
+      expect(webPush.messages).toEqual([]);
+    });
+
+    it('is refused for browsers alone', () => {
+      const check = () => push.check({ devices: [devices.webpush] }, { push: part });
+      expect(refusal(check)).toMatchObject({ code: 'nothing_to_show', paths: ['message'] });
+    });
   });
 
   it('names the Android channel', async () => {

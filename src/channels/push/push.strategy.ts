@@ -10,6 +10,7 @@ import type {
   Recipient,
   ResolvesRecipients,
 } from '../../notification/capabilities.js';
+import { NOTHING_TO_SHOW } from '../../notification/errors.js';
 import type { Message } from '../../notification/message.js';
 import type {
   NotificationStrategy,
@@ -18,6 +19,7 @@ import type {
 } from '../../notification/notification.strategy.js';
 import { NOTIFICATION_OPTIONS } from '../../notification/tokens.js';
 import { deviceAddress, type User } from '../../notification/user.js';
+import { withWarning } from '../../notification/warning.js';
 import { FailoverProvider } from '../failover.provider.js';
 import { providersOf } from '../line.js';
 import type { ChannelOptions } from '../options.js';
@@ -27,7 +29,7 @@ import { checkForApns } from './apns/apns-payload.js';
 import { normalizeDeviceAddress, targetsOf, type Route, type Target } from './devices.js';
 import { anySent } from './any-sent.js';
 import { checkForFcm } from './fcm/fcm-message.js';
-import { pushContent, refuse, type Push, type PushContent } from './push-content.js';
+import { isShown, pushContent, refuse, type Push, type PushContent } from './push-content.js';
 import { AllowedHosts } from './web-push/allowed-hosts.js';
 import { checkForWebPush } from './web-push/web-push.provider.js';
 
@@ -38,6 +40,11 @@ const ROUTES: Record<Route, { settings: string; check: (content: PushContent) =>
     settings: 'VAPID_PUBLIC_KEY, VAPID_PRIVATE_KEY and VAPID_SUBJECT',
     check: checkForWebPush,
   },
+};
+
+const BROWSERS_SKIPPED = {
+  code: NOTHING_TO_SHOW,
+  message: 'Browsers were skipped, as the push has no title or body',
 };
 
 /** Push to phones and browsers. Each device names the one route that can reach it. */
@@ -71,10 +78,11 @@ export class PushNotificationStrategy
 
   /** Sends to every device, and resolves if any of them was reached. */
   async send(user: User, message: Message, options: SendOptions = {}): Promise<SendResult> {
-    const { targets, content } = this.prepare(user, message);
-    return anySent(targets, options, ({ route, device }, ownOptions) =>
+    const { targets, content, warning } = this.prepare(user, message);
+    const result = await anySent(targets, options, ({ route, device }, ownOptions) =>
       this.routes[route].send({ device, content }, ownOptions),
     );
+    return withWarning(result, warning);
   }
 
   recipients(user: User): Recipient[] {
@@ -116,11 +124,18 @@ export class PushNotificationStrategy
     await Promise.all(Object.values(this.routes).map((line) => line.close()));
   }
 
-  private prepare(user: User, message: Message): { targets: Target[]; content: PushContent } {
-    const targets = this.targets(user);
+  private prepare(user: User, message: Message) {
+    const all = this.targets(user);
     const content = pushContent(message);
+    // Safari withdraws its permission from a site whose pushes show nothing.
+    const apps = all.filter(({ route }) => route !== 'webpush');
+    const targets = isShown(content) || apps.length === 0 ? all : apps;
     for (const route of new Set(targets.map(({ route }) => route))) ROUTES[route].check(content);
-    return { targets, content };
+    return {
+      targets,
+      content,
+      warning: targets.length < all.length ? BROWSERS_SKIPPED : undefined,
+    };
   }
 
   private targets(user: User): Target[] {

@@ -16,10 +16,16 @@ const LENGTH_FAULTS = {
   NOT_A_NUMBER: 'Must be one phone number, such as "+12025550143"',
 };
 
+/** Mexico dropped these prefixes in 2019, and WhatsApp and old address books still have them. */
+const OLD_MEXICAN = /^\+52(?:521|1|01|04[45])([2-9]\d{9})$/;
+
 /** Possible is enough: a table of assigned numbers would refuse new ranges and test numbers. */
 export function readPhone(text: string, defaultCountry?: CountryCode): string | undefined {
   const phone = parsePhoneNumberFromString(tidy(text), { defaultCountry, extract: false });
-  return phone?.isPossible() && !phone.ext ? phone.number : undefined;
+  if (!phone || phone.ext) return undefined;
+  const [, mexican] = OLD_MEXICAN.exec(phone.number) ?? [];
+  if (mexican) return `+52${mexican}`;
+  return phone.isPossible() ? phone.number : undefined;
 }
 
 /** A number in E.164, or an error that blames the field at `path`. */

@@ -1,12 +1,20 @@
-import { CsvError, parse } from 'csv-parse/sync';
+import { pipeline, Readable } from 'node:stream';
+import { CsvError, parse, type Info, type Options } from 'csv-parse';
+import { parse as parseSync } from 'csv-parse/sync';
 import type { Columns } from './columns.js';
-import type { Cells, Line } from './line.js';
+import type { Cells, Line, Table } from './line.js';
+import type { TextFile } from './text-file.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
-/** How far down a title and notes may push the headings. */
-const HEADING_LINES = 30;
 /** What databases and spreadsheets write for no value. */
 const NO_VALUE = /^(NULL|null|\\N|#?N\/A|n\/a|NaN|-)$/;
+
+const OPTIONS: Options = {
+  record_delimiter: '\n',
+  ltrim: true,
+  relax_quotes: true,
+  relax_column_count: true,
+};
 
 interface Layout {
   delimiter: string;
@@ -15,30 +23,52 @@ interface Layout {
   skipped: number;
 }
 
-export function readCsv(text: string, name: string, columns: Columns): Line[] {
-  const top = text.split('\n', HEADING_LINES);
+/** Reads the file once through, so that one with an unclosed quote is refused before any row is sent. */
+export async function openCsv(file: TextFile, top: string[], columns: Columns): Promise<Table> {
   const layout = findHeadings(top, columns) ?? withoutHeadings(top, columns);
-  if (!layout) throw new Error(`${name}: ${columns.missingKey()}`);
-  const { delimiter, headings, skipped } = layout;
-  const rows = text.slice(top.slice(0, skipped).join('\n').length + Math.sign(skipped));
+  if (!layout) throw new Error(`${file.name}: ${columns.missingKey()}`);
 
-  const lines: Line[] = [];
-  let line = skipped + 1;
-  try {
-    split(rows, delimiter, (values, linesRead) => {
-      const isComment = /^#\s/.test(values[0] ?? '');
-      // Joined exports repeat their headings.
-      const isHeading = headings.every((heading, at) => heading === (values[at] ?? ''));
-      if (values.some(Boolean) && !isComment && !isHeading) {
-        lines.push({ line, ...underHeadings(values, layout) });
-      }
-      line = skipped + linesRead + 1;
-    });
-  } catch (error) {
-    if (!(error instanceof CsvError)) throw error;
-    throw new Error(`${name}, line ${line}: a quote is not closed. Nothing was imported`);
+  // Trimming after a closing quote rules out a cell such as `"Bob" Smith`, which some files have.
+  let line = layout.skipped + 1;
+  for (const rtrim of [true, false]) {
+    try {
+      for await (const record of recordsOf(file, layout, rtrim)) line = record.nextLine;
+      return () => rowsOf(file, layout, rtrim);
+    } catch (error) {
+      if (!(error instanceof CsvError)) throw error;
+    }
   }
-  return lines;
+  throw new Error(`${file.name}, line ${line}: a quote is not closed. Nothing was imported`);
+}
+
+async function* rowsOf(file: TextFile, layout: Layout, rtrim: boolean): AsyncGenerator<Line> {
+  let line = layout.skipped + 1;
+  for await (const { record, nextLine } of recordsOf(file, layout, rtrim)) {
+    const values = record.map(bare);
+    const isComment = /^#\s/.test(values[0] ?? '');
+    // Joined exports repeat their headings.
+    const isHeading = layout.headings.every((heading, at) => heading === (values[at] ?? ''));
+    if (values.some(Boolean) && !isComment && !isHeading) {
+      yield { line, ...underHeadings(values, layout) };
+    }
+    line = nextLine;
+  }
+}
+
+async function* recordsOf(file: TextFile, { delimiter, skipped }: Layout, rtrim: boolean) {
+  async function* text() {
+    let toSkip = skipped;
+    for await (const lines of file.lines()) {
+      if (lines.length > toSkip) yield `${lines.slice(toSkip).join('\n')}\n`;
+      toSkip = Math.max(0, toSkip - lines.length);
+    }
+  }
+  const parser = parse({ ...OPTIONS, delimiter, rtrim, info: true });
+  // A failure reaches the loop below through the parser.
+  pipeline(Readable.from(text()), parser, () => {});
+  for await (const { record, info } of parser as AsyncIterable<{ record: string[]; info: Info }>) {
+    yield { record, nextLine: skipped + info.lines + 1 };
+  }
 }
 
 /** The line and delimiter that give the most known columns, among those that give the key. */
@@ -72,27 +102,12 @@ function underHeadings(values: string[], { headings }: Layout) {
 }
 
 function valuesOf(line: string, delimiter: string): string[] {
-  let found: string[] = [];
   try {
-    split(line, delimiter, (values) => (found = values));
+    return parseSync(line, { ...OPTIONS, delimiter })[0]?.map(bare) ?? [];
   } catch {
     // A title with a lone quote is no row of headings.
+    return [];
   }
-  return found;
-}
-
-function split(text: string, delimiter: string, take: (values: string[], lines: number) => void) {
-  parse(text, {
-    delimiter,
-    record_delimiter: '\n',
-    ltrim: true,
-    relax_quotes: true,
-    relax_column_count: true,
-    on_record: (values: string[], { lines }) => {
-      take(values.map(bare), lines);
-      return null;
-    },
-  });
 }
 
 /** Takes off what keeps a spreadsheet from reading text as a number: `="007"` and `'+1 202…`. */

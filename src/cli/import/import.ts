@@ -1,16 +1,19 @@
-import { readFile } from 'node:fs/promises';
-import { buffer } from 'node:stream/consumers';
+import { createReadStream, createWriteStream } from 'node:fs';
+import { mkdtemp, rm, stat } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
 import type { ImportResult } from '../../api/imports.schema.js';
 import { Connection } from '../../client/connection.js';
 import { LIMITS } from '../../notification/limits.js';
 import { Progress } from '../progress.js';
 import { EXIT, reportOfError, UsageError, type Report } from '../report.js';
 import { targetOf, type TargetFlags } from '../target.js';
-import { Columns, type Fields } from './columns.js';
-import { BadRow, type Line } from './line.js';
-import { SUPPRESSION_COLUMNS, suppressionReader } from './suppressions.js';
-import { readTable } from './table.js';
-import { USER_COLUMNS, userReader } from './users.js';
+import { Columns } from './columns.js';
+import { BadRow, type RowReader, type Table } from './line.js';
+import { SUPPRESSION_COLUMNS, SuppressionReader } from './suppressions.js';
+import { openTable } from './table.js';
+import { USER_COLUMNS, UserReader } from './users.js';
 
 export type ImportKind = 'users' | 'suppressions';
 
@@ -36,42 +39,57 @@ export async function importFile(kind: ImportKind, file: string, flags: ImportFl
   if (kind === 'users' && (flags.method ?? flags.category)) {
     throw new UsageError('--method and --category are for suppressions');
   }
+  if (file !== '-' && (await stat(file)).isFile()) return importPath(kind, file, file, flags);
+  // A pipe can be read only once.
+  const folder = await mkdtemp(join(tmpdir(), 'nest-notify-'));
+  try {
+    const copy = join(folder, 'import');
+    await pipeline(file === '-' ? process.stdin : createReadStream(file), createWriteStream(copy));
+    return await importPath(kind, copy, file, flags);
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}
+
+async function importPath(kind: ImportKind, path: string, name: string, flags: ImportFlags) {
   const service = new Connection(targetOf(flags));
   const columns = new Columns(kind === 'users' ? USER_COLUMNS : SUPPRESSION_COLUMNS, flags.column);
-  const bytes = await (file === '-' ? buffer(process.stdin) : readFile(file));
-  const lines = readTable(bytes, file, columns, flags.encoding);
-  const read = kind === 'users' ? userReader() : suppressionReader(flags);
-  const { rows, refused } = sortOut(lines, columns, read);
+  const reader = kind === 'users' ? new UserReader() : new SuppressionReader(flags);
+  const table = await openTable({ path, name, encoding: flags.encoding }, columns);
+  const total = await survey(table, columns, reader);
 
   const dryRun = flags.dryRun === true;
   const progress = new Progress('rows');
-  let [done, imported] = [0, 0];
+  const refused: Refused[] = [];
+  let [sent, imported, refusedByService] = [0, 0, 0];
   let failure: Report | undefined;
-  try {
-    while (done < rows.length) {
-      const part = rows.slice(done, done + LIMITS.batch);
-      const body = { rows: part.map((row) => row.body), dryRun };
+  let stoppedAt: number | undefined;
+  for await (const rows of batchesOf(table, columns, reader, refused)) {
+    try {
+      const body = { rows: rows.map((row) => row.body), dryRun };
       const result = await service.call<ImportResult>('POST', `/imports/${kind}`, { body });
       for (const { index, detail } of result.refused) {
-        refused.push({ line: part[index]?.line ?? 0, problem: detail });
+        refused.push({ line: rows[index]?.line ?? 0, problem: detail });
       }
       imported += result.imported;
-      progress.show((done += part.length), rows.length);
+      refusedByService += result.refused.length;
+      progress.show((sent += rows.length), total - refused.length + refusedByService);
+    } catch (error) {
+      failure = reportOfError(error as Error);
+      stoppedAt = rows[0]?.line;
+      break;
     }
-  } catch (error) {
-    failure = reportOfError(error as Error);
   }
   progress.clear();
 
   refused.sort((a, b) => a.line - b.line);
   const ignoredColumns = [...columns.ignored];
-  const stoppedAt = failure && rows[done]?.line;
   return {
     json: { dryRun, imported, refused, ignoredColumns, stoppedAt, ...(failure?.json as object) },
     lines: [
-      ...refused.map(({ line, problem }) => `${file}, line ${line}: ${problem}`),
+      ...refused.map(({ line, problem }) => `${name}, line ${line}: ${problem}`),
       ...(ignoredColumns.length > 0 ? [`Columns left out: ${ignoredColumns.join(', ')}`] : []),
-      `${dryRun ? 'Would import' : 'Imported'} ${imported} of ${lines.length} ${kind}.`,
+      `${dryRun ? 'Would import' : 'Imported'} ${imported} of ${total} ${kind}.`,
       ...(dryRun ? ['This was a dry run; nothing has changed.'] : []),
       ...(failure ? [`Stopped at line ${stoppedAt}; it is safe to run again.`] : []),
       ...(failure?.lines ?? []),
@@ -80,18 +98,36 @@ export async function importFile(kind: ImportKind, file: string, flags: ImportFl
   } satisfies Report;
 }
 
-function sortOut(lines: Line[], columns: Columns, read: (fields: Fields, line: number) => object) {
-  const rows: Row[] = [];
-  const refused: Refused[] = [];
-  for (const each of lines) {
+/** Counts the rows, and throws for what is wrong with the file as a whole, before any is sent. */
+async function survey(table: Table, columns: Columns, reader: RowReader): Promise<number> {
+  let [total, readable] = [0, 0];
+  for await (const each of table()) {
+    total++;
+    if ('problem' in each) continue;
     try {
-      if ('problem' in each) refused.push(each);
-      else rows.push({ line: each.line, body: read(columns.read(each.cells), each.line) });
+      reader.survey(columns.read(each.cells), each.cells);
+      readable++;
     } catch (error) {
       if (!(error instanceof BadRow)) throw error;
-      refused.push({ line: each.line, problem: error.message });
     }
   }
-  if (rows.length > 0) columns.checkChosen();
-  return { rows, refused };
+  if (readable > 0) columns.checkChosen();
+  return total;
+}
+
+/** The rows that can be read. The others are added to `refused`. */
+async function* batchesOf(table: Table, columns: Columns, reader: RowReader, refused: Refused[]) {
+  const rows: Row[] = [];
+  for await (const each of table()) {
+    const { line } = each;
+    try {
+      if ('problem' in each) refused.push(each);
+      else rows.push({ line, body: reader.read(columns.read(each.cells), line) });
+    } catch (error) {
+      if (!(error instanceof BadRow)) throw error;
+      refused.push({ line, problem: error.message });
+    }
+    if (rows.length === LIMITS.batch) yield rows.splice(0);
+  }
+  if (rows.length > 0) yield rows;
 }

@@ -1,33 +1,94 @@
-import { getNodeValue, parseTree, type Node, type ParseError } from 'jsonc-parser';
-import type { Cells, Line } from './line.js';
+import { getNodeValue, parseTree, visit, type Node, type ParseError } from 'jsonc-parser';
+import type { Cells, Line, Table } from './line.js';
+import type { TextFile } from './text-file.js';
 
-/** JSON Lines, or one document that is a list or wraps one, as vendors' APIs answer. */
-export function readJson(text: string, name: string): Line[] {
-  const lineAt = lineCounter(text);
-  const { root, error } = parse(text);
-  if (root && !error) {
-    const rows = (root.type === 'array' ? root : wrappedList(root))?.children ?? [root];
-    return rows.map((row) => ({ line: lineAt(row.offset), ...rowOf(row) }));
+const WHOLE_OBJECT = /^[ \t]*{.*}[ \t]*$/;
+
+/** Where a row stands in a document. */
+interface Span {
+  line: number;
+  start: number;
+  end: number;
+}
+
+/**
+ * JSON Lines, or one document that is a list or wraps one, as vendors' APIs answer. `top` is its
+ * first lines that are no comment. A document is held as text, and parsed a row at a time.
+ */
+export async function openJson(file: TextFile, top: string[]): Promise<Table> {
+  if (top.length > 1 && WHOLE_OBJECT.test(top[0] ?? '')) return () => readLines(file);
+  const blocks = [];
+  for await (const lines of file.lines()) if (lines.length > 0) blocks.push(lines.join('\n'));
+  const text = blocks.splice(0).join('\n');
+  const { spans, errorLine } = findRows(text);
+  if (errorLine === undefined) {
+    return function* () {
+      for (const { line, start, end } of spans) yield readRow(line, text.slice(start, end));
+    };
   }
-  if (root?.type !== 'array' && /^[ \t]*{.*}[ \t]*$/m.test(text)) return readLines(text);
-  throw new Error(`${name}, line ${lineAt(error?.offset ?? 0)}: not valid JSON`);
+  // JSON Lines whose first line is damaged.
+  if (!/^\s*\[/.test(top[0] ?? '') && top.some((line) => WHOLE_OBJECT.test(line))) {
+    return () => readLines(file);
+  }
+  throw new Error(`${file.name}, line ${errorLine}: not valid JSON`);
 }
 
-function readLines(text: string): Line[] {
-  return text.split('\n').flatMap((json, at) => {
-    if (/^\s*(#|\/\/|$)/.test(json)) return [];
-    const { root, error } = parse(json);
-    return { line: at + 1, ...(error || !root ? { problem: 'Not valid JSON' } : rowOf(root)) };
-  });
+async function* readLines(file: TextFile): AsyncGenerator<Line> {
+  let line = 0;
+  for await (const block of file.lines()) {
+    for (const json of block) {
+      line++;
+      if (!/^\s*(#|\/\/|$)/.test(json)) yield readRow(line, json);
+    }
+  }
 }
 
-function wrappedList({ children = [] }: Node): Node | undefined {
-  const lists = children.flatMap(({ children: [key, value] = [] }) =>
-    value?.children?.[0]?.type === 'object' && value.type === 'array' && key?.value !== 'devices'
-      ? value
-      : [],
+function readRow(line: number, json: string): Line {
+  const { root, error } = parse(json);
+  return { line, ...(error || !root ? { problem: 'Not valid JSON' } : rowOf(root)) };
+}
+
+/** The items of the document if it is a list, or of its one list of objects, or else itself. */
+function findRows(text: string): { spans: Span[]; errorLine?: number } {
+  const lists = new Map<string | undefined, Span[]>();
+  const open: { span: Span; isList: boolean }[] = [];
+  let [key, errorLine]: [string?, number?] = [];
+  let whole: Span = { line: 1, start: 0, end: text.length };
+
+  const begin = (start: number, length: number, line: number): Span => {
+    const span = { line: line + 1, start, end: start + length };
+    if (open.length === 0) whole = span;
+    // The document's own items are under no key.
+    const isItem = open.at(-1)?.isList && open.length === (key === undefined ? 1 : 2);
+    if (isItem)
+      lists
+        .set(key, lists.get(key) ?? [])
+        .get(key)
+        ?.push(span);
+    return span;
+  };
+  const end = (offset: number) => void Object.assign(open.pop()?.span ?? {}, { end: offset + 1 });
+  visit(
+    text,
+    {
+      onObjectBegin: (at, size, line) =>
+        void open.push({ span: begin(at, size, line), isList: false }),
+      onArrayBegin: (at, size, line) =>
+        void open.push({ span: begin(at, size, line), isList: true }),
+      onLiteralValue: (_value, at, size, line) => void begin(at, size, line),
+      onObjectProperty: (name) => void (key = open.length === 1 ? name : key),
+      onObjectEnd: end,
+      onArrayEnd: end,
+      onError: (_code, _at, _size, line) => void (errorLine ??= line + 1),
+    },
+    { allowTrailingComma: true },
   );
-  return lists.length === 1 ? lists[0] : undefined;
+
+  if (text[whole.start] === '[') return { spans: lists.get(undefined) ?? [], errorLine };
+  const [only, other] = [...lists].filter(
+    ([name, [first]]) => name !== 'devices' && first && text[first.start] === '{',
+  );
+  return { spans: only && !other ? only[1] : [whole], errorLine };
 }
 
 function parse(json: string) {
@@ -45,13 +106,4 @@ function rowOf({ type, children = [] }: Node): { cells: Cells } | { problem: str
   return rounded
     ? { problem: `${rounded[0]}: Too large for a number; put it in quotes` }
     : { cells };
-}
-
-/** Gives the line of each offset, asked in rising order. */
-function lineCounter(text: string): (offset: number) => number {
-  let [line, position] = [1, 0];
-  return (offset) => {
-    for (; position < offset; position++) if (text[position] === '\n') line++;
-    return line;
-  };
 }

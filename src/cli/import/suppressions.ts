@@ -1,7 +1,7 @@
 import { LIMITS } from '../../notification/limits.js';
 import { looksLikePhone } from '../../notification/user.js';
 import type { Fields, Vocabulary } from './columns.js';
-import { BadRow } from './line.js';
+import { BadRow, type Cells, type RowReader } from './line.js';
 import { text, unrounded } from './values.js';
 
 export const SUPPRESSION_COLUMNS: Vocabulary = {
@@ -15,20 +15,51 @@ export const SUPPRESSION_COLUMNS: Vocabulary = {
   impliedBy: ([first = '']) => (methodOf(first) ? ['address', 'reason'] : undefined),
 };
 
-/** `defaults` hold for rows that do not say. */
-export function suppressionReader(defaults: { method?: string; category?: string }) {
-  return (fields: Fields): object => {
+const STILL_SUBSCRIBED =
+  /^(subscribed|subscriber|active|opt(ed)?[ _-]?in|confirmed|pending|transactional)$/i;
+const YES = /^(yes|y|true|1|x)$/i;
+const NO = /^(no|n|false|0)$/i;
+const ASKS_IF_OUT = /unsub|opt(ed)?[ _-]?out|suppress|block|do[ _-]?not/i;
+const ASKS_IF_IN = /subscri|opt(ed)?[ _-]?in|consent|accepts|newsletter|marketing|^active$/i;
+
+export class SuppressionReader implements RowReader {
+  /** `defaults` hold for rows that do not say. */
+  constructor(private readonly defaults: { method?: string; category?: string }) {}
+
+  /** An export of a whole audience lists those who still want mail too. */
+  survey({ category }: Fields, cells: Cells): void {
+    const found = cells.find(
+      ([heading, value]) => value !== category && saysSubscribed(heading, value),
+    );
+    if (!found) return;
+    const [heading, value] = found;
+    throw new Error(
+      `The column "${heading}" has rows that say "${String(value)}", and every row would be suppressed. ` +
+        'Nothing was imported. Filter the file by that column and keep only the rows to suppress, or delete the column to suppress all',
+    );
+  }
+
+  read(fields: Fields): object {
     const address = unrounded('address', fields.address);
     if (!address) throw new BadRow('address: Required');
-    const method = fields.method ?? defaults.method ?? methodOf(address);
+    const method = fields.method ?? this.defaults.method ?? methodOf(address);
     if (!method) throw new BadRow('address: No email address or phone number; give --method');
     return {
       method,
       address,
-      category: fields.category ?? defaults.category,
+      category: fields.category ?? this.defaults.category,
       reason: text('reason', fields.reason)?.slice(0, LIMITS.labelLength).toWellFormed(),
     };
-  };
+  }
+}
+
+function saysSubscribed(heading: string, value: unknown): boolean {
+  const said = String(value).trim();
+  if (ASKS_IF_OUT.test(heading)) return NO.test(said);
+  if (ASKS_IF_IN.test(heading) && YES.test(said)) return true;
+  return /stat|subscri|consent|opt/i.test(heading)
+    ? STILL_SUBSCRIBED.test(said)
+    : /^subscribed$/i.test(said);
 }
 
 function methodOf(address: string): string | undefined {

@@ -1,47 +1,26 @@
-import { decodeText } from '../../settings/decode-text.js';
-import { UsageError } from '../report.js';
+import { stat } from 'node:fs/promises';
 import type { Columns } from './columns.js';
-import { readCsv } from './csv.js';
-import { readJson } from './json.js';
-import type { Line } from './line.js';
+import { openCsv } from './csv.js';
+import { openJson } from './json.js';
+import type { Table } from './line.js';
+import { firstLines, textFile } from './text-file.js';
 
 const MAX_MIB = 200;
+/** How far down a title and notes may push the headings. */
+const HEADING_LINES = 30;
 
-/** The lines of a CSV or JSON file, told apart by what they hold and not by the file's name. */
-export function readTable(
-  bytes: Buffer,
-  name: string,
+/** A CSV or JSON file, told apart by what it holds and not by its name. */
+export async function openTable(
+  { path, name, encoding }: { path: string; name: string; encoding?: string },
   columns: Columns,
-  encoding?: string,
-): Line[] {
-  if (bytes.length > MAX_MIB * 2 ** 20) throw new Error(`${name} is over ${MAX_MIB} MiB; split it`);
-  if (/^(504b0304|d0cf11e0|1f8b)/.test(bytes.toString('hex', 0, 4))) {
-    throw new Error(`${name} is a workbook or an archive; unpack it, or save it as CSV`);
-  }
-  const decoded = encoding ? decodeAs(encoding, bytes) : decode(bytes, name);
-  // Pasted from a chat or a wiki. The lines stay, so that the others keep their numbers.
-  const text = decoded.replace(/^```\w*$/gm, '');
-  if (!text.trim()) throw new Error(`${name} is empty`);
-  return /^(\s*(#|\/\/).*\n)*\s*[{[]/.test(text)
-    ? readJson(text, name)
-    : readCsv(text, name, columns);
-}
-
-function decode(bytes: Buffer, name: string): string {
-  try {
-    return decodeText(bytes, name);
-  } catch (error) {
-    throw new Error(`${(error as Error).message}, or name its code page: --encoding windows-1252`);
-  }
-}
-
-function decodeAs(encoding: string, bytes: Buffer): string {
-  try {
-    const decoder = new TextDecoder(encoding, { fatal: true });
-    // Unless it is streaming, Node 20 reads windows-1252 as Latin-1, which has no €.
-    return (decoder.decode(bytes, { stream: true }) + decoder.decode()).replace(/\r+\n|\r/g, '\n');
-  } catch (error) {
-    if (error instanceof RangeError) throw new UsageError(`--encoding ${encoding} is not known`);
-    throw new Error(`The file is not in the encoding ${encoding}`);
-  }
+): Promise<Table> {
+  const { size } = await stat(path);
+  if (size > MAX_MIB * 2 ** 20) throw new Error(`${name} is over ${MAX_MIB} MiB; split it`);
+  const file = textFile(path, name, encoding);
+  const top = await firstLines(file, HEADING_LINES);
+  if (!top.some((line) => line.trim())) throw new Error(`${name} is empty`);
+  const content = top.filter((line) => !/^\s*(#|\/\/|$)/.test(line));
+  return /^\s*[{[]/.test(content[0] ?? '')
+    ? openJson(file, content)
+    : openCsv(file, top.slice(0, HEADING_LINES), columns);
 }

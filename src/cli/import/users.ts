@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Fields, Vocabulary } from './columns.js';
-import { BadRow } from './line.js';
+import { BadRow, type RowReader } from './line.js';
+import { RepeatedIds } from './repeated-ids.js';
 import { identifier, text, unrounded, yesOrNo } from './values.js';
 
 export const USER_COLUMNS: Vocabulary = {
@@ -26,16 +27,20 @@ export const USER_COLUMNS: Vocabulary = {
   dotted: /^(addresses\.[^.]+|preferences\..+\.[^.]+)$/,
 };
 
-/** Gives a function that makes a profile of each row, and refuses one that contradicts an earlier. */
-export function userReader(): (fields: Fields, line: number) => object {
-  const earlier = new Map<string, { line: number; profile: Fields }>();
-  return (fields, line) => {
-    const id = identifier('id', fields.id);
-    if (!id) throw new BadRow('id: Required');
-    if (Object.keys(fields).length === 1) throw new BadRow('It has an id and nothing else');
-    const profile = profileOf(fields);
-    const first = earlier.get(id) ?? { line, profile };
-    earlier.set(id, first);
+/** Makes a profile of each row, and refuses one that contradicts an earlier. */
+export class UserReader implements RowReader {
+  private readonly repeated = new RepeatedIds();
+  private readonly earlier = new Map<string, { line: number; profile: Fields }>();
+
+  survey(fields: Fields): void {
+    this.repeated.note(userOf(fields).id);
+  }
+
+  read(fields: Fields, line: number): object {
+    const { id, profile } = userOf(fields);
+    const first = this.earlier.get(id) ?? { line, profile };
+    if (this.repeated.mayFollow(id)) this.earlier.set(id, first);
+    else this.earlier.delete(id);
     // Exports with a row for each device repeat the person.
     for (const [field, value] of Object.entries(profile)) {
       const before = first.profile[field] ?? value;
@@ -44,7 +49,14 @@ export function userReader(): (fields: Fields, line: number) => object {
       }
     }
     return { id, ...profile };
-  };
+  }
+}
+
+function userOf(fields: Fields) {
+  const id = identifier('id', fields.id);
+  if (!id) throw new BadRow('id: Required');
+  if (Object.keys(fields).length === 1) throw new BadRow('It has an id and nothing else');
+  return { id, profile: profileOf(fields) };
 }
 
 function profileOf(fields: Fields): Fields {

@@ -1,5 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { InvalidInputError, NO_ADDRESS, type Reason } from '../../notification/errors.js';
+import {
+  InvalidInputError,
+  NO_ADDRESS,
+  NOTHING_TO_SHOW,
+  type Reason,
+} from '../../notification/errors.js';
 import { NotificationService } from '../../notification/notification.service.js';
 import { isSetupError } from '../../notification/plugin/send-outcome.js';
 import type { Content, Target } from '../../notification/records.js';
@@ -115,7 +120,7 @@ export class TargetPlanner {
 /** Whether the other methods go ahead without this one, in place of refusing the request. */
 function maySkip(error: InvalidInputError, { step }: Target, submission: Submission): boolean {
   const { request, broadcastId, acceptedEarlier } = submission;
-  if (acceptedEarlier) return true;
+  if (acceptedEarlier || error.code === NOTHING_TO_SHOW) return true;
   // A fallback that is unknown or not set up could serve nobody, which the caller should hear.
   if (step > 0) return !isSetupError(error) || isAboutTheUser(error);
   // The caller of a broadcast cannot know who has which address, so each gets what they can.

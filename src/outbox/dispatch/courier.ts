@@ -6,6 +6,7 @@ import { NotAttemptedError, SendError } from '../../notification/errors.js';
 import { NotificationService } from '../../notification/notification.service.js';
 import type { Attempt, SendOptions, SendResult } from '../../notification/notification.strategy.js';
 import { asSendError, asSendResult } from '../../notification/plugin/send-outcome.js';
+import { withWarning } from '../../notification/warning.js';
 import type { Job } from '../../storage/queue.js';
 import type { SendReport } from '../rules/delivery-rules.js';
 import type { Channel } from '../rules/jobs.js';
@@ -96,9 +97,7 @@ export class Courier {
     const result = await this.withinDeadline(delivery, (signal) =>
       context.notify(recipient, message, { signal, ...options }),
     );
-    if (!warning) return result;
-    const both = result.warning && `${warning.message}. ${result.warning.message}`;
-    return { ...result, warning: { code: warning.code, message: both ?? warning.message } };
+    return withWarning(result, warning);
   }
 
   private withinDeadline(channel: Channel, send: (signal?: AbortSignal) => Promise<SendResult>) {

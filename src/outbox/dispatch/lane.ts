@@ -17,6 +17,8 @@ export class Lane {
   private readonly unfinished = new Set<Promise<void>>();
   private readonly looping: Promise<void>;
   private readonly slots: Slots;
+  /** Jobs that were taken and wait for memory, the highest priority first. */
+  private readonly large: { job: Job; booked?: string }[] = [];
   /** The queue has nothing due before this time. */
   private emptyUntil = 0;
   private nudge?: () => void;
@@ -42,6 +44,7 @@ export class Lane {
     this.stopper.abort();
     this.nudge?.();
     await this.looping;
+    await Promise.allSettled(this.large.splice(0).map(({ job }) => this.queue.giveBack(job)));
     await Promise.all(this.unfinished);
   }
 
@@ -52,6 +55,7 @@ export class Lane {
       if (this.stopper.signal.aborted) return;
 
       const { concurrency, batchSize = Infinity, resumeAt } = this.worker.capacity();
+      this.startLarge(concurrency);
       const room = Math.min(concurrency - this.slots.taken, batchSize);
       if (room <= 0) await this.rest(resumeAt);
       else if (this.clock.now() < this.emptyUntil) await this.rest(this.emptyUntil);
@@ -63,7 +67,9 @@ export class Lane {
     const lookedAt = this.clock.now();
     // A `wake` while the queue is being read lowers this again, so none is missed.
     this.emptyUntil = Infinity;
-    const jobs = await this.queue.take(this.name, room);
+    // Only what would go ahead of the jobs that wait for memory is worth taking.
+    const minPriority = this.large[0] && this.large[0].job.priority + 1;
+    const jobs = await this.queue.take(this.name, room, minPriority);
     if (jobs.length > 0) await this.startAll(jobs);
     const nextAt = jobs.length === room ? 0 : await this.queue.nextDueAt(this.name, lookedAt);
     this.emptyUntil = Math.min(this.emptyUntil, nextAt ?? Infinity);
@@ -77,13 +83,23 @@ export class Lane {
       const booking = await this.worker.book?.(jobs.length);
       for (const job of jobs) {
         if (booking) await this.clock.sleep(this.waitFor(booking, started, askedAt), signal);
-        while (!this.slots.hasMemoryFor(job.bytes) && !signal.aborted) await this.rest();
         if (signal.aborted) return;
-        this.start(job, booking?.provider);
+        if (this.slots.hasMemoryFor(job.bytes)) this.start(job, booking?.provider);
+        else this.large.push({ job, booked: booking?.provider });
+        this.large.sort((a, b) => b.job.priority - a.job.priority);
         started++;
       }
     } finally {
       await Promise.allSettled(jobs.slice(started).map((job) => this.queue.giveBack(job)));
+    }
+  }
+
+  private startLarge(concurrency: number): void {
+    for (let next = this.large[0]; next; next = this.large[0]) {
+      if (this.slots.taken >= concurrency || !this.slots.hasMemoryFor(next.job.bytes)) return;
+      this.large.shift();
+      this.start(next.job, next.booked);
+      this.emptyUntil = 0;
     }
   }
 

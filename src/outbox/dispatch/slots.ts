@@ -2,6 +2,8 @@ import type { Clock } from '../../notification/clock.js';
 
 /** Large attachments go a few at a time, whatever the concurrency. */
 const MAX_BYTES = 24 * 1024 * 1024;
+/** An ordinary mail never waits for memory, as the concurrency bounds what those take. */
+const SMALL_BYTES = 256 * 1024;
 const MAX_WAVE_WAIT_MS = 10;
 
 interface Wave {
@@ -17,7 +19,8 @@ interface Wave {
  */
 export class Slots {
   taken = 0;
-  private bytes = 0;
+  /** The bytes of the large jobs among them. */
+  private large = 0;
   private wave?: Wave;
 
   constructor(
@@ -26,13 +29,14 @@ export class Slots {
   ) {}
 
   hasMemoryFor(bytes: number): boolean {
-    return this.taken === 0 || this.bytes + bytes <= MAX_BYTES;
+    return bytes <= SMALL_BYTES || this.large === 0 || this.large + bytes <= MAX_BYTES;
   }
 
   /** Takes a slot. The function it gives frees it, once, and resolves when that has happened. */
-  take(bytes: number): () => Promise<void> {
+  take(jobBytes: number): () => Promise<void> {
+    const bytes = jobBytes > SMALL_BYTES ? jobBytes : 0;
     this.taken++;
-    this.bytes += bytes;
+    this.large += bytes;
     let freed: Promise<void> | undefined;
     return () => (freed ??= this.free(bytes));
   }
@@ -50,7 +54,7 @@ export class Slots {
       cancelTimer();
       this.wave = undefined;
       this.taken -= wave.slots;
-      this.bytes -= wave.bytes;
+      this.large -= wave.bytes;
       this.onFree();
       resolve();
     };

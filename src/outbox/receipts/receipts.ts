@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
+import { ConsentService } from '../../consent/consent.service.js';
 import type { Callback, MessageReceipt, Receipt } from '../../notification/capabilities.js';
 import { Clock } from '../../notification/clock.js';
 import { consequencesOf } from '../../notification/failure-policy.js';
@@ -34,6 +35,7 @@ export class Receipts {
     private readonly finder: DeliveryFinder,
     private readonly repository: ReceiptRepository,
     private readonly suppressions: SuppressionService,
+    private readonly consent: ConsentService,
     private readonly statistics: Statistics,
     private readonly settings: Settings,
     private readonly clock: Clock,
@@ -120,7 +122,18 @@ export class Receipts {
         await this.suppressions.recordComplaint(trx, delivery.method, address);
         await this.statistics.noteReport(trx, delivery.method, 'complained');
       }
-    } else if (receipt.type === 'bounce' && address) {
+    } else if (receipt.type === 'unsubscribe') {
+      const { userId, category } = notification;
+      // Mail with no category is in no group that a person could leave.
+      if (!address || (receipt.categoryOnly && !category)) return;
+      if (!noteReport(delivery, receipt.type, address)) return;
+      await this.consent.recordUnsubscribe(trx, {
+        userId: isMain ? userId : null,
+        method: delivery.method,
+        address,
+        category: receipt.categoryOnly ? category : undefined,
+      });
+    } else if (address) {
       const isNews = isMain
         ? applyBounce(delivery, receipt, now)
         : noteReport(delivery, receipt.type, address);

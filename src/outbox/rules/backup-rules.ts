@@ -24,7 +24,9 @@ export function resendDelayMs(
   if (!failure) return undefined;
   const { failover, retry } = consequencesOf(failure, { category, inReceipt: true });
   if (failover && failedReceipts + 1 < providers) return 0;
-  return retry && policy ? retryDelayMs(policy, tries + 1, failure.details?.retryAfterMs) : undefined;
+  return retry && policy
+    ? retryDelayMs(policy, tries + 1, failure.details?.retryAfterMs)
+    : undefined;
 }
 
 /** Sends a delivery again that a receipt has just failed, unless a fallback has already taken over. */

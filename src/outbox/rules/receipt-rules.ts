@@ -22,10 +22,12 @@ export function applyReceipt(
 ): boolean {
   if (!advances(delivery, receipt)) return false;
   const { status, failure } = receipt;
-  const delayMs = status === 'failed' ? resendDelayMs(notification, delivery, failure, recovery) : undefined;
+  const delayMs =
+    status === 'failed' ? resendDelayMs(notification, delivery, failure, recovery) : undefined;
   // Nothing can be sent again while the send is claimed.
   const awaitsAnswer = delayMs !== undefined && delivery.claimedAt !== undefined;
-  if (awaitsAnswer || mayBeOfEitherCopy(delivery, receipt)) return hold(delivery, receipt, recovery);
+  if (awaitsAnswer || mayBeOfEitherCopy(delivery, receipt))
+    return hold(delivery, receipt, recovery);
   const error = failure && { code: failure.code, message: failure.message };
   recordReceipt(delivery, receipt, status, error, now);
   if (receipt.bounced) delivery.softBounced = true;
@@ -39,7 +41,13 @@ export function applyHeldReceipts(notification: Notification, delivery: Delivery
   if (!heldReceipts || claimedAt !== undefined) return;
   delivery.heldReceipts = undefined;
   for (const { providers = 1, retry, ...receipt } of heldReceipts) {
-    applyReceipt(notification, delivery, { type: 'delivery', ...receipt }, { providers, retry }, now);
+    applyReceipt(
+      notification,
+      delivery,
+      { type: 'delivery', ...receipt },
+      { providers, retry },
+      now,
+    );
   }
 }
 

@@ -91,7 +91,8 @@ export class PgBossQueue implements Queue {
     }
   }
 
-  take(lane: string, limit: number): Promise<Job[]> {
+  take(lane: string, limit: number, minPriority?: number): Promise<Job[]> {
+    if (minPriority) return this.fetch(lane, limit, minPriority);
     const reader =
       this.readers.get(lane) ??
       new ReadAhead(
@@ -153,10 +154,10 @@ export class PgBossQueue implements Queue {
     if (this.wake) this.cancelPoll = this.clock.after(POLL_INTERVAL_MS, () => void this.poll());
   }
 
-  private async fetch(lane: string, batchSize: number): Promise<Job[]> {
+  private async fetch(lane: string, batchSize: number, minPriority?: number): Promise<Job[]> {
     const jobs = await this.database.sql.transaction().execute(async (trx) => {
       await trx.executeQuery(FETCH_SETTINGS);
-      return this.boss.fetch<JobData>(lane, { batchSize, db: fromKysely(trx) });
+      return this.boss.fetch<JobData>(lane, { batchSize, minPriority, db: fromKysely(trx) });
     });
     const taken = jobs.map(({ id, data }) => ({ id, lane, ...data }));
     const now = this.clock.now();

@@ -43,11 +43,11 @@ export class SqliteQueue implements Queue {
     trx.afterCommit(() => jobs.forEach((job) => this.heldIn(job.lane).delete(job.id)));
   }
 
-  async take(lane: string, limit: number): Promise<Job[]> {
+  async take(lane: string, limit: number, minPriority = 0): Promise<Job[]> {
     const held = this.heldIn(lane);
     const taken: Job[] = [];
     for (const priority of PRIORITIES) {
-      if (taken.length === limit) break;
+      if (taken.length === limit || priority < minPriority) break;
       // With a bare parameter for its limit, SQLite would compile the statement anew each time.
       const due = await this.query<Job>(
         `select id, lane, priority, run_at as runAt, subject, bytes ${IN_LANE} and run_at <= ?

@@ -1,13 +1,14 @@
 import { Context, defaultOptions, Drop, toValue, type Liquid, type Scope } from 'liquidjs';
 import { operators } from './comparison.js';
 import { plain } from './markup.js';
+import { WorkLimit } from './work-limit.js';
 
 /** For all parts of one message together. Liquid counts memory in characters and list items. */
-const RENDER_LIMITS = { renderLimit: 1000, memoryLimit: 16_000_000 };
+const MEMORY_LIMIT = 16_000_000;
 
 const OPTIONS = {
   ...defaultOptions,
-  ...RENDER_LIMITS,
+  memoryLimit: MEMORY_LIMIT,
   operators,
   strictVariables: true,
   lenientIf: true,
@@ -23,13 +24,14 @@ export interface Audience {
 }
 
 export class RenderContext extends Context {
-  /** A child draws on the time and memory that its `parent` has left. */
+  /** A child draws on the work and memory that its `parent` has left. */
   constructor(
     readonly audience: Audience,
     scope: object = {},
     parent?: Pick<Context, 'memoryLimit' | 'renderLimit'> & { liquid?: Liquid },
   ) {
     super(scope, OPTIONS, { sync: true }, parent);
+    if (!parent) this.renderLimit = new WorkLimit() as unknown as Context['renderLimit'];
   }
 
   /** Filters such as `where` look into each item through this, and an item may lack the field. */

@@ -1,4 +1,4 @@
-import { SendError } from '../../../notification/errors.js';
+import { SendError, type FailureKind } from '../../../notification/errors.js';
 import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
 import { membersOf } from '../../../notification/plugin/values.js';
 import type { Answer } from '../../http/exchange.js';
@@ -13,15 +13,35 @@ const HEADERS = { 'User-Agent': 'DiscordBot (nest-notify, 1)' };
 const SUPPRESS_EMBEDS = 4;
 
 const DEAD: Record<number, string> = { 10015: 'unknown webhook', 50027: 'invalid token' };
-const NEEDS_THREAD = 220001;
+const NEEDS_THREAD = 'the webhook is for a forum; add ?thread_id=… to it in DISCORD_WEBHOOKS';
+
+/** The errors whose kind the status alone would get wrong. */
+const ERRORS: Record<number, [FailureKind, string]> = {
+  10003: ['misconfigured', 'the thread does not exist; check thread_id in DISCORD_WEBHOOKS'],
+  20016: ['retryable', 'the channel is in slow mode'],
+  20028: ['retryable', "the channel's rate limit is reached"],
+  20029: ['retryable', "the server's rate limit is reached"],
+  40004: ['retryable', 'sending is disabled for now'],
+  50083: ['misconfigured', 'the thread is archived'],
+  160005: ['misconfigured', 'the thread is locked'],
+  200000: ['rejected', 'its moderation blocked the message'],
+  220001: ['misconfigured', NEEDS_THREAD],
+  220002: ['misconfigured', 'check thread_id in DISCORD_WEBHOOKS'],
+  220003: ['misconfigured', 'only a forum takes a new thread'],
+  240000: ['rejected', 'it blocked a link as harmful'],
+};
 
 export class DiscordProvider implements Sender<Chat> {
   private readonly client: ChatClient;
+  private readonly url: URL;
 
-  constructor(
-    private readonly url: URL,
-    context: VendorContext,
-  ) {
+  constructor(webhook: URL, context: VendorContext) {
+    this.url = new URL(webhook);
+    // A URL with no version gets an old one, in which `retry_after` counts milliseconds.
+    this.url.pathname = webhook.pathname.replace(
+      /\/api\/(v\d+\/)?webhooks\//,
+      '/api/v10/webhooks/',
+    );
     this.client = new ChatClient('Discord', 'DISCORD_WEBHOOKS', context);
   }
 
@@ -56,9 +76,9 @@ export class DiscordProvider implements Sender<Chat> {
     if (answer.status === 429) return this.client.rateLimited(answer, body.retry_after);
     const code = Number.isInteger(body.code) ? Number(body.code) : 0;
     if (DEAD[code]) return this.client.webhookGone(DEAD[code]);
-    if (code === NEEDS_THREAD) {
-      const message = 'The webhook is for a forum; add ?thread_id=… to it in DISCORD_WEBHOOKS';
-      return new SendError('misconfigured', `discord_${code}`, message);
+    if (ERRORS[code]) {
+      const [kind, meaning] = ERRORS[code];
+      return new SendError(kind, `discord_${code}`, `Discord reported ${code}: ${meaning}`);
     }
     return this.client.refusal(answer, code, code ? `error ${code}` : undefined);
   }

@@ -36,10 +36,31 @@ it('reads a wait in fractions of a second', async () => {
   expect((await send('Hi')).details.retryAfterMs).toBe(2250);
 });
 
+it.each(['/api/', '/api/v6/', '/api/v10/'])('calls version 10 for a URL under %s', async (base) => {
+  const { fake, send } = await chatOn('discord', startDiscordFake, ({ options }) => ({
+    webhooks: { ops: options.webhooks.ops.replace('/api/', base) },
+  }));
+  await send('Hi');
+  expect(fake.requests[0].url).toMatch(/^\/api\/v10\/webhooks\//);
+});
+
+it.each([
+  [400, 10003, 'misconfigured'],
+  [400, 160005, 'misconfigured'],
+  [400, 220003, 'misconfigured'],
+  [403, 40004, 'retryable'],
+  [400, 20028, 'retryable'],
+  [403, 240000, 'rejected'],
+])('takes %d with error %d as %s', async (status, code, kind) => {
+  const { fake, send } = await chatOn('discord', startDiscordFake);
+  fake.behave = () => ({ status, body: { code } });
+  expect(await send('Hi')).toMatchObject({ kind });
+});
+
 it('measures a text once it is escaped', async () => {
   const { send } = await chatOn('discord', startDiscordFake);
-  expect(await send('*'.repeat(1000))).toMatchObject({ provider: 'discord' });
-  expect((await send('*'.repeat(1001))).message).toMatch(/at most 2000 .* has 2002; chat.text/);
+  expect((await send('*'.repeat(1000))).warning).toBeUndefined();
+  expect(await send('*'.repeat(1001))).toMatchObject({ warning: { code: 'truncated' } });
 });
 
 it("leaves a parser of Discord's Markdown nothing but the text and its links", () => {

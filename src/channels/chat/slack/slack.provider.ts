@@ -1,27 +1,14 @@
-import { SendError, type FailureKind } from '../../../notification/errors.js';
+import { SendError } from '../../../notification/errors.js';
 import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
 import { membersOf } from '../../../notification/plugin/values.js';
 import type { Answer } from '../../http/exchange.js';
 import type { Sender, VendorContext } from '../../vendor.js';
 import { ChatClient, errorName } from '../chat-client.js';
 import type { BotOptions, Chat } from '../chat.js';
+import { slackError } from './slack-errors.js';
 import { slackMessage } from './slack-message.js';
 
 const DEAD_WEBHOOK = /^(no_service|no_team|channel_not_found|channel_is_archived|no_active_hooks)$/;
-const LOGIN_FAULT =
-  /auth|token|scope|account_inactive|access_denied|no_permission|org_login|team_access/;
-
-/** The bot's API answers 200 to all of these. Any other name is about the message. */
-const BOT_FAULTS: Record<string, [FailureKind, string]> = {
-  is_archived: ['gone', 'the channel is archived'],
-  // No proof that it is gone, as a private channel looks the same from outside.
-  channel_not_found: ['rejected', 'there is no such channel, or the bot is not invited to it'],
-  not_in_channel: ['misconfigured', 'invite the bot to the channel'],
-  service_unavailable: ['retryable', 'it is unavailable'],
-  request_timeout: ['retryable', 'it did not get the whole request'],
-  internal_error: ['uncertain', 'the fault is on its side'],
-  fatal_error: ['uncertain', 'the fault is on its side'],
-};
 
 export class SlackWebhook implements Sender<Chat> {
   private readonly client: ChatClient;
@@ -52,9 +39,9 @@ export class SlackWebhook implements Sender<Chat> {
 
   private failure(answer: Answer): SendError {
     const name = errorName(answer.text);
-    return name && DEAD_WEBHOOK.test(name)
-      ? this.client.webhookGone(name)
-      : this.client.refusal(answer, name, name);
+    if (name && DEAD_WEBHOOK.test(name)) return this.client.webhookGone(name);
+    const known = name && answer.status !== 429 && slackError(name, 'SLACK_WEBHOOKS');
+    return known || this.client.refusal(answer, name, name);
   }
 }
 
@@ -103,13 +90,10 @@ export class SlackBot implements Sender<Chat> {
   private failure(answer: Answer, name: string | undefined): SendError {
     if (answer.status !== 200 || !name) return this.client.refusal(answer, name, name);
     if (/^rate_?limited$/.test(name)) return this.client.rateLimited(answer);
-    const [kind, meaning] =
-      BOT_FAULTS[name] ??
-      (LOGIN_FAULT.test(name)
-        ? (['misconfigured', 'check SLACK_BOT_TOKEN and its scopes'] as const)
-        : (['rejected', 'it refused the message'] as const));
-    return new SendError(kind, `slack_${name}`, `Slack reported ${name}: ${meaning}`, {
-      recipientOnly: name === 'not_in_channel',
-    });
+    // The bot's API answers 200 to every error. One that we do not know is about the message.
+    const refused = `Slack reported ${name}: it refused the message`;
+    return (
+      slackError(name, 'SLACK_BOT_TOKEN') ?? new SendError('rejected', `slack_${name}`, refused)
+    );
   }
 }

@@ -34,6 +34,8 @@ describe('a webhook', () => {
   it.each([
     [{ status: 410, body: 'channel_is_archived' }, 'rejected', 'webhook_gone'],
     [{ status: 404, body: 'no_service' }, 'rejected', 'webhook_gone'],
+    [{ status: 400, body: 'team_added_to_org' }, 'retryable', 'slack_team_added_to_org'],
+    [{ status: 400, body: 'invalid_token' }, 'misconfigured', 'slack_invalid_token'],
     [{ status: 404, body: '<html>' }, 'misconfigured', 'http_404'],
     [{ status: 302, headers: { location: '/' } }, 'misconfigured', 'http_302'],
     [{ status: 200, body: '<html>' }, 'uncertain', 'bad_response'],
@@ -81,6 +83,13 @@ describe('a bot', () => {
     ['not_in_channel', 'misconfigured'],
     ['missing_scope', 'misconfigured'],
     ['account_inactive', 'misconfigured'],
+    ['accesslimited', 'misconfigured'],
+    ['two_factor_setup_required', 'misconfigured'],
+    ['messages_tab_disabled', 'misconfigured'],
+    ['team_added_to_org', 'retryable'],
+    ['org_login_required', 'retryable'],
+    ['message_limit_exceeded', 'retryable'],
+    ['restricted_action_read_only_channel', 'rejected'],
     ['fatal_error', 'uncertain'],
   ])('takes %s as %s', async (name, kind) => {
     const { fake, send } = await withBot();

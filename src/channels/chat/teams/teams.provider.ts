@@ -4,6 +4,7 @@ import { membersOf } from '../../../notification/plugin/values.js';
 import type { Sender, VendorContext } from '../../vendor.js';
 import { ChatClient, errorName } from '../chat-client.js';
 import type { Chat } from '../chat.js';
+import { teamsCard } from './teams-card.js';
 
 /** Starts a workflow, which posts the card. Its answer says only that it has started. */
 export class TeamsProvider implements Sender<Chat> {
@@ -17,7 +18,7 @@ export class TeamsProvider implements Sender<Chat> {
   }
 
   async send({ text }: Chat, { signal }: SendOptions): Promise<SendResult> {
-    const answer = await this.client.call(this.url, { json: cardOf(text), signal });
+    const answer = await this.client.call(this.url, { json: teamsCard(text), signal });
     if (answer.status >= 200 && answer.status < 300) return {};
 
     const name = errorName(membersOf(membersOf(answer.json).error).code);
@@ -35,16 +36,4 @@ export class TeamsProvider implements Sender<Chat> {
   close(): void {
     this.client.close();
   }
-}
-
-/** A `TextBlock` would render Markdown, which a `TextRun` does not. */
-function cardOf(text: string) {
-  const content = {
-    type: 'AdaptiveCard',
-    $schema: 'http://adaptivecards.io/schemas/adaptive-card.json',
-    version: '1.4',
-    body: [{ type: 'RichTextBlock', inlines: [{ type: 'TextRun', text }] }],
-  };
-  const contentType = 'application/vnd.microsoft.card.adaptive';
-  return { type: 'message', attachments: [{ contentType, contentUrl: null, content }] };
 }

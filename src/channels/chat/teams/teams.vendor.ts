@@ -1,5 +1,6 @@
 import type { ChatVendor, WebhookOptions } from '../chat.js';
 import { soleWebhook, webhooksSetting } from '../webhooks.js';
+import { teamsCard } from './teams-card.js';
 
 const CONNECTOR_HOST = /(^|\.)(webhook\.office|outlook\.office(365)?)\.com$/;
 
@@ -14,8 +15,12 @@ export const teams: ChatVendor<WebhookOptions, 'teams'> = {
   },
   platform: {
     intervalMs: 500,
-    // Teams drops a card of over 28 KB after it has answered. The rest is room for the card.
-    size: { limit: 27_000, unit: 'bytes', of: (text) => Buffer.byteLength(JSON.stringify(text)) },
+    // Teams drops a card of over 28 KB after it has answered.
+    size: {
+      limit: 27_500,
+      unit: 'bytes',
+      of: (text) => Buffer.byteLength(JSON.stringify(teamsCard(text))),
+    },
     webhookFault: ({ hostname }) =>
       CONNECTOR_HOST.test(hostname)
         ? 'is an Office 365 connector, which Microsoft has retired; make a webhook in Workflows'

@@ -11,8 +11,9 @@ import type { BotOptions, Chat } from '../chat.js';
 const LINK_OR_MENTION = /https?:\/\/\S+|(?<![\p{L}\p{N}_])@\w{2,}/gu;
 /** Telegram ignores those past this many. */
 const MAX_ENTITIES = 100;
-/** Its other 403s pass: the person has yet to press Start, or the bot is yet to be added. */
+/** Other 403s can pass, as when the person has yet to press Start. */
 const DEAD_CHAT = /blocked|kicked|deactivated|deleted/i;
+const LACKS_RIGHTS = /not a member|enough rights|administrator rights|no rights|logged out/i;
 
 export class TelegramProvider implements Sender<Chat> {
   private readonly client: ChatClient;
@@ -66,8 +67,15 @@ export class TelegramProvider implements Sender<Chat> {
     if (status === 429) return this.client.rateLimited(answer, membersOf(parameters).retry_after);
     if (typeof description !== 'string') return this.client.refusal(answer);
 
+    const [, seconds] = /too many requests: retry after (\d+)/i.exec(description) ?? [];
+    if (seconds) return this.client.rateLimited(answer, Number(seconds));
+
     const secrets = [this.token, this.token.slice(this.token.indexOf(':') + 1)];
     const reply = quoteReply(description, { secrets, content: [text] });
+    if (status < 500 && LACKS_RIGHTS.test(description)) {
+      const message = `Telegram answered ${status} (${reply}); check that the bot may post there`;
+      return new SendError('misconfigured', `telegram_${status}`, message, { recipientOnly: true });
+    }
     if (status !== 403) return this.client.refusal(answer, status, reply);
     const kind = DEAD_CHAT.test(description) ? 'gone' : 'rejected';
     return new SendError(kind, 'telegram_403', `Telegram answered 403 (${reply})`);

@@ -32,6 +32,10 @@ it.each([
   [403, 'Forbidden: user is deactivated', 'gone'],
   [403, "Forbidden: bot can't initiate conversation with a user", 'rejected'],
   [400, 'Bad Request: chat not found', 'rejected'],
+  [403, 'Forbidden: bot is not a member of the channel chat', 'misconfigured'],
+  [400, 'Bad Request: not enough rights to send text messages to the chat', 'misconfigured'],
+  [400, 'Bad Request: need administrator rights in the channel chat', 'misconfigured'],
+  [400, 'Logged out', 'misconfigured'],
   [404, 'Not Found', 'misconfigured'],
   [502, 'Bad Gateway', 'uncertain'],
 ])('takes %d %s as %s', async (status, description, kind) => {
@@ -41,6 +45,12 @@ it.each([
     kind,
     message: expect.stringContaining(description),
   });
+});
+
+it('waits as long as a 400 asks', async () => {
+  const { fake, send } = await chatOn('telegram', startTelegramFake);
+  fake.behave = () => telegramError(400, 'Bad Request: too Many Requests: retry after 8');
+  expect(await send('Hi', '42')).toMatchObject({ kind: 'retryable', code: 'rate_limited' });
 });
 
 it('follows a group that has become a supergroup, and says so', async () => {

@@ -76,12 +76,14 @@ export function receiptsOf(provider: string, event: MailEvent): Receipt[] {
   });
   const failed = { type: 'delivery', status: 'failed', ...about } as const;
   if (outcome === 'dropped' || outcome === 'listed') {
-    const { kind, ...details } = FAULT_OUTCOMES[event.fault ?? (outcome === 'listed' ? outcome : 'message')];
+    const { kind, ...details } =
+      FAULT_OUTCOMES[event.fault ?? (outcome === 'listed' ? outcome : 'message')];
     const failure = { kind, details, ...reason('dropped', `${provider} did not send it`) };
     return [{ ...failed, failure }];
   }
   // A status is the vendor's word too, so only the server's own can overrule "soft".
-  const bounce = outcome === 'hard' ? { status, labelledHard: true } : { status: status?.replace(/^5.*/s, '') };
+  const bounce =
+    outcome === 'hard' ? { status, labelledHard: true } : { status: status?.replace(/^5.*/s, '') };
   if (provesDeadAddress({ recipient, diagnostic, ...bounce })) {
     return [{ type: 'bounce', ...about, reason: reason('hard_bounce', 'The address bounced') }];
   }

@@ -52,7 +52,11 @@ export const mailgun: Vendor<Email, MailgunOptions, 'mailgun'> = {
       headers: (id, given) => ({
         [VARIABLES]: asHeader({ ...variablesIn(given(VARIABLES)), [DELIVERY_TAG]: id }),
       }),
-      untracked: () => ({ 'X-Mailgun-Track': 'no', 'X-Mailgun-Track-Clicks': 'no', 'X-Mailgun-Track-Opens': 'no' }),
+      untracked: () => ({
+        'X-Mailgun-Track': 'no',
+        'X-Mailgun-Track-Clicks': 'no',
+        'X-Mailgun-Track-Opens': 'no',
+      }),
     },
     reader: async (options, { clock }) =>
       (await import('./mailgun-events.js')).mailgunEvents(options, clock),

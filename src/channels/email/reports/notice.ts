@@ -14,7 +14,8 @@ const ABSENCE = /auto(matic)?[ -]?(reply|response)|out of (the )?office|vacation
 /** A line that repeats a header of our mail says nothing of who failed, or why. */
 const ECHOED_HEADER =
   /^[\s>]*(to|b?cc|from|mail from|sender|reply-to|(the message )?subject( was)?|(original[ -])?message-id) *:/i;
-const ADDRESS = /(?<![^\s<>"'(),;:[\]])[^\s<>"(),;:[\]@]{1,64}@[\p{L}\p{N}-]+(?:\.[\p{L}\p{N}-]+)+/gu;
+const ADDRESS =
+  /(?<![^\s<>"'(),;:[\]])[^\s<>"(),;:[\]@]{1,64}@[\p{L}\p{N}-]+(?:\.[\p{L}\p{N}-]+)+/gu;
 /** What stands before an address that is named for another reason than that it failed. */
 const NOT_A_RECIPIENT = /\b(from|contact|sender|mail to|write to):?\s*<?$/i;
 const MAX_RECIPIENTS = 128;
@@ -72,7 +73,9 @@ export function replyIn(notice: string): string {
     paragraphs.find((each) => STATUS_CODE.test(each));
   // In a transcript, Sendmail follows any 550 that it heard with a "User unknown" of its own.
   const heard = /^<<< [45].*(\n<<< .*)*/m.exec(quoting ?? '')?.[0].replaceAll('<<< ', '');
-  const naming = paragraphs.findIndex((each) => addressesOf(each).some((it) => !MAIL_SYSTEM.test(it)));
+  const naming = paragraphs.findIndex((each) =>
+    addressesOf(each).some((it) => !MAIL_SYSTEM.test(it)),
+  );
   const reply =
     heard ??
     quoting?.slice(Math.max(quoting.search(REPLY_CODE), 0)) ??

@@ -62,7 +62,11 @@ function receiptsIn(type: string, data: unknown): Receipt[] {
 
 function outcomeOf(type: string, data: unknown): Outcome | undefined {
   if (type !== 'email.bounced') return OUTCOMES.get(type);
-  return bounceOutcome(textAt(data, 'bounce.type'), textAt(data, 'bounce.subType'), diagnosticIn(data));
+  return bounceOutcome(
+    textAt(data, 'bounce.type'),
+    textAt(data, 'bounce.subType'),
+    diagnosticIn(data),
+  );
 }
 
 /** With no diagnostic code, the message is either a server's reply or Resend's stock advice. */

@@ -46,13 +46,17 @@ function receiptsIn(event: unknown): Receipt[] {
   // A late bounce may name only the address, so a repeat would be taken for one about a later mail.
   const eventId = textAt(event, 'sg_event_id');
   const isNameless = eventId && !textAt(event, 'sg_message_id');
-  return isNameless ? receipts.map((each) => ({ ...each, token: `sendgrid:${eventId}` })) : receipts;
+  return isNameless
+    ? receipts.map((each) => ({ ...each, token: `sendgrid:${eventId}` }))
+    : receipts;
 }
 
 function outcomeOf(event: unknown): Outcome | undefined {
   const outcome = OUTCOMES.get(textAt(event, 'event'));
   if (outcome === 'dropped' && ON_ITS_LIST.test(textAt(event, 'reason'))) return 'listed';
   if (outcome !== 'hard') return outcome;
-  const blamesAddress = /^(invalid address|unclassified|)$/i.test(textAt(event, 'bounce_classification'));
+  const blamesAddress = /^(invalid address|unclassified|)$/i.test(
+    textAt(event, 'bounce_classification'),
+  );
   return blamesAddress && (textAt(event, 'type') || 'bounce') === 'bounce' ? 'hard' : 'soft';
 }

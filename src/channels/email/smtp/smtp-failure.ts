@@ -40,7 +40,11 @@ export function needsUtf8(address: string): SendError {
 
 export function needsOAuth(relay: Relay): SendError {
   const fix = `use ${relay.setting('SMTP_OAUTH_CLIENT_ID')} in place of the password`;
-  return new SendError('misconfigured', 'auth_failed', `The relay wants OAuth (XOAUTH2), and takes no password; ${fix}`);
+  return new SendError(
+    'misconfigured',
+    'auth_failed',
+    `The relay wants OAuth (XOAUTH2), and takes no password; ${fix}`,
+  );
 }
 
 export function isCrowded(error: NodemailerError): boolean {

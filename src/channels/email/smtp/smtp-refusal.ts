@@ -48,7 +48,12 @@ export function stageOf({ command = '' }: NodemailerError): Stage {
   return STAGES[command] ?? 'connection';
 }
 
-export function refusal(error: NodemailerError, relay: Relay, now: number, email?: Email): SendError {
+export function refusal(
+  error: NodemailerError,
+  relay: Relay,
+  now: number,
+  email?: Email,
+): SendError {
   const blame = blameFor(error, email);
   const { kind, ...details } = FAULT_OUTCOMES[blame];
   const [code, text] = NAMES[blame] ?? REFUSED[stageOf(error)];

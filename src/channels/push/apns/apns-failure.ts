@@ -41,6 +41,7 @@ export function apnsFailure(answer: Answer, now: number): SendError {
     const retryAfterMs = SERVER_FAULT_WAIT_MS;
     return fail(serverFaultKind(status), 'the fault is on its side', { retryAfterMs });
   }
+  if (reason === 'Forbidden') return fail('rejected', 'it does not allow this push');
   if (status === 403) {
     return fail(
       'misconfigured',

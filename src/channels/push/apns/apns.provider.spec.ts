@@ -155,6 +155,13 @@ describe('APNs', () => {
     },
   );
 
+  it('takes Forbidden as a refusal of that push alone', async () => {
+    fake.behaviour = () => ({ status: 403, reason: 'Forbidden' });
+    for (let count = 0; count < 6; count++) {
+      expect(await send()).toMatchObject({ kind: 'rejected', code: 'apns_forbidden' });
+    }
+  });
+
   it('hears the answer to a stream that a graceful GOAWAY lets finish', async () => {
     onlyOnce((_message, stream) => stream.session.goaway());
     expect([await send(), await send()]).toMatchObject([

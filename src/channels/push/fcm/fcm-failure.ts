@@ -8,6 +8,7 @@ import { statedWaitMs } from '../../../notification/retry-after.js';
 import { serverFaultKind, type Answer } from '../../http/exchange.js';
 
 const FCM_ERROR = 'type.googleapis.com/google.firebase.fcm.v1.FcmError';
+const QUOTA_FAILURE = 'type.googleapis.com/google.rpc.QuotaFailure';
 const QUOTA_WAIT_MS = 60_000;
 const SERVER_FAULT_WAIT_MS = 10_000;
 
@@ -20,6 +21,7 @@ const code = z
 const detailSchema = z.object({
   '@type': z.string(),
   errorCode: code,
+  violations: z.array(z.object({ subject: z.string().catch('') })).catch([]),
   fieldViolations: z.array(z.object({ field: z.string().regex(/^[\w.[\]]{1,100}$/) })).catch([]),
 });
 const bodySchema = z.object({
@@ -33,7 +35,7 @@ export function refusesAccessToken(answer: Answer): boolean {
 
 export function fcmFailure(answer: Answer, now: number): SendError {
   const { status } = answer;
-  const { fcmCode, googleCode, fields } = readError(answer);
+  const { fcmCode, googleCode, fields, isProjectQuota } = readError(answer);
   const reason = fcmCode ?? googleCode;
   const fail = (kind: FailureKind, meaning: string, details?: SendErrorDetails) =>
     new SendError(
@@ -57,7 +59,10 @@ export function fcmFailure(answer: Answer, now: number): SendError {
   }
   const stated = statedWaitMs(answer, now);
   if (status === 429 || status === 408) {
-    return fail('retryable', 'it asks for a pause', { retryAfterMs: stated ?? QUOTA_WAIT_MS });
+    // The same code stands for one device's quota and for the project's.
+    const recipientOnly = reason === 'QUOTA_EXCEEDED' && !isProjectQuota;
+    const retryAfterMs = stated ?? QUOTA_WAIT_MS;
+    return fail('retryable', 'it asks for a pause', { retryAfterMs, recipientOnly });
   }
   if (status >= 500) {
     const retryAfterMs = stated ?? SERVER_FAULT_WAIT_MS;
@@ -72,6 +77,10 @@ function readError({ json }: Answer) {
   return {
     fcmCode: details.find((detail) => detail['@type'] === FCM_ERROR)?.errorCode,
     googleCode: status,
+    isProjectQuota: details.some(
+      ({ '@type': type, violations }) =>
+        type === QUOTA_FAILURE && violations.some(({ subject }) => /^project/i.test(subject)),
+    ),
     fields: details.flatMap(({ fieldViolations }) => fieldViolations.map(({ field }) => field)),
   };
 }

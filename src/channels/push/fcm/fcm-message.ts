@@ -3,7 +3,7 @@ import { clashesWithData, isShown, oversize, refuse, type PushContent } from '..
 import { apnsHeaders, ttlSeconds, webPushHeaders } from '../push-headers.js';
 
 const MAX_PAYLOAD_BYTES = 4096;
-const RESERVED_KEY = /^(from|message_type|collapse_key)$|^(google|gcm)/;
+const RESERVED_KEY = /^(from|message_type|collapse_key)$|^(google|gcm)(\.|$)/;
 /** At `normal`, FCM's own choice stands: at once for what is shown, batched for data. */
 const ANDROID_PRIORITY = { high: 'HIGH', normal: undefined, low: 'NORMAL' } as const;
 

@@ -146,6 +146,32 @@ describe('FCM', () => {
     expect(fake.issuedTokens).toHaveLength(1);
   });
 
+  it("keeps one device's spent quota from stopping the others", async () => {
+    fake.behaviour = () => fcmError(429, 'QUOTA_EXCEEDED');
+    for (let count = 0; count < 6; count++) await failure();
+    fake.behaviour = () => undefined;
+    expect(await push.send({ devices: [fake.device()] }, 'Hi')).toMatchObject({ provider: 'fcm' });
+  });
+
+  it("pauses for all when the quota is the project's", async () => {
+    const reply = fcmError(429, 'QUOTA_EXCEEDED');
+    reply.body.error.details.push({
+      '@type': 'type.googleapis.com/google.rpc.QuotaFailure',
+      violations: [{ subject: 'project:shop' }],
+    });
+    fake.behaviour = () => reply;
+    for (let count = 0; count < 5; count++) await failure();
+    expect(await failure()).toMatchObject({ code: 'providers_unavailable' });
+  });
+
+  it.each(['googleMapsUrl', 'google_id', 'gcmToken', 'fromCity'])(
+    'sends the data key %s',
+    async (key) => {
+      await push.send(user, { text: 'Hello', data: { [key]: 'a' } });
+      expect(fake.messages[0].data).toEqual({ [key]: 'a' });
+    },
+  );
+
   it.each([
     ['misconfigured', { status: 400, body: { error: 'invalid_grant' } }],
     ['retryable', { status: 500 }],

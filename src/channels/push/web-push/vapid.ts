@@ -7,6 +7,9 @@ const TOKEN_LIFETIME_SECONDS = 12 * 60 * 60;
 const RENEW_AFTER_MS = 11 * 60 * 60_000;
 /** A wildcard in the allowed hosts leaves the number of origins to the caller. */
 const MAX_CACHED_ORIGINS = 500;
+/** A name with no dot, an IP address, or a suffix that is kept for private networks. */
+const NOT_PUBLIC =
+  /^[^.]+$|^[\d.]+$|\.(localhost|local|localdomain|internal|lan|home|corp|invalid|home\.arpa)$/i;
 
 /** How this server identifies itself to push services (RFC 8292). */
 export class Vapid {
@@ -25,8 +28,9 @@ export class Vapid {
     this.subject = subject;
     this.publicKey = Buffer.from(publicKey, 'base64url');
     this.privateKey = importPair(this.publicKey, Buffer.from(privateKey, 'base64url'));
-    if (/(^|\.)localhost$|^127(\.\d+){3}$|^\[::1\]$/i.test(hostOf(subject))) {
-      this.warning = 'VAPID_SUBJECT points at localhost, which Apple refuses: Safari gets no push';
+    const host = hostOf(subject).replace(/\.$/, '');
+    if (NOT_PUBLIC.test(host)) {
+      this.warning = `VAPID_SUBJECT points at ${host}, which is no public domain. Apple refuses that, so Safari gets no push`;
     }
   }
 
@@ -55,7 +59,7 @@ function hostOf(subject: string): string {
   const host =
     subject.startsWith('https://') && URL.canParse(subject)
       ? new URL(subject).hostname
-      : /^mailto:[^\s@<>]+@([^\s@<>]+)$/.exec(subject)?.[1];
+      : /^mailto:[^\s@<>]+@([^\s@<>?]+)(\?\S*)?$/.exec(subject)?.[1];
   if (host) return host;
   throw new Error('VAPID_SUBJECT must be like mailto:ops@example.com or https://example.com');
 }

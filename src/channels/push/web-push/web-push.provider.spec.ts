@@ -148,6 +148,17 @@ describe('Web Push', () => {
     expect(other.requests).toBe(0);
   });
 
+  it.each([
+    ['mailto:ops@corp.local', 1],
+    ['mailto:ops@Corp.Internal.', 1],
+    ['mailto:ops@intranet?subject=a.b', 1],
+    ['https://192.168.1.4', 1],
+    ['mailto:ops@local.example.com', 0],
+  ])('warns of the subject %s %d times', (subject, times) => {
+    open({ subject });
+    expect(warn).toHaveBeenCalledTimes(times);
+  });
+
   it.each(['mailto:ops@localhost', 'https://localhost:3000'])(
     'flags the subject %s, whose 403 keeps the subscription',
     async (subject) => {

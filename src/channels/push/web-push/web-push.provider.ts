@@ -1,6 +1,11 @@
 import { Logger } from '@nestjs/common';
 import type { Clock } from '../../../notification/clock.js';
-import { SendError, type FailureKind } from '../../../notification/errors.js';
+import {
+  InvalidInputError,
+  NOTHING_TO_SHOW,
+  SendError,
+  type FailureKind,
+} from '../../../notification/errors.js';
 import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
 import { deviceAddress, type WebPushDevice } from '../../../notification/user.js';
 import type { WebPushOptions } from '../../options.js';
@@ -8,7 +13,7 @@ import type { Provider } from '../../provider.js';
 import { statedWaitMs } from '../../../notification/retry-after.js';
 import { serverFaultKind, type Answer } from '../../http/exchange.js';
 import { HttpClient } from '../../http/http-client.js';
-import { oversize, refuse, type Push, type PushContent } from '../push-content.js';
+import { isShown, oversize, refuse, type Push, type PushContent } from '../push-content.js';
 import { webPushHeaders } from '../push-headers.js';
 import { AllowedHosts } from './allowed-hosts.js';
 import { Vapid } from './vapid.js';
@@ -17,6 +22,10 @@ import { Vapid } from './vapid.js';
 const MAX_PLAINTEXT_BYTES = 3993;
 
 export function checkForWebPush(content: PushContent): void {
+  if (!isShown(content)) {
+    const message = 'A browser must show every push, and this one has no title or body';
+    throw InvalidInputError.at('message', message, NOTHING_TO_SHOW);
+  }
   refuse(oversize('Web Push', Buffer.byteLength(JSON.stringify(content)), MAX_PLAINTEXT_BYTES));
 }
 

@@ -11,11 +11,14 @@ const STATUSES = new Map<string, DeliveryReceipt['status']>([
   ['canceled', 'failed'],
 ]);
 
+/** Without this, Twilio tries a callback again only if it could not connect. */
+const RETRY_ON_ERRORS = '#rc=3&rp=ct,rt,5xx';
+
 type Field = (name: string) => string;
 
 /** The id is in the URL because a callback can arrive before the send's own answer. */
 export function statusCallbackPath(deliveryId: string): string {
-  return `/receipts/twilio/status?delivery=${encodeURIComponent(deliveryId)}`;
+  return `/receipts/twilio/status?delivery=${encodeURIComponent(deliveryId)}${RETRY_ON_ERRORS}`;
 }
 
 export function isTwilioPath(path: string): boolean {
@@ -51,5 +54,9 @@ function delivery(field: Field, path: string, provider: string): Receipt | undef
 
 function consent(field: Field): Receipt | undefined {
   // With Advanced Opt-Out, Twilio has already matched the account's own keywords.
-  return consentIn(field('From'), field('OptOutType') || field('Body'));
+  return consentIn({
+    from: field('From'),
+    to: field('To'),
+    text: field('OptOutType') || field('Body'),
+  });
 }

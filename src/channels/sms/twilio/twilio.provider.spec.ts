@@ -194,7 +194,9 @@ describe('Twilio', () => {
       expect(await strategy.send(ada, 'Hi', { deliveryId: 'd-1' })).toMatchObject({
         awaitsReceipt: true,
       });
-      expect(twilio.messages[0].form.StatusCallback).toBe(publicUrl + statusPath);
+      expect(twilio.messages[0].form.StatusCallback).toBe(
+        `${publicUrl}${statusPath}#rc=3&rp=ct,rt,5xx`,
+      );
     });
 
     it('are read as they come off the wire, behind a proxy', async () => {

@@ -28,6 +28,8 @@ const MEANINGS: Meanings = {
   1470: ['recipient', FRAUD],
   1472: ['recipient', FRAUD],
   1473: ['recipient', FRAUD],
+  1474: ['recipient', FRAUD],
+  1475: ['recipient', FRAUD],
   1476: ['account', BAD_SENDER],
 };
 

@@ -63,8 +63,8 @@ function delivery(event: Record<string, unknown>, provider: string): Receipt[] {
   return [{ ...receipt, failure: { kind, details, ...reason } }];
 }
 
-function consent({ from, text }: Record<string, unknown>, token?: string): Receipt[] {
+function consent({ from, to, text }: Record<string, unknown>, token?: string): Receipt[] {
   if (typeof from !== 'string' || typeof text !== 'string') return [];
-  const receipt = consentIn(from.replace(/^\+?/, '+'), text);
+  const receipt = consentIn({ from, to: typeof to === 'string' ? to : '', text });
   return receipt ? [{ ...receipt, token }] : [];
 }

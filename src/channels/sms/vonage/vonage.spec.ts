@@ -131,6 +131,8 @@ describe('Vonage', () => {
       [422, 1470, 'rejected'],
       [429, 1472, 'rejected'],
       [403, 1473, 'rejected'],
+      [422, 1474, 'rejected'],
+      [403, 1475, 'rejected'],
       [500, 1030, 'uncertain'],
     ])('stops at %d %d', async (status, code, kind) => {
       vonage.behave = () => vonageError(status, code);

@@ -1,0 +1,33 @@
+/** Ends before a space, a bracket that surrounds it, or the punctuation of East Asian scripts. */
+const LINK = /https?:\/\/[\p{L}\p{N}[][^\s<>"\u3000-\u303f\uff00-\uffef]*/giu;
+const SENTENCE_END = /[.,;:!?'*\]]+$/;
+
+/** A `TextBlock` would render Markdown. A `TextRun` does not, so each link needs an action. */
+export function teamsCard(text: string) {
+  const content = {
+    type: 'AdaptiveCard',
+    $schema: 'http://adaptivecards.io/schemas/adaptive-card.json',
+    version: '1.4',
+    body: [{ type: 'RichTextBlock', inlines: [...runsOf(text)].filter((run) => run.text) }],
+  };
+  const contentType = 'application/vnd.microsoft.card.adaptive';
+  return { type: 'message', attachments: [{ contentType, contentUrl: null, content }] };
+}
+
+function* runsOf(text: string) {
+  let position = 0;
+  for (const { index, 0: found } of text.matchAll(LINK)) {
+    const url = withoutPunctuation(found);
+    if (!URL.canParse(url)) continue;
+    yield { type: 'TextRun', text: text.slice(position, index) };
+    yield { type: 'TextRun', text: url, selectAction: { type: 'Action.OpenUrl', url } };
+    position = index + url.length;
+  }
+  yield { type: 'TextRun', text: text.slice(position) };
+}
+
+function withoutPunctuation(link: string): string {
+  const url = link.replace(SENTENCE_END, '');
+  const closesSentence = url.endsWith(')') && url.split(')').length > url.split('(').length;
+  return closesSentence ? url.slice(0, -1).replace(SENTENCE_END, '') : url;
+}
