@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { sql } from 'kysely';
+import { Cleanup, type Cleaner } from '../storage/cleanup.js';
 import { Database, type Reader, type Transaction } from '../storage/database.js';
 import type { SuppressionFilter } from '../storage/suppression.repository.js';
 import { holderKey, type Choice, type Holder } from './choice.js';
@@ -7,10 +8,21 @@ import { holderKey, type Choice, type Holder } from './choice.js';
 /** Rows to a statement, which keeps it within each engine's limit on parameters. */
 const STEP = 500;
 
-/** People's own choices. They are not erased with a user, so that an opt-out stays honoured. */
+/** People's own choices. Their opt-outs outlive an erasure, so that those stay honoured. */
 @Injectable()
-export class ChoiceRepository {
-  constructor(private readonly database: Database) {}
+export class ChoiceRepository implements Cleaner {
+  constructor(
+    private readonly database: Database,
+    cleanup: Cleanup,
+  ) {
+    cleanup.register(this);
+  }
+
+  async eraseUser(trx: Transaction, userId: string): Promise<boolean> {
+    const made = trx.sql.deleteFrom('choices').where('user_id', '=', userId);
+    await made.where('state', '<>', 'off').execute();
+    return false;
+  }
 
   async heldUnder(holders: Holder[], reader: Reader = this.database): Promise<Choice[]> {
     if (holders.length === 0) return [];

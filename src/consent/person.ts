@@ -15,6 +15,8 @@ export interface Person {
   /** Channels that are known to reach them, whatever their profile says. */
   contacts: Contact[];
   locale?: string;
+  /** The app has just vouched for them, with an inbox token. */
+  isSignedIn?: boolean;
 }
 
 /** A device changes hands and a chat room is shared, so choices are not held against those. */

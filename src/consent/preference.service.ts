@@ -52,9 +52,12 @@ export class PreferenceService {
   }
 
   async apply(person: Person, { on = [], off = [], everything }: SwitchChanges): Promise<void> {
-    const { sheet, owner } = await this.load(person);
+    const { sheet, owner, hasHistory } = await this.load(person);
     const switches = sheet.rows.flatMap((row) => row.switches);
     await this.database.write(async (trx) => {
+      // The app reads choices from the profile. An erased user has no history, and gets none back.
+      const { userId, isSignedIn } = person;
+      if (userId && (isSignedIn || hasHistory)) await this.users.createIfAbsent(trx, userId);
       if (everything === 'off') return this.consent.turnOff(trx, owner, [EVERYTHING, ...switches]);
       if (everything === 'on') {
         // A switch that only the wildcard holds off must not come on with the rest.
@@ -85,7 +88,7 @@ export class PreferenceService {
   }
 
   private async load({ userId, contacts: given }: Person) {
-    const { profile, stored, others } = await this.knownOf(userId);
+    const { profile, stored, others, hasHistory } = await this.knownOf(userId);
     // A send to this user goes to the profile's address, whichever one an older link names.
     const contacts = firstForEachMethod([
       stored,
@@ -125,6 +128,7 @@ export class PreferenceService {
       sheet: { locale: profile?.locale, rows, othersOff },
       objectionAt,
       optOutAt,
+      hasHistory,
       // An address in the history may be one that a request gave for somebody else.
       owner: { userId, contacts: [...stored, ...given] },
     };
@@ -147,7 +151,7 @@ export class PreferenceService {
       { method: 'inbox', address: userId },
       { method: 'email', address: null },
     ];
-    return { profile, stored, others: [...recent, always] };
+    return { profile, stored, others: [...recent, always], hasHistory: items.length > 0 };
   }
 }
 

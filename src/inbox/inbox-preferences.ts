@@ -44,7 +44,7 @@ export class InboxPreferenceService {
     }
     const on = scopesSetTo(true, changes).filter((scope) => !entryAt(preferences, scope));
     await this.preferences.apply(
-      { userId, contacts: [] },
+      { userId, contacts: [], isSignedIn: true },
       { on, off: scopesSetTo(false, changes) },
     );
   }

@@ -153,7 +153,7 @@ describe('POST /notify', () => {
       [email({ expiresAt: '2020-01-01T09:00:00Z' }), 'expiresAt', /passed/],
       [email({ fallbackAfterSeconds: 5 }), 'fallbackAfterSeconds', /fallback/],
       [email({ variables: {} }), 'variables', /template/],
-      [email({ fallback: 'sms', message: 'a'.repeat(1601) }), /^message/, /1,?600/],
+      [sms({ message: 'a'.repeat(1601) }), /^message/, /1,?600/],
       [sms({ user: { phone: 12025550143 } }), 'user.phone', /string/],
       [sms({ user: { phone: '020 7946 0958' } }), 'user.phone', /SMS_DEFAULT_COUNTRY/],
       [push({ message: '界'.repeat(1500) }), /^message/, /bytes/],

@@ -59,7 +59,8 @@ it("every vendor's events give the same result in any order, by our id or by the
       ['delivered hard delivered', 'failed', 'hard_bounce', true],
       ['soft hard hard delivered', 'failed', 'hard_bounce', false],
       ['soft delayed soft', 'failed', 'soft_bounce', true],
-      ['soft delivered soft', 'delivered', undefined, false],
+      ['soft delivered soft', 'failed', 'soft_bounce', false],
+      ['delivered soft', 'failed', 'soft_bounce', true],
     ]) {
       const { id, mail } = await send(toSomeone());
       for (const kind of kinds.split(' ')) await report(mail, kind, { tagged });
@@ -270,4 +271,121 @@ it("SendGrid's batch may hold others' events, a bounce with no id, and an erased
     'failed',
   ]);
   expect(await held(CC)).toEqual([]);
+});
+
+it.each(['postmark', 'mailgun', 'sendgrid'])(
+  "%s's own unsubscribe stops mail with a category",
+  async (name) => {
+    const { api, send, report } = await serviceWith(name);
+    await report((await send(email({ category: 'news' }))).mail, 'unsubscribe');
+    const [delivery] = (await api.send(email({ category: 'tips' }))).deliveries;
+    expect(delivery).toMatchObject({ status: 'suppressed', error: { code: 'unsubscribed' } });
+    expect((await api.send(email())).status).toBe('sent');
+  },
+);
+
+it('stores every complaint that races repeats of an old one', async () => {
+  const { api, fake, send, post } = await serviceWith('mailgun');
+  const events = [];
+  for (let count = 0; count <= 10; count++)
+    events.push(fake.event((await send(toSomeone())).mail, 'complaint'));
+  const [old, ...fresh] = events;
+  await post(old);
+  await Promise.all(fresh.flatMap((event) => [post(old), post(event)]));
+  expect((await api.get('/suppressions')).body.items).toHaveLength(11);
+});
+
+it.each([
+  ['abuse', [ADA.email]],
+  ['auth-failure', []],
+])(
+  'an SES complaint of type %s that lists the copies too suppresses %j',
+  async (type, suppressed) => {
+    const { api, send, report } = await serviceWith('ses');
+    const { mail } = await send(email({ message: { text: 'Hi', email: { cc: CC } } }));
+    const complainedRecipients = [CC, ADA.email].map((emailAddress) => ({ emailAddress }));
+    await report(mail, 'complaint', {
+      fields: { complaint: { complainedRecipients, complaintFeedbackType: type } },
+    });
+    expect((await api.get('/suppressions')).body.items.map(({ address }) => address)).toEqual(
+      suppressed,
+    );
+  },
+);
+
+it.each([
+  [
+    'sendgrid',
+    'soft_bounce',
+    { status: '5.0.0', diagnostic: '550 No', fields: { bounce_classification: 'Reputation' } },
+  ],
+  ['mailgun', 'soft_bounce', { status: '5.0.0', diagnostic: '550 Sender verify failed' }],
+  [
+    'resend',
+    'hard_bounce',
+    {
+      fields: {
+        bounce: {
+          type: 'Permanent',
+          subType: 'General',
+          message: 'Remove it, or your reputation will suffer',
+        },
+      },
+    },
+  ],
+])("%s's hard bounce is a %s with %j", async (name, code, details) => {
+  const { api, send, report } = await serviceWith(name);
+  const { id, mail } = await send(email());
+  await report(mail, 'hard', details);
+  expect((await api.read(id)).deliveries[0].error.code).toBe(code);
+});
+
+it('a spent quota in an event sends the mail by the backup', async () => {
+  const smtp = await closing(startSmtpFake());
+  const { api, send, report } = await serviceWith('resend', () => ({
+    ...smtp.settings,
+    EMAIL_PROVIDERS: 'resend,smtp',
+  }));
+  const { id, mail } = await send(email());
+  await report(mail, 'failed', { fields: { failed: { reason: 'reached_daily_quota' } } });
+  expect(outcomesOf((await api.ended(id)).deliveries[0])).toEqual(['resend sent', 'smtp sent']);
+});
+
+it('a report about an earlier attempt changes nothing after a lift and a retry', async () => {
+  const { api, send, report, held } = await serviceWith('postmark');
+  const { id, mail } = await send(email());
+  await report(mail, 'hard');
+  await api.delete('/suppressions', { method: 'email', address: ADA.email });
+  await api.post(`/notifications/${id}/retry`);
+  await api.ended(id);
+  await report(mail, 'hard');
+  expect({ status: (await api.read(id)).status, held: await held(ADA.email) }).toEqual({
+    status: 'sent',
+    held: [],
+  });
+});
+
+it.each([
+  ['sendgrid', '"click_tracking":{"enable":false'],
+  ['postmark', '"TrackLinks":"None"'],
+  ['mailgun', 'o:tracking-clicks'],
+])('%s is told not to track a sensitive mail', async (name, option) => {
+  const { fake, send } = await serviceWith(name);
+  await send(email());
+  await send(email({ sensitive: true }));
+  const asksNoTracking = fake.requests.map(({ body }) => String(body).includes(option));
+  expect(asksNoTracking).toEqual([false, true]);
+});
+
+it('names raw delivery as the cause of a refused SNS event, in the log too', async () => {
+  const { api } = await serviceWith('ses');
+  const { body } = await api.post(
+    '/receipts/ses',
+    { eventType: 'Send' },
+    { 'x-amz-sns-rawdelivery': 'true' },
+  );
+  expect(body.detail).toContain('raw message delivery');
+  expect(api.log).toContainEqual(
+    expect.objectContaining({ level: 'warn', msg: expect.stringContaining('raw message') }),
+  );
 });

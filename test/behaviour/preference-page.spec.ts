@@ -11,9 +11,16 @@ async function started(env = {}) {
   await api.put('/templates/link', { text: '{{ preferences_url }}' });
   await api.put('/templates/off', { text: '{{ unsubscribe_url }}' });
   const visitor = api.as(undefined);
+  async function postForm(path, fields) {
+    const { status, headers } = await visitor.post(path, fields, FORM);
+    expect(status).toBe(303);
+    const { pathname, search } = new URL(headers.get('location'), api.url + path);
+    return visitor.get(pathname + search);
+  }
   return {
     api,
     visitor,
+    postForm,
     async linkFor(user, extra = {}) {
       const { message } = await api.send({ method: 'email', user, template: 'link', ...extra });
       return new URL(message.text).pathname;
@@ -25,7 +32,7 @@ async function started(env = {}) {
       const fields = inputsOf(html)
         .filter(({ name, value, on }) => name === 'was' || on !== flipped.includes(value))
         .map(({ name, value }) => [name, value]);
-      return visitor.post(path, String(new URLSearchParams(fields)), FORM);
+      return postForm(path, String(new URLSearchParams(fields)));
     },
   };
 }
@@ -41,18 +48,28 @@ const switchesOf = ({ body }) =>
 
 describe('the preference page', () => {
   it("switches declared categories on the user's channels, and only on a POST", async () => {
-    const { api, visitor, linkFor, statusOf, submit } = await started();
+    const { api, visitor, linkFor, statusOf, submit, postForm } = await started();
     const user = { id: '42' };
     await api.put('/users/42', { ...ADA, preferences: { other: { sms: false } } });
     const path = await linkFor(user);
 
     const page = await visitor.get(`${path}?all=off`);
-    expect(switchesOf(page)).toEqual(['email/news on', 'sms/news on', 'email/tips on']);
+    expect(switchesOf(page)).toEqual([
+      'email/news on',
+      'sms/news on',
+      'inbox/news on',
+      'email/tips on',
+    ]);
     expect(page.body).toContain('Product &#60;news&#62;');
     expect(page.body).not.toMatch(/<script|ada@|5550143/);
 
     const saved = await submit(path, page.body, 'sms/news');
-    expect(switchesOf(saved)).toEqual(['email/news on', 'sms/news off', 'email/tips on']);
+    expect(switchesOf(saved)).toEqual([
+      'email/news on',
+      'sms/news off',
+      'inbox/news on',
+      'email/tips on',
+    ]);
     expect(await statusOf(user, 'sms', 'news')).toBe('suppressed');
     expect(await statusOf(user, 'email', 'news')).toBe('sent');
 
@@ -66,8 +83,13 @@ describe('the preference page', () => {
       tips: { email: false },
     });
 
-    const off = await visitor.post(path, 'all=off', FORM);
-    expect(switchesOf(off)).toEqual(['email/news off', 'sms/news off', 'email/tips off']);
+    const off = await postForm(path, 'all=off');
+    expect(switchesOf(off)).toEqual([
+      'email/news off',
+      'sms/news off',
+      'inbox/news off',
+      'email/tips off',
+    ]);
     expect(await statusOf(user, 'email', undefined)).toBe('sent');
     await submit(path, off.body, 'sms/news');
     expect(await statusOf(user, 'sms', 'news')).toBe('sent');
@@ -83,7 +105,7 @@ describe('the preference page', () => {
     const { body } = await visitor.post(unsubscribe);
     const path = /href="\.\.(\/preferences\/[\w-]+)"/.exec(body)[1];
     const page = await visitor.get(path);
-    expect(switchesOf(page)).toEqual(['email/news off', 'email/tips on']);
+    expect(switchesOf(page)).toEqual(['email/news off', 'email/tips off']);
     expect((await visitor.get(undeclared)).body).not.toContain('href');
 
     const flipped = await submit(path, page.body, 'email/news', 'email/tips');
@@ -106,6 +128,7 @@ describe('the preference page', () => {
     expect((await api.as(own).get('/inbox')).status).toBe(401);
     expect(switchesOf(await visitor.get(`/preferences/${own}`))).toEqual([
       'email/news on',
+      'inbox/news on',
       'email/tips on',
     ]);
   });

@@ -27,7 +27,6 @@ describe('an address from the profile', () => {
     const asleep = await later(api, { sendAt: null });
 
     await api.patch('/users/g', { email: NEW, phone: null });
-    expect((await gather()).digestId).toBe(waiting.digest.digestId);
     await api.skip(2 * HOUR);
 
     const ended = (id) => api.ended(id).then(({ deliveries }) => deliveries);

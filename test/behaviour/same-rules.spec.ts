@@ -49,6 +49,15 @@ const WAYS = {
     posted(api, { ...request, method: 'push', fallback: [method, ...fallback] }),
 };
 
+/** A broadcast finds at its sendAt that an address is gone, and a single request only at the send. */
+function outcomeOf(history) {
+  return {
+    got: history.map(({ got }) => got),
+    first: history[0]?.status,
+    last: history.at(-1)?.status,
+  };
+}
+
 async function posted(api, request) {
   const { status, body } = await api.post('/notify', request);
   return status === 202 ? { read: () => api.read(body.digestId ?? body.id) } : { refused: true };
@@ -136,8 +145,8 @@ it(`treats a batch, a broadcast, a digest and a fallback as a single request (se
     for (const { way, given, refused, history } of others) {
       // What the first method cannot take is refused; as a fallback it gives way to the next.
       if (single.refused && way === 'fallback' && given.methods.length > 1) continue;
-      const expected = { refused: single.refused, history: single.history };
-      expect({ way, given, refused, history }).toEqual({ way, given, ...expected });
+      const expected = { refused: single.refused, ...outcomeOf(single.history) };
+      expect({ way, given, refused, ...outcomeOf(history) }).toEqual({ way, given, ...expected });
     }
   }
   const seen = groups.flatMap(([{ history }]) => history.flatMap(({ got }) => got));

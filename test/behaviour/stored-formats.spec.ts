@@ -43,6 +43,35 @@ describe('stored data', () => {
     expect(FORMATS).toContain(`format-${version}`);
   });
 
+  it.each(['format-1', 'format-9'])(
+    'of %s keeps each opt-out, also through a profile sync',
+    async (format) => {
+      const reason = { code: 'unsubscribed', message: 'The recipient unsubscribed from news' };
+      const key = { method: 'email', address: 'bo@example.com', category: 'news' };
+      const source = format === 'format-1' ? undefined : 'recipient';
+      // The profile disagrees with the suppression.
+      const profile = { email: key.address, preferences: { news: { email: true } } };
+      const { api } = await open(
+        format,
+        { ADMIN_KEY: 'admin' },
+        {
+          suppressions: [
+            { ...key, record: JSON.stringify({ ...key, reason, source, createdAt: 1 }) },
+          ],
+          users: [{ id: 'bo', profile: JSON.stringify(profile) }],
+        },
+      );
+      const statusFor = async (user) => (await api.send(email({ user, category: 'news' }))).status;
+
+      expect((await api.get('/suppressions?address=bo@example.com')).body.items).toMatchObject([
+        { ...key, reason },
+      ]);
+      await api.put('/users/bo', { ...profile, email: 'new@example.com' });
+      expect(await statusFor({ id: 'bo' })).toBe('suppressed');
+      expect(await statusFor({ email: key.address })).toBe('suppressed');
+    },
+  );
+
   it('loses what the first format should not have kept, and still knows each repeat', async () => {
     // Rows that the first release wrote, for a sensitive request and for an erased user.
     const rows = JSON.parse(readFileSync('test/fixtures/leftovers/format-1.json', 'utf8'));

@@ -195,3 +195,25 @@ describe('retention', () => {
     await until(async () => (await api.caught()).length === 1);
   });
 });
+
+it('lets a small urgent mail pass large ones that wait for memory', async () => {
+  const { api, smtp } = await serviceWithProviders({ SMTP_MAX_CONNECTIONS: '3' });
+  const relay = gate();
+  smtp.behave = ({ address }) => (address === 'bulk@example.com' ? relay.hold() : 'accept');
+  const attachments = [
+    { filename: 'a.bin', content: Buffer.alloc(10 * 2 ** 20).toString('base64') },
+  ];
+  const large = email({
+    user: { email: 'bulk@example.com' },
+    priority: 'low',
+    message: { text: 'Hi', email: { attachments } },
+  });
+  const waiting = [];
+  for (let count = 0; count < 4; count++) waiting.push(await api.accept(large));
+  await until(() => relay.count > 0);
+
+  expect((await api.send(email({ priority: 'high' }))).status).toBe('sent');
+  expect(relay.count).toBe(1);
+  relay.open({ code: 552 });
+  for (const { id } of waiting) await api.ended(id);
+});

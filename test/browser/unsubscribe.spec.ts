@@ -27,3 +27,23 @@ test.each([
     expect(await send()).toBe(status);
   }
 });
+
+test('a double tap, a reload and Back leave the recipient unsubscribed', async () => {
+  const api = await builtService();
+  await api.put('/templates/news', { subject: 'News', text: '{{ unsubscribe_url }}' });
+  const send = () => api.send(email({ message: null, template: 'news', category: 'news' }));
+  const page = await newPage(PHONE);
+  await page.goto((await send()).message.text);
+
+  const { x, y, width, height } = await page.getByRole('button').boundingBox();
+  await page.mouse.click(x + width / 2, y + height / 2);
+  await see(page, 'You are unsubscribed');
+  await page.mouse.click(x + width / 2, y + height / 2);
+  const methods = [];
+  page.on('request', (request) => methods.push(request.method()));
+  await page.reload();
+  await page.goBack();
+
+  expect(methods).not.toContain('POST');
+  expect((await send()).status).toBe('suppressed');
+});

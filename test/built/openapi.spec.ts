@@ -310,3 +310,14 @@ describe('/docs', () => {
     }
   });
 });
+
+it('names each object in a union, as generators for other languages need', () => {
+  const unnamed = [];
+  (function walk(node, path) {
+    if (typeof node !== 'object' || node === null) return;
+    const members = (node.anyOf ?? node.oneOf ?? []).filter(({ type }) => type !== 'null');
+    if (members.length > 1 && members.some(({ properties }) => properties)) unnamed.push(path);
+    for (const [key, child] of Object.entries(node)) walk(child, `${path}/${key}`);
+  })(document, '#');
+  expect(unnamed).toEqual([]);
+});

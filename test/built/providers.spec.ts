@@ -106,5 +106,8 @@ it('a vendor that is not configured loads nothing but its description', async ()
 
   const ofVendors =
     /@aws-sdk|@smithy|email\/(ses|sendgrid|postmark|mailgun|resend)\/.*(?<!vendor\.js)$/gm;
-  expect(stdout.match(ofVendors)).toEqual(['email/resend/resend.provider.js']);
+  expect(stdout.match(ofVendors)).toEqual([
+    'email/resend/resend.provider.js',
+    'email/resend/resend-faults.js',
+  ]);
 });

@@ -131,11 +131,11 @@ export const CHECKS = {
     });
   },
 
-  /** Suppressions stay, so that a STOP is still honoured. */
+  /** Suppressions and opt-outs stay, so that they are still honoured. */
   async 'nothing is left of an erased user, or of sensitive content'(world) {
-    const lines = (await everythingIn(world.api.database, { except: ['suppressions'] })).split(
-      '\n',
-    );
+    const lines = (
+      await everythingIn(world.api.database, { except: ['suppressions', 'choices'] })
+    ).split('\n');
     const secrets = [
       ...world.erased.flatMap(({ name, phones }) => [name, ...phones]),
       ...world.requests

@@ -8,6 +8,7 @@ export function apiOf(url, key?) {
     const isRaw = typeof body === 'string' || body instanceof Uint8Array;
     const response = await fetch(url + path, {
       method,
+      redirect: 'manual',
       body: isRaw || body === undefined ? body : JSON.stringify(body),
       headers: {
         ...(body !== undefined && { 'content-type': 'application/json' }),

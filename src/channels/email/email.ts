@@ -74,7 +74,7 @@ export function completeEmail(draft: Email, unsubscribeUrl?: string): Email {
     headers: {
       'Auto-Submitted': 'auto-generated',
       ...draft.headers,
-      ...unsubscribeHeaders(unsubscribeUrl),
+      ...unsubscribeHeaders(unsubscribeUrl, draft.cc.length + draft.bcc.length > 0),
     },
     attachments: draft.attachments.map(withParameters).map(withinLineLimit),
   };

@@ -54,11 +54,15 @@ export function headerValue(text: string, path: string): string {
 }
 
 /** One-click unsubscribe, as in RFC 8058. */
-export function unsubscribeHeaders(url: string | undefined): Record<string, string> {
+export function unsubscribeHeaders(
+  url: string | undefined,
+  hasCopies: boolean,
+): Record<string, string> {
   if (!url) return {};
   if (!URL.canParse(url)) throw InvalidInputError.at('unsubscribeUrl', 'Must be a URL');
   return {
     'List-Unsubscribe': headerValue(`<${new URL(url).href}>`, 'unsubscribeUrl'),
-    'List-Unsubscribe-Post': 'List-Unsubscribe=One-Click',
+    // One click by a cc would unsubscribe the main recipient. The link's page says whose it is.
+    ...(!hasCopies && { 'List-Unsubscribe-Post': 'List-Unsubscribe=One-Click' }),
   };
 }

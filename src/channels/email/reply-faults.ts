@@ -86,7 +86,7 @@ export function waitStatedIn(reply: string, now: number): number | undefined {
 }
 
 /** One line in lower case, less addresses, links and hosts, or over-quota@example.com would decide. */
-export function wordsOf(reply: string, recipient = ''): string {
+function wordsOf(reply: string, recipient = ''): string {
   const theirs = [recipient, recipient.replace(/.*@/, '')].map((name) => name.toLowerCase());
   const blankOut = (name: string) => (BLOCK_LIST.test(name) ? 'blocklist' : '');
   return reply

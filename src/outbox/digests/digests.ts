@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { LIMITS } from '../../notification/limits.js';
 import { structured } from '../../notification/message.js';
 import { NotificationService } from '../../notification/notification.service.js';
-import type { Content, Notification, Target } from '../../notification/records.js';
+import type { Content, Notification } from '../../notification/records.js';
 import { addressKey } from '../../notification/user.js';
 import type { Transaction } from '../../storage/database.js';
 import { DigestRepository } from '../../storage/digest.repository.js';
@@ -136,20 +136,16 @@ export class Digests {
   /** Only what would be sent in the same way, from the same sender to the same people, is gathered. */
   private groupOf({ notification, targets, content, submission }: Gatherable): string {
     const { owner, userId, template, category, priority, sensitive, onUncertain } = notification;
-    const addressOf = ({ id, method, to, fromProfile }: Target) => {
+    const addresses = targets.map(({ id, step, method, to }) => [
+      step,
+      method,
       // A strategy that does not say whom it reaches may go by anything in the user.
-      if (!this.context.strategies.get(method)?.recipients) return content.recipients[id];
-      // The digest follows the profile, so a change of address does not start another.
-      return fromProfile ? { fromProfile: true } : to && addressKey(to);
-    };
-    const addresses = new Map(
-      targets.map((target) => {
-        const address = [target.step, target.method, addressOf(target)];
-        return [JSON.stringify(address), address];
-      }),
-    );
+      this.context.strategies.get(method)?.recipients
+        ? to && addressKey(to)
+        : content.recipients[id],
+    ]);
     const manner = [template?.name, category, priority, Boolean(sensitive), onUncertain];
-    const group = [owner, submission.request.digest?.key, userId, [...addresses.values()], manner];
+    const group = [owner, submission.request.digest?.key, userId, addresses, manner];
     const isMail = targets.some(({ method }) => method === 'email');
     const parties = isMail ? partiesOf(content) : [];
     return fingerprint(parties.flat().length > 0 ? [...group, parties] : group);

@@ -8,6 +8,8 @@ const MAX_CACHED_STATEMENTS = 500;
 
 /** The one connection to a SQLite file, with its statements prepared once. */
 export class Connection implements SqliteDatabase {
+  /** A store that was refused is left exactly as it was. */
+  isMigrated = false;
   private readonly lock: SqliteFile;
   private readonly db: SqliteFile;
   private readonly statements = new Map<string, SqliteStatement>();
@@ -48,7 +50,7 @@ export class Connection implements SqliteDatabase {
   close(): void {
     try {
       // The packaged driver leaves the commits in the -wal file while any statement is prepared.
-      this.db.exec('pragma wal_checkpoint(truncate)');
+      if (this.isMigrated) this.db.exec('pragma wal_checkpoint(truncate)');
     } catch (error) {
       // On a full disk they stay there, and the next start reads them.
       if (!isOutage(error)) throw error;

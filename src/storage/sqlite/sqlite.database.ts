@@ -26,6 +26,7 @@ export class SqliteDatabase extends Database {
     const database = new SqliteDatabase(new Connection(path), clock);
     try {
       await migrate(database.sql, 'sqlite');
+      database.connection.isMigrated = true;
       return database;
     } catch (error) {
       await database.close();

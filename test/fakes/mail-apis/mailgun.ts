@@ -12,6 +12,7 @@ const EVENTS = {
   soft: { event: 'failed', severity: 'permanent', reason: 'generic' },
   delayed: { event: 'failed', severity: 'temporary', reason: 'generic' },
   dropped: { event: 'failed', severity: 'permanent', reason: 'suppress-bounce' },
+  unsubscribe: { event: 'unsubscribed' },
   complaint: { event: 'complained' },
   opened: { event: 'opened' },
 };

@@ -37,6 +37,12 @@ const EVENTS = {
   soft: { RecordType: 'Bounce', Type: 'SoftBounce' },
   delayed: { RecordType: 'Bounce', Type: 'Transient' },
   dropped: { RecordType: 'Bounce', Type: 'SMTPApiError' },
+  unsubscribe: {
+    RecordType: 'SubscriptionChange',
+    Origin: 'Recipient',
+    SuppressSending: true,
+    SuppressionReason: 'ManualSuppression',
+  },
   complaint: { RecordType: 'SpamComplaint', Type: 'SpamComplaint' },
   opened: { RecordType: 'Bounce', Type: 'AutoResponder' },
 };

@@ -39,6 +39,7 @@ const TYPES = {
   soft: 'bounced',
   delayed: 'delivery_delayed',
   dropped: 'suppressed',
+  failed: 'failed',
   complaint: 'complained',
   opened: 'opened',
 };
@@ -121,7 +122,11 @@ export async function startResendFake() {
           },
         }),
       };
-      const body = JSON.stringify({ type: `email.${TYPES[kind]}`, data }, null, 1);
+      const body = JSON.stringify(
+        { type: `email.${TYPES[kind]}`, data: { ...data, ...given?.fields } },
+        null,
+        1,
+      );
       const [id, timestamp] = [`msg_${randomUUID()}`, String(Math.floor(at / 1000))];
       const signature = createHmac('sha256', SECRET)
         .update(`${id}.${timestamp}.${body}`)

@@ -62,6 +62,7 @@ const EVENTS = {
   soft: { event: 'bounce', type: 'blocked' },
   delayed: { event: 'deferred' },
   dropped: { event: 'dropped', reason: 'Bounced Address' },
+  unsubscribe: { event: 'unsubscribe' },
   complaint: { event: 'spamreport' },
   opened: { event: 'open' },
 };
@@ -149,7 +150,9 @@ export async function startSendGridFake() {
     event(mail, kind, given?) {
       const { recipient: email, status, diagnostic: reason, tags } = detailsOf(mail, kind, given);
       const sg_message_id = `${mail.id}.filterdrecv-5645d9c87f-6r2ch-1.0`;
-      return signed([{ email, status, reason, sg_message_id, ...EVENTS[kind], ...tags }]);
+      return signed([
+        { email, status, reason, sg_message_id, ...EVENTS[kind], ...tags, ...given?.fields },
+      ]);
     },
   });
 }

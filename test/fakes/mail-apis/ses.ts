@@ -161,7 +161,11 @@ export async function startSesFake() {
         Object.entries(details.tags).map(([name, value]) => [name, [value]]),
       );
       return signed({
-        Message: JSON.stringify({ ...eventOf(kind, details), mail: { messageId: mail.id, tags } }),
+        Message: JSON.stringify({
+          ...eventOf(kind, details),
+          ...given?.fields,
+          mail: { messageId: mail.id, tags },
+        }),
       });
     },
   });

@@ -266,23 +266,41 @@ describe('blame', () => {
   });
 
   it.each([
-    [postmarkError(406, inactive('Ada@example.com, bo@example.com')), 'gone'],
+    [postmarkError(406, inactive('Ada@example.com, bo@example.com')), 'rejected'],
     [
       new Reply(200, {
         ErrorCode: 0,
         MessageID: 'a',
         Message: `Message OK, but will not deliver to these inactive addresses: ada@example.com. Inactive recipients are…`,
       }),
-      'gone',
+      'rejected',
     ],
     [new Reply(200, { ErrorCode: 0, MessageID: 'a', Message: inactive('bo@example.com') }), 'sent'],
   ])('postmark: %j is %s', async (reply, outcome) => {
     const { fake, strategy } = await lineWith('postmark');
     fake.behave = () => reply;
     const code = outcome === 'sent' ? 'recipients_refused' : 'recipient_refused';
+    const backup = outcome === 'sent' ? [] : [{ provider: 'smtp', outcome: 'sent' }];
     expect(await attemptsOf(strategy, { cc: 'bo@example.com' })).toMatchObject([
       { outcome, error: { code } },
+      ...backup,
     ]);
+  });
+
+  it('postmark: no backup gets round its list for mail with a category', async () => {
+    const { fake, strategy } = await lineWith('postmark');
+    fake.behave = () => postmarkError(406, inactive(ada.email));
+    await expect(strategy.send(ada, 'Hi', { category: 'news' })).rejects.toMatchObject({
+      kind: 'rejected',
+    });
+  });
+
+  it('postmark: leaves an address that is not ASCII to the backup', async () => {
+    const { fake, strategy } = await lineWith('postmark');
+    fake.behave = () => postmarkError(300, "Error parsing 'To': Illegal email address");
+    expect(await strategy.send({ email: 'jörg@example.org' }, 'Hi')).toMatchObject({
+      provider: 'smtp',
+    });
   });
 
   it('ses: leaves an address that is not ASCII to the backup', async () => {

@@ -2,7 +2,7 @@
 import { SendError } from '../../../notification/errors.js';
 import { serverFaultKind } from '../../http/exchange.js';
 import { FAULT_OUTCOMES, type Blame } from '../fault-outcomes.js';
-import { faultOf as faultInWords, wordsOf } from '../reply-faults.js';
+import { faultOf as faultInWords } from '../reply-faults.js';
 
 const SENDER = ['sender_refused', 'refused the sender'] as const;
 const MESSAGE = ['message_refused', 'refused the mail'] as const;
@@ -28,7 +28,7 @@ export type Fault = keyof typeof NAMES;
 /** Vendors say these as they do over SMTP. What they say of a mail's fields is their own. */
 const ABOUT_THE_ACCOUNT = ['quota', 'rate', 'sender', 'account'] as const;
 
-/** The first match wins. Patterns see `403 name text` in lower case, less addresses, links and hosts. */
+/** The first match wins. Patterns see `403 name text` in lower case, less addresses and links. */
 export type FaultRules = [fault: Fault, pattern: RegExp][];
 
 export interface Refusal {
@@ -41,10 +41,13 @@ export interface Refusal {
   fix?: string;
 }
 
+const ADDRESS_OR_LINK = /\S*(@|:\/\/)\S*/g;
+const MAX_REPLY_LENGTH = 1000;
+
 export function faultOf({ status, reply, fault }: Refusal, rules: FaultRules): Fault {
   // After a server's error its words prove nothing: the mail may have been queued.
   if (status >= 500) return serverFaultKind(status) === 'retryable' ? 'down' : 'unsure';
-  const words = `${status} ${wordsOf(reply)}`;
+  const words = `${status} ${reply.slice(0, MAX_REPLY_LENGTH).toLowerCase().replace(ADDRESS_OR_LINK, '')}`;
   const inWords = faultInWords(`550 ${reply}`, 'body');
   const known =
     fault ??

@@ -16,6 +16,7 @@ const to = '"Løvelace, Ada" <ada@example.com>';
 const cc = 'Bo <bo@example.com>';
 const [bcc, replyTo] = ['audit@example.com', 'help@example.com'];
 const headers = {
+  'Auto-Submitted': 'auto-generated',
   'X-Order': '7',
   'List-Unsubscribe': FULL_MAIL.headers['list-unsubscribe'],
   'List-Unsubscribe-Post': FULL_MAIL.headers['list-unsubscribe-post'],

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { EventWebhook } from '@sendgrid/eventwebhook';
 import { Resend } from 'resend';
+import { HttpClient } from '../../http/http-client.js';
 import { MAIL_APIS } from '../../../../test/fakes/mail-apis/index.js';
 import { TOPIC_ARN } from '../../../../test/fakes/mail-apis/ses.js';
 import { closing } from '../../../../test/support/cleanup.js';
@@ -152,12 +153,12 @@ it('an event may start with a byte order mark, as when it is posted from a saved
 });
 
 describe('Amazon SNS', () => {
-  /** Stands in for every fetch, so that nothing leaves the test. */
+  /** Stands in for every request, so that nothing leaves the test. */
   function servingTheRealCertificate() {
     const { certificate, messages } = VECTORS.sns;
     const fetch = jest
-      .spyOn(globalThis, 'fetch')
-      .mockImplementation(async () => new Response(certificate));
+      .spyOn(HttpClient.prototype, 'call')
+      .mockResolvedValue({ status: 200, headers: {}, text: certificate });
     const read = readerOf('ses', { SES_TOPIC_ARN: messages[0].TopicArn });
     return { fetch, messages, read: (message) => read({ body: JSON.stringify(message) }) };
   }
@@ -168,7 +169,7 @@ describe('Amazon SNS', () => {
       expect(await read(message)).toEqual([]);
       expect(await read({ ...message, Message: 'Changed' })).toBeUndefined();
     }
-    expect(fetch.mock.calls.map(([url]) => String(url))).toEqual([messages[0].SigningCertURL]);
+    expect(fetch.mock.calls.map(([{ url }]) => String(url))).toEqual([messages[0].SigningCertURL]);
   });
 
   it.each([

@@ -81,12 +81,22 @@ it.each([
   [
     'qmail',
     notice('Subject: failure notice', `<${ADA}>:\nMailbox full\n\n<bo@example.com>:\nNo such user`),
-    SOFT,
+    [...SOFT, 'hard bo@example.com'],
   ],
   [
     'a notice about a copy',
     notice('Subject: Undeliverable', `To: ${ADA}\n\n<bo@example.com>: No such user`),
-    [],
+    ['hard bo@example.com'],
+  ],
+  [
+    'a notice with a neutral subject',
+    notice('Subject: Re: Your order', `<${ADA}>: 550 No such user`),
+    HARD,
+  ],
+  [
+    'a Message-ID with no space before it',
+    `From: postmaster@example.net\nSubject: Notice\n\n<${ADA}>\n550 5.1.1 User unknown\n\nMessage-ID:${ID}\nTo: ${ADA}\n`,
+    HARD,
   ],
   ['a warning', notice('Subject: Warning: not delivered yet', `<${ADA}>: No such user`), []],
   ['a bounce that a gateway wraps', multipart({ 'message/rfc822': dsn(ID, DEAD) }), HARD],

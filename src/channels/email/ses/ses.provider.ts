@@ -12,7 +12,7 @@ import { encodeHeader } from '../header-encoding.js';
 import type { Mailbox } from '../mailbox.js';
 import { composeMime, envelopeOf, messageIdOf } from '../mime.js';
 import { AwsSigner } from './aws.js';
-import { deniedActionIn } from './denied-action.js';
+import { deniedActionIn } from '../iam-denial.js';
 import { awsOrigin } from './endpoint.js';
 import type { SesOptions } from './ses.vendor.js';
 

@@ -83,7 +83,7 @@ const REPLIES = [
   ['data', '552 5.3.4 Message size exceeds fixed limit', REFUSED],
   ['data', '554 5.7.1 Rejected as spam', REFUSED],
   ['rcpt', '550 5.7.1 No such user, by policy', DOUBT],
-  ['rcpt', '550 Unrouteable address', DOUBT],
+  ['rcpt', '550 Administrative prohibition', DOUBT],
   ['data', '554 Transaction failed', DOUBT],
 ];
 

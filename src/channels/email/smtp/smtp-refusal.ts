@@ -6,7 +6,7 @@ import { quoteReply } from '../../quote-reply.js';
 import type { Email } from '../email.js';
 import { FAULT_OUTCOMES, type Blame } from '../fault-outcomes.js';
 import { faultOf, waitStatedIn, type Stage } from '../reply-faults.js';
-import { deniedActionIn } from '../ses/denied-action.js';
+import { deniedActionIn } from '../iam-denial.js';
 import type { Relay } from './relay.js';
 
 const MAX_NAMED_REFUSALS = 3;
