@@ -199,7 +199,7 @@ describe('a broadcast', () => {
   it('waits for a push service whose settings were lost', async () => {
     const fcm = await closing(startFcmFake());
     const env = { RETRY_BASE_MS: String(HOUR), SANDBOX: 'false' };
-    let api = await service({ ...env, ...fcm.settings });
+    let api = await service({ ...env, ...fcm.env });
     await api.put('/users/a', { devices: ['x', 'y'].map((token) => ({ provider: 'fcm', token })) });
     await api.post('/topics/all/members', { userIds: ['a'] });
     const { id } = await broadcast(api, 'all', { method: 'push', sendAt: inHours(api, 1) });
@@ -208,7 +208,7 @@ describe('a broadcast', () => {
     await api.skip(HOUR);
     await waitsFor(api, id, 'retrying');
 
-    api = await api.restart(fcm.settings);
+    api = await api.restart(fcm.env);
     await api.skip(2 * HOUR);
     await broadcastReaches(api, id);
     const [{ deliveries }] = await notificationsOf(api, id);

@@ -48,7 +48,7 @@ describe('stored data', () => {
     async (format) => {
       const reason = { code: 'unsubscribed', message: 'The recipient unsubscribed from news' };
       const key = { method: 'email', address: 'bo@example.com', category: 'news' };
-      const source = format === 'format-1' ? undefined : 'recipient';
+      const source = 'recipient';
       // The profile disagrees with the suppression.
       const profile = { email: key.address, preferences: { news: { email: true } } };
       const { api } = await open(

@@ -15,7 +15,6 @@ export const FULL_MAIL = {
   headers: {
     'x-order': '7',
     'list-unsubscribe': `<${UNSUBSCRIBE_URL}>`,
-    'list-unsubscribe-post': 'List-Unsubscribe=One-Click',
   },
   attachments: [
     { filename: 'logo.png', type: 'image/png', content: BYTES, cid: 'logo' },

@@ -50,12 +50,12 @@ export class UnsubscribeController {
   @ApiSeeOther()
   async resubscribe(@Param('token') token: string, @Res() reply: FastifyReply) {
     const link = this.links.read(token);
-    if (!link) return this.show(reply, token);
-    await this.preferences.undoUnsubscribe(link);
-    void reply.redirect(`../${token}?undone`, 303);
+    if (link) await this.preferences.undoUnsubscribe(link);
+    if (link && isFromPage(reply.request)) void reply.redirect(`../${token}?undone`, 303);
+    else await this.show(reply, token, true);
   }
 
-  private async show(reply: FastifyReply, token: string): Promise<void> {
+  private async show(reply: FastifyReply, token: string, undone = false): Promise<void> {
     const { headers, query } = reply.request;
     void reply.headers(this.frame.headers);
     const link = this.links.read(token);
@@ -77,7 +77,7 @@ export class UnsubscribeController {
       owner: (method === 'email' && address) || undefined,
       objection,
       optOut,
-      undone: 'undone' in Object(query),
+      undone: undone || 'undone' in Object(query),
       preferencesToken: hasSwitch ? this.links.preferencesToken(person) : undefined,
     });
     void reply.send(this.frame.html(language, page));

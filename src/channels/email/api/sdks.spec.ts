@@ -19,7 +19,6 @@ const headers = {
   'Auto-Submitted': 'auto-generated',
   'X-Order': '7',
   'List-Unsubscribe': FULL_MAIL.headers['list-unsubscribe'],
-  'List-Unsubscribe-Post': FULL_MAIL.headers['list-unsubscribe-post'],
 };
 const messageId = { 'Message-ID': `<${DELIVERY_ID}@example.com>` };
 
