@@ -14,7 +14,7 @@ export function bundle() {
   });
   buildSync({
     ...COMMON,
-    entryPoints: ['src/inbox/widget/main.tsx'],
+    entryPoints: ['src/widget/main.tsx'],
     outfile: 'dist/inbox/widget.js',
     format: 'iife',
     loader: { '.css': 'text' },

@@ -1,7 +1,7 @@
 import { Injectable, Logger } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
 import { Clock } from '../notification/clock.js';
-import { BackgroundWork } from '../outbox/background-work.js';
+import { BackgroundWork } from '../outbox/maintenance/background-work.js';
 import { Bounces } from './bounces.js';
 import { ImapMailbox, MailboxUnavailableError } from './imap-mailbox.js';
 import { ReaderLease, type Bookmark } from './reader-lease.js';

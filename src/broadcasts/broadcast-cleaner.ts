@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { BroadcastCountRepository } from '../storage/broadcast-count.repository.js';
-import { BroadcastRepository } from '../storage/broadcast.repository.js';
+import { BroadcastCountRepository } from './broadcast-count.repository.js';
+import { BroadcastRepository } from './broadcast.repository.js';
 import { Cleanup, type Cleaner, type Sweep } from '../storage/cleanup.js';
 import type { Transaction } from '../storage/database.js';
 

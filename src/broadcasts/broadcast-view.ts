@@ -1,7 +1,7 @@
 import type { Broadcast } from '../notification/broadcast-record.js';
 import { NOTIFICATION_STATUSES } from '../notification/records.js';
 import { iso } from '../outbox/views.js';
-import type { Counts } from '../storage/broadcast-count.repository.js';
+import type { Counts } from './broadcast-count.repository.js';
 import type { BroadcastView } from './broadcast.schema.js';
 
 /** The status is never stored, so it cannot say `finished` while a notification is under way. */

@@ -7,17 +7,17 @@ import { checkTimes } from '../outbox/accept/planner.js';
 import type { Submission } from '../outbox/accept/submission.js';
 import { keyReused } from '../outbox/refusal.js';
 import { SandboxGuard } from '../outbox/sandbox-guard.js';
-import { BroadcastCountRepository } from '../storage/broadcast-count.repository.js';
-import { BroadcastRepository } from '../storage/broadcast.repository.js';
+import { BroadcastCountRepository } from './broadcast-count.repository.js';
+import { BroadcastRepository } from './broadcast.repository.js';
 import { Database, StorageUnavailableError } from '../storage/database.js';
 import { newId } from '../storage/ids.js';
-import { TopicRepository, type Topic } from '../storage/topic.repository.js';
+import { TopicRepository, type Topic } from './topic.repository.js';
 import { TemplateService } from '../templates/template.service.js';
-import { BroadcastLedger, stepAt } from './broadcast-ledger.js';
+import { BroadcastWriter, stepAt } from './broadcast-writer.js';
 import { broadcastView } from './broadcast-view.js';
 import type { BroadcastPage, BroadcastRequest, BroadcastView } from './broadcast.schema.js';
 import { MemberPlanner } from './member-planner.js';
-import { firstPace } from './pace.js';
+import { firstPace } from './backpressure.js';
 
 const REHEARSED_MEMBERS = 20;
 
@@ -28,7 +28,7 @@ type BroadcastSubmission = Omit<Submission, 'request'> & { request: BroadcastReq
 export class BroadcastService {
   constructor(
     private readonly database: Database,
-    private readonly ledger: BroadcastLedger,
+    private readonly ledger: BroadcastWriter,
     private readonly broadcasts: BroadcastRepository,
     private readonly counts: BroadcastCountRepository,
     private readonly topics: TopicRepository,

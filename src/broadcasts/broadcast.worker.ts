@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { Dispatcher } from '../outbox/dispatch/dispatcher.js';
 import type { Capacity, JobRun, Worker } from '../outbox/dispatch/worker.js';
-import { JobSweep } from '../outbox/job-sweep.js';
-import { BroadcastRepository } from '../storage/broadcast.repository.js';
+import { JobSweep } from '../outbox/maintenance/job-sweep.js';
+import { BroadcastRepository } from './broadcast.repository.js';
 import { Database } from '../storage/database.js';
 import type { Job } from '../storage/queue.js';
-import { BROADCAST_LANE, jobsOf } from './broadcast-ledger.js';
+import { BROADCAST_QUEUE, jobsOf } from './broadcast-writer.js';
 import { Cancellation } from './cancellation.js';
-import { Expansion } from './expansion.js';
+import { FanOut } from './fan-out.js';
 
 const CONCURRENCY = 4;
 
@@ -18,11 +18,11 @@ export class BroadcastWorker implements Worker {
     dispatcher: Dispatcher,
     sweep: JobSweep,
     private readonly broadcasts: BroadcastRepository,
-    private readonly expansion: Expansion,
+    private readonly expansion: FanOut,
     private readonly cancellation: Cancellation,
     private readonly database: Database,
   ) {
-    dispatcher.register(BROADCAST_LANE, this);
+    dispatcher.register(BROADCAST_QUEUE, this);
     sweep.join('broadcasts', {
       async jobsAfter(cursor, limit) {
         const working = await broadcasts.working(cursor, limit);

@@ -3,13 +3,13 @@ import { OutboxModule } from '../outbox/outbox.module.js';
 import { TemplatesModule } from '../templates/templates.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { BroadcastCleaner } from './broadcast-cleaner.js';
-import { BroadcastLedger } from './broadcast-ledger.js';
+import { BroadcastWriter } from './broadcast-writer.js';
 import { BroadcastService } from './broadcast.service.js';
 import { BroadcastWorker } from './broadcast.worker.js';
 import { Cancellation } from './cancellation.js';
-import { Expansion } from './expansion.js';
+import { FanOut } from './fan-out.js';
 import { MemberPlanner } from './member-planner.js';
-import { Tally } from './tally.js';
+import { BroadcastCounters } from './broadcast-counters.js';
 
 const EXPORTED = [BroadcastService, Cancellation];
 
@@ -18,11 +18,11 @@ const EXPORTED = [BroadcastService, Cancellation];
   providers: [
     ...EXPORTED,
     BroadcastCleaner,
-    BroadcastLedger,
+    BroadcastWriter,
     BroadcastWorker,
-    Expansion,
+    FanOut,
     MemberPlanner,
-    Tally,
+    BroadcastCounters,
   ],
   exports: EXPORTED,
 })

@@ -3,11 +3,11 @@ import { Injectable } from '@nestjs/common';
 import type { Broadcast } from '../notification/broadcast-record.js';
 import { BulkCancel } from '../outbox/bulk-cancel.js';
 import { Refusal } from '../outbox/refusal.js';
-import { BroadcastCountRepository } from '../storage/broadcast-count.repository.js';
-import { BroadcastRepository } from '../storage/broadcast.repository.js';
+import { BroadcastCountRepository } from './broadcast-count.repository.js';
+import { BroadcastRepository } from './broadcast.repository.js';
 import type { Transaction } from '../storage/database.js';
-import { TopicRepository } from '../storage/topic.repository.js';
-import { BroadcastLedger, stepAt, stop } from './broadcast-ledger.js';
+import { TopicRepository } from './topic.repository.js';
+import { BroadcastWriter, stepAt, stop } from './broadcast-writer.js';
 import { broadcastView } from './broadcast-view.js';
 
 /** Each step of a cancel leaves a job for this much later, which runs only if no next step came. */
@@ -17,7 +17,7 @@ const TAKE_OVER_MS = 2000;
 @Injectable()
 export class Cancellation {
   constructor(
-    private readonly ledger: BroadcastLedger,
+    private readonly ledger: BroadcastWriter,
     private readonly broadcasts: BroadcastRepository,
     private readonly counts: BroadcastCountRepository,
     private readonly topics: TopicRepository,

@@ -4,7 +4,7 @@ import { Clock } from '../notification/clock.js';
 import { InvalidInputError, NO_ADDRESS, type Reason } from '../notification/errors.js';
 import type { Notification } from '../notification/records.js';
 import type { User } from '../notification/user.js';
-import { arrivalOf, type Arrival } from '../outbox/accept/arrivals.js';
+import { pendingOf, type Arrival } from '../outbox/accept/notification-inserter.js';
 import { blankNotification } from '../outbox/accept/blank-notification.js';
 import { Planner } from '../outbox/accept/planner.js';
 import type { Submission } from '../outbox/accept/submission.js';
@@ -69,7 +69,7 @@ export class MemberPlanner {
       yield await this.planner
         .planWith(submission, { user: submission.request.user, ...known, template }, now)
         .then(
-          (plan): Outcome => ({ userId, arrival: arrivalOf(plan, submission) }),
+          (plan): Outcome => ({ userId, arrival: pendingOf(plan, submission) }),
           (error: Error): Outcome => {
             if (lacksPublicUrl(error)) throw error;
             const cause = reasonOf(error);

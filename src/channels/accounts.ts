@@ -38,7 +38,7 @@ export function accountsOf<Content>(
 }
 
 /** The accounts that send, in the order in which they are tried. The vendors are of one channel. */
-export function lineOf<Content>(
+export function failoverChainOf<Content>(
   vendors: readonly AnyVendor<Content>[],
   channels: ChannelOptions,
 ): Account<Content>[] {

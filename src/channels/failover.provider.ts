@@ -5,7 +5,7 @@ import { SendError } from '../notification/errors.js';
 import { consequencesOf } from '../notification/failure-policy.js';
 import type { SendOptions, SendResult } from '../notification/notification.strategy.js';
 import { CircuitBreaker } from './circuit-breaker.js';
-import { lineFailure } from './line-failure.js';
+import { failoverError } from './failover-error.js';
 import { DEFAULT_SEND_TIMEOUT_MS, type ChannelOptions } from './options.js';
 import type { Provider } from './provider.js';
 
@@ -47,7 +47,7 @@ export class FailoverProvider<Content> implements Provider<Content> {
       if (!consequencesOf(outcome, options).failover) throw outcome;
       failures.set(provider.name, outcome);
     }
-    throw lineFailure(this.health(), failures, this.clock.now());
+    throw failoverError(this.health(), failures, this.clock.now());
   }
 
   health(): ProviderHealth[] {

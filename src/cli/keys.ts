@@ -1,5 +1,5 @@
 import { generateKeyPairSync, randomBytes } from 'node:crypto';
-import { generateKey } from '../api/auth/generate-key.js';
+import { generateKey } from '../http/auth/generate-key.js';
 import { apiKey } from '../settings/formats.js';
 import { UsageError, type Report } from './report.js';
 

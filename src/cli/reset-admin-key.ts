@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { generateKey, hashOfKey } from '../api/auth/generate-key.js';
+import { generateKey, hashOfKey } from '../http/auth/generate-key.js';
 import { parseSettings, readEnvironment } from '../config/load-settings.js';
 import type { DatabaseSettings } from '../config/settings.js';
 import { openSqlite } from '../storage/sqlite/driver.js';

@@ -1,4 +1,4 @@
-import type { WebhookStatus } from '../api/responses.schema.js';
+import type { WebhookStatus } from '../http/responses.schema.js';
 import { Connection } from '../client/connection.js';
 import { NotifyApiError } from '../client/errors.js';
 import { NotifyClient } from '../client/notify-client.js';

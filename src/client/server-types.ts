@@ -1,7 +1,7 @@
 // All that the client knows of the server. Only types come, so it cannot drift from the server and
 // loads none of it. In the client's own package they are written out in full.
 import type { z } from 'zod';
-import type { cancelByKeySchema, notificationFiltersSchema } from '../api/requests.schema.js';
+import type { cancelByKeySchema, notificationFiltersSchema } from '../http/requests.schema.js';
 import type { broadcastRequestSchema } from '../broadcasts/broadcast.schema.js';
 import type { deviceSchema } from '../notification/user.schema.js';
 import type { notifyRequestSchema } from '../outbox/accept/request.schema.js';
@@ -23,7 +23,7 @@ export type {
   TemplateList,
   TemplateView,
   UserView,
-} from '../api/responses.schema.js';
+} from '../http/responses.schema.js';
 export type { DeliveryView, NotificationView, PreviewView } from '../outbox/views.schema.js';
 export type { BroadcastPage, BroadcastView } from '../broadcasts/broadcast.schema.js';
 export type {

@@ -1,4 +1,4 @@
-import { lineOf } from '../channels/accounts.js';
+import { failoverChainOf } from '../channels/accounts.js';
 import { vendorsOf } from '../channels/vendors.js';
 import type { Settings } from './settings.js';
 
@@ -16,6 +16,8 @@ export function sendDeadlineMs({ delivery }: Settings, providers: number): numbe
 /** How long a replica may hold a delivery before the others presume it dead. */
 export function leaseMs(settings: Settings): number {
   const { channels } = settings;
-  const lines = ['email', 'sms'].map((channel) => lineOf(vendorsOf(channels, channel), channels));
+  const lines = ['email', 'sms'].map((channel) =>
+    failoverChainOf(vendorsOf(channels, channel), channels),
+  );
   return sendDeadlineMs(settings, Math.max(1, ...lines.map(({ length }) => length))) + RECORDING_MS;
 }

@@ -1,4 +1,4 @@
-import { accountsOf, lineOf } from '../channels/accounts.js';
+import { accountsOf, failoverChainOf } from '../channels/accounts.js';
 import type { AnyVendor } from '../channels/vendor.js';
 import { vendorsOf } from '../channels/vendors.js';
 import { nameAt } from '../settings/definition.js';
@@ -11,7 +11,7 @@ import type { Settings } from './settings.js';
 export function idleProvidersIn(env: Environment, { channels }: Settings): string[] {
   return ['email', 'sms'].flatMap((channel) => {
     const vendors = vendorsOf(channels, channel);
-    const sending = lineOf(vendors, channels).map(({ context }) => context.name);
+    const sending = failoverChainOf(vendors, channels).map(({ context }) => context.name);
     const warn = (variable: string, name: string) =>
       `${variable} is set, but nothing is sent through ${name} until ${channel.toUpperCase()}_PROVIDERS names it`;
 

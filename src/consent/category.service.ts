@@ -3,11 +3,7 @@ import { InvalidInputError } from '../notification/errors.js';
 import { LIMITS } from '../notification/limits.js';
 import { matchLocales } from '../notification/locale.js';
 import { NotificationService } from '../notification/notification.service.js';
-import {
-  CategoryRepository,
-  type Category,
-  type CategoryWords,
-} from '../storage/category.repository.js';
+import { CategoryRepository, type Category, type CategoryWords } from './category.repository.js';
 import { Database } from '../storage/database.js';
 
 /** The categories that the operator has declared, which recipients may switch for themselves. */

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { sql } from 'kysely';
 import { Cleanup, type Cleaner } from '../storage/cleanup.js';
 import { Database, type Reader, type Transaction } from '../storage/database.js';
-import type { SuppressionFilter } from '../storage/suppression.repository.js';
+import type { SuppressionFilter } from './suppression.repository.js';
 import { holderKey, type Choice, type Holder } from './choice.js';
 
 /** Rows to a statement, which keeps it within each engine's limit on parameters. */

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../notification/clock.js';
 import type { Reader, Transaction } from '../storage/database.js';
-import { SuppressionRepository } from '../storage/suppression.repository.js';
+import { SuppressionRepository } from './suppression.repository.js';
 import {
   ANY,
   closestChoice,

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { NotificationService } from '../notification/notification.service.js';
-import { CategoryRepository, type Category } from '../storage/category.repository.js';
+import { CategoryRepository, type Category } from './category.repository.js';
 import { Database } from '../storage/database.js';
 import { NotificationSearch } from '../storage/notification-search.js';
 import { UserRepository } from '../storage/user.repository.js';

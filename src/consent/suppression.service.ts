@@ -15,10 +15,7 @@ import {
   type Suppression,
   type SuppressionKey,
 } from '../storage/suppression.js';
-import {
-  SuppressionRepository,
-  type SuppressionFilter,
-} from '../storage/suppression.repository.js';
+import { SuppressionRepository, type SuppressionFilter } from './suppression.repository.js';
 import { UserRepository } from '../storage/user.repository.js';
 import type { Choice } from './choice.js';
 import { ChoiceRepository } from './choice.repository.js';

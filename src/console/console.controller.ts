@@ -2,8 +2,8 @@ import { Controller, Get, Param, Res } from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { sendFile } from '../api/http/send-file.js';
-import { orNotFound } from '../api/problem.js';
+import { sendFile } from '../http/send-file.js';
+import { orNotFound } from '../http/problem.js';
 
 const NOTHING = "default-src 'none'; base-uri 'none'; form-action 'none'";
 const PAGE_POLICY = `${NOTHING}; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; frame-src 'self'; frame-ancestors 'none'`;

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../notification/clock.js';
 import { Database, type Transaction } from '../storage/database.js';
-import { InboxRepository } from '../storage/inbox.repository.js';
+import { InboxRepository } from './inbox.repository.js';
 
 const TOPIC = 'inbox';
 /** The second between two gaps, and as much for an item that is dated before its commit. */

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
 import { Cleanup, type Cleaner, type Sweep } from '../storage/cleanup.js';
 import type { Transaction } from '../storage/database.js';
-import { InboxRepository } from '../storage/inbox.repository.js';
+import { InboxRepository } from './inbox.repository.js';
 import { InboxChanges } from './inbox-changes.js';
 
 const DAY_MS = 86_400_000;

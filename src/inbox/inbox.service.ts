@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../notification/clock.js';
-import { Ledger } from '../outbox/ledger.js';
+import { NotificationWriter } from '../outbox/notification-writer.js';
 import { acknowledge } from '../outbox/rules/acknowledge.js';
 import { iso } from '../outbox/views.js';
 import { Database, type Transaction } from '../storage/database.js';
@@ -11,7 +11,7 @@ import {
   type InboxRow,
   type Marks,
   type Selection,
-} from '../storage/inbox.repository.js';
+} from './inbox.repository.js';
 import { InboxChanges } from './inbox-changes.js';
 import type { InboxCounts, InboxItem, InboxPage } from './inbox.schema.js';
 import type { ItemContent } from './item-content.js';
@@ -32,7 +32,7 @@ export class InboxService {
   constructor(
     private readonly database: Database,
     private readonly items: InboxRepository,
-    private readonly ledger: Ledger,
+    private readonly ledger: NotificationWriter,
     private readonly changes: InboxChanges,
     private readonly clock: Clock,
   ) {}

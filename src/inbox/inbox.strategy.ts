@@ -8,7 +8,7 @@ import type { User } from '../notification/user.js';
 import type { DirectSend, SendsInTransaction } from '../outbox/dispatch/direct-sends.js';
 import { Database, type Transaction } from '../storage/database.js';
 import { newId } from '../storage/ids.js';
-import { InboxRepository, type InboxRow } from '../storage/inbox.repository.js';
+import { InboxRepository, type InboxRow } from './inbox.repository.js';
 import { InboxChanges } from './inbox-changes.js';
 import { itemContent } from './item-content.js';
 

@@ -5,7 +5,7 @@ import { NotificationSearch } from '../storage/notification-search.js';
 import { NotificationRepository } from '../storage/notification.repository.js';
 import type { TagFilter } from '../storage/tags.js';
 import { Digests } from './digests/digests.js';
-import { Ledger } from './ledger.js';
+import { NotificationWriter } from './notification-writer.js';
 import { hasMember, isDigest } from './rules/digest-rules.js';
 import { BY_CALLER, cancel, hasSomethingWaiting } from './rules/notification-rules.js';
 
@@ -18,7 +18,7 @@ type Scope = Pick<TagFilter, 'broadcastId' | 'cancelKey' | 'userId'>;
 export class BulkCancel {
   constructor(
     private readonly database: Database,
-    private readonly ledger: Ledger,
+    private readonly ledger: NotificationWriter,
     private readonly digests: Digests,
     private readonly search: NotificationSearch,
     private readonly notifications: NotificationRepository,

@@ -3,7 +3,7 @@ import { Database, type Transaction } from '../storage/database.js';
 import { NotificationRepository } from '../storage/notification.repository.js';
 import type { Notification } from '../notification/records.js';
 import { Digests } from './digests/digests.js';
-import { Ledger } from './ledger.js';
+import { NotificationWriter } from './notification-writer.js';
 import { Refusal } from './refusal.js';
 import { canRetry, revive } from './rules/delivery-rules.js';
 import { hasMember, isDigest } from './rules/digest-rules.js';
@@ -14,7 +14,7 @@ import { BY_CALLER, cancel, hasSomethingWaiting } from './rules/notification-rul
 export class CancelAndRetry {
   constructor(
     private readonly database: Database,
-    private readonly ledger: Ledger,
+    private readonly ledger: NotificationWriter,
     private readonly digests: Digests,
     private readonly notifications: NotificationRepository,
   ) {}

@@ -2,7 +2,7 @@ import { Module } from '@nestjs/common';
 import { TemplatesModule } from '../templates/templates.module.js';
 import { ConsentModule } from '../consent/consent.module.js';
 import { UsersModule } from '../users/users.module.js';
-import { Arrivals } from './accept/arrivals.js';
+import { NotificationInserter } from './accept/notification-inserter.js';
 import { BacklogLimit } from './accept/backlog-limit.js';
 import { Fingerprints } from './accept/fingerprints.js';
 import { Outbox } from './accept/outbox.js';
@@ -10,36 +10,36 @@ import { Planner } from './accept/planner.js';
 import { Previewer } from './accept/previewer.js';
 import { StrategyPicker } from './accept/strategy-picker.js';
 import { TargetPlanner } from './accept/target-planner.js';
-import { Throttles } from './accept/throttles.js';
+import { Throttles } from './throttles/throttles.js';
 import { BulkCancel } from './bulk-cancel.js';
 import { CancelAndRetry } from './cancel-and-retry.js';
 import { DigestRenderer } from './digests/digest-renderer.js';
 import { DigestWorker } from './digests/digest.worker.js';
 import { Digests } from './digests/digests.js';
 import { Claims } from './dispatch/claims.js';
-import { Courier } from './dispatch/courier.js';
+import { DeliveryProcessor } from './dispatch/delivery-processor.js';
 import { DirectSends } from './dispatch/direct-sends.js';
 import { Dispatcher } from './dispatch/dispatcher.js';
-import { SendPolicy } from './send-policy.js';
-import { NumberCap } from './dispatch/number-cap.js';
-import { Pacer } from './dispatch/pacer.js';
+import { SendPolicy } from './dispatch/send-policy.js';
+import { NumberCap } from './throttles/number-cap.js';
+import { ProviderRateLimiter } from './dispatch/provider-rate-limiter.js';
 import { ProfileAddresses } from './dispatch/profile-addresses.js';
 import { TimerWorker } from './dispatch/timer.worker.js';
-import { JobSweep } from './job-sweep.js';
-import { Ledger } from './ledger.js';
-import { SharedHealth } from './shared-health.js';
+import { JobSweep } from './maintenance/job-sweep.js';
+import { NotificationWriter } from './notification-writer.js';
+import { SharedHealth } from './dispatch/shared-health.js';
 import { DeliveryFinder } from './receipts/delivery-finder.js';
 import { Receipts } from './receipts/receipts.js';
-import { Retention } from './retention.js';
+import { Retention } from './maintenance/retention.js';
 import { SandboxGuard } from './sandbox-guard.js';
 import { Statistics } from './statistics.js';
-import { SuppressedCopies } from './suppressed-copies.js';
-import { UnfinishedNotifications } from './unfinished-notifications.js';
-import { UserErasure } from './user-erasure.js';
+import { SuppressedCopies } from './dispatch/suppressed-copies.js';
+import { UnfinishedNotifications } from './maintenance/unfinished-notifications.js';
+import { UserErasure } from './maintenance/user-erasure.js';
 import { Waiter } from './waiter.js';
 
 const EXPORTED = [
-  Arrivals,
+  NotificationInserter,
   BacklogLimit,
   BulkCancel,
   CancelAndRetry,
@@ -47,9 +47,9 @@ const EXPORTED = [
   Dispatcher,
   Fingerprints,
   JobSweep,
-  Ledger,
+  NotificationWriter,
   Outbox,
-  Pacer,
+  ProviderRateLimiter,
   Planner,
   Previewer,
   SandboxGuard,
@@ -66,7 +66,7 @@ const EXPORTED = [
   providers: [
     ...EXPORTED,
     Claims,
-    Courier,
+    DeliveryProcessor,
     DeliveryFinder,
     Digests,
     DigestWorker,

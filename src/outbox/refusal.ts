@@ -1,4 +1,4 @@
-export type RefusalCode =
+export type RejectionCode =
   | 'backlog_full'
   | 'batch_too_large'
   | 'idempotency_key_reused'
@@ -13,7 +13,7 @@ export class Refusal extends Error {
   override readonly name = 'Refusal';
 
   constructor(
-    readonly code: RefusalCode,
+    readonly code: RejectionCode,
     message: string,
   ) {
     super(message);

@@ -4,7 +4,7 @@ import type { ChannelSnapshot } from '../notification/broadcast-record.js';
 import { SendError } from '../notification/errors.js';
 import { NotificationService } from '../notification/notification.service.js';
 import type { Delivery } from '../notification/records.js';
-import { channelOf, laneOf, type Channel } from './rules/jobs.js';
+import { channelOf, queueNameOf, type Channel } from './rules/jobs.js';
 
 const SANDBOX = 'sandbox';
 
@@ -20,7 +20,7 @@ export class SandboxGuard {
   ) {
     for (const [method, strategy] of context.strategies) {
       for (const { name, route } of strategy.providers?.() ?? []) {
-        const lane = laneOf({ method, route });
+        const lane = queueNameOf({ method, route });
         this.channels.set(lane, name !== SANDBOX && this.channels.get(lane) !== false);
       }
     }
@@ -35,7 +35,7 @@ export class SandboxGuard {
   /** Whether new work is meant for a real provider, now or when it was `accepted`. */
   isLive(channel: Channel, accepted?: ChannelSnapshot): boolean {
     return (
-      !this.catches(channel) || (accepted !== undefined && accepted[laneOf(channel)] !== false)
+      !this.catches(channel) || (accepted !== undefined && accepted[queueNameOf(channel)] !== false)
     );
   }
 
@@ -55,7 +55,7 @@ export class SandboxGuard {
   }
 
   private catches(channel: Channel): boolean {
-    return this.channels.get(laneOf(channel)) === false;
+    return this.channels.get(queueNameOf(channel)) === false;
   }
 }
 

@@ -8,7 +8,7 @@ import {
 } from '../storage/counter.repository.js';
 import { Database, type Transaction } from '../storage/database.js';
 import type { DeliveryStatus } from '../notification/records.js';
-import { Ledger, type Transition } from './ledger.js';
+import { NotificationWriter, type Transition } from './notification-writer.js';
 import { channelOf } from './rules/jobs.js';
 import { isUnderWay, wentOut } from './rules/status.js';
 
@@ -28,7 +28,7 @@ const REPUTATION = ['gone', 'bounced', 'complained'];
 @Injectable()
 export class Statistics {
   constructor(
-    ledger: Ledger,
+    ledger: NotificationWriter,
     private readonly counters: CounterRepository,
     private readonly database: Database,
     private readonly clock: Clock,

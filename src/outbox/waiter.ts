@@ -4,7 +4,7 @@ import { Clock } from '../notification/clock.js';
 import { Database } from '../storage/database.js';
 import { NotificationRepository } from '../storage/notification.repository.js';
 import type { Notification } from '../notification/records.js';
-import { Ledger } from './ledger.js';
+import { NotificationWriter } from './notification-writer.js';
 import { isUnderWay } from './rules/status.js';
 
 const POLL_INTERVAL_MS = 50;
@@ -17,7 +17,7 @@ export class Waiter implements OnModuleDestroy {
   private polling = false;
 
   constructor(
-    ledger: Ledger,
+    ledger: NotificationWriter,
     private readonly notifications: NotificationRepository,
     private readonly database: Database,
     private readonly clock: Clock,

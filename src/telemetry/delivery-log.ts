@@ -1,5 +1,5 @@
 import { Injectable, Logger } from '@nestjs/common';
-import { Ledger, type Transition } from '../outbox/ledger.js';
+import { NotificationWriter, type Transition } from '../outbox/notification-writer.js';
 import { isUnderWay, wentOut } from '../outbox/rules/status.js';
 
 /** A line for each attempt and each ending. Codes only: a provider's own words can quote the message. */
@@ -7,7 +7,7 @@ import { isUnderWay, wentOut } from '../outbox/rules/status.js';
 export class DeliveryLog {
   private readonly logger = new Logger('Delivery');
 
-  constructor(ledger: Ledger) {
+  constructor(ledger: NotificationWriter) {
     ledger.observe((trx, transitions) =>
       trx.afterCommit(() => transitions.forEach((transition) => this.write(transition))),
     );

@@ -2,7 +2,7 @@ import { Logger, Module } from '@nestjs/common';
 import { Registry } from 'prom-client';
 import { Settings } from '../config/settings.js';
 import { Clock } from '../notification/clock.js';
-import { Ledger } from '../outbox/ledger.js';
+import { NotificationWriter } from '../outbox/notification-writer.js';
 import { OutboxModule } from '../outbox/outbox.module.js';
 import { WebhooksModule } from '../webhooks/webhooks.module.js';
 import { DeliveryLog } from './delivery-log.js';
@@ -27,7 +27,7 @@ import { SweepMetrics } from './metrics/sweep-metrics.js';
     { provide: Registry, useFactory: createRegistry },
     {
       provide: 'DeliveryTraces',
-      inject: [Settings, Ledger, KnownProviders, Clock],
+      inject: [Settings, NotificationWriter, KnownProviders, Clock],
       useFactory: startTracing,
     },
   ],
@@ -38,7 +38,7 @@ export class TelemetryModule {}
 /** With no collector to send to, the SDK is not even loaded. */
 async function startTracing(
   { tracing: { url, protobuf, refusals } }: Settings,
-  ledger: Ledger,
+  ledger: NotificationWriter,
   providers: KnownProviders,
   clock: Clock,
 ) {

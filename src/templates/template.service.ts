@@ -4,7 +4,7 @@ import { InvalidInputError } from '../notification/errors.js';
 import type { StructuredMessage } from '../notification/message.js';
 import type { User } from '../notification/user.js';
 import type { Reader } from '../storage/database.js';
-import { TemplateRepository, type TemplateVersion } from '../storage/template.repository.js';
+import { TemplateRepository, type TemplateVersion } from './template.repository.js';
 import type { CompiledTemplate } from './template-renderer.js';
 import type { Template } from './template.schema.js';
 

@@ -7,7 +7,7 @@ import { deviceAddress, devicesOf } from '../notification/user.js';
 import { Database } from '../storage/database.js';
 import { UserRepository } from '../storage/user.repository.js';
 import { newlyOff, withoutEchoes } from './app-preferences.js';
-import { laidOver } from './laid-over.js';
+import { mergeProfile } from './merge-profile.js';
 import { checkAddresses, checkDeviceCount, checkMethods, checkProfile } from './profile-checks.js';
 import type { ProfileInput } from './profile.schema.js';
 import { UserService } from './user.service.js';
@@ -40,7 +40,7 @@ export class UserImport {
     const stored = dependsOnStored ? await this.profiles.find(row.id) : undefined;
     checkMethods(this.context, preferences, stored?.preferences);
     await checkAddresses(this.context, row);
-    checkProfile(laidOver(stored ?? {}, row));
+    checkProfile(mergeProfile(stored ?? {}, row));
     checkDeviceCount(new Set([...(stored?.devices ?? []), ...devices].map(deviceAddress)).size);
     return row;
   }
@@ -54,7 +54,7 @@ export class UserImport {
       for (const row of rows) {
         const scopes = newlyOff(row.preferences, profiles.get(row.id)?.preferences);
         turnedOff.set(row.id, [...(turnedOff.get(row.id) ?? []), ...scopes]);
-        profiles.set(row.id, laidOver(profiles.get(row.id) ?? {}, row));
+        profiles.set(row.id, mergeProfile(profiles.get(row.id) ?? {}, row));
         await this.users.registerDevices(trx, row.id, devicesOf(row), this.clock.now());
       }
       await this.users.saveProfiles(trx, profiles);

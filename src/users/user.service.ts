@@ -9,10 +9,10 @@ import { NotificationService } from '../notification/notification.service.js';
 import { deviceAddress, devicesOf, type Device, type User } from '../notification/user.js';
 import { Database, type Reader, type Transaction } from '../storage/database.js';
 import type { Profile, QuietHours } from '../notification/records.js';
-import { SuppressionRepository } from '../storage/suppression.repository.js';
+import { SuppressionRepository } from '../consent/suppression.repository.js';
 import { UserRepository } from '../storage/user.repository.js';
 import { hiddenBy, newlyOff, withoutEchoes } from './app-preferences.js';
-import { laidOver } from './laid-over.js';
+import { mergeProfile } from './merge-profile.js';
 import { checkAddresses, checkDeviceCount, checkMethods, checkProfile } from './profile-checks.js';
 import type { ProfileInput } from './profile.schema.js';
 
@@ -92,7 +92,7 @@ export class UserService {
     const input = await this.checked(id, given);
     const turnedOn = scopesSetTo(true, input.preferences);
     const stored = turnedOn.length > 0 ? await this.find(id) : undefined;
-    const user = stored && { id, devices: stored.devices, ...laidOver(stored, input) };
+    const user = stored && { id, devices: stored.devices, ...mergeProfile(stored, input) };
     const contacts = user ? await contactsOf(this.context, user) : [];
 
     return this.database.write(async (trx) => {
@@ -135,7 +135,7 @@ export class UserService {
   }
 
   private async save(trx: Transaction, id: string, base: Profile, input: ProfileInput) {
-    const profile = laidOver(base, input);
+    const profile = mergeProfile(base, input);
     checkProfile(profile);
     await this.users.saveProfile(trx, id, profile);
     if ('devices' in input) await this.users.removeDevices(trx, id);

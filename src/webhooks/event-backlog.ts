@@ -4,7 +4,7 @@ import { Settings } from '../config/settings.js';
 import { Clock } from '../notification/clock.js';
 import { Database } from '../storage/database.js';
 import { timeOfId } from '../storage/ids.js';
-import { WebhookEventRepository } from '../storage/webhook-event.repository.js';
+import { WebhookEventRepository } from './webhook-event.repository.js';
 import { jobOf } from './event-job.js';
 
 const STEP = 500;

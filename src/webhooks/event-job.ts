@@ -1,6 +1,6 @@
 import { timeOfId } from '../storage/ids.js';
 import type { Job } from '../storage/queue.js';
-import type { EventJob } from '../storage/webhook-event.repository.js';
+import type { EventJob } from './webhook-event.repository.js';
 
 export const LANE = 'webhooks';
 

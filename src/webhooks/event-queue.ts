@@ -1,12 +1,12 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
 import { Clock } from '../notification/clock.js';
-import { JobSweep, type WorkSource } from '../outbox/job-sweep.js';
+import { JobSweep, type WorkSource } from '../outbox/maintenance/job-sweep.js';
 import { Cleanup, type Sweep } from '../storage/cleanup.js';
 import { Database, type Transaction } from '../storage/database.js';
 import { newId } from '../storage/ids.js';
 import type { Job } from '../storage/queue.js';
-import { WebhookEventRepository, type WebhookEvent } from '../storage/webhook-event.repository.js';
+import { WebhookEventRepository, type WebhookEvent } from './webhook-event.repository.js';
 import { jobOf, LANE } from './event-job.js';
 
 interface Outcome {

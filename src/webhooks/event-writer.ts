@@ -1,7 +1,7 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
 import { Clock } from '../notification/clock.js';
-import { Ledger, type Transition } from '../outbox/ledger.js';
+import { NotificationWriter, type Transition } from '../outbox/notification-writer.js';
 import { isUnderWay } from '../outbox/rules/status.js';
 import { deliveryView, iso } from '../outbox/views.js';
 import type { Transaction } from '../storage/database.js';
@@ -14,7 +14,7 @@ import type { WebhookPayload } from './webhook-payload.js';
 @Injectable()
 export class EventWriter implements OnModuleInit {
   constructor(
-    private readonly ledger: Ledger,
+    private readonly ledger: NotificationWriter,
     private readonly queue: EventQueue,
     private readonly backlog: EventBacklog,
     private readonly settings: Settings,

@@ -4,7 +4,7 @@ import { Settings } from '../config/settings.js';
 import type { ProviderHealth } from '../notification/capabilities.js';
 import { Clock } from '../notification/clock.js';
 import { SendError, type Reason } from '../notification/errors.js';
-import { SharedHealth } from '../outbox/shared-health.js';
+import { SharedHealth } from '../outbox/dispatch/shared-health.js';
 import type { PostFailure } from './webhook-endpoint.js';
 
 /** No strategy's name can begin with "@". */

@@ -5,7 +5,7 @@ import { Dispatcher } from '../outbox/dispatch/dispatcher.js';
 import type { Capacity, JobRun, Worker } from '../outbox/dispatch/worker.js';
 import { retryDelayMs } from '../outbox/rules/retry-policy.js';
 import type { Job } from '../storage/queue.js';
-import { WebhookEventRepository } from '../storage/webhook-event.repository.js';
+import { WebhookEventRepository } from './webhook-event.repository.js';
 import { EventBacklog } from './event-backlog.js';
 import { LANE } from './event-job.js';
 import { EventQueue } from './event-queue.js';

@@ -1,5 +1,5 @@
 import { InboxClient } from '../../src/client/inbox.js';
-import { Ledger } from '../../src/outbox/ledger.js';
+import { NotificationWriter } from '../../src/outbox/notification-writer.js';
 import { statusesOf } from '../support/api.js';
 import { inApp, inboxOf } from '../support/inbox.js';
 import { service } from '../support/service.js';
@@ -108,7 +108,7 @@ describe('the inbox channel', () => {
   it('stores nothing when the commit that records the send fails, and then stores it once', async () => {
     const api = await service();
     let failures = 0;
-    api.app.get(Ledger).observe((_trx, transitions) => {
+    api.app.get(NotificationWriter).observe((_trx, transitions) => {
       const isSent = transitions.some(({ delivery }) => delivery.status === 'sent');
       if (isSent && failures++ === 0) throw new Error('The disk failed');
     });

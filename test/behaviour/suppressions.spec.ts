@@ -1,5 +1,5 @@
 import { Database } from '../../src/storage/database.js';
-import { SuppressionRepository } from '../../src/storage/suppression.repository.js';
+import { SuppressionRepository } from '../../src/consent/suppression.repository.js';
 import { SuppressionService } from '../../src/consent/suppression.service.js';
 import { ADA, email, sms } from '../support/api.js';
 import { PUBLIC_URL, serviceWithProviders } from '../support/providers.js';

@@ -1,6 +1,6 @@
 import { Webhook } from 'standardwebhooks';
 import { Database } from '../../src/storage/database.js';
-import { WebhookEventRepository } from '../../src/storage/webhook-event.repository.js';
+import { WebhookEventRepository } from '../../src/webhooks/webhook-event.repository.js';
 import { email, sms } from '../support/api.js';
 import {
   gate,

@@ -16,7 +16,7 @@ import type { ChannelOptions } from '../options.js';
 import { chatText, RATE_LIMITED, WEBHOOK_GONE, type Chat, type AnyChatVendor } from './chat.js';
 import { Destinations, type Destination } from './destinations.js';
 import { routesOf } from './routes.js';
-import { Turns } from './turns.js';
+import { Turns } from './destination-rate-limiter.js';
 
 /** Discord bars a sender that keeps calling a deleted webhook. An archived channel may come back. */
 const DEAD_WEBHOOK_REST_MS = 3_600_000;

@@ -1,6 +1,6 @@
 import { FormatError } from '../../settings/formats.js';
 import { FailoverProvider } from '../failover.provider.js';
-import { providersOf } from '../line.js';
+import { providersOf } from '../create-providers.js';
 import { optionError } from '../option-error.js';
 import type { ChannelOptions } from '../options.js';
 import { providersOrSandbox } from '../sandbox.provider.js';

@@ -12,7 +12,7 @@ import type { SendOptions, SendResult } from '../../notification/notification.st
 import { NOTIFICATION_OPTIONS } from '../../notification/tokens.js';
 import type { User } from '../../notification/user.js';
 import { FailoverProvider } from '../failover.provider.js';
-import { providersOf, receiptReaderOf } from '../line.js';
+import { providersOf, receiptReaderOf } from '../create-providers.js';
 import type { ChannelOptions } from '../options.js';
 import { notConfigured, providersOrSandbox } from '../sandbox.provider.js';
 import { vendorsOf } from '../vendors.js';

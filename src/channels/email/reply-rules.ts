@@ -9,7 +9,7 @@
  * - `session`, `crowd`: too many mails on this connection, or too many connections.
  * - `relay`: passing trouble at the server itself.
  */
-export type Fault =
+export type FailureCategory =
   | 'dead'
   | 'recipient'
   | 'message'
@@ -26,7 +26,7 @@ export type Fault =
 /** What the server was answering. A bounce speaks of one recipient, and so counts as `recipient`. */
 export type Stage = 'connection' | 'sender' | 'recipient' | 'body';
 
-type Rule = [fault: Fault, pattern: RegExp, ...onlyAt: Stage[]];
+type Rule = [fault: FailureCategory, pattern: RegExp, ...onlyAt: Stage[]];
 
 const MAILBOX =
   '(user|recipient|rcpt|mailbox|account|address|addressee|alias|e-?mail|local.?part)s?';

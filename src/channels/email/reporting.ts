@@ -1,5 +1,5 @@
 // Which mails will be reported on later, also when a vendor's servers are used as an SMTP relay.
-import { accountsOf, lineOf, takesReceipts, type Account } from '../accounts.js';
+import { accountsOf, failoverChainOf, takesReceipts, type Account } from '../accounts.js';
 import type { ChannelOptions } from '../options.js';
 import type { Provider } from '../provider.js';
 import type { AnyVendor } from '../vendor.js';
@@ -15,7 +15,7 @@ export function withReporting(
   channels: ChannelOptions,
 ): Provider<Email>[] {
   const reporters = accountsOf(vendors, channels).filter(takesReceipts);
-  const sending = lineOf(vendors, channels).map(({ vendor }) => vendor);
+  const sending = failoverChainOf(vendors, channels).map(({ vendor }) => vendor);
   // One that reports and is sent nothing must be behind a relay, such as a Postfix that forwards.
   const hidden = reporters.filter(
     (each) => !sending.includes(each.vendor) && !relays.some((relay) => runs(each, relay)),

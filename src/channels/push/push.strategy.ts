@@ -21,7 +21,7 @@ import { NOTIFICATION_OPTIONS } from '../../notification/tokens.js';
 import { deviceAddress, type User } from '../../notification/user.js';
 import { withWarning } from '../../notification/warning.js';
 import { FailoverProvider } from '../failover.provider.js';
-import { providersOf } from '../line.js';
+import { providersOf } from '../create-providers.js';
 import type { ChannelOptions } from '../options.js';
 import { notConfigured, providersOrSandbox } from '../sandbox.provider.js';
 import { vendorsOf } from '../vendors.js';

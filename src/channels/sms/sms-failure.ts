@@ -15,10 +15,10 @@ const OUTCOMES = {
   doubt: { kind: 'rejected', providerOnly: true },
 } satisfies Record<string, SendErrorDetails & { kind: FailureKind }>;
 
-type Fault = keyof typeof OUTCOMES;
+type FailureCategory = keyof typeof OUTCOMES;
 
 /** Whose fault each of a vendor's error codes is, and what it means. */
-export type Meanings = Record<string, [Fault, string]>;
+export type Meanings = Record<string, [FailureCategory, string]>;
 
 export interface Refusal {
   /** The HTTP status. A receipt has none. */
@@ -49,7 +49,7 @@ export function smsFailure(
   return new SendError(kind, name, message, { ...details, ...(retryAfterMs && { retryAfterMs }) });
 }
 
-function faultOf(status: number | undefined): Fault {
+function faultOf(status: number | undefined): FailureCategory {
   // A receipt with a code that we do not know may be a cancel or a block, which no backup should undo.
   if (status === undefined) return 'message';
   if (status === 408 || status === 429) return 'busy';

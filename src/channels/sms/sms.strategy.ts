@@ -13,9 +13,9 @@ import type { Message } from '../../notification/message.js';
 import type { SendOptions, SendResult } from '../../notification/notification.strategy.js';
 import { NOTIFICATION_OPTIONS } from '../../notification/tokens.js';
 import type { User } from '../../notification/user.js';
-import { lineOf } from '../accounts.js';
+import { failoverChainOf } from '../accounts.js';
 import { FailoverProvider } from '../failover.provider.js';
-import { providersOf, receiptReaderOf } from '../line.js';
+import { providersOf, receiptReaderOf } from '../create-providers.js';
 import type { ChannelOptions } from '../options.js';
 import { notConfigured, providersOrSandbox } from '../sandbox.provider.js';
 import { vendorsOf } from '../vendors.js';
@@ -47,7 +47,7 @@ export class SmsNotificationStrategy implements CapableStrategy, OnApplicationSh
     const vendors = vendorsOf<Sms>(options, 'sms');
     this.readReceipts = receiptReaderOf(vendors, options);
 
-    const limits = lineOf(vendors, options).map(
+    const limits = failoverChainOf(vendors, options).map(
       ({ vendor }) => (vendor as SmsVendor).maxLength ?? MAX_LENGTH,
     );
     this.maxLength = limits.length > 0 ? Math.max(...limits) : MAX_LENGTH;

@@ -3,7 +3,7 @@ import { mkdtemp, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import type { ImportResult } from '../../api/imports.schema.js';
+import type { ImportResult } from '../../users/imports.schema.js';
 import { Connection } from '../../client/connection.js';
 import { LIMITS } from '../../notification/limits.js';
 import { Progress } from '../progress.js';

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { TemplateList, TemplateView } from '../../api/responses.schema.js';
+import type { TemplateList, TemplateView } from '../../http/responses.schema.js';
 import { Connection, path } from '../../client/connection.js';
 import { columns, reportOfError, type Report } from '../report.js';
 import { targetOf, type TargetFlags } from '../target.js';

@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { templateNameSchema } from '../../api/requests.schema.js';
+import { templateNameSchema } from '../../http/requests.schema.js';
 import { InvalidInputError } from '../../notification/errors.js';
 import { parseInput } from '../../notification/fields.schema.js';
 import { compileTemplate } from '../../templates/template-renderer.js';

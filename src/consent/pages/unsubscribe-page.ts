@@ -1,4 +1,4 @@
-import type { Category } from '../../storage/category.repository.js';
+import type { Category } from '../category.repository.js';
 import { wordsOf } from '../category.service.js';
 import { ANY, type Choice } from '../choice.js';
 import type { Objection } from '../consent-rules.js';

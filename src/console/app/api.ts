@@ -1,6 +1,6 @@
-import type { ProblemDetails } from '../../api/responses.schema.js';
+import type { ProblemDetails } from '../../http/responses.schema.js';
 
-export type * from '../../api/responses.schema.js';
+export type * from '../../http/responses.schema.js';
 export type * from '../../outbox/views.schema.js';
 export type { StructuredMessage } from '../../notification/message.js';
 

@@ -4,7 +4,7 @@ import { NotificationRepository } from '../../storage/notification.repository.js
 import { UserRepository } from '../../storage/user.repository.js';
 import type { Notification } from '../../notification/records.js';
 import { keyReused, Refusal } from '../refusal.js';
-import { arrivalOf, Arrivals, type Arrival } from './arrivals.js';
+import { pendingOf, NotificationInserter, type Arrival } from './notification-inserter.js';
 import { BacklogLimit } from './backlog-limit.js';
 import { Fingerprints } from './fingerprints.js';
 import { Planner } from './planner.js';
@@ -27,7 +27,7 @@ export class Outbox {
     database: Database,
     notifications: NotificationRepository,
     private readonly planner: Planner,
-    private readonly arrivals: Arrivals,
+    private readonly arrivals: NotificationInserter,
     private readonly backlog: BacklogLimit,
     private readonly fingerprints: Fingerprints,
     private readonly users: UserRepository,
@@ -45,7 +45,7 @@ export class Outbox {
   /** Resolves once the notification is planned and on its way to the next commit. */
   async begin(submission: Submission) {
     try {
-      const arrival = arrivalOf(await this.planner.plan(submission), submission);
+      const arrival = pendingOf(await this.planner.plan(submission), submission);
       const storing = submission.request.digest ? this.gather(arrival) : this.store(arrival);
       const accepted = storing.then((stored): Notification | Promise<Notification> => {
         if (typeof stored !== 'string') return stored;

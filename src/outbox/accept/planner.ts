@@ -67,7 +67,7 @@ export class Planner {
     const planned = await this.targets.resolve(notification.id, submission, { user, profileId });
     const { steps, recipients } = planned;
     const targets = steps.flat();
-    if (request.sensitive) this.refuseKeepers(targets);
+    if (request.sensitive) this.rejectPersistentChannels(targets);
     const unsubscribeUrl = request.category && this.links.create(request.category, user, targets);
     const content: Content = { message: request.message ?? '', recipients, unsubscribeUrl };
     if (targets.some(({ fromProfile }) => fromProfile)) content.requestUser = request.user;
@@ -104,7 +104,7 @@ export class Planner {
     return template.render({ variables, user, builtIns, bySms });
   }
 
-  private refuseKeepers(targets: Target[]): void {
+  private rejectPersistentChannels(targets: Target[]): void {
     const keeper = targets.find(
       ({ method }) => this.context.strategies.get(method)?.keepsContent === true,
     );

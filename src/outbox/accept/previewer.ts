@@ -2,13 +2,13 @@ import { Injectable } from '@nestjs/common';
 import { NotificationService } from '../../notification/notification.service.js';
 import { structured } from '../../notification/message.js';
 import { Database } from '../../storage/database.js';
-import { SendPolicy } from '../send-policy.js';
-import { SuppressedCopies } from '../suppressed-copies.js';
+import { SendPolicy } from '../dispatch/send-policy.js';
+import { SuppressedCopies } from '../dispatch/suppressed-copies.js';
 import { iso } from '../views.js';
 import type { PreviewView } from '../views.schema.js';
 import { Planner } from './planner.js';
 import type { Submission } from './submission.js';
-import { Throttles } from './throttles.js';
+import { Throttles } from '../throttles/throttles.js';
 
 /** Shows what a request would send, by planning it and storing nothing. */
 @Injectable()

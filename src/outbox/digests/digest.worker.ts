@@ -8,7 +8,7 @@ import type { Job } from '../../storage/queue.js';
 import { entryOf } from '../accept/entry.js';
 import { Dispatcher } from '../dispatch/dispatcher.js';
 import type { Capacity, Worker } from '../dispatch/worker.js';
-import { Ledger } from '../ledger.js';
+import { NotificationWriter } from '../notification-writer.js';
 import {
   isDigest,
   markRendered,
@@ -17,7 +17,7 @@ import {
   type Digest,
   type Rendering,
 } from '../rules/digest-rules.js';
-import { DIGEST_LANE } from '../rules/jobs.js';
+import { DIGEST_QUEUE } from '../rules/jobs.js';
 import { DigestRenderer } from './digest-renderer.js';
 import { Digests } from './digests.js';
 
@@ -37,7 +37,7 @@ export class DigestWorker implements Worker {
   constructor(
     dispatcher: Dispatcher,
     private readonly database: Database,
-    private readonly ledger: Ledger,
+    private readonly ledger: NotificationWriter,
     private readonly notifications: NotificationRepository,
     private readonly renderer: DigestRenderer,
     private readonly digests: Digests,
@@ -52,7 +52,7 @@ export class DigestWorker implements Worker {
       for (const rendered of all) stored.push(await this.storeOne(trx, rendered));
       return stored;
     });
-    dispatcher.register(DIGEST_LANE, this);
+    dispatcher.register(DIGEST_QUEUE, this);
   }
 
   capacity(): Capacity {

@@ -5,13 +5,13 @@ import { NotificationService } from '../../notification/notification.service.js'
 import type { Content, Notification } from '../../notification/records.js';
 import { addressKey } from '../../notification/user.js';
 import type { Transaction } from '../../storage/database.js';
-import { DigestRepository } from '../../storage/digest.repository.js';
+import { DigestRepository } from './digest.repository.js';
 import { newId } from '../../storage/ids.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
 import { entryOf } from '../accept/entry.js';
 import type { Plan } from '../accept/planner.js';
 import { fingerprint, type Submission } from '../accept/submission.js';
-import { Ledger, type Entry } from '../ledger.js';
+import { NotificationWriter, type Entry } from '../notification-writer.js';
 import { isDigest, setStale, statusOnLeaving, type Digest } from '../rules/digest-rules.js';
 import { BY_CALLER, cancel } from '../rules/notification-rules.js';
 import { isWaiting } from '../rules/status.js';
@@ -29,7 +29,7 @@ const ONLY_A_MEMBERS = { idempotency: undefined, cancelKey: undefined, broadcast
 export class Digests {
   constructor(
     private readonly context: NotificationService,
-    private readonly ledger: Ledger,
+    private readonly ledger: NotificationWriter,
     private readonly groups: DigestRepository,
     private readonly notifications: NotificationRepository,
   ) {}

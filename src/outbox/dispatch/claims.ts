@@ -8,7 +8,7 @@ import { NotificationRepository } from '../../storage/notification.repository.js
 import type { Job } from '../../storage/queue.js';
 import type { Content, Notification, ProfileSource } from '../../notification/records.js';
 import { SuppressionService } from '../../consent/suppression.service.js';
-import { Ledger } from '../ledger.js';
+import { NotificationWriter } from '../notification-writer.js';
 import {
   claim,
   end,
@@ -18,9 +18,9 @@ import {
   type SendReport,
 } from '../rules/delivery-rules.js';
 import { advance, restartFallbackClock } from '../rules/notification-rules.js';
-import { SendPolicy, type Candidate, type SendRules } from '../send-policy.js';
+import { SendPolicy, type Candidate, type SendRules } from './send-policy.js';
 import { DirectSends } from './direct-sends.js';
-import { NumberCap, type Admit } from './number-cap.js';
+import { NumberCap, type Admit } from '../throttles/number-cap.js';
 import { ProfileAddresses } from './profile-addresses.js';
 
 export interface Claim extends Candidate {
@@ -48,7 +48,7 @@ export class Claims {
 
   constructor(
     private readonly database: Database,
-    private readonly ledger: Ledger,
+    private readonly ledger: NotificationWriter,
     private readonly policy: SendPolicy,
     private readonly addresses: ProfileAddresses,
     private readonly numberCap: NumberCap,

@@ -8,7 +8,7 @@ import type { User } from '../../notification/user.js';
 import type { Transaction } from '../../storage/database.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
 import { settle } from '../rules/delivery-rules.js';
-import type { Candidate } from '../send-policy.js';
+import type { Candidate } from './send-policy.js';
 
 export interface DirectSend {
   user: User;

@@ -6,10 +6,10 @@ import {
 import { Settings } from '../../config/settings.js';
 import { Clock } from '../../notification/clock.js';
 import { Database } from '../../storage/database.js';
-import { channelOf, TIMER_LANE } from '../rules/jobs.js';
-import { Courier } from './courier.js';
-import { Lane } from './lane.js';
-import { Pacer } from './pacer.js';
+import { channelOf, TIMER_QUEUE } from '../rules/jobs.js';
+import { DeliveryProcessor } from './delivery-processor.js';
+import { QueueConsumer } from './queue-consumer.js';
+import { ProviderRateLimiter } from './provider-rate-limiter.js';
 import { TimerWorker } from './timer.worker.js';
 import type { Worker } from './worker.js';
 
@@ -17,18 +17,18 @@ import type { Worker } from './worker.js';
 @Injectable()
 export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShutdown {
   private readonly workers = new Map<string, Worker>();
-  private readonly lanes = new Map<string, Lane>();
+  private readonly lanes = new Map<string, QueueConsumer>();
   private stopped = false;
 
   constructor(
     timers: TimerWorker,
-    private readonly courier: Courier,
-    private readonly pacer: Pacer,
+    private readonly processor: DeliveryProcessor,
+    private readonly rateLimiter: ProviderRateLimiter,
     private readonly database: Database,
     private readonly settings: Settings,
     private readonly clock: Clock,
   ) {
-    this.register(TIMER_LANE, timers);
+    this.register(TIMER_QUEUE, timers);
   }
 
   /** Gives a lane other than a channel's its worker. */
@@ -49,16 +49,17 @@ export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShut
     const lane = this.lanes.get(name);
     if (lane || this.stopped) return lane?.wake();
     const worker = this.workerFor(name);
-    if (worker) this.lanes.set(name, new Lane(name, worker, this.database.queue, this.clock));
+    if (worker)
+      this.lanes.set(name, new QueueConsumer(name, worker, this.database.queue, this.clock));
   }
 
   private workerFor(lane: string): Worker | undefined {
     const channel = channelOf(lane);
     if (!channel) return this.workers.get(lane);
     return {
-      capacity: () => this.pacer.capacity(channel),
-      book: (jobs) => this.pacer.book(channel, jobs),
-      run: (job, run) => this.courier.deliver(job, run),
+      capacity: () => this.rateLimiter.capacity(channel),
+      book: (jobs) => this.rateLimiter.book(channel, jobs),
+      run: (job, run) => this.processor.deliver(job, run),
     };
   }
 }

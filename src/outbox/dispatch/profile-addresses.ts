@@ -12,12 +12,12 @@ import { NotificationRepository } from '../../storage/notification.repository.js
 import { UserRepository } from '../../storage/user.repository.js';
 import { recipientsOf } from '../../users/recipients.js';
 import { UserService } from '../../users/user.service.js';
-import { Ledger } from '../ledger.js';
+import { NotificationWriter } from '../notification-writer.js';
 import { addressHash, isToDevice, readdress, type Address } from '../rules/address-rules.js';
 import { claim, settle } from '../rules/delivery-rules.js';
 import { isWaiting } from '../rules/status.js';
 import { SandboxGuard } from '../sandbox-guard.js';
-import type { Candidate } from '../send-policy.js';
+import type { Candidate } from './send-policy.js';
 
 const REMOVED = {
   code: NO_ADDRESS,
@@ -30,7 +30,7 @@ export class ProfileAddresses {
   constructor(
     private readonly context: NotificationService,
     private readonly database: Database,
-    private readonly ledger: Ledger,
+    private readonly ledger: NotificationWriter,
     private readonly notifications: NotificationRepository,
     private readonly profiles: UserRepository,
     private readonly users: UserService,

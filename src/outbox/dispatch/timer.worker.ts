@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../../storage/database.js';
 import type { Job } from '../../storage/queue.js';
-import { Ledger } from '../ledger.js';
+import { NotificationWriter } from '../notification-writer.js';
 import type { Capacity, Worker } from './worker.js';
 
 /** Revisits notifications whose expiry or fallback time has come. The rules do the rest. */
@@ -9,7 +9,7 @@ import type { Capacity, Worker } from './worker.js';
 export class TimerWorker implements Worker {
   readonly run: (job: Job) => Promise<void>;
 
-  constructor(database: Database, ledger: Ledger) {
+  constructor(database: Database, ledger: NotificationWriter) {
     this.run = database.batched(async (trx, jobs: Job[]) => {
       const ids = jobs.map(({ subject }) => subject);
       const stale = await ledger.revise(trx, ids, (found) =>

@@ -3,7 +3,7 @@ import type { MessageReceipt } from '../../notification/capabilities.js';
 import { isSameMessage } from '../../notification/message-id.js';
 import type { Delivery } from '../../notification/records.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
-import { ReceiptRepository } from '../../storage/receipt.repository.js';
+import { ReceiptRepository } from './receipt.repository.js';
 import { filterTags, messageTag } from '../../storage/tags.js';
 import { isAboutRecipient } from '../rules/bounce-rules.js';
 import { wentOut } from '../rules/status.js';

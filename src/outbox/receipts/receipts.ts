@@ -8,9 +8,9 @@ import { NotificationService } from '../../notification/notification.service.js'
 import type { Delivery, Notification } from '../../notification/records.js';
 import { Database, type Transaction } from '../../storage/database.js';
 import { notificationIdOf } from '../../storage/ids.js';
-import { ReceiptRepository } from '../../storage/receipt.repository.js';
+import { ReceiptRepository } from './receipt.repository.js';
 import { SuppressionService } from '../../consent/suppression.service.js';
-import { Ledger } from '../ledger.js';
+import { NotificationWriter } from '../notification-writer.js';
 import { Refusal } from '../refusal.js';
 import { applyBounce, isAboutRecipient, noteReport } from '../rules/bounce-rules.js';
 import { applyReceipt, wasTried } from '../rules/receipt-rules.js';
@@ -31,7 +31,7 @@ export class Receipts {
   constructor(
     database: Database,
     private readonly context: NotificationService,
-    private readonly ledger: Ledger,
+    private readonly ledger: NotificationWriter,
     private readonly finder: DeliveryFinder,
     private readonly repository: ReceiptRepository,
     private readonly suppressions: SuppressionService,

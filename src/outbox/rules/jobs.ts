@@ -3,8 +3,8 @@ import type { Job } from '../../storage/queue.js';
 import type { Notification, JobRef } from '../../notification/records.js';
 import { isWaiting } from './status.js';
 
-export const TIMER_LANE = 'timers';
-export const DIGEST_LANE = 'digests';
+export const TIMER_QUEUE = 'timers';
+export const DIGEST_QUEUE = 'digests';
 const RANKS: Record<Priority, number> = { low: 0, normal: 1, high: 2 };
 
 export interface Channel {
@@ -12,7 +12,7 @@ export interface Channel {
   route?: string;
 }
 
-export function laneOf({ method, route }: Channel): string {
+export function queueNameOf({ method, route }: Channel): string {
   return route ? `send/${method}/${route}` : `send/${method}`;
 }
 
@@ -29,9 +29,9 @@ export function jobsOf(notification: Notification): Job[] {
   const add = ({ id, runAt }: JobRef, lane: string, subject: string, bytes: number) =>
     jobs.push({ id, runAt, lane, priority, subject, bytes });
   for (const delivery of deliveries) {
-    const lane = digest?.stale && isWaiting(delivery.status) ? DIGEST_LANE : laneOf(delivery);
+    const lane = digest?.stale && isWaiting(delivery.status) ? DIGEST_QUEUE : queueNameOf(delivery);
     if (delivery.job) add(delivery.job, lane, delivery.id, contentBytes);
   }
-  if (timer) add(timer, TIMER_LANE, id, 0);
+  if (timer) add(timer, TIMER_QUEUE, id, 0);
   return jobs;
 }

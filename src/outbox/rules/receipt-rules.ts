@@ -3,7 +3,7 @@ import type { DeliveryReceipt, MessageReceipt } from '../../notification/capabil
 import type { Reason } from '../../notification/errors.js';
 import { isSameMessage } from '../../notification/message-id.js';
 import type { Delivery, Notification } from '../../notification/records.js';
-import { resendAfter, resendDelayMs, type Recovery } from './backup-rules.js';
+import { resendAfter, resendDelayMs, type Recovery } from './resend-rules.js';
 import { end } from './delivery-rules.js';
 import { wentOut } from './status.js';
 

@@ -6,7 +6,7 @@ import type { Database, Transaction } from '../database.js';
 import { timeOfId } from '../ids.js';
 import type { Job, Queue } from '../queue.js';
 import { JobTable } from './job-table.js';
-import { clientOptions, promptly, unavailable, type Target } from './pool.js';
+import { clientOptions, withTimeout, unavailable, type Target } from './pool.js';
 import { ReadAhead } from './read-ahead.js';
 import { posted } from './session.js';
 
@@ -206,7 +206,7 @@ export class PgBossQueue implements Queue {
   private createLane(lane: string): Promise<void> {
     let created = this.createdLanes.get(lane);
     if (!created) {
-      created = promptly(this.boss.createQueue(lane, KEEP_UNTIL_REMOVED)).catch(
+      created = withTimeout(this.boss.createQueue(lane, KEEP_UNTIL_REMOVED)).catch(
         (error: unknown) => {
           this.createdLanes.delete(lane);
           throw unavailable(error);

@@ -43,7 +43,7 @@ export function connect(target: Target, poolSize: number, patient = false): Kyse
   return new Kysely({ dialect: new PostgresDialect({ pool }) });
 }
 
-/** A pool that fails promptly when the database is away, and never reuses a broken connection. */
+/** A pool that fails withTimeout when the database is away, and never reuses a broken connection. */
 function createPool(target: Target, size: number, timeoutMs: number): PostgresPool {
   const pool = new pg.Pool({
     ...clientOptions(target),
@@ -111,7 +111,7 @@ export function unavailable(error: unknown): StorageUnavailableError {
 }
 
 /** For work that has no deadline of its own, and so would wait for ever on a silent network. */
-export function promptly<Result>(work: Promise<Result>): Promise<Result> {
+export function withTimeout<Result>(work: Promise<Result>): Promise<Result> {
   return new Promise((resolve, reject) => {
     const giveUp = () => reject(new StorageUnavailableError('no answer in time'));
     const timer = setTimeout(giveUp, QUERY_TIMEOUT_MS);

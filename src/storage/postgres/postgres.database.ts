@@ -21,7 +21,7 @@ import { PRIMARY_KEYS, type Tables } from '../tables.js';
 import { withAdvice } from './advice.js';
 import { PgBossQueue } from './pg-boss.queue.js';
 import { place, prepare, type Placement } from './placement.js';
-import { connect, promptly, type Target } from './pool.js';
+import { connect, withTimeout, type Target } from './pool.js';
 import { PostgresSignals } from './postgres.signals.js';
 import { posted } from './session.js';
 
@@ -159,7 +159,7 @@ export class PostgresDatabase extends Database {
   async close(): Promise<void> {
     this.signals.close();
     // Everything is committed by now, so a goodbye that gets no answer loses nothing.
-    await promptly(this.queue.stop().finally(() => this.sql.destroy())).catch(() => {});
+    await withTimeout(this.queue.stop().finally(() => this.sql.destroy())).catch(() => {});
   }
 }
 

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Counter, Histogram, Registry } from 'prom-client';
-import { Ledger, type Transition } from '../../outbox/ledger.js';
+import { NotificationWriter, type Transition } from '../../outbox/notification-writer.js';
 import { isUnderWay, wentOut } from '../../outbox/rules/status.js';
 import { DELIVERY_STATUSES } from '../../notification/records.js';
 import { KnownProviders, OUTCOMES } from '../known-providers.js';
@@ -21,7 +21,7 @@ export class DeliveryMetrics {
 
   constructor(
     registry: Registry,
-    ledger: Ledger,
+    ledger: NotificationWriter,
     private readonly providers: KnownProviders,
   ) {
     const registers = [registry];

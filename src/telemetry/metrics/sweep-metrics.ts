@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Counter, Registry } from 'prom-client';
-import { JobSweep } from '../../outbox/job-sweep.js';
+import { JobSweep } from '../../outbox/maintenance/job-sweep.js';
 
 @Injectable()
 export class SweepMetrics {

@@ -1,7 +1,7 @@
 import type { OnApplicationShutdown } from '@nestjs/common';
 import { ROOT_CONTEXT, SpanKind, SpanStatusCode, trace, type Span } from '@opentelemetry/api';
 import type { Clock } from '../../notification/clock.js';
-import type { Ledger, Transition } from '../../outbox/ledger.js';
+import type { NotificationWriter, Transition } from '../../outbox/notification-writer.js';
 import { isUnderWay } from '../../outbox/rules/status.js';
 import type { Notification } from '../../notification/records.js';
 import type { KnownAttempt, KnownProviders } from '../known-providers.js';
@@ -20,7 +20,7 @@ export class DeliveryTraces implements OnApplicationShutdown {
 
   constructor(
     collector: Collector,
-    ledger: Ledger,
+    ledger: NotificationWriter,
     private readonly providers: KnownProviders,
     private readonly clock: Clock,
   ) {

@@ -7,8 +7,14 @@ import { HttpClient } from '../../http/http-client.js';
 import { quoteReply } from '../../quote-reply.js';
 import type { Sender, VendorContext } from '../../vendor.js';
 import { foreignAddressIn, type Email } from '../email.js';
-import { waitStatedIn } from '../reply-faults.js';
-import { faultOf, refused, type Fault, type FaultRules, type Refusal } from './refusal.js';
+import { waitStatedIn } from '../reply-classifier.js';
+import {
+  faultOf,
+  refused,
+  type FailureCategory,
+  type ErrorRules,
+  type Refusal,
+} from './vendor-error.js';
 
 export interface ApiRequest {
   url: string;
@@ -24,7 +30,7 @@ export interface ApiFacts {
   settings: { login: string; place: string };
   /** Headers that it takes as orders, which are not a caller's to give. */
   ownHeaders: RegExp;
-  faults: FaultRules;
+  faults: ErrorRules;
 }
 
 /** Sends each mail in one HTTPS call, and never repeats a call by itself. */
@@ -99,7 +105,7 @@ export abstract class ApiProvider implements Sender<Email> {
     return refused(title, fault, detail, waitMs);
   }
 
-  private fixFor(fault: Fault, status: number): string | undefined {
+  private fixFor(fault: FailureCategory, status: number): string | undefined {
     if (fault === 'login') return this.facts.settings.login;
     if (fault === 'sender') return 'EMAIL_FROM';
     if (fault === 'callersSender') return 'message.email.from';

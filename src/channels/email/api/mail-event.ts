@@ -3,10 +3,10 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import type { Receipt } from '../../../notification/capabilities.js';
 import { quoteReply } from '../../quote-reply.js';
 import { deliveryIn } from '../delivery-tag.js';
-import { FAULT_OUTCOMES } from '../fault-outcomes.js';
+import { FAILURE_OUTCOMES } from '../failure-outcomes.js';
 import { readMailbox } from '../mailbox.js';
-import { provesDeadAddress } from '../reply-faults.js';
-import type { Fault } from './refusal.js';
+import { provesDeadAddress } from '../reply-classifier.js';
+import type { FailureCategory } from './vendor-error.js';
 
 /**
  * - `sent`: the vendor has it, and may still be trying.
@@ -44,7 +44,7 @@ export interface MailEvent {
   /** The vendor's own words. They are stock advice, so they are shown and never judged. */
   description?: string;
   /** Why it was `dropped`, where the vendor's answer to a send could have said the same. */
-  fault?: Fault;
+  fault?: FailureCategory;
 }
 
 export function receiptsOf(provider: string, event: MailEvent): Receipt[] {
@@ -77,7 +77,7 @@ export function receiptsOf(provider: string, event: MailEvent): Receipt[] {
   const failed = { type: 'delivery', status: 'failed', ...about } as const;
   if (outcome === 'dropped' || outcome === 'listed') {
     const { kind, ...details } =
-      FAULT_OUTCOMES[event.fault ?? (outcome === 'listed' ? outcome : 'message')];
+      FAILURE_OUTCOMES[event.fault ?? (outcome === 'listed' ? outcome : 'message')];
     const failure = { kind, details, ...reason('dropped', `${provider} did not send it`) };
     return [{ ...failed, failure }];
   }

@@ -3,7 +3,7 @@ import type { Answer } from '../../http/exchange.js';
 import type { VendorContext } from '../../vendor.js';
 import { ApiProvider, type ApiFacts, type ApiRequest } from '../api/api.provider.js';
 import { textAt } from '../api/json.js';
-import { refused } from '../api/refusal.js';
+import { refused } from '../api/vendor-error.js';
 import { DELIVERY_TAG, taggable } from '../delivery-tag.js';
 import type { Email } from '../email.js';
 import { composeMime, envelopeOf, messageIdOf } from '../mime.js';

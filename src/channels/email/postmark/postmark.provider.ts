@@ -5,7 +5,7 @@ import type { VendorContext } from '../../vendor.js';
 import { ApiProvider, type ApiFacts, type ApiRequest } from '../api/api.provider.js';
 import { copiesOf, textOf, unlessEmpty } from '../api/fields.js';
 import { textAt } from '../api/json.js';
-import type { Refusal } from '../api/refusal.js';
+import type { Refusal } from '../api/vendor-error.js';
 import { DELIVERY_TAG, taggable } from '../delivery-tag.js';
 import type { Email } from '../email.js';
 import { formatMailbox, type Mailbox } from '../mailbox.js';

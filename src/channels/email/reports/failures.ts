@@ -1,6 +1,6 @@
 // For whom a bounce says that a mail failed, and why.
 import { addressKey } from '../../../notification/user.js';
-import type { Bounce } from '../reply-faults.js';
+import type { Bounce } from '../reply-classifier.js';
 import { isFailureNotice, isFromMailSystem, replyIn, sectionsOf } from './notice.js';
 import { addressesIn, fieldsIn, first, type ReportParts } from './report-parts.js';
 

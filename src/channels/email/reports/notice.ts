@@ -1,7 +1,7 @@
 // Reads the text that a bounce has for people, which many servers send with no part for programs.
 import { addressKey } from '../../../notification/user.js';
 import { readMailbox } from '../mailbox.js';
-import { provesDeadAddress, REPLY_CODE, STATUS_CODE } from '../reply-faults.js';
+import { provesDeadAddress, REPLY_CODE, STATUS_CODE } from '../reply-classifier.js';
 import { addressesIn, first, subjectOf, type ReportParts } from './report-parts.js';
 
 const MAIL_SYSTEM =

@@ -2,7 +2,7 @@ import type { MessageReceipt } from '../../../notification/capabilities.js';
 import { quoteReply } from '../../quote-reply.js';
 import { deliveryIn } from '../delivery-tag.js';
 import { isComplaint } from '../feedback-type.js';
-import { provesDeadAddress } from '../reply-faults.js';
+import { provesDeadAddress } from '../reply-classifier.js';
 import { failuresIn } from './failures.js';
 import { isFromMailSystem } from './notice.js';
 import {

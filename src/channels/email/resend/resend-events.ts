@@ -3,11 +3,11 @@ import type { Receipt } from '../../../notification/capabilities.js';
 import type { ReceiptReader } from '../../vendor.js';
 import { headerAt, listAt, textAt, valueAt } from '../api/json.js';
 import { receiptsOf, type Outcome } from '../api/mail-event.js';
-import { faultOf } from '../api/refusal.js';
+import { faultOf } from '../api/vendor-error.js';
 import { DELIVERY_TAG } from '../delivery-tag.js';
-import { REPLY_CODE } from '../reply-faults.js';
+import { REPLY_CODE } from '../reply-classifier.js';
 import { bounceOutcome } from '../ses/bounce-types.js';
-import { RESEND_FAULTS } from './resend-faults.js';
+import { RESEND_ERRORS } from './resend-errors.js';
 import { DELIVERY_HEADER, type ResendOptions } from './resend.vendor.js';
 
 const OUTCOMES = new Map<string, Outcome>([
@@ -55,7 +55,7 @@ function receiptsIn(type: string, data: unknown): Receipt[] {
       vendorId: textAt(data, 'email_id'),
       diagnostic: diagnosticIn(data),
       description: textAt(data, 'bounce.message') || textAt(data, 'suppressed.message') || reason,
-      fault: reason ? faultOf({ status: 400, reply: reason }, RESEND_FAULTS) : undefined,
+      fault: reason ? faultOf({ status: 400, reply: reason }, RESEND_ERRORS) : undefined,
     }),
   );
 }

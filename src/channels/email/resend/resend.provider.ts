@@ -9,14 +9,14 @@ import type { CheckedAttachment } from '../attachments.js';
 import { DELIVERY_TAG, taggable } from '../delivery-tag.js';
 import type { Email } from '../email.js';
 import { formatMailbox } from '../mailbox.js';
-import { RESEND_FAULTS } from './resend-faults.js';
+import { RESEND_ERRORS } from './resend-errors.js';
 import type { ResendOptions } from './resend.vendor.js';
 
 const FACTS: ApiFacts = {
   title: 'Resend',
   settings: { login: 'RESEND_API_KEY', place: 'RESEND_BASE_URL' },
   ownHeaders: /^x-(resend-|ses-|notify-delivery$)/i,
-  faults: RESEND_FAULTS,
+  faults: RESEND_ERRORS,
 };
 
 const UNKNOWN_TYPE = 'application/octet-stream';

@@ -4,7 +4,7 @@ import type { VendorContext } from '../../vendor.js';
 import { ApiProvider, type ApiFacts, type ApiRequest } from '../api/api.provider.js';
 import { copiesOf, textOf, unlessEmpty } from '../api/fields.js';
 import { listAt, textAt } from '../api/json.js';
-import { refused } from '../api/refusal.js';
+import { refused } from '../api/vendor-error.js';
 import type { CheckedAttachment } from '../attachments.js';
 import { DELIVERY_TAG, taggable } from '../delivery-tag.js';
 import type { Email } from '../email.js';

@@ -5,7 +5,7 @@ import type { VendorContext } from '../../vendor.js';
 import { ApiProvider, type ApiFacts, type ApiRequest } from '../api/api.provider.js';
 import { copiesOf, unlessEmpty } from '../api/fields.js';
 import { textAt, valueAt } from '../api/json.js';
-import { refused, type Refusal } from '../api/refusal.js';
+import { refused, type Refusal } from '../api/vendor-error.js';
 import { DELIVERY_TAG, taggable } from '../delivery-tag.js';
 import type { Email } from '../email.js';
 import { encodeHeader } from '../header-encoding.js';

@@ -1,7 +1,7 @@
 import type { NodemailerError } from 'nodemailer';
 import { SendError } from '../../../notification/errors.js';
 import type { Email } from '../email.js';
-import { faultOf } from '../reply-faults.js';
+import { faultOf } from '../reply-classifier.js';
 import type { Relay } from './relay.js';
 import { quote, refusal, stageOf } from './smtp-refusal.js';
 

@@ -4,8 +4,8 @@ import { SendError, type Reason } from '../../../notification/errors.js';
 import { addressKey } from '../../../notification/user.js';
 import { quoteReply } from '../../quote-reply.js';
 import type { Email } from '../email.js';
-import { FAULT_OUTCOMES, type Blame } from '../fault-outcomes.js';
-import { faultOf, waitStatedIn, type Stage } from '../reply-faults.js';
+import { FAILURE_OUTCOMES, type FailureCause } from '../failure-outcomes.js';
+import { faultOf, waitStatedIn, type Stage } from '../reply-classifier.js';
 import { deniedActionIn } from '../iam-denial.js';
 import type { Relay } from './relay.js';
 
@@ -32,7 +32,7 @@ const REFUSED: Record<Stage, Name> = {
 const ACCOUNT: Name = ['account_refused', 'The relay does not let this account send'];
 const TOO_FAST: Name = ['rate_limited', 'The relay wants mail more slowly'];
 /** Any other failure is named for its stage. */
-const NAMES: Partial<Record<Blame, Name>> = {
+const NAMES: Partial<Record<FailureCause, Name>> = {
   callersSender: REFUSED.sender,
   sender: REFUSED.sender,
   login: ['auth_failed', 'The relay wants a valid login'],
@@ -55,7 +55,7 @@ export function refusal(
   email?: Email,
 ): SendError {
   const blame = blameFor(error, email);
-  const { kind, ...details } = FAULT_OUTCOMES[blame];
+  const { kind, ...details } = FAILURE_OUTCOMES[blame];
   const [code, text] = NAMES[blame] ?? REFUSED[stageOf(error)];
   const message = `${text}: ${quote(error, relay, email)}${fixFor(blame, error, relay)}`;
   const retryAfterMs = waitStatedIn(error.response ?? '', now);
@@ -80,13 +80,13 @@ export function quote(error: NodemailerError, { secrets }: Relay, email?: Email)
   return quoteReply(error.response ?? '', { secrets, content });
 }
 
-function blameFor(error: NodemailerError, email?: Email): Blame {
+function blameFor(error: NodemailerError, email?: Email): FailureCause {
   const { response = '', responseCode = 0, code } = error;
   const stage = stageOf(error);
   const fault = faultOf(response, stage, email?.to.address);
   if (stage === 'connection' || !email) {
     // Nothing of any mail has been said yet.
-    if (fault && FAULT_OUTCOMES[fault].kind === 'retryable') return fault;
+    if (fault && FAILURE_OUTCOMES[fault].kind === 'retryable') return fault;
     if (code === 'EAUTH') return responseCode >= 500 ? 'login' : 'relay';
     return fault === 'login' ? fault : 'relay';
   }

@@ -3,10 +3,10 @@ import type { NodemailerError } from 'nodemailer';
 import type { SMTPConnectionEnvelope, SMTPEnvelope } from 'nodemailer/lib/smtp-connection';
 import type { Email } from '../email.js';
 import { envelopeOf } from '../mime.js';
-import { faultOf, type Fault } from '../reply-faults.js';
+import { faultOf, type FailureCategory } from '../reply-classifier.js';
 
 /** A copy that is refused for one of these would get through later, or at another relay. */
-const LIMITS: (Fault | undefined)[] = ['quota', 'rate', 'session'];
+const LIMITS: (FailureCategory | undefined)[] = ['quota', 'rate', 'session'];
 
 /** Watches one mail's bytes go out, to learn what nodemailer's errors do not tell. */
 export class SmtpTransfer {

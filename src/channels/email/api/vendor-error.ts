@@ -1,0 +1,79 @@
+// What follows from a mail API's refusal, once it is known whose fault it is.
+import { SendError } from '../../../notification/errors.js';
+import { serverFaultKind } from '../../http/exchange.js';
+import { FAILURE_OUTCOMES, type FailureCause } from '../failure-outcomes.js';
+import { faultOf as faultInWords } from '../reply-classifier.js';
+
+const SENDER = ['sender_refused', 'refused the sender'] as const;
+const MESSAGE = ['message_refused', 'refused the mail'] as const;
+
+/** The text follows the vendor's name. */
+const NAMES = {
+  login: ['auth_failed', 'refused the credentials'],
+  account: ['account_refused', 'does not let this account send'],
+  reach: ['account_refused', 'does not let this account send there'],
+  sender: SENDER,
+  callersSender: SENDER,
+  quota: ['quota_exceeded', 'says that the quota is spent'],
+  rate: ['rate_limited', 'wants mail more slowly'],
+  down: ['provider_unavailable', 'is unavailable'],
+  unsure: ['provider_unavailable', 'may or may not have taken it'],
+  listed: ['recipient_refused', 'no longer sends to this address'],
+  message: MESSAGE,
+  doubt: MESSAGE,
+} satisfies Partial<Record<FailureCause, readonly [code: string, text: string]>>;
+
+export type FailureCategory = keyof typeof NAMES;
+
+/** Vendors say these as they do over SMTP. What they say of a mail's fields is their own. */
+const ABOUT_THE_ACCOUNT = ['quota', 'rate', 'sender', 'account'] as const;
+
+/** The first match wins. Patterns see `403 name text` in lower case, less addresses and links. */
+export type ErrorRules = [fault: FailureCategory, pattern: RegExp][];
+
+export interface Refusal {
+  status: number;
+  /** The vendor's own name or number for the error, and its words. */
+  reply: string;
+  /** Where a pattern cannot tell. */
+  fault?: FailureCategory;
+  /** What to check, where the fault alone would point at the wrong thing. */
+  fix?: string;
+}
+
+const ADDRESS_OR_LINK = /\S*(@|:\/\/)\S*/g;
+const MAX_REPLY_LENGTH = 1000;
+
+export function faultOf({ status, reply, fault }: Refusal, rules: ErrorRules): FailureCategory {
+  // After a server's error its words prove nothing: the mail may have been queued.
+  if (status >= 500) return serverFaultKind(status) === 'retryable' ? 'down' : 'unsure';
+  const words = `${status} ${reply.slice(0, MAX_REPLY_LENGTH).toLowerCase().replace(ADDRESS_OR_LINK, '')}`;
+  const inWords = faultInWords(`550 ${reply}`, 'body');
+  const known =
+    fault ??
+    rules.find(([, pattern]) => pattern.test(words))?.[0] ??
+    ABOUT_THE_ACCOUNT.find((each) => each === inWords);
+  if (status === 429) return known === 'quota' ? known : 'rate';
+  if (known) return known;
+  if (status === 401) return 'login';
+  if (status === 408) return 'down';
+  // A redirect or an unknown path comes of a wrong base URL, region or domain.
+  return status < 400 || [402, 403, 404, 405, 407].includes(status) ? 'account' : 'doubt';
+}
+
+/** `detail` must hold no secret. */
+export function refused(
+  vendor: string,
+  fault: FailureCategory,
+  detail: string,
+  waitMs?: number,
+): SendError {
+  const { kind, ...details } = FAILURE_OUTCOMES[fault];
+  const [code, text] = NAMES[fault];
+  return new SendError(kind, code, `${vendor} ${text}: ${detail}`, {
+    ...details,
+    ...(waitMs !== undefined && { retryAfterMs: waitMs }),
+    // Each vendor verifies senders for itself, so a backup may know this one.
+    ...(fault === 'callersSender' && { providerOnly: true }),
+  });
+}

@@ -1,0 +1,39 @@
+// What follows from each fault, be it a relay or a vendor's API that refuses the mail.
+import type { FailureKind, SendErrorDetails } from '../../notification/errors.js';
+import type { FailureCategory } from './reply-classifier.js';
+
+/** A daily quota comes back bit by bit, and asking often can prolong a block. */
+const QUOTA_WAIT_MS = 15 * 60_000;
+const RATE_WAIT_MS = 1000;
+
+const ONE_MAIL = { kind: 'rejected', recipientOnly: true } as const;
+/** A backup may well take it. */
+const ONE_PROVIDER = { ...ONE_MAIL, providerOnly: true } as const;
+
+type Outcome = SendErrorDetails & { kind: FailureKind };
+
+export const FAILURE_OUTCOMES = {
+  dead: { kind: 'gone', recipientOnly: true },
+  recipient: ONE_MAIL,
+  message: ONE_MAIL,
+  policy: ONE_PROVIDER,
+  /** This provider's own limit, or a reason that we do not know. */
+  doubt: ONE_PROVIDER,
+  /** The address is on the provider's own suppression list. */
+  listed: { ...ONE_PROVIDER, mayHaveOptedOut: true },
+  callersSender: ONE_MAIL,
+  sender: { kind: 'misconfigured' },
+  login: { kind: 'misconfigured' },
+  account: { kind: 'misconfigured' },
+  relay: { kind: 'misconfigured' },
+  /** An account on trial reaches some addresses, so this refusal does not open its circuit. */
+  reach: { kind: 'misconfigured', recipientOnly: true },
+  quota: { kind: 'retryable', retryAfterMs: QUOTA_WAIT_MS },
+  rate: { kind: 'retryable', retryAfterMs: RATE_WAIT_MS },
+  crowd: { kind: 'retryable' },
+  session: { kind: 'retryable' },
+  down: { kind: 'retryable' },
+  unsure: { kind: 'uncertain' },
+} satisfies Record<FailureCategory, Outcome> & Record<string, Outcome>;
+
+export type FailureCause = keyof typeof FAILURE_OUTCOMES;

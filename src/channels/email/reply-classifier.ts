@@ -1,0 +1,117 @@
+// The one classifier of a mail server's words, whether they come in an SMTP session, a bounce mail,
+// or a vendor's answer or event. The first digit says little: servers end a spent quota and a dead
+// address with the same 550.
+import { RULES, type FailureCategory, type Stage } from './reply-rules.js';
+
+export type { FailureCategory, Stage };
+
+/** What is known of a mail that came back. Any part may be missing. */
+export interface Bounce {
+  recipient?: string;
+  /** The words of the server that refused it. */
+  diagnostic?: string;
+  /** The status that a relay or vendor gave it, such as `5.1.1`. */
+  status?: string;
+  /** A vendor calls it a hard bounce. */
+  labelledHard?: boolean;
+  /** What a bounce mail says to people about this recipient. */
+  notice?: string;
+}
+
+/** Such as the 550 in `host mx[192.0.2.1] said: 550 No`, but no part of a number, time or id. */
+export const REPLY_CODE =
+  /(?<![\w./@=+-]|\d[:,]|port )(?:4[25]\d|5[0-7]\d)(?=[ :-]|, |$)(?! (?:bytes|[km]b|seconds|minutes|hours)\b)/im;
+export const STATUS_CODE = /(?<![\w.])[45]\.[0-7]\.\d{1,3}(?!\.?\d)/;
+
+const MAX_REPLY_LENGTH = 1000;
+/** A longer reply gives a reason, and one that we cannot read is a doubt. */
+const MAX_BARE_REPLY_LENGTH = 50;
+const ADDRESS_OR_LINK = /[^\s<>()[\]]*(@|:\/\/)[^\s<>()[\]]*/g;
+const HOST_NAME = /\b(?!resolver\.|storedrv\.)[a-z\d-]+(\.[a-z\d-]+)*\.[a-z]{2,6}\b/g;
+/** It is a dead address only if the name is the recipient's, as our sender is refused in the same words. */
+const NAME_NOT_FOUND = /(?<![^\s<])([^\s<>]+\.[a-z]+)>?[.:]* (?:does not exist|not found)/g;
+const BLOCK_LIST = /spamhaus|spamcop|sorbs|dnsbl|barracudacentral|\brbl\./;
+/** Cisco's gateways and Microsoft 365 put a verdict of their own ahead of the reply that they quote. */
+const GATEWAY_VERDICT =
+  /^.*(5\.1\.0 - unknown address error|remote server returned [^>]{0,80}->)/is;
+/** A notice can tell that "user unknown" was said of our sender, or of an account that is there. */
+const NOT_THE_ADDRESS =
+  /(after|reply to|like our|following) (pipelined )?mail from|\[mail_from\]|sender was rejected|was automatically rejected:|>>> mail from:[^\n]*\n<<< 5|^[^\n]{0,20}account is (temporarily )?(disabled|limited|suspended)\.$/im;
+
+/** Nothing, when the reply does not say. `reply` is as it came: `550 5.1.1 …`, in one line or more. */
+export function faultOf(
+  reply: string,
+  stage: Stage,
+  recipient?: string,
+): FailureCategory | undefined {
+  const text = wordsOf(reply, recipient)
+    .replace(/^(\d{3})[ -]#?/, '$1 ')
+    .concat(' ');
+  return RULES.find(
+    ([, pattern, ...onlyAt]) =>
+      (onlyAt.length === 0 || onlyAt.includes(stage)) && pattern.test(text),
+  )?.[0];
+}
+
+/**
+ * Whether a bounce shows that the address does not exist. The refusing server's words decide. A
+ * relay's status, and after it a vendor's label, count only where those words say nothing.
+ */
+export function provesDeadAddress(bounce: Bounce): boolean {
+  const { diagnostic = '', status = '', labelledHard = false, notice = '' } = bounce;
+  if (NOT_THE_ADDRESS.test(notice)) return false;
+  const words = diagnostic.slice(0, MAX_REPLY_LENGTH).replace(GATEWAY_VERDICT, '');
+  const label = STATUS_CODE.exec(status)?.[0] ?? '';
+  const replyCode = REPLY_CODE.exec(words)?.[0];
+  const ownStatus = statusIn(words);
+  // With no code the words are the relay's own, so they cannot outrank its status.
+  if (!replyCode && !ownStatus && /^(4|5\.7)\./.test(label)) return false;
+  if (!ownStatus && /^5\.1\.[78]$/.test(label)) return false;
+
+  const isTemporary = replyCode?.startsWith('4') || ownStatus?.startsWith('4');
+  const faultUnder = (code: string) =>
+    faultOf(`${isTemporary ? 450 : 550} ${code} ${words}`, 'recipient', bounce.recipient);
+  // Microsoft's "Access denied" is about the address only under 5.4.1, wherever that code stands.
+  const fault =
+    faultUnder(ownStatus ?? (/^5\.4\.[14]$/.test(label) ? label : '5.0.0')) ??
+    (label ? faultUnder(label) : undefined);
+  if (isTemporary || fault) return !isTemporary && fault === 'dead';
+  return labelledHard && wordsOf(words).length <= MAX_BARE_REPLY_LENGTH;
+}
+
+/** The wait in words such as Mailgun's `try again after Thu, 02 Jul 2026 10:00:00 UTC`. */
+export function waitStatedIn(reply: string, now: number): number | undefined {
+  const [, when = ''] = /try again (?:after|in) (.{1,60})/i.exec(reply) ?? [];
+  const [, count, unit = ''] = /^(\d+) ?(s|m|h)(ec|in|our|\b)/i.exec(when) ?? [];
+  const [date = ''] = /^.*\d\d:\d\d:\d\d(\.\d+)? ?(UTC|GMT|Z|[+-]\d\d:?\d\d)/i.exec(when) ?? [];
+  const unitMs = 1000 * 60 ** 'smh'.indexOf(unit.toLowerCase());
+  const ms = count ? Number(count) * unitMs : Date.parse(date) - now;
+  return Number.isNaN(ms) ? undefined : Math.min(Math.max(ms, 1000), 86_400_000);
+}
+
+/** One line in lower case, less addresses, links and hosts, or over-quota@example.com would decide. */
+function wordsOf(reply: string, recipient = ''): string {
+  const theirs = [recipient, recipient.replace(/.*@/, '')].map((name) => name.toLowerCase());
+  const blankOut = (name: string) => (BLOCK_LIST.test(name) ? 'blocklist' : '');
+  return reply
+    .slice(0, MAX_REPLY_LENGTH)
+    .toLowerCase()
+    .replaceAll('’', "'")
+    .replace(/(?<=\S)\s+[45]\d\d[ -][45]\.\d+\.\d+ |\n\d{3}[ -]/g, ' ')
+    .replace(NAME_NOT_FOUND, (all, name: string) =>
+      theirs.includes(name) ? 'no such address' : all,
+    )
+    .replace(ADDRESS_OR_LINK, blankOut)
+    .replace(HOST_NAME, blankOut)
+    .replace(/<>|\(\)|\[\]/g, '')
+    .replace(/\s+/g, ' ');
+}
+
+/** Of several, one that speaks for a living address wins, and the catch-alls say nothing. */
+function statusIn(words: string): string | undefined {
+  const codes = words.match(new RegExp(STATUS_CODE, 'g')) ?? [];
+  return (
+    codes.find((code) => /^(4|5\.7)\./.test(code)) ??
+    codes.find((code) => !/^5\.[01245]\.0$/.test(code))
+  );
+}

@@ -1,0 +1,110 @@
+import { Body, Controller, Delete, Get, Post, Query, Req } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import type { z } from 'zod';
+import { InvalidInputError } from '../notification/errors.js';
+import { parseInput } from '../notification/fields.schema.js';
+import { NotificationService } from '../notification/notification.service.js';
+import { iso } from '../outbox/views.js';
+import type { Held, Suppression, SuppressionKey } from '../storage/suppression.js';
+import { SuppressionService } from './suppression.service.js';
+import { Endpoint } from '../http/endpoint.js';
+import { orNotFound } from '../http/problem.js';
+import {
+  DEFAULT_PAGE_SIZE,
+  liftQuerySchema,
+  liftSchema,
+  newSuppressionSchema,
+  suppressionKeySchema,
+  suppressionQuerySchema,
+} from '../http/requests.schema.js';
+import {
+  suppressionPageSchema,
+  suppressionSchema,
+  type SuppressionPage,
+  type SuppressionView,
+} from '../http/responses.schema.js';
+import { storedAddress } from '../http/stored-address.js';
+
+@Controller('suppressions')
+export class SuppressionsController {
+  constructor(
+    private readonly suppressions: SuppressionService,
+    private readonly context: NotificationService,
+  ) {}
+
+  @Get()
+  @Endpoint({
+    access: 'admin',
+    summary: 'List the addresses that are not sent to, and why',
+    returns: suppressionPageSchema,
+  })
+  async listSuppressions(
+    @Query({ schema: suppressionQuerySchema }) query: z.output<typeof suppressionQuerySchema>,
+  ): Promise<SuppressionPage> {
+    const { limit = DEFAULT_PAGE_SIZE, cursor, address, method, category } = query;
+    const found = await this.suppressions.list({
+      method,
+      category,
+      address: address && (await storedAddress(this.context, address, method)),
+      after: cursor ? fromCursor(cursor) : undefined,
+      limit: limit + 1,
+    });
+    const last = found.length > limit ? found[limit - 1]?.[0] : undefined;
+    return { items: found.slice(0, limit).map(view), nextCursor: last ? toCursor(last) : null };
+  }
+
+  @Post()
+  @Endpoint({
+    access: 'admin',
+    summary: 'Stop sending to an address',
+    status: 201,
+    returns: suppressionSchema,
+  })
+  async addSuppression(
+    @Body({ schema: newSuppressionSchema })
+    { reason, ...key }: z.output<typeof newSuppressionSchema>,
+  ): Promise<SuppressionView> {
+    return view(await this.suppressions.add(key, reason));
+  }
+
+  @Delete()
+  @Endpoint({
+    access: 'admin',
+    summary: 'Lift a suppression, named by method and address in the query or the body',
+    status: 204,
+    problems: { 404: 'There is no such suppression' },
+  })
+  async liftSuppression(
+    @Query({ schema: liftQuerySchema }) query: z.output<typeof liftQuerySchema>,
+    @Req() { body }: FastifyRequest,
+  ): Promise<void> {
+    const { source, ...key } = parseInput(liftSchema, body ?? query);
+    orNotFound(await this.suppressions.lift(key, source), 'suppression');
+  }
+}
+
+function view([first, ...others]: Held): SuppressionView {
+  const { method, address, category = null } = first;
+  return { method, address, category, ...sourceView(first), others: others.map(sourceView) };
+}
+
+function sourceView({ reason, source, createdAt, expiresAt }: Suppression) {
+  return {
+    reason,
+    source,
+    createdAt: iso(createdAt),
+    expiresAt: expiresAt ? iso(expiresAt) : null,
+  };
+}
+
+function toCursor({ method, address, category }: SuppressionKey): string {
+  return Buffer.from(JSON.stringify({ method, address, category })).toString('base64url');
+}
+
+function fromCursor(cursor: string): SuppressionKey {
+  try {
+    return suppressionKeySchema.parse(JSON.parse(Buffer.from(cursor, 'base64url').toString()));
+  } catch {
+    throw InvalidInputError.at('cursor', 'Must be the nextCursor of the page before');
+  }
+}

@@ -1,0 +1,57 @@
+import { Injectable } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { bearerOf } from '../headers.js';
+import { InboxAuthenticator } from '../../inbox/inbox-authenticator.js';
+import { Problem } from '../problem.js';
+import { ADMIN, type Access, type Caller } from './caller.js';
+import { KeyRing } from './key-ring.js';
+import { doubtAbout } from './local-request.js';
+import { authorize } from './permissions.js';
+import { RateLimiter } from './rate-limiter.js';
+
+/** Routes that libraries add, which cannot say who may call them. */
+const PUBLIC_PAGES = /^\/(docs(\/|$)|openapi\.json$)/;
+
+/** Runs as a Fastify hook, not a Nest guard, so that a stranger's body is never read. */
+@Injectable()
+export class Authenticator {
+  constructor(
+    private readonly keys: KeyRing,
+    private readonly limiter: RateLimiter,
+    private readonly inbox: InboxAuthenticator,
+  ) {}
+
+  async admit(request: FastifyRequest, reply: FastifyReply): Promise<void> {
+    const access = accessTo(request);
+    if (access === 'public') return;
+    if (access === 'inbox') return this.inbox.admit(request, reply);
+    const caller = (request.caller = await this.identify(request));
+    authorize(caller, access, isReadOnly(request));
+    this.limiter.spend(caller);
+  }
+
+  private async identify({ headers }: FastifyRequest): Promise<Caller> {
+    if (this.keys.open) {
+      const doubt = doubtAbout(headers);
+      if (!doubt) return ADMIN;
+      const detail = `With no key set only the local user is served, and ${doubt}. Set API_KEYS or ADMIN_KEY`;
+      throw new Problem(403, 'local_only', detail);
+    }
+    const secret = bearerOf(headers);
+    const caller = secret && (await this.keys.identify(secret));
+    if (caller) return caller;
+    const detail = secret ? 'This key is not known' : 'Send a key as "Authorization: Bearer <key>"';
+    throw new Problem(401, 'unauthorized', detail);
+  }
+}
+
+function isReadOnly({ method, routeOptions }: FastifyRequest): boolean {
+  return method === 'GET' || method === 'HEAD' || routeOptions.config.readOnly === true;
+}
+
+/** A route that does not say is for the admin alone. */
+function accessTo({ routeOptions: { config, url }, method, url: asked }: FastifyRequest): Access {
+  if (url === undefined)
+    throw new Problem(404, 'not_found', `There is no route ${method} ${asked}`);
+  return config.access ?? (PUBLIC_PAGES.test(url) ? 'public' : 'admin');
+}

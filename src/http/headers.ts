@@ -1,0 +1,32 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import { InvalidInputError } from '../notification/errors.js';
+import { idempotencyKeySchema } from '../outbox/accept/request.schema.js';
+
+export const MAX_WAIT_SECONDS = 30;
+
+export function bearerOf({ authorization = '' }: IncomingHttpHeaders): string | undefined {
+  return /^bearer\s+(.+)$/i.exec(authorization)?.[1];
+}
+
+/** The standard quotes the key; most clients do not. */
+export function idempotencyKeyOf(headers: IncomingHttpHeaders): string | undefined {
+  const given = headers['idempotency-key'];
+  if (given === undefined) return undefined;
+  const { data, error } = idempotencyKeySchema.safeParse(String(given).replace(/^"(.*)"$/, '$1'));
+  if (!error) return data;
+  throw InvalidInputError.at('Idempotency-Key', error.issues[0]?.message ?? 'Not valid');
+}
+
+/** Seconds from `Prefer: wait=10`. A bare `wait` is the longest. */
+export function preferredWaitOf({ prefer }: IncomingHttpHeaders): number {
+  const match =
+    prefer && /(?:^|[,;])\s*wait\s*(?:=\s*"?(\d+(?:\.\d+)?)"?\s*)?(?:[,;]|$)/i.exec(String(prefer));
+  return match ? Math.min(Number(match[1] ?? MAX_WAIT_SECONDS), MAX_WAIT_SECONDS) : 0;
+}
+
+export function traceparentOf({ traceparent }: IncomingHttpHeaders): string | undefined {
+  const valid =
+    typeof traceparent === 'string' &&
+    /^[\da-f]{2}-[\da-f]{32}-[\da-f]{16}-[\da-f]{2}$/.test(traceparent);
+  return valid ? traceparent : undefined;
+}

@@ -1,0 +1,84 @@
+import { STATUS_CODES } from 'node:http';
+import { HttpException, Logger } from '@nestjs/common';
+import { InvalidInputError } from '../notification/errors.js';
+import { Refusal, type RejectionCode } from '../outbox/refusal.js';
+import { StorageUnavailableError } from '../storage/database.js';
+import type { ProblemDetails } from './responses.schema.js';
+
+const REJECTION_STATUS: Record<RejectionCode, number> = {
+  backlog_full: 503,
+  batch_too_large: 413,
+  idempotency_key_reused: 422,
+  nothing_to_cancel: 409,
+  nothing_to_retry: 409,
+  too_early: 503,
+  content_erased: 409,
+  expired: 409,
+};
+const MAX_DETAIL_LENGTH = 2000;
+const logger = new Logger('Api');
+
+/** An error as callers see it: RFC 9457 problem details with a stable `code`. */
+export class Problem extends Error {
+  constructor(
+    readonly status: number,
+    readonly code: string,
+    detail: string,
+    private readonly members: Pick<ProblemDetails, 'errors' | 'notification'> = {},
+  ) {
+    super(detail);
+  }
+
+  static notFound(what: string): Problem {
+    return new Problem(404, 'not_found', `There is no such ${what}`);
+  }
+
+  /** An error that nothing foresaw is logged here, and the caller learns only the request's id. */
+  static from(error: unknown, requestId?: string): Problem {
+    if (error instanceof Problem) return error;
+    if (error instanceof InvalidInputError) {
+      return new Problem(400, error.code, error.message, { errors: error.issues });
+    }
+    if (error instanceof Refusal) {
+      return new Problem(REJECTION_STATUS[error.code], error.code, error.message);
+    }
+    if (error instanceof StorageUnavailableError) {
+      logger.warn(error.message, { requestId });
+      return new Problem(503, 'storage_unavailable', 'The database is unavailable; try again');
+    }
+
+    const { statusCode = 500, message, stack } = Object(error) as Error & { statusCode?: number };
+    const status = error instanceof HttpException ? error.getStatus() : statusCode;
+    if (status < 500) return Problem.plain(status, message);
+    logger.error('A request failed unexpectedly', { requestId, stack });
+    return new Problem(
+      500,
+      'internal_error',
+      `Something went wrong; see request ${requestId} in the log`,
+    );
+  }
+
+  /** One whose status says it all. */
+  static plain(status: number, detail: string): Problem {
+    const code = (STATUS_CODES[status] ?? 'error').toLowerCase().replaceAll(' ', '_');
+    return new Problem(status, code, detail);
+  }
+
+  toJSON(): ProblemDetails {
+    const { status, code, message, members } = this;
+    const detail = message.slice(0, MAX_DETAIL_LENGTH);
+    return {
+      type: 'about:blank',
+      title: STATUS_CODES[status] ?? 'Error',
+      status,
+      code,
+      detail,
+      ...members,
+    };
+  }
+}
+
+export function orNotFound<Found>(found: Found | undefined | false, what: string): Found {
+  if (!found) throw Problem.notFound(what);
+  return found;
+}

@@ -1,0 +1,33 @@
+import type { OpenAPIObject } from '@nestjs/swagger';
+import { z } from 'zod';
+import { LIMITS } from '../notification/limits.js';
+import { keyedRequestSchema } from '../outbox/accept/request.schema.js';
+import { batchSchema } from '../http/requests.schema.js';
+
+type Schemas = NonNullable<OpenAPIObject['components']>['schemas'];
+
+/** The route lets any item in and then checks each with this schema, so that a bad one fails alone. */
+const wholeBatchSchema = batchSchema
+  .extend({ notifications: z.array(keyedRequestSchema).max(LIMITS.batch) })
+  .meta({ id: 'Batch' });
+
+/** Describes what a schema takes in, for answers too: the output of a transform has no description. */
+export function convertSchema(source: unknown): { schema: object; components: Schemas } {
+  const described = source === batchSchema ? wholeBatchSchema : (source as z.ZodType);
+  const converted = z.toJSONSchema(described, {
+    io: 'input',
+    override: ({ jsonSchema }) => {
+      // "date-time" says more to a reader or a generator than 300 characters of expression.
+      if (jsonSchema.format) delete jsonSchema.pattern;
+    },
+  });
+  const {
+    $schema: _dialect,
+    $defs,
+    ...schema
+  } = JSON.parse(JSON.stringify(converted).replaceAll('"#/$defs/', '"#/components/schemas/')) as {
+    $schema: string;
+    $defs?: Schemas;
+  };
+  return { schema, components: $defs };
+}

@@ -1,0 +1,134 @@
+import { Injectable, Logger } from '@nestjs/common';
+import { sendDeadlineMs } from '../../config/deadlines.js';
+import { Settings } from '../../config/settings.js';
+import { Clock } from '../../notification/clock.js';
+import { NotAttemptedError, SendError } from '../../notification/errors.js';
+import { NotificationService } from '../../notification/notification.service.js';
+import type { Attempt, SendOptions, SendResult } from '../../notification/notification.strategy.js';
+import { asSendError, asSendResult } from '../../notification/plugin/send-outcome.js';
+import { withWarning } from '../../notification/warning.js';
+import type { Job } from '../../storage/queue.js';
+import type { SendReport } from '../rules/delivery-rules.js';
+import type { Channel } from '../rules/jobs.js';
+import { SandboxGuard } from '../sandbox-guard.js';
+import { SuppressedCopies } from './suppressed-copies.js';
+import { Claims, type Claim } from './claims.js';
+import { ProviderRateLimiter } from './provider-rate-limiter.js';
+import type { JobRun } from './worker.js';
+
+const REWRITE_PAUSE_MS = 250;
+const REWRITE_GRACE_MS = 5000;
+
+/** Carries one delivery: claims it, hands it to its strategy, and records what came of it. */
+@Injectable()
+export class DeliveryProcessor {
+  private readonly logger = new Logger(DeliveryProcessor.name);
+
+  constructor(
+    private readonly context: NotificationService,
+    private readonly claims: Claims,
+    private readonly rateLimiter: ProviderRateLimiter,
+    private readonly sandbox: SandboxGuard,
+    private readonly copies: SuppressedCopies,
+    private readonly settings: Settings,
+    private readonly clock: Clock,
+  ) {}
+
+  async deliver(job: Job, run: JobRun): Promise<void> {
+    const report = await this.claims.take(job).then((claim) => claim && this.send(claim, run));
+    await run.freeSlot();
+    if (report) await this.record(job, report, run.stopping);
+  }
+
+  private async send(claim: Claim, { booked }: JobRun): Promise<SendReport> {
+    const { notification, delivery, content } = claim;
+    const { priority, sensitive, expiresAt, onUncertain } = notification;
+    const last = delivery.attempts.at(-1);
+    const attempts: Attempt[] = [];
+    const startedAt = this.clock.now();
+    // An error that names no kind says nothing of whether the message left.
+    const assumedKind = onUncertain === 'stop' ? 'uncertain' : 'retryable';
+
+    const outcome = await this.notify(claim, {
+      deliveryId: delivery.id,
+      resends: delivery.resends ?? delivery.formerMessageIds?.length,
+      category: notification.category,
+      priority,
+      sensitive,
+      expiresAt: expiresAt === undefined ? undefined : new Date(expiresAt),
+      unsubscribeUrl: content?.unsubscribeUrl,
+      // An uncertain send is never failed over on the spot, so its retry makes the switch.
+      tryLast: (last?.outcome === 'uncertain' && last.provider) || delivery.tryLast,
+      admit: async (provider) =>
+        (provider === booked || (await this.rateLimiter.admit(provider))) &&
+        this.clock.now() < (expiresAt ?? Infinity),
+      onAttempt: (attempt) => attempts.push(attempt),
+    }).then(asSendResult, (error: unknown) => asSendError(error, assumedKind, this.clock.now()));
+
+    // A strategy need not report its attempts, and a deadline can cut one short.
+    const failure = outcome instanceof SendError ? outcome : undefined;
+    const kind = failure?.kind ?? 'sent';
+    if (
+      !(outcome instanceof NotAttemptedError) &&
+      !attempts.some((each) => each.outcome === kind)
+    ) {
+      attempts.push({
+        provider:
+          outcome instanceof SendError ? delivery.method : (outcome.provider ?? delivery.method),
+        startedAt,
+        durationMs: this.clock.now() - startedAt,
+        outcome: kind,
+        error: failure?.reason ?? null,
+      });
+    }
+    return { attempts: [...attempts], outcome };
+  }
+
+  private async notify(claim: Claim, options: SendOptions): Promise<SendResult> {
+    const { delivery, content } = claim;
+    const recipient = content?.recipients[delivery.id];
+    if (!recipient) throw new SendError('rejected', 'content_erased', 'Its content is gone');
+    const context = this.context.using(delivery.method);
+    this.sandbox.check(delivery);
+    const { message, warning } = await this.copies.leaveOut(claim, content.message).catch(() => {
+      throw new NotAttemptedError(REWRITE_PAUSE_MS);
+    });
+
+    const result = await this.withinDeadline(delivery, (signal) =>
+      context.notify(recipient, message, { signal, ...options }),
+    );
+    return withWarning(result, warning);
+  }
+
+  private withinDeadline(channel: Channel, send: (signal?: AbortSignal) => Promise<SendResult>) {
+    return new Promise<SendResult>((resolve, reject) => {
+      const providers = this.rateLimiter.providersOf(channel).length;
+      const deadlineMs = sendDeadlineMs(this.settings, providers);
+      // Providers abort their own attempts, each at its own deadline.
+      const deadline = providers === 0 ? new AbortController() : undefined;
+      const cancelTimer = this.clock.after(deadlineMs, () => {
+        reject(new SendError('uncertain', 'timeout', `No answer within ${deadlineMs} ms`));
+        deadline?.abort();
+      });
+      void send(deadline?.signal).then(resolve, reject).finally(cancelTimer);
+    });
+  }
+
+  /** The send is done, so when the write fails it is only the write that is tried again. */
+  private async record(job: Job, report: SendReport, stopping: AbortSignal): Promise<void> {
+    let giveUpAt = Infinity;
+    for (let tries = 1; ; tries++) {
+      try {
+        return await this.claims.report({ job, report });
+      } catch (error) {
+        if (stopping.aborted) giveUpAt = Math.min(giveUpAt, this.clock.now() + REWRITE_GRACE_MS);
+        if (this.clock.now() >= giveUpAt) throw error;
+        if (tries === 1) {
+          const message = `A result is not recorded yet: ${(error as Error).message}`;
+          this.logger.warn(message, { deliveryId: job.subject });
+        }
+        await this.clock.sleep(REWRITE_PAUSE_MS);
+      }
+    }
+  }
+}

@@ -1,0 +1,87 @@
+import { Injectable } from '@nestjs/common';
+import { BACKUP_RATE_WAIT_MS } from '../../config/deadlines.js';
+import { Settings } from '../../config/settings.js';
+import type { ProviderHealth } from '../../notification/capabilities.js';
+import { Clock } from '../../notification/clock.js';
+import { NotificationService } from '../../notification/notification.service.js';
+import { SendRateRepository } from './send-rate.repository.js';
+import type { Channel } from '../rules/jobs.js';
+import { sendsInTransaction } from './direct-sends.js';
+import type { Booking, Capacity } from './worker.js';
+
+/** Under a send rate, book no further ahead than this, so that an urgent message gets the next turn. */
+const BOOK_AHEAD_SECONDS = 0.25;
+/** Direct sends wait on no provider, so this only sets how many may share a commit. */
+const DIRECT: Capacity = { concurrency: 200 };
+
+/** How fast a channel may go: its concurrency, its providers' health and their send rates. */
+@Injectable()
+export class ProviderRateLimiter {
+  constructor(
+    private readonly context: NotificationService,
+    private readonly rates: SendRateRepository,
+    private readonly settings: Settings,
+    private readonly clock: Clock,
+  ) {}
+
+  capacity(channel: Channel): Capacity {
+    if (sendsInTransaction(this.context.strategies.get(channel.method))) return DIRECT;
+    const providers = this.providersOf(channel);
+    const leading = leadingOf(providers);
+    if (providers.length > 0 && !leading) {
+      return { concurrency: 0, resumeAt: Math.min(...providers.map(({ retryAt = 0 }) => retryAt)) };
+    }
+    // One send finds out whether a provider is back; the rest of the backlog keeps its attempts.
+    if (leading?.state === 'half-open') return { concurrency: 1 };
+
+    const { concurrency, rates } = this.settings.delivery;
+    const rate = leading && rates[leading.name];
+    return {
+      concurrency: Object.hasOwn(concurrency, channel.method)
+        ? Number(concurrency[channel.method])
+        : concurrency['*'],
+      batchSize: rate && Math.ceil(rate * BOOK_AHEAD_SECONDS),
+    };
+  }
+
+  /** Whether every provider of the channel has an open circuit, or is being probed. */
+  isDown(channel: Channel): boolean {
+    const providers = this.providersOf(channel);
+    return providers.length > 0 && providers.every(({ state }) => state !== 'closed');
+  }
+
+  /** Books turns at the provider that these sends will most likely use. */
+  async book(channel: Channel, sends: number): Promise<Booking | undefined> {
+    const provider = leadingOf(this.providersOf(channel))?.name;
+    const rate = provider && this.settings.delivery.rates[provider];
+    if (!provider || !rate) return undefined;
+    const intervalMs = 1000 / rate;
+    const now = this.clock.now();
+    const startAt = await this.rates.book(provider, { now, durationMs: sends * intervalMs });
+    return { provider, intervalMs, startAt: startAt ?? now };
+  }
+
+  /** Waits for a turn at a provider that was not booked. `false` if none comes soon. */
+  async admit(provider: string): Promise<boolean> {
+    const rate = this.settings.delivery.rates[provider];
+    if (!rate) return true;
+    const now = this.clock.now();
+    const turn = { now, durationMs: 1000 / rate, latestStart: now + BACKUP_RATE_WAIT_MS };
+    const startAt = await this.rates.book(provider, turn).catch(() => undefined);
+    if (startAt === undefined) return false;
+    await this.clock.sleep(startAt - this.clock.now());
+    return true;
+  }
+
+  providersOf({ method, route }: Channel): ProviderHealth[] {
+    const providers = this.context.strategies.get(method)?.providers?.() ?? [];
+    return providers.filter((provider) => provider.route === route);
+  }
+}
+
+function leadingOf(providers: ProviderHealth[]): ProviderHealth | undefined {
+  return (
+    providers.find(({ state }) => state === 'closed') ??
+    providers.find(({ state }) => state === 'half-open')
+  );
+}

@@ -1,0 +1,97 @@
+import { Injectable, Logger } from '@nestjs/common';
+import { Settings } from '../../config/settings.js';
+import { Clock } from '../../notification/clock.js';
+import { Database } from '../../storage/database.js';
+import type { Job } from '../../storage/queue.js';
+import { BackgroundWork } from './background-work.js';
+
+const STEP = 200;
+const PAUSE_BETWEEN_STEPS_MS = 100;
+const REST_MS = 5000;
+/** So that a large backlog, which takes longer to go through, is gone through less often. */
+const REST_PER_JOB_MS = 5;
+
+/** Work of one kind that is stored, and that a job must bring to its end. */
+export interface WorkSource {
+  /**
+   * The jobs that the next `limit` pieces of unfinished work name, and where to go on from. The
+   * first cursor is empty, and none comes back at the end.
+   */
+  jobsAfter(cursor: string, limit: number): Promise<{ jobs: Job[]; cursor?: string }>;
+}
+
+/**
+ * Nothing waits without a job. Work and its job are written together, so they part only by
+ * accident: a partial restore, a purged queue, another installation. This queues such work again.
+ */
+@Injectable()
+export class JobSweep extends BackgroundWork {
+  /** How many jobs this process has put back, by kind of work. */
+  readonly restored = new Map<string, number>();
+  private readonly logger = new Logger(JobSweep.name);
+  private readonly sources = new Map<string, WorkSource>();
+
+  constructor(
+    private readonly database: Database,
+    settings: Settings,
+    private readonly clock: Clock,
+  ) {
+    super(settings);
+  }
+
+  join(kind: string, source: WorkSource): void {
+    this.sources.set(kind, source);
+    this.restored.set(kind, 0);
+  }
+
+  protected run() {
+    return Promise.all([...this.sources].map(([kind, source]) => this.keepSweeping(kind, source)));
+  }
+
+  private async keepSweeping(kind: string, source: WorkSource): Promise<void> {
+    while (!this.stopping.aborted) {
+      const seen = await this.sweep(kind, source).catch(({ message }: Error) => {
+        this.logger.warn(`Not swept: ${message}`, { kind });
+        return 0;
+      });
+      await this.clock.sleep(REST_MS + seen * REST_PER_JOB_MS, this.stopping);
+    }
+  }
+
+  /** Resolves with how many jobs it looked for. */
+  private async sweep(kind: string, source: WorkSource): Promise<number> {
+    let seen = 0;
+    let after: string | undefined = '';
+    while (after !== undefined && !this.stopping.aborted) {
+      const { jobs, cursor } = await source.jobsAfter(after, STEP);
+      const lost = await this.lostAmong(jobs, source, after);
+      if (lost.length > 0) await this.restore(kind, lost);
+      seen += jobs.length;
+      after = cursor;
+      // Where some were lost more may follow, and they are late already.
+      const pauseMs = lost.length > 0 ? 1 : PAUSE_BETWEEN_STEPS_MS;
+      if (after !== undefined) await this.clock.sleep(pauseMs, this.stopping);
+    }
+    return seen;
+  }
+
+  private async lostAmong(jobs: Job[], source: WorkSource, after: string): Promise<Job[]> {
+    const missing = jobs.length > 0 ? await this.database.queue.missing(jobs) : [];
+    if (missing.length === 0) return [];
+    // A job that was merely finished meanwhile is no longer named, and no id is used twice.
+    const named = new Set((await source.jobsAfter(after, STEP)).jobs.map(({ id }) => id));
+    return missing.filter(({ id }) => named.has(id));
+  }
+
+  private async restore(kind: string, jobs: Job[]): Promise<void> {
+    await this.database.write((trx) => this.database.queue.restore(trx, jobs));
+    this.restored.set(kind, (this.restored.get(kind) ?? 0) + jobs.length);
+    this.logger.warn(`Queued ${jobs.length} lost ${jobs.length === 1 ? 'job' : 'jobs'} again`, {
+      kind,
+      lanes: Object.fromEntries(
+        jobs.map(({ lane }) => [lane, jobs.filter((job) => job.lane === lane).length]),
+      ),
+      first: jobs[0]?.subject,
+    });
+  }
+}

@@ -1,0 +1,69 @@
+import { setImmediate } from 'node:timers/promises';
+import { Injectable } from '@nestjs/common';
+import { Cleanup } from '../../storage/cleanup.js';
+import { Database, type Transaction } from '../../storage/database.js';
+import { NotificationSearch } from '../../storage/notification-search.js';
+import { NotificationWriter, type Transition } from '../notification-writer.js';
+import { eraseUser } from '../rules/notification-rules.js';
+
+const STEP = 200;
+
+/** Deletes a user: cancels what is unsent, and has each feature clear what it holds of them. */
+@Injectable()
+export class UserErasure {
+  constructor(
+    private readonly database: Database,
+    private readonly ledger: NotificationWriter,
+    private readonly search: NotificationSearch,
+    private readonly cleanup: Cleanup,
+  ) {
+    ledger.observe((trx, transitions) => this.eraseLateCopies(trx, transitions));
+  }
+
+  /** Resolves with whether anything was known of them. Run again, it finishes what a crash left. */
+  async erase(userId: string): Promise<boolean> {
+    // Features can start notifications and notifications can feed features, so it ends only when
+    // a whole round finds nothing.
+    for (let known = false; ; known = true) {
+      const inFeatures = await this.eraseFromFeatures(userId);
+      const inHistory = await this.eraseFromHistory(userId);
+      if (!inFeatures && !inHistory) return known;
+      // On SQLite nothing above gives other work a turn.
+      await setImmediate();
+    }
+  }
+
+  private eraseFromFeatures(userId: string): Promise<boolean> {
+    return this.database.write(async (trx) => {
+      let found = false;
+      for (const cleaner of this.cleanup.cleaners) {
+        if (await cleaner.eraseUser?.(trx, userId)) found = true;
+      }
+      return found;
+    });
+  }
+
+  private async eraseFromHistory(userId: string): Promise<boolean> {
+    const ids = (await this.search.page({ userId, limit: STEP })).items.map(({ id }) => id);
+    if (ids.length === 0) return false;
+    await this.database.write((trx) =>
+      // Under the lock, so that no other replica adds to them in between.
+      this.ledger.revise(trx, ids, async (found, now) => {
+        for (const cleaner of this.cleanup.cleaners) {
+          await cleaner.eraseNotes?.(trx, ids);
+          await cleaner.eraseCopies?.(trx, ids);
+        }
+        for (const notification of found.values()) eraseUser(notification, now);
+      }),
+    );
+    return true;
+  }
+
+  private async eraseLateCopies(trx: Transaction, transitions: Transition[]): Promise<void> {
+    const ids = transitions
+      .filter(({ notification, newAttempts }) => notification.userErased && newAttempts.length > 0)
+      .map(({ notification }) => notification.id);
+    if (ids.length === 0) return;
+    for (const cleaner of this.cleanup.cleaners) await cleaner.eraseCopies?.(trx, ids);
+  }
+}

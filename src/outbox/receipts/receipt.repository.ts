@@ -1,0 +1,43 @@
+import { Injectable } from '@nestjs/common';
+import { Cleanup, type Cleaner, type Sweep } from '../../storage/cleanup.js';
+import { Database, type Transaction } from '../../storage/database.js';
+
+/** Longer than any provider's callback is taken for, whatever RETENTION_DAYS says. */
+const TOKEN_LIFE_MS = 7 * 86_400_000;
+
+/** What receipts need of the store, beside the notifications themselves. */
+@Injectable()
+export class ReceiptRepository implements Cleaner {
+  constructor(
+    private readonly database: Database,
+    cleanup: Cleanup,
+  ) {
+    cleanup.register(this);
+  }
+
+  /** The ids of the latest notifications with this tag, newest first. */
+  async latestTagged(tag: string, limit: number): Promise<string[]> {
+    const query = this.database.sql.selectFrom('tags').select('id').where('tag', '=', tag);
+    return (await query.orderBy('id', 'desc').limit(limit).execute()).map(({ id }) => id);
+  }
+
+  /** Resolves with those of the tokens that had not been spent before. */
+  async spend(trx: Transaction, tokens: string[], now: number): Promise<Set<string>> {
+    const rows = [...new Set(tokens)].sort().map((token) => ({ token, seen_at: now }));
+    const fresh = await this.database.insertAll(trx, 'receipt_tokens', rows);
+    return new Set(fresh.map(({ token }) => token));
+  }
+
+  prune({ now, limit, inSteps }: Sweep): Promise<void> {
+    return inSteps(async (trx) => {
+      const old = await trx.sql
+        .selectFrom('receipt_tokens')
+        .select('token')
+        .where('seen_at', '<', now - TOKEN_LIFE_MS)
+        .limit(limit)
+        .execute();
+      await this.database.deleteAll(trx, 'receipt_tokens', old);
+      return old.length === limit;
+    });
+  }
+}

@@ -1,0 +1,96 @@
+import { createHash } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { Cleanup, type Cleaner, type Sweep } from '../../storage/cleanup.js';
+import { Database, type Reader, type Transaction } from '../../storage/database.js';
+
+/** What has counted against one recipient under one key. */
+export interface Usage {
+  /** The longest window that was asked for, which is how long a time is remembered. */
+  windowMs: number;
+  /** In order. */
+  times: number[];
+}
+
+/** Names a usage without holding the address. Those of one recipient sort together. */
+export function usageId(recipient: { userId: string } | { address: string }, key: string): string {
+  return `${hash(recipient)}.${hash(key)}`;
+}
+
+@Injectable()
+export class ThrottleRepository implements Cleaner {
+  constructor(
+    private readonly database: Database,
+    cleanup: Cleanup,
+  ) {
+    cleanup.register(this);
+  }
+
+  /** Locks them, in a fixed order, and makes those that are new. */
+  async lock(trx: Transaction, ids: string[]): Promise<Map<string, Usage>> {
+    const blanks = [...new Set(ids)]
+      .sort()
+      .map((id) => ({ id, window_ms: 0, expires_at: 0, times: '[]' }));
+    const rows = [];
+    // A statement takes only so many parameters.
+    while (blanks.length > 0) {
+      const upsert = trx.sql
+        .insertInto('throttles')
+        .values(blanks.splice(0, 1000))
+        .onConflict((conflict) =>
+          conflict.column('id').doUpdateSet((eb) => ({ times: eb.ref('throttles.times') })),
+        );
+      rows.push(...(await upsert.returningAll().execute()));
+    }
+    return usagesOf(rows);
+  }
+
+  async find({ sql }: Reader, ids: string[]): Promise<Map<string, Usage>> {
+    const query = sql.selectFrom('throttles').selectAll().where(this.database.oneOf('id', ids));
+    return usagesOf(await query.execute());
+  }
+
+  save(trx: Transaction, usages: Map<string, Usage>): Promise<void> {
+    const rows = [...usages].map(([id, { windowMs, times }]) => ({
+      id,
+      window_ms: windowMs,
+      expires_at: (times.at(-1) ?? 0) + windowMs,
+      times: JSON.stringify(times),
+    }));
+    return this.database.updateAll(trx, 'throttles', rows);
+  }
+
+  async eraseUser({ sql }: Transaction, userId: string): Promise<boolean> {
+    const recipient = hash({ userId });
+    const { numDeletedRows } = await sql
+      .deleteFrom('throttles')
+      .where('id', '>', `${recipient}.`)
+      .where('id', '<', `${recipient}/`)
+      .executeTakeFirst();
+    return numDeletedRows > 0;
+  }
+
+  prune({ now, limit, inSteps }: Sweep): Promise<void> {
+    return inSteps(async ({ sql }) => {
+      const expired = sql.selectFrom('throttles').select('id').where('expires_at', '<', now);
+      const { numDeletedRows } = await sql
+        .deleteFrom('throttles')
+        .where('id', 'in', expired.limit(limit))
+        .where('expires_at', '<', now)
+        .executeTakeFirst();
+      return numDeletedRows > 0;
+    });
+  }
+}
+
+function hash(value: unknown): string {
+  return createHash('sha256').update(JSON.stringify(value)).digest('base64url').slice(0, 22);
+}
+
+function usagesOf(rows: { id: string; window_ms: number; times: string }[]): Map<string, Usage> {
+  return new Map(
+    rows.map(({ id, window_ms, times }) => [
+      id,
+      { windowMs: window_ms, times: JSON.parse(times) as number[] },
+    ]),
+  );
+}

@@ -1,0 +1,111 @@
+import { Body, Controller, Delete, Get, Param, Post, Put, Query } from '@nestjs/common';
+import type { z } from 'zod';
+import type { StructuredMessage } from '../notification/message.js';
+import { iso } from '../outbox/views.js';
+import { TemplateRepository, type TemplateVersion } from './template.repository.js';
+import { templateSchema, type Template } from './template.schema.js';
+import { TemplateService } from './template.service.js';
+import { Endpoint } from '../http/endpoint.js';
+import { orNotFound } from '../http/problem.js';
+import {
+  DEFAULT_PAGE_SIZE,
+  draftSchema,
+  templateNameSchema,
+  templateQuerySchema,
+  versionsQuerySchema,
+} from '../http/requests.schema.js';
+import {
+  renderedSchema,
+  storedTemplateSchema,
+  templateListSchema,
+  versionPageSchema,
+  type TemplateList,
+  type TemplateView,
+  type VersionPage,
+} from '../http/responses.schema.js';
+
+const NOT_FOUND = { 404: 'There is no such template' };
+const SAMPLE_LINKS = {
+  unsubscribe_url: 'https://example.com/unsubscribe',
+  preferences_url: 'https://example.com/preferences',
+};
+
+@Controller('templates')
+export class TemplatesController {
+  constructor(
+    private readonly templates: TemplateService,
+    private readonly versions: TemplateRepository,
+  ) {}
+
+  @Get()
+  @Endpoint({ access: 'service', summary: 'List templates', returns: templateListSchema })
+  async listTemplates(): Promise<TemplateList> {
+    return { items: (await this.versions.list()).map(view) };
+  }
+
+  @Get(':name')
+  @Endpoint({
+    access: 'service',
+    summary: 'Get a template, or an earlier version of it',
+    returns: storedTemplateSchema,
+    problems: NOT_FOUND,
+  })
+  async getTemplate(
+    @Param('name', { schema: templateNameSchema }) name: string,
+    @Query({ schema: templateQuerySchema }) { version }: z.output<typeof templateQuerySchema>,
+  ): Promise<TemplateView> {
+    return view(orNotFound(await this.templates.find(name, version), 'template'));
+  }
+
+  @Get(':name/versions')
+  @Endpoint({
+    access: 'service',
+    summary:
+      "List a template's versions, newest first. To go back to one, get it and save it again",
+    returns: versionPageSchema,
+    problems: NOT_FOUND,
+  })
+  async listTemplateVersions(
+    @Param('name', { schema: templateNameSchema }) name: string,
+    @Query({ schema: versionsQuerySchema }) query: z.output<typeof versionsQuerySchema>,
+  ): Promise<VersionPage> {
+    const { limit = DEFAULT_PAGE_SIZE, cursor } = query;
+    const found = await this.versions.versions(name, { before: cursor, limit: limit + 1 });
+    orNotFound(found[0] ?? cursor, 'template');
+    const items = found.slice(0, limit).map(view);
+    return { items, nextCursor: found.length > limit ? String(items.at(-1)?.version) : null };
+  }
+
+  @Put(':name')
+  @Endpoint({ access: 'admin', summary: 'Save a new version', returns: storedTemplateSchema })
+  async saveTemplate(
+    @Param('name', { schema: templateNameSchema }) name: string,
+    @Body({ schema: templateSchema }) template: Template,
+  ): Promise<TemplateView> {
+    return view({ ...(await this.templates.save(name, template)), ...template });
+  }
+
+  @Delete(':name')
+  @Endpoint({ access: 'admin', summary: 'Delete a template', status: 204, problems: NOT_FOUND })
+  async deleteTemplate(@Param('name', { schema: templateNameSchema }) name: string): Promise<void> {
+    orNotFound(await this.templates.remove(name), 'template');
+  }
+
+  @Post('preview')
+  @Endpoint({
+    access: 'admin',
+    readOnly: true,
+    summary: 'Render an unsaved draft',
+    returns: renderedSchema,
+  })
+  async previewTemplate(
+    @Body({ schema: draftSchema }) { template, variables, user = {} }: z.output<typeof draftSchema>,
+  ): Promise<{ message: StructuredMessage }> {
+    const input = { user, variables: { ...SAMPLE_LINKS, ...variables } };
+    return { message: await this.templates.renderDraft(template, input) };
+  }
+}
+
+function view<Stored extends TemplateVersion>({ createdAt, ...template }: Stored) {
+  return { ...template, createdAt: iso(createdAt) };
+}

@@ -1,0 +1,103 @@
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import type { InboxItem } from '../client/inbox.js';
+import { Icon } from './icon.js';
+import type { ViewProps } from './item.js';
+import { Panel } from './panel.js';
+import { place } from './place.js';
+
+const LARGEST_BADGE = 99;
+
+/** The button and its popover, which the browser closes on Escape or a click elsewhere. */
+export function Bell(props: ViewProps) {
+  const { feed, strings, locale } = props;
+  const { unread = 0 } = feed.state;
+  const [open, setOpen] = useState(false);
+  const bell = useRef<HTMLButtonElement>(null);
+  const panel = useRef<HTMLDivElement>(null);
+  const arrival = useArrival(props);
+
+  useLayoutEffect(() => {
+    if (!open) return undefined;
+    const follow = () => panel.current && bell.current && place(panel.current, bell.current);
+    const listening = new AbortController();
+    const options = { signal: listening.signal, capture: true, passive: true };
+    for (const event of ['resize', 'scroll']) addEventListener(event, follow, options);
+    // The popover is only about to show, and has no size yet.
+    requestAnimationFrame(() => {
+      follow();
+      panel.current?.focus({ preventScroll: true });
+    });
+    void feed.refresh();
+    return () => {
+      listening.abort();
+      feed.showNewest();
+    };
+  }, [open]);
+
+  function toggle({ newState }: ToggleEvent) {
+    const opens = newState === 'open';
+    if (!opens && panel.current?.matches(':focus-within')) bell.current?.focus();
+    setOpen(opens);
+  }
+  function closeOnLeaving({ relatedTarget: next }: FocusEvent) {
+    const isOutside =
+      next instanceof Node && next !== bell.current && !panel.current?.contains(next);
+    if (isOutside && open) panel.current?.hidePopover();
+  }
+  function choose(item: InboxItem) {
+    const follows = props.onChoose(item);
+    if (item.url || !follows) panel.current?.hidePopover();
+    return follows;
+  }
+
+  const label = unread ? `${strings.title}, ${strings.unreadCount(unread)}` : strings.title;
+  return (
+    <>
+      <button
+        ref={bell}
+        class="bell"
+        part="bell"
+        aria-label={label}
+        aria-haspopup="dialog"
+        aria-expanded={open}
+        popoverTarget="panel"
+      >
+        <span key={arrival} class={arrival && 'ringing'}>
+          <Icon name="bell" />
+        </span>
+        {unread > 0 && (
+          <span class="badge" part="badge" aria-hidden="true">
+            {Math.min(unread, LARGEST_BADGE).toLocaleString(locale)}
+            {unread > LARGEST_BADGE && '+'}
+          </span>
+        )}
+      </button>
+      <div
+        ref={panel}
+        id="panel"
+        part="panel"
+        popover="auto"
+        role="dialog"
+        aria-label={strings.title}
+        tabIndex={-1}
+        onBeforeToggle={toggle}
+        onFocusOut={closeOnLeaving}
+      >
+        {open && <Panel {...props} onChoose={choose} />}
+      </div>
+      <span class="spoken" role="status">
+        {arrival && unread > 0 && label}
+      </span>
+    </>
+  );
+}
+
+/** The id of the latest item to have come while the page was open. */
+function useArrival({ feed: { state } }: ViewProps): string | undefined {
+  const known = useRef<{ newestAt?: string; arrival?: string }>({}).current;
+  if (!state.items) return undefined;
+  const { id, createdAt = '' } = state.items[0] ?? {};
+  if (known.newestAt !== undefined && createdAt > known.newestAt) known.arrival = id;
+  if (createdAt >= (known.newestAt ?? '')) known.newestAt = createdAt;
+  return known.arrival;
+}
