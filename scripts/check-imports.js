@@ -1,36 +1,41 @@
-// Fails when a folder of src/ imports one that it should not know. docs/architecture.md has the why.
+// Fails when a folder of src/ imports one above it, or files import each other in a cycle.
+// docs/architecture.md has the why.
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import ts from 'typescript';
 
-const BASE = ['notification', 'config', 'storage'];
-const SERVER = [...BASE, 'templates', 'consent', 'users', 'outbox'];
-/** Files at the top of src/ wire the rest together, and count as the folder ".". */
-const MAY_IMPORT = {
-  notification: [],
-  settings: [],
-  channels: ['notification', 'settings'],
-  config: ['settings', 'channels'],
-  storage: ['notification', 'channels', 'config'],
-  templates: ['notification', 'channels', 'storage'],
-  consent: BASE,
-  users: [...BASE, 'consent'],
-  outbox: [...BASE, 'templates', 'consent', 'users'],
-  broadcasts: SERVER,
-  inbox: [...SERVER, 'channels'],
-  bounces: [...BASE, 'channels', 'outbox'],
-  webhooks: [...BASE, 'channels', 'outbox'],
-  telemetry: [...BASE, 'channels', 'outbox', 'webhooks'],
-  api: [...SERVER, 'bounces', 'broadcasts', 'inbox', 'channels', 'telemetry', 'webhooks'],
-  console: ['api'],
-  client: [],
-  cli: [...SERVER, 'bounces', 'settings', 'api', 'client', '.'],
-};
+/** From the bottom up. A folder imports only from those before it. */
+const LAYERS = [
+  'notification',
+  'settings',
+  'channels',
+  'config',
+  'storage',
+  'http',
+  'sandbox',
+  'templates',
+  'consent',
+  'users',
+  'outbox',
+  'broadcasts',
+  'inbox',
+  'bounces',
+  'webhooks',
+  'telemetry',
+  'notify',
+  'transports',
+  'openapi',
+  'console',
+  // The files at the top of src/, which wire the rest together.
+  '.',
+  'cli',
+];
 /** These run elsewhere, so they may take the server's types and nothing else of it. */
 const TYPES_FROM_ANYWHERE = [join('client', 'server-types.ts'), join('console', 'app', sep)];
 /** The widget is bundled for browsers, and is built on the client. */
-const WIDGET = join('inbox', 'widget', sep);
-const WIDGET_MAY_IMPORT = [WIDGET, `client${sep}`, join('inbox', 'safe-link.js')];
+const WIDGET_MAY_IMPORT = [`client${sep}`, join('inbox', 'safe-link.js')];
+/** No worker imports a route, so a route may use any feature. */
+const ROUTE = /\.controller\.ts$|-http\.module\.ts$/;
 
 function folderOf(file) {
   return file.includes(sep) ? file.split(sep)[0] : '.';
@@ -53,18 +58,40 @@ function importsOf(file) {
 
 function isAllowed(file, { target, typeOnly }) {
   const [from, to] = [folderOf(file), folderOf(target)];
-  if (file.startsWith(WIDGET)) return WIDGET_MAY_IMPORT.some((start) => target.startsWith(start));
-  if (from === '.' || from === to) return true;
+  if (from === to) return true;
+  if (from === 'widget') return WIDGET_MAY_IMPORT.some((start) => target.startsWith(start));
   if (TYPES_FROM_ANYWHERE.some((folder) => file.startsWith(folder))) return typeOnly;
-  return MAY_IMPORT[from]?.includes(to);
+  if (to === 'client') return from === 'cli';
+  const ceiling = LAYERS.indexOf(ROUTE.test(file) ? 'openapi' : from);
+  return LAYERS.includes(to) && LAYERS.indexOf(to) < ceiling;
 }
 
-const faults = readdirSync('src', { recursive: true })
-  .filter((file) => /(?<!\.spec)\.tsx?$/.test(file))
-  .flatMap((file) =>
-    importsOf(file)
+/** The imports that close a cycle. Imports of types count too. */
+function cyclesIn(graph) {
+  const cycles = [];
+  const visited = new Set();
+  function visit(file, path) {
+    if (path.includes(file)) cycles.push([...path.slice(path.indexOf(file)), file].join(' -> '));
+    if (visited.has(file)) return;
+    visited.add(file);
+    for (const { target } of graph.get(file) ?? [])
+      visit(target.replace(/\.js$/, '.ts'), [...path, file]);
+  }
+  for (const file of graph.keys()) visit(file, []);
+  return cycles;
+}
+
+const files = readdirSync('src', { recursive: true }).filter((file) =>
+  /(?<!\.spec)\.tsx?$/.test(file),
+);
+const graph = new Map(files.map((file) => [file, importsOf(file)]));
+const faults = [
+  ...[...graph].flatMap(([file, imports]) =>
+    imports
       .filter((imported) => !isAllowed(file, imported))
       .map(({ target }) => `src/${file} must not import src/${target}`),
-  );
+  ),
+  ...cyclesIn(graph).map((cycle) => `A cycle: ${cycle}`),
+];
 console.log(faults.join('\n') || 'Every import goes in an allowed direction.');
 process.exitCode = faults.length > 0 ? 1 : 0;

@@ -1,5 +1,5 @@
 // The text of .env.example and of the tables in docs/settings.md, made from the catalog.
-import { VENDORS } from '../src/channels/vendors.js';
+import { allVendors } from '../src/channels/channels.js';
 import { settingsOf } from '../src/config/catalog.js';
 import { SECTIONS, type Section } from '../src/config/sections.js';
 
@@ -11,12 +11,14 @@ type Part = Section & { parent?: string };
 
 const PARTS: Part[] = SECTIONS.flatMap((section) => [
   section,
-  ...VENDORS.filter(({ channel }) => channel === section.channel).map((vendor) => ({
-    parent: section.title,
-    title: vendor.title ?? vendor.name,
-    help: vendor.help,
-    settings: settingsOf(vendor),
-  })),
+  ...allVendors()
+    .filter(({ channel }) => channel === section.channel)
+    .map((vendor) => ({
+      parent: section.title,
+      title: vendor.title ?? vendor.name,
+      help: vendor.help,
+      settings: settingsOf(vendor),
+    })),
 ]);
 
 export function envExample(): string {

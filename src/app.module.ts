@@ -1,21 +1,21 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { ApiModule } from './api.module.js';
-import { AuthModule } from './http/auth/auth.module.js';
-import { ProbesModule } from './telemetry/probes.module.js';
-import { TransportModule } from './transports/transport.module.js';
 import { BouncesModule } from './bounces/bounces.module.js';
 import { BroadcastsModule } from './broadcasts/broadcasts.module.js';
 import { loadPlugins } from './config/plugins.js';
 import { Settings } from './config/settings.js';
 import { ConsoleModule } from './console/console.module.js';
-import { InboxChannelModule } from './inbox/inbox.module.js';
+import { AuthModule } from './http/auth/auth.module.js';
+import { InboxChannelModule, InboxModule } from './inbox/inbox.module.js';
 import { InboxNotificationStrategy } from './inbox/inbox.strategy.js';
 import { NotificationModule, type NotificationOptions } from './notification.module.js';
 import { Clock } from './notification/clock.js';
 import { OutboxModule } from './outbox/outbox.module.js';
+import { SandboxModule } from './sandbox/sandbox.module.js';
 import { SandboxRepository } from './sandbox/sandbox.repository.js';
-import { StorageModule } from './storage/storage.module.js';
+import { ProbesModule } from './telemetry/probes.module.js';
 import { TelemetryModule } from './telemetry/telemetry.module.js';
+import { TransportModule } from './transports/transport.module.js';
 import { WebhooksModule } from './webhooks/webhooks.module.js';
 
 /** The service: the strategy core, with a store, a dispatcher and an API around it. */
@@ -23,7 +23,7 @@ import { WebhooksModule } from './webhooks/webhooks.module.js';
 export class AppModule {
   static forRoot(settings: Settings, clock: Clock): DynamicModule {
     const core = NotificationModule.forRootAsync({
-      imports: [InboxChannelModule],
+      imports: [InboxChannelModule, SandboxModule],
       inject: [SandboxRepository, InboxNotificationStrategy],
       useFactory: async (
         sandbox: SandboxRepository,
@@ -31,8 +31,8 @@ export class AppModule {
       ): Promise<NotificationOptions> => ({
         ...settings.channels,
         defaultMethod: settings.defaultMethod,
-        // A plugin of the same name wins.
-        strategies: { inbox, ...(await loadPlugins(settings.plugins)) },
+        serviceStrategies: { inbox },
+        strategies: await loadPlugins(settings.plugins),
         onSandboxMessage: sandbox.keep,
         clock,
       }),
@@ -41,8 +41,8 @@ export class AppModule {
       module: AppModule,
       global: true,
       imports: [
-        StorageModule,
         core,
+        InboxModule,
         OutboxModule,
         BouncesModule,
         BroadcastsModule,

@@ -6,9 +6,10 @@ import {
   type Type,
 } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
-import { ChatMethods } from './channels/chat/chat-methods.js';
+import { ChannelStrategies } from './channels/channel-strategies.js';
+import type { AllChannelOptions } from './channels/channels.js';
 import { EmailNotificationStrategy } from './channels/email/email.strategy.js';
-import { DEFAULT_SEND_TIMEOUT_MS, type ChannelOptions } from './channels/options.js';
+import { DEFAULT_SEND_TIMEOUT_MS } from './channels/options.js';
 import { PushNotificationStrategy } from './channels/push/push.strategy.js';
 import { SmsNotificationStrategy } from './channels/sms/sms.strategy.js';
 import { Clock } from './notification/clock.js';
@@ -18,6 +19,7 @@ import type {
   StrategyFunction,
 } from './notification/notification.strategy.js';
 import { adapt } from './notification/plugin/adapter.js';
+import { StrategyRegistry } from './notification/strategy-registry.js';
 import {
   CUSTOM_STRATEGIES,
   DEFAULT_METHOD,
@@ -29,11 +31,13 @@ import {
 
 export type CustomStrategy = Type<NotificationStrategy> | NotificationStrategy | StrategyFunction;
 
-export interface NotificationOptions extends ChannelOptions {
+export interface NotificationOptions extends AllChannelOptions {
   /** The strategy that a context starts with. `email` unless set. */
   defaultMethod?: string;
   /** Strategies of your own, by name. A class can inject global providers and those of `imports`. */
   strategies?: Record<string, CustomStrategy>;
+  /** @internal The strategies of built-in channels that need the service, such as the inbox. */
+  serviceStrategies?: Record<string, NotificationStrategy>;
 }
 
 export interface NotificationAsyncOptions
@@ -47,13 +51,13 @@ const BUILT_IN = [EmailNotificationStrategy, SmsNotificationStrategy, PushNotifi
 @Module({
   providers: [
     ...BUILT_IN,
-    ChatMethods,
+    ChannelStrategies,
     { provide: EMAIL_STRATEGY, useExisting: EmailNotificationStrategy },
     { provide: SMS_STRATEGY, useExisting: SmsNotificationStrategy },
     { provide: PUSH_STRATEGY, useExisting: PushNotificationStrategy },
     {
       provide: CUSTOM_STRATEGIES,
-      inject: [NOTIFICATION_OPTIONS, ChatMethods, ModuleRef],
+      inject: [NOTIFICATION_OPTIONS, ChannelStrategies, ModuleRef],
       useFactory: createCustomStrategies,
     },
     {
@@ -62,8 +66,16 @@ const BUILT_IN = [EmailNotificationStrategy, SmsNotificationStrategy, PushNotifi
       useFactory: (options: NotificationOptions) => options.defaultMethod ?? 'email',
     },
     NotificationService,
+    StrategyRegistry,
   ],
-  exports: [NotificationService, ...BUILT_IN, EMAIL_STRATEGY, SMS_STRATEGY, PUSH_STRATEGY],
+  exports: [
+    NotificationService,
+    StrategyRegistry,
+    ...BUILT_IN,
+    EMAIL_STRATEGY,
+    SMS_STRATEGY,
+    PUSH_STRATEGY,
+  ],
 })
 export class NotificationModule {
   static forRoot(
@@ -82,16 +94,21 @@ export class NotificationModule {
   }
 }
 
+/** Every strategy besides Email, SMS and Push. The user's own come last, so they win a clash of names. */
 async function createCustomStrategies(
   {
     strategies = {},
+    serviceStrategies,
     clock = new Clock(),
     sendTimeoutMs = DEFAULT_SEND_TIMEOUT_MS,
   }: NotificationOptions,
-  chat: ChatMethods,
+  channels: ChannelStrategies,
   moduleRef: ModuleRef,
 ): Promise<Record<string, NotificationStrategy>> {
-  const created: Record<string, NotificationStrategy> = { ...chat.strategies };
+  const created: Record<string, NotificationStrategy> = {
+    ...channels.byMethod,
+    ...serviceStrategies,
+  };
   for (const [name, given] of Object.entries(strategies)) {
     if (!/^[a-z][\w-]{0,49}$/i.test(name)) {
       throw new Error(`Strategy "${name}": a name is a letter, then letters, digits, - or _`);

@@ -2,9 +2,6 @@ import { setFlagsFromString } from 'node:v8';
 import { Logger, type LoggerService } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
-import { KeyRing } from './http/auth/key-ring.js';
-import { configureHttp, createAdapter } from './http/server.js';
-import { serveOpenApi } from './openapi/openapi.js';
 import { AppModule } from './app.module.js';
 import { CATALOG } from './config/catalog.js';
 import { idleProvidersIn } from './config/idle-providers.js';
@@ -12,11 +9,14 @@ import { misspellingsIn } from './config/misspellings.js';
 import { settingsWithPlugins } from './config/plugged-settings.js';
 import { describeProxies, loadEnvFile } from './config/process-environment.js';
 import type { Settings } from './config/settings.js';
+import { UnsubscribeLinks } from './consent/unsubscribe-links.js';
+import { KeyRing } from './http/auth/key-ring.js';
+import { configureHttp, createAdapter } from './http/server.js';
 import { Clock } from './notification/clock.js';
-import { NotificationService } from './notification/notification.service.js';
+import { StrategyRegistry } from './notification/strategy-registry.js';
+import { serveOpenApi } from './openapi/openapi.js';
 import { logStart } from './start-log.js';
 import { JsonLogger } from './telemetry/json-logger.js';
-import { UnsubscribeLinks } from './consent/unsubscribe-links.js';
 
 /** With Node's 511, a burst of new connections is reset. */
 const CONNECTION_BACKLOG = 4096;
@@ -46,7 +46,7 @@ export async function startService(
 
   const url = await app.getUrl();
   app.get(UnsubscribeLinks).localUrl = url;
-  logStart(url, (await app.resolve(NotificationService)).strategies, settings);
+  logStart(url, app.get(StrategyRegistry).all, settings);
   return app;
 }
 

@@ -1,17 +1,19 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Cleanup, type Cleaner, type Sweep } from '../storage/cleanup.js';
+import type { Transaction } from '../storage/transaction.js';
 import { BroadcastCountRepository } from './broadcast-count.repository.js';
 import { BroadcastRepository } from './broadcast.repository.js';
-import { Cleanup, type Cleaner, type Sweep } from '../storage/cleanup.js';
-import type { Transaction } from '../storage/database.js';
 
 @Injectable()
-export class BroadcastCleaner implements Cleaner {
+export class BroadcastCleaner implements Cleaner, OnModuleInit {
   constructor(
-    cleanup: Cleanup,
+    private readonly cleanup: Cleanup,
     private readonly broadcasts: BroadcastRepository,
     private readonly counts: BroadcastCountRepository,
-  ) {
-    cleanup.register(this);
+  ) {}
+
+  onModuleInit(): void {
+    this.cleanup.register(this);
   }
 
   eraseUser(trx: Transaction, userId: string): Promise<boolean> {

@@ -2,7 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { sql } from 'kysely';
 import type { NotificationStatus } from '../notification/records.js';
 import { CounterRepository } from '../storage/counter.repository.js';
-import { Database, type Reader, type Transaction } from '../storage/database.js';
+import { Database } from '../storage/database.js';
+import type { Reader, Transaction } from '../storage/transaction.js';
 
 /** Besides each status: those with work left, waiting for a retry, or for a first try in a queue. */
 export type CountName = NotificationStatus | 'unfinished' | 'retrying' | `untried:${string}`;

@@ -1,21 +1,23 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { Notification } from '../notification/records.js';
 import { NotificationWriter, snapshot, type Snapshot } from '../outbox/notification-writer.js';
+import type { Transaction } from '../storage/transaction.js';
 import {
   BroadcastCountRepository,
   type CountName,
   type Counts,
 } from './broadcast-count.repository.js';
-import type { Transaction } from '../storage/database.js';
 
 /** Keeps each broadcast's counts, in the same commit as the changes to its notifications. */
 @Injectable()
-export class BroadcastCounters {
+export class BroadcastCounters implements OnModuleInit {
   constructor(
-    ledger: NotificationWriter,
+    private readonly writer: NotificationWriter,
     private readonly counts: BroadcastCountRepository,
-  ) {
-    ledger.observeChanges((trx, changes) => this.count(trx, changes));
+  ) {}
+
+  onModuleInit(): void {
+    this.writer.observeChanges((trx, changes) => this.count(trx, changes));
   }
 
   private count(trx: Transaction, changes: Map<Notification, Snapshot>): Promise<void> {
@@ -37,8 +39,8 @@ function namesOf({ status, finishedAt, deliveries }: Snapshot): CountName[] {
   if (!status) return [];
   const names = new Set<CountName>([status]);
   if (finishedAt !== undefined) return [...names];
-  for (const { status, attempts, lane } of deliveries) {
-    if (status === 'queued') names.add(attempts === 0 ? `untried:${lane}` : 'retrying');
+  for (const { status, attempts, queueName } of deliveries) {
+    if (status === 'queued') names.add(attempts === 0 ? `untried:${queueName}` : 'retrying');
   }
   return [...names, 'unfinished'];
 }

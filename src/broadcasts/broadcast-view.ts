@@ -1,6 +1,6 @@
 import type { Broadcast } from '../notification/broadcast-record.js';
+import { iso } from '../notification/clock.js';
 import { NOTIFICATION_STATUSES } from '../notification/records.js';
-import { iso } from '../outbox/views.js';
 import type { Counts } from './broadcast-count.repository.js';
 import type { BroadcastView } from './broadcast.schema.js';
 

@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import type { Broadcast } from '../notification/broadcast-record.js';
 import { Clock } from '../notification/clock.js';
-import { BroadcastRepository } from './broadcast.repository.js';
-import { Database, type Transaction } from '../storage/database.js';
+import { Database } from '../storage/database.js';
 import { newId } from '../storage/ids.js';
 import type { Job } from '../storage/queue.js';
+import type { Transaction } from '../storage/transaction.js';
+import { BroadcastRepository } from './broadcast.repository.js';
 
 export const BROADCAST_QUEUE = 'broadcasts';
 
@@ -25,7 +26,7 @@ export class BroadcastWriter {
   }
 
   /** Locks it, if it exists, lets `change` alter it, and saves it, all in one commit. */
-  revise<Result>(
+  update<Result>(
     id: string,
     change: (broadcast: Broadcast, trx: Transaction, now: number) => Promise<Result> | Result,
   ): Promise<Result | undefined> {
@@ -60,5 +61,5 @@ export function stop(broadcast: Broadcast, rest: Broadcast['rest']): void {
 
 /** All have one priority, so broadcasts take their steps in turn. */
 export function jobsOf({ id, job }: Broadcast): Job[] {
-  return job ? [{ ...job, lane: BROADCAST_QUEUE, priority: 1, subject: id, bytes: 0 }] : [];
+  return job ? [{ ...job, queueName: BROADCAST_QUEUE, priority: 1, subject: id, bytes: 0 }] : [];
 }

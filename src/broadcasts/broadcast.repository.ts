@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Broadcast } from '../notification/broadcast-record.js';
-import { Database, type Reader, type Transaction } from '../storage/database.js';
+import { Database } from '../storage/database.js';
+import type { Reader, Transaction } from '../storage/transaction.js';
 
 /** A broadcast is one small row. Its request, which may be large, is in `contents` while needed. */
 @Injectable()

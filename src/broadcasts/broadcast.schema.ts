@@ -1,8 +1,10 @@
 import { z } from 'zod';
+import { paging, parameter } from '../http/query.schema.js';
+import { instant, reasonSchema } from '../http/response.schema.js';
 import { optional } from '../notification/fields.schema.js';
 import { NOTIFICATION_STATUSES, type NotificationStatus } from '../notification/records.js';
 import { checkCombinations, requestFields } from '../outbox/accept/request.schema.js';
-import { instant, notificationSchema, reasonSchema } from '../outbox/views.schema.js';
+import { notificationSchema } from '../outbox/views.schema.js';
 import { topicNameSchema, userIdsSchema } from './topic.schema.js';
 
 export const broadcastRequestSchema = requestFields
@@ -56,3 +58,8 @@ export type BroadcastRequest = z.output<typeof broadcastRequestSchema>;
 export type MemberRequest = Omit<BroadcastRequest, 'topic' | 'exclude'>;
 export type BroadcastView = z.output<typeof broadcastSchema>;
 export type BroadcastPage = z.output<typeof broadcastPageSchema>;
+
+export const broadcastQuerySchema = z.strictObject({
+  ...paging,
+  cursor: parameter(z.uuid('Must be the nextCursor of the page before')),
+});

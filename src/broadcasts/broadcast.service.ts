@@ -1,23 +1,22 @@
 import { Injectable } from '@nestjs/common';
 import type { Broadcast } from '../notification/broadcast-record.js';
 import { Clock } from '../notification/clock.js';
-import { InvalidInputError } from '../notification/errors.js';
+import { InvalidInputError, keyReused } from '../notification/errors.js';
 import { Fingerprints } from '../outbox/accept/fingerprints.js';
 import { checkTimes } from '../outbox/accept/planner.js';
 import type { Submission } from '../outbox/accept/submission.js';
-import { keyReused } from '../outbox/refusal.js';
 import { SandboxGuard } from '../outbox/sandbox-guard.js';
-import { BroadcastCountRepository } from './broadcast-count.repository.js';
-import { BroadcastRepository } from './broadcast.repository.js';
 import { Database, StorageUnavailableError } from '../storage/database.js';
 import { newId } from '../storage/ids.js';
-import { TopicRepository, type Topic } from './topic.repository.js';
 import { TemplateService } from '../templates/template.service.js';
-import { BroadcastWriter, stepAt } from './broadcast-writer.js';
+import { firstPace } from './backpressure.js';
+import { BroadcastCountRepository } from './broadcast-count.repository.js';
 import { broadcastView } from './broadcast-view.js';
+import { BroadcastWriter, stepAt } from './broadcast-writer.js';
+import { BroadcastRepository } from './broadcast.repository.js';
 import type { BroadcastPage, BroadcastRequest, BroadcastView } from './broadcast.schema.js';
 import { MemberPlanner } from './member-planner.js';
-import { firstPace } from './backpressure.js';
+import { TopicRepository, type Topic } from './topic.repository.js';
 
 const REHEARSED_MEMBERS = 20;
 
@@ -28,7 +27,7 @@ type BroadcastSubmission = Omit<Submission, 'request'> & { request: BroadcastReq
 export class BroadcastService {
   constructor(
     private readonly database: Database,
-    private readonly ledger: BroadcastWriter,
+    private readonly writer: BroadcastWriter,
     private readonly broadcasts: BroadcastRepository,
     private readonly counts: BroadcastCountRepository,
     private readonly topics: TopicRepository,
@@ -80,7 +79,7 @@ export class BroadcastService {
       throw InvalidInputError.at('topic', `Nobody was ever added to "${name}"`, 'unknown_topic');
     }
     const draft = await this.draft(submission, seen);
-    await this.planner.rehearse(
+    await this.planner.dryRun(
       draft,
       request,
       await this.topics.members(seen, '', REHEARSED_MEMBERS),
@@ -91,14 +90,15 @@ export class BroadcastService {
       const [{ version, size } = seen] = await this.topics.lock(trx, [name]);
       const excluded = await this.topics.membersAmong(trx, { name, version }, exclude);
       const broadcast = { ...draft, topic: { name, version }, total: size - excluded.size };
-      if (!(await this.ledger.add(trx, broadcast, JSON.stringify(request)))) throw keyReused();
+      if (!(await this.writer.add(trx, broadcast, JSON.stringify(request)))) throw keyReused();
       await this.broadcasts.exclude(trx, broadcast.id, [...excluded]);
       return broadcast;
     });
   }
 
   private async draft(submission: BroadcastSubmission, topic: Topic): Promise<Broadcast> {
-    const { request, owner, methods, requestId, idempotencyKey: key } = submission;
+    const { request, owner, strategies, requestId, idempotencyKey: key } = submission;
+    const methods = strategies.first.map(({ method }) => method);
     const { priority = 'low', category, metadata, cancelKey, sendAt, expiresAt } = request;
     const { fallback = [] } = request;
     const loaded = request.template ? await this.templates.load(request.template) : undefined;

@@ -1,11 +1,11 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Dispatcher } from '../outbox/dispatch/dispatcher.js';
 import type { Capacity, JobRun, Worker } from '../outbox/dispatch/worker.js';
 import { JobSweep } from '../outbox/maintenance/job-sweep.js';
-import { BroadcastRepository } from './broadcast.repository.js';
 import { Database } from '../storage/database.js';
 import type { Job } from '../storage/queue.js';
 import { BROADCAST_QUEUE, jobsOf } from './broadcast-writer.js';
+import { BroadcastRepository } from './broadcast.repository.js';
 import { Cancellation } from './cancellation.js';
 import { FanOut } from './fan-out.js';
 
@@ -13,19 +13,21 @@ const CONCURRENCY = 4;
 
 /** Takes each broadcast's next step, on whichever replica gets its job. */
 @Injectable()
-export class BroadcastWorker implements Worker {
+export class BroadcastWorker implements Worker, OnModuleInit {
   constructor(
-    dispatcher: Dispatcher,
-    sweep: JobSweep,
+    private readonly dispatcher: Dispatcher,
+    private readonly sweep: JobSweep,
     private readonly broadcasts: BroadcastRepository,
-    private readonly expansion: FanOut,
+    private readonly fanOut: FanOut,
     private readonly cancellation: Cancellation,
     private readonly database: Database,
-  ) {
-    dispatcher.register(BROADCAST_QUEUE, this);
-    sweep.join('broadcasts', {
-      async jobsAfter(cursor, limit) {
-        const working = await broadcasts.working(cursor, limit);
+  ) {}
+
+  onModuleInit(): void {
+    this.dispatcher.register(BROADCAST_QUEUE, this);
+    this.sweep.register('broadcasts', {
+      jobsAfter: async (cursor, limit) => {
+        const working = await this.broadcasts.working(cursor, limit);
         return { jobs: working.flatMap(jobsOf), cursor: working.at(-1)?.id };
       },
     });
@@ -42,7 +44,7 @@ export class BroadcastWorker implements Worker {
     } else if (broadcast.canceled) {
       await this.cancellation.finish(broadcast.id, stopping);
     } else {
-      await this.expansion.step(broadcast);
+      await this.fanOut.step(broadcast);
     }
   }
 }

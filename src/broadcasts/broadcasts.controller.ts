@@ -1,8 +1,16 @@
 import { Body, Controller, Get, Param, Post, Query, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
+import { confinedTo, CurrentCaller, maySee, type Caller } from '../http/auth/caller.js';
+import { Endpoint } from '../http/endpoint.js';
+import { idempotencyKeyOf } from '../http/headers.js';
+import { ApiIdempotencyKey } from '../http/openapi-decorators.js';
+import { Problem } from '../http/problem.js';
+import { DEFAULT_PAGE_SIZE, idSchema } from '../http/query.schema.js';
+import { StrategyPicker } from '../outbox/accept/strategy-picker.js';
 import {
   broadcastPageSchema,
+  broadcastQuerySchema,
   broadcastRequestSchema,
   broadcastSchema,
   type BroadcastPage,
@@ -11,13 +19,6 @@ import {
 } from './broadcast.schema.js';
 import { BroadcastService } from './broadcast.service.js';
 import { Cancellation } from './cancellation.js';
-import { StrategyPicker } from '../outbox/accept/strategy-picker.js';
-import { confinedTo, CurrentCaller, maySee, type Caller } from '../http/auth/caller.js';
-import { Endpoint } from '../http/endpoint.js';
-import { idempotencyKeyOf } from '../http/headers.js';
-import { ApiIdempotencyKey } from '../http/openapi-decorators.js';
-import { Problem } from '../http/problem.js';
-import { broadcastQuerySchema, DEFAULT_PAGE_SIZE, idSchema } from '../http/requests.schema.js';
 
 const NOT_FOUND = { 404: 'There is none, or it belongs to another service' };
 
@@ -46,7 +47,7 @@ export class BroadcastsController {
   ): Promise<BroadcastView> {
     const accepted = await this.broadcasts.accept({
       request,
-      methods: await this.picker.pick(request.method),
+      strategies: await this.picker.pick(request),
       owner: caller.name,
       idempotencyKey: idempotencyKeyOf(http.headers),
       requestId: http.id,

@@ -1,14 +1,14 @@
 import { setImmediate } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import type { Broadcast } from '../notification/broadcast-record.js';
+import { RequestRejectedError } from '../notification/errors.js';
 import { BulkCancel } from '../outbox/bulk-cancel.js';
-import { Refusal } from '../outbox/refusal.js';
+import type { Transaction } from '../storage/transaction.js';
 import { BroadcastCountRepository } from './broadcast-count.repository.js';
-import { BroadcastRepository } from './broadcast.repository.js';
-import type { Transaction } from '../storage/database.js';
-import { TopicRepository } from './topic.repository.js';
-import { BroadcastWriter, stepAt, stop } from './broadcast-writer.js';
 import { broadcastView } from './broadcast-view.js';
+import { BroadcastWriter, stepAt, stop } from './broadcast-writer.js';
+import { BroadcastRepository } from './broadcast.repository.js';
+import { TopicRepository } from './topic.repository.js';
 
 /** Each step of a cancel leaves a job for this much later, which runs only if no next step came. */
 const TAKE_OVER_MS = 2000;
@@ -17,7 +17,7 @@ const TAKE_OVER_MS = 2000;
 @Injectable()
 export class Cancellation {
   constructor(
-    private readonly ledger: BroadcastWriter,
+    private readonly writer: BroadcastWriter,
     private readonly broadcasts: BroadcastRepository,
     private readonly counts: BroadcastCountRepository,
     private readonly topics: TopicRepository,
@@ -27,7 +27,10 @@ export class Cancellation {
   /** Resolves once nothing more of it can start. Doing it twice is no error. */
   async cancel(id: string): Promise<void> {
     if ((await this.begin(id)) === undefined) {
-      throw new Refusal('nothing_to_cancel', 'Nothing is left to cancel: it is finished');
+      throw new RequestRejectedError(
+        'nothing_to_cancel',
+        'Nothing is left to cancel: it is finished',
+      );
     }
     await this.finish(id);
   }
@@ -54,7 +57,7 @@ export class Cancellation {
 
   /** Resolves with how many members were waiting, or with nothing if it had finished. */
   private begin(id: string): Promise<number | undefined> {
-    return this.ledger.revise(id, async (broadcast, trx, now) => {
+    return this.writer.update(id, async (broadcast, trx, now) => {
       if (broadcast.canceled) return 0;
       const tally = await this.counts.of(id, trx);
       const { status, counts } = broadcastView(broadcast, tally, now);
@@ -69,7 +72,7 @@ export class Cancellation {
 
   /** Resolves with whether there is more to do. */
   private step(id: string): Promise<boolean | undefined> {
-    return this.ledger.revise(id, async (broadcast, trx, now) => {
+    return this.writer.update(id, async (broadcast, trx, now) => {
       if (!broadcast.canceled || !broadcast.job) return false;
       const { cursor } = await this.bulk.step(trx, { broadcastId: id }, broadcast.cursor);
       broadcast.cursor = cursor;
@@ -81,7 +84,7 @@ export class Cancellation {
 
   /** Resolves with whether the user was a member who had yet to get their notification. */
   private leaveOut(id: string, userId: string): Promise<boolean | undefined> {
-    return this.ledger.revise(id, async (broadcast, trx) => {
+    return this.writer.update(id, async (broadcast, trx) => {
       if (!(await this.hasYetToReach(trx, broadcast, userId))) return false;
       await this.broadcasts.exclude(trx, id, [userId]);
       await this.counts.add(trx, new Map([[id, { canceled: 1 }]]));

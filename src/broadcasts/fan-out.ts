@@ -3,20 +3,20 @@ import type { Broadcast } from '../notification/broadcast-record.js';
 import { Clock } from '../notification/clock.js';
 import type { Reason } from '../notification/errors.js';
 import { LIMITS } from '../notification/limits.js';
-import { NotificationInserter } from '../outbox/accept/notification-inserter.js';
 import { BacklogLimit } from '../outbox/accept/backlog-limit.js';
+import { NotificationInserter } from '../outbox/accept/notification-inserter.js';
 import { reasonOf } from '../outbox/accept/target-planner.js';
 import { ProviderRateLimiter } from '../outbox/dispatch/provider-rate-limiter.js';
 import { NotificationWriter } from '../outbox/notification-writer.js';
 import { channelOf, queueNameOf } from '../outbox/rules/jobs.js';
+import type { Transaction } from '../storage/transaction.js';
+import { isAhead, nextLead, shareOfBacklog, SLOW_MS, waitMs } from './backpressure.js';
 import { BroadcastCountRepository, type Counts } from './broadcast-count.repository.js';
-import { BroadcastRepository } from './broadcast.repository.js';
-import type { Transaction } from '../storage/database.js';
-import { TopicRepository } from './topic.repository.js';
 import { BroadcastWriter, stepAt, stop } from './broadcast-writer.js';
+import { BroadcastRepository } from './broadcast.repository.js';
 import type { MemberRequest } from './broadcast.schema.js';
 import { lacksPublicUrl, MemberPlanner, type Outcome } from './member-planner.js';
-import { isAhead, nextLead, shareOfBacklog, SLOW_MS, waitMs } from './backpressure.js';
+import { TopicRepository } from './topic.repository.js';
 
 /** A step ends at whichever of these comes first, so that it holds up no other work. */
 const STEP = { members: 200, ms: 50, bytes: LIMITS.bodyBytes / 4 };
@@ -41,8 +41,8 @@ export class FanOut {
     private readonly counts: BroadcastCountRepository,
     private readonly topics: TopicRepository,
     private readonly planner: MemberPlanner,
-    private readonly arrivals: NotificationInserter,
-    private readonly ledger: NotificationWriter,
+    private readonly inserter: NotificationInserter,
+    private readonly writer: NotificationWriter,
     private readonly backlog: BacklogLimit,
     private readonly rateLimiter: ProviderRateLimiter,
     private readonly clock: Clock,
@@ -77,8 +77,8 @@ export class FanOut {
       await this.store(trx, same, made.outcomes);
       if (isLast) return stop(same, 'canceled');
       same.cursor = made.outcomes.at(-1)?.userId ?? cursor;
-      const lanes = made.lanes.size > 0 ? [...made.lanes] : pace.lanes;
-      same.pace = { lead, untried: untried + made.untried, steppedAt: now, lanes };
+      const queueNames = made.queueNames.size > 0 ? [...made.queueNames] : pace.queueNames;
+      same.pace = { lead, untried: untried + made.untried, steppedAt: now, queueNames };
       same.waiting = undefined;
       stepAt(same, isAhead(same.pace, same.pace.untried) ? now + waitMs(same.pace, now) : now, now);
     });
@@ -89,7 +89,7 @@ export class FanOut {
    * many notifications wait there for their first try, and what to say if that is too many.
    */
   private leadingChannel({ pace, methods, hasFallback }: Broadcast, counts: Counts) {
-    const channels = (pace.lanes ?? []).flatMap((lane) => channelOf(lane) ?? []);
+    const channels = (pace.queueNames ?? []).flatMap((queueName) => channelOf(queueName) ?? []);
     const working = channels.filter((channel) => !this.rateLimiter.isDown(channel));
     const hasOthers = methods.length > 1 || hasFallback || channels.some(({ route }) => route);
     // If all that it last used are down, later members may still be reached by another channel.
@@ -122,7 +122,7 @@ export class FanOut {
       untried: 0,
       deliveries: 0,
       bytes: 0,
-      lanes: new Set<string>(),
+      queueNames: new Set<string>(),
     };
     // It has been canceled since it was read.
     if (json === undefined) return made;
@@ -131,11 +131,11 @@ export class FanOut {
     const request = JSON.parse(json) as MemberRequest;
     for await (const outcome of this.planner.plan(broadcast, request, userIds)) {
       made.outcomes.push(outcome);
-      if ('arrival' in outcome) {
-        const { notification, content } = outcome.arrival.entry;
+      if ('pending' in outcome) {
+        const { notification, content } = outcome.pending.entry;
         if (notification.status === 'queued') made.untried++;
         for (const each of notification.deliveries) {
-          if (each.status === 'queued') made.lanes.add(queueNameOf(each));
+          if (each.status === 'queued') made.queueNames.add(queueNameOf(each));
         }
         made.deliveries += notification.deliveries.length;
         made.bytes += content.length;
@@ -153,11 +153,11 @@ export class FanOut {
     const members = await this.topics.membersAmong(trx, topic, userIds);
     const excluded = await this.broadcasts.excludedAmong(trx, id, userIds);
     const kept = outcomes.filter(({ userId }) => members.has(userId) && !excluded.has(userId));
-    await this.arrivals.store(
+    await this.inserter.store(
       trx,
-      kept.flatMap((outcome) => ('arrival' in outcome ? outcome.arrival : [])),
+      kept.flatMap((outcome) => ('pending' in outcome ? outcome.pending : [])),
     );
-    await this.ledger.add(
+    await this.writer.add(
       trx,
       kept.flatMap((outcome) => ('failed' in outcome ? { notification: outcome.failed } : [])),
     );
@@ -168,7 +168,7 @@ export class FanOut {
     { id, job }: Broadcast,
     change: (same: Broadcast, trx: Transaction, now: number) => Promise<void> | void,
   ): Promise<void> {
-    await this.broadcastLedger.revise(id, async (current, trx, now) => {
+    await this.broadcastLedger.update(id, async (current, trx, now) => {
       if (current.job?.id === job?.id) await change(current, trx, now);
     });
   }

@@ -4,9 +4,10 @@ import { Clock } from '../notification/clock.js';
 import { InvalidInputError, NO_ADDRESS, type Reason } from '../notification/errors.js';
 import type { Notification } from '../notification/records.js';
 import type { User } from '../notification/user.js';
-import { pendingOf, type Arrival } from '../outbox/accept/notification-inserter.js';
 import { blankNotification } from '../outbox/accept/blank-notification.js';
+import { pendingOf, type PendingNotification } from '../outbox/accept/notification-inserter.js';
 import { Planner } from '../outbox/accept/planner.js';
+import { StrategyPicker } from '../outbox/accept/strategy-picker.js';
 import type { Submission } from '../outbox/accept/submission.js';
 import { isAboutTheUser, reasonOf } from '../outbox/accept/target-planner.js';
 import { advance, startStep } from '../outbox/rules/notification-rules.js';
@@ -27,12 +28,15 @@ const STAND_IN: User = {
 };
 
 /** What becomes of one member: a notification to store, or else one that has failed already. */
-export type Outcome = { userId: string } & ({ arrival: Arrival } | { failed: Notification });
+export type Outcome = { userId: string } & (
+  { pending: PendingNotification } | { failed: Notification }
+);
 
 /** Plans a broadcast's request for its members, each as if it had been sent to them alone. */
 @Injectable()
 export class MemberPlanner {
   constructor(
+    private readonly picker: StrategyPicker,
     private readonly planner: Planner,
     private readonly users: UserService,
     private readonly templates: TemplateService,
@@ -40,13 +44,13 @@ export class MemberPlanner {
   ) {}
 
   /** Refuses a request that could be sent to nobody, going by a stand-in and a few real members. */
-  async rehearse(broadcast: Broadcast, request: MemberRequest, userIds: string[]): Promise<void> {
+  async dryRun(broadcast: Broadcast, request: MemberRequest, userIds: string[]): Promise<void> {
     const template = await this.templateOf(broadcast);
-    const members = await this.users.completeAll(userIds);
+    const members = await this.users.resolveAll(userIds);
     let fault: InvalidInputError | undefined;
     for (const known of [{ user: STAND_IN }, ...members.values()]) {
       try {
-        const submission = submissionFor(broadcast, request, known.user.id ?? '');
+        const submission = this.submissionFor(broadcast, request, known.user.id ?? '');
         await this.planner.planWith(submission, { ...known, template });
         return;
       } catch (error) {
@@ -61,15 +65,15 @@ export class MemberPlanner {
     // Before the profiles are read, so that any later change to one counts as after acceptance.
     const now = this.clock.now();
     const template = await this.templateOf(broadcast);
-    const members = await this.users.completeAll(userIds);
+    const members = await this.users.resolveAll(userIds);
     for (const userId of userIds) {
       const known = members.get(userId);
       const acceptedEarlier = { channels: broadcast.channels };
-      const submission = { ...submissionFor(broadcast, request, userId), acceptedEarlier };
+      const submission = { ...this.submissionFor(broadcast, request, userId), acceptedEarlier };
       yield await this.planner
         .planWith(submission, { user: submission.request.user, ...known, template }, now)
         .then(
-          (plan): Outcome => ({ userId, arrival: pendingOf(plan, submission) }),
+          (plan): Outcome => ({ userId, pending: pendingOf(plan, submission) }),
           (error: Error): Outcome => {
             if (lacksPublicUrl(error)) throw error;
             const cause = reasonOf(error);
@@ -84,7 +88,7 @@ export class MemberPlanner {
     const now = this.clock.now();
     const notification = blankNotification(submission, now);
     notification.template = template && { name: template.name, version: template.version };
-    const targets = submission.methods.map((method, index) => {
+    const targets = submission.strategies.first.map(({ method }, index) => {
       const id = deliveryId(notification.id, index + 1);
       return { id, method, to: null, step: 0, unreachable: reason };
     });
@@ -96,17 +100,17 @@ export class MemberPlanner {
   private async templateOf({ template }: Broadcast): Promise<LoadedTemplate | undefined> {
     return template && this.templates.load(template.name, template);
   }
-}
 
-function submissionFor(broadcast: Broadcast, request: MemberRequest, id: string): Submission {
-  const { id: broadcastId, owner, methods, priority, requestId } = broadcast;
-  return {
-    request: { ...request, user: { id }, priority },
-    methods,
-    owner,
-    requestId,
-    broadcastId,
-  };
+  private submissionFor(broadcast: Broadcast, request: MemberRequest, id: string): Submission {
+    const { id: broadcastId, owner, methods, priority, requestId } = broadcast;
+    return {
+      request: { ...request, user: { id }, priority },
+      strategies: this.picker.named(methods, request.fallback),
+      owner,
+      requestId,
+      broadcastId,
+    };
+  }
 }
 
 /** Unsubscribe links need PUBLIC_URL, which can be lost after acceptance and may come back. */

@@ -1,8 +1,9 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { sql } from 'kysely';
 import { Cleanup, type Cleaner, type Sweep } from '../storage/cleanup.js';
-import { Database, type Reader, type Transaction } from '../storage/database.js';
+import { Database } from '../storage/database.js';
 import type { Tables } from '../storage/tables.js';
+import type { Reader, Transaction } from '../storage/transaction.js';
 
 export type Topic = Tables['topics'];
 
@@ -11,12 +12,14 @@ export type Topic = Tables['topics'];
  * ended. So a version number is a snapshot of the members, however many there are.
  */
 @Injectable()
-export class TopicRepository implements Cleaner {
+export class TopicRepository implements Cleaner, OnModuleInit {
   constructor(
     private readonly database: Database,
-    cleanup: Cleanup,
-  ) {
-    cleanup.register(this);
+    private readonly cleanup: Cleanup,
+  ) {}
+
+  onModuleInit(): void {
+    this.cleanup.register(this);
   }
 
   find(name: string): Promise<Topic | undefined> {

@@ -1,6 +1,8 @@
 import { z } from 'zod';
+import { paging, parameter, wholeNumber } from '../http/query.schema.js';
 import { identifier } from '../notification/fields.schema.js';
 import { LIMITS } from '../notification/limits.js';
+import { userIdSchema } from '../notification/user.schema.js';
 
 export const topicNameSchema = identifier().transform((name) => name.toLowerCase());
 
@@ -33,3 +35,13 @@ export type MembersAdded = z.output<typeof addedSchema>;
 export type MembersRemoved = z.output<typeof removedSchema>;
 export type TopicPage = z.output<typeof topicPageSchema>;
 export type MemberPage = z.output<typeof memberPageSchema>;
+
+export const topicQuerySchema = z.strictObject({
+  userId: parameter(userIdSchema).describe("Only this user's topics"),
+  ...paging,
+});
+
+export const memberQuerySchema = z.strictObject({
+  ...paging,
+  limit: wholeNumber(LIMITS.userIds).describe('50 unless given'),
+});

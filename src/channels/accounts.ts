@@ -13,6 +13,17 @@ export interface Account<Content = never> {
 
 type Section = Record<string, unknown> & { providers?: string[] };
 
+/** A channel's built-in vendors, then the user's own. Theirs wins, so a new built-in breaks no plugin. */
+export function vendorsOf<Content = never>(
+  channel: string,
+  builtIn: readonly AnyVendor[],
+  { vendors = [] }: ChannelOptions,
+): AnyVendor<Content>[] {
+  const own = vendors.filter((vendor) => vendor.channel === channel);
+  const kept = builtIn.filter(({ name }) => !own.some((vendor) => vendor.name === name));
+  return [...kept, ...own] as AnyVendor<Content>[];
+}
+
 /** Every account that the options hold with these vendors, whether it sends or only reports. */
 export function accountsOf<Content>(
   vendors: readonly AnyVendor<Content>[],
@@ -22,7 +33,6 @@ export function accountsOf<Content>(
     clock: channels.clock ?? new Clock(),
     timeoutMs: channels.sendTimeoutMs ?? DEFAULT_SEND_TIMEOUT_MS,
     publicUrl: channels.publicUrl?.replace(/\/+$/, ''),
-    channels,
   };
   return vendors.flatMap((vendor) => {
     const section = sectionOf(vendor.channel, channels);
@@ -32,7 +42,7 @@ export function accountsOf<Content>(
     return ([given || []].flat() as Account['options'][]).map((options, index) => ({
       vendor,
       options,
-      context: { ...shared, name: numbered(vendor.name, index), index },
+      context: { ...shared, channelOptions: section, name: numbered(vendor.name, index), index },
     }));
   });
 }

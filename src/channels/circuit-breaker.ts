@@ -11,7 +11,7 @@ export class CircuitBreaker {
   private failedProbes = 0;
   private openUntil?: number;
   /** How long the present rest was meant to be. */
-  private restMs = 0;
+  private cooldownLeftMs = 0;
   private probing = false;
   private lastError?: Reason;
 
@@ -22,7 +22,7 @@ export class CircuitBreaker {
 
   health(): Omit<ProviderHealth, 'name'> {
     const { lastError } = this;
-    const openUntil = this.restEnd();
+    const openUntil = this.cooldownEnd();
     if (openUntil === undefined) return { state: 'closed', lastError };
     if (this.clock.now() < openUntil) return { state: 'open', retryAt: openUntil, lastError };
     return { state: 'half-open', lastError };
@@ -30,7 +30,7 @@ export class CircuitBreaker {
 
   /** Whether a send may go now. After `true`, the caller must `record` how it went. */
   tryPass(): boolean {
-    const openUntil = this.restEnd();
+    const openUntil = this.cooldownEnd();
     if (openUntil === undefined) return true;
     if (this.probing || this.clock.now() < openUntil) return false;
     return (this.probing = true);
@@ -52,13 +52,13 @@ export class CircuitBreaker {
     const cooldown = this.cooldownMs * Math.min(2 ** this.failedProbes, MAX_COOLDOWN_FACTOR);
     const until = this.clock.now() + Math.max(cooldown, error.details.retryAfterMs ?? 0);
     // A send that was already under way must not cut short a wait that the provider asked for.
-    this.openUntil = Math.max(until, this.restEnd() ?? 0);
-    this.restMs = this.openUntil - this.clock.now();
+    this.openUntil = Math.max(until, this.cooldownEnd() ?? 0);
+    this.cooldownLeftMs = this.openUntil - this.clock.now();
   }
 
   /** A clock that is set back must not lengthen the rest. */
-  private restEnd(): number | undefined {
-    return (this.openUntil &&= Math.min(this.openUntil, this.clock.now() + this.restMs));
+  private cooldownEnd(): number | undefined {
+    return (this.openUntil &&= Math.min(this.openUntil, this.clock.now() + this.cooldownLeftMs));
   }
 }
 

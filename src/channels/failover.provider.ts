@@ -18,14 +18,14 @@ interface Guarded<Content> {
 export class FailoverProvider<Content> implements Provider<Content> {
   readonly name = 'failover';
   private readonly logger = new Logger(FailoverProvider.name);
-  private readonly line: Guarded<Content>[];
+  private readonly chain: Guarded<Content>[];
   private readonly clock: Clock;
   private readonly timeoutMs: number;
 
   constructor(providers: Provider<Content>[], options: ChannelOptions) {
     this.clock = options.clock ?? new Clock();
     this.timeoutMs = options.sendTimeoutMs ?? DEFAULT_SEND_TIMEOUT_MS;
-    this.line = providers.map((provider) => ({
+    this.chain = providers.map((provider) => ({
       provider,
       breaker: new CircuitBreaker(this.clock, options.breakerCooldownMs),
     }));
@@ -51,12 +51,15 @@ export class FailoverProvider<Content> implements Provider<Content> {
   }
 
   health(): ProviderHealth[] {
-    return this.line.map(({ provider, breaker }) => ({ name: provider.name, ...breaker.health() }));
+    return this.chain.map(({ provider, breaker }) => ({
+      name: provider.name,
+      ...breaker.health(),
+    }));
   }
 
   checkEach(): Promise<ProviderCheck[]> {
     return Promise.all(
-      this.line.map(async ({ provider }) => {
+      this.chain.map(async ({ provider }) => {
         try {
           const detail = (await provider.verify?.()) ?? 'Nothing to check';
           return { provider: provider.name, ok: true, detail };
@@ -68,13 +71,13 @@ export class FailoverProvider<Content> implements Provider<Content> {
   }
 
   async close(): Promise<void> {
-    for (const { provider } of this.line) await provider.close?.();
+    for (const { provider } of this.chain) await provider.close?.();
   }
 
   private inOrder(tryLast: string | undefined): Guarded<Content>[] {
-    if (!tryLast) return this.line;
-    const after = this.line.findIndex(({ provider }) => provider.name === tryLast) + 1;
-    return [...this.line.slice(after), ...this.line.slice(0, after)];
+    if (!tryLast) return this.chain;
+    const after = this.chain.findIndex(({ provider }) => provider.name === tryLast) + 1;
+    return [...this.chain.slice(after), ...this.chain.slice(0, after)];
   }
 
   private async attempt(

@@ -1,7 +1,6 @@
 import type { Callback, Receipt } from '../notification/capabilities.js';
 import type { Clock } from '../notification/clock.js';
 import type { Definition } from '../settings/definition.js';
-import type { ChannelOptions } from './options.js';
 import type { Provider } from './provider.js';
 
 /**
@@ -64,7 +63,8 @@ export interface VendorContext {
   timeoutMs: number;
   /** With no trailing slash. */
   publicUrl?: string;
-  channels: ChannelOptions;
+  /** The options of the vendor's channel, such as `from` for email. */
+  channelOptions: object;
 }
 
 export interface VendorReceipts<Options> {

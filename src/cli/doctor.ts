@@ -12,7 +12,7 @@ import { describeProxies, loadEnvFile } from '../config/process-environment.js';
 import type { Settings } from '../config/settings.js';
 import { NotificationModule } from '../notification.module.js';
 import type { CapableStrategy, ProviderCheck } from '../notification/capabilities.js';
-import { NotificationService } from '../notification/notification.service.js';
+import { StrategyRegistry } from '../notification/strategy-registry.js';
 import { checkDatabase } from './check-database.js';
 import { columns, EXIT, type Report } from './report.js';
 
@@ -85,8 +85,7 @@ async function checkStrategies(settings: Settings): Promise<Finding[]> {
     { logger: false, abortOnError: false },
   );
   try {
-    const context = await app.resolve(NotificationService);
-    const checks = [...context.strategies].map(([method, strategy]) =>
+    const checks = [...app.get(StrategyRegistry).all].map(([method, strategy]) =>
       checkStrategy(method, strategy, settings).catch(problemWith(method)),
     );
     return (await Promise.all(checks)).flat();

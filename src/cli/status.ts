@@ -1,9 +1,9 @@
-import type { WebhookStatus } from '../http/responses.schema.js';
 import { Connection } from '../client/connection.js';
 import { NotifyApiError } from '../client/errors.js';
 import { NotifyClient } from '../client/notify-client.js';
 import { isUnderWay, wentOut } from '../outbox/rules/status.js';
 import type { DeliveryView, NotificationView } from '../outbox/views.schema.js';
+import type { WebhookStatus } from '../webhooks/webhook-status.schema.js';
 import { columns, EXIT, type Report } from './report.js';
 import { targetOf, type TargetFlags } from './target.js';
 

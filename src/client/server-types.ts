@@ -1,9 +1,12 @@
 // All that the client knows of the server. Only types come, so it cannot drift from the server and
 // loads none of it. In the client's own package they are written out in full.
 import type { z } from 'zod';
-import type { cancelByKeySchema, notificationFiltersSchema } from '../http/requests.schema.js';
 import type { broadcastRequestSchema } from '../broadcasts/broadcast.schema.js';
 import type { deviceSchema } from '../notification/user.schema.js';
+import type {
+  cancelByKeySchema,
+  notificationFiltersSchema,
+} from '../notify/notifications.schema.js';
 import type { notifyRequestSchema } from '../outbox/accept/request.schema.js';
 import type { profileSchema } from '../users/profile.schema.js';
 
@@ -15,15 +18,10 @@ export type {
   InboxSwitches,
   InboxToken,
 } from '../inbox/inbox.schema.js';
-export type {
-  BatchResult,
-  NotificationPage,
-  ProblemDetails,
-  StrategiesView,
-  TemplateList,
-  TemplateView,
-  UserView,
-} from '../http/responses.schema.js';
+export type { BatchResult, ProblemDetails, StrategiesView } from '../notify/notify.schema.js';
+export type { NotificationPage } from '../notify/notifications.schema.js';
+export type { TemplateList, TemplateView } from '../templates/templates-http.schema.js';
+export type { UserView } from '../users/users-http.schema.js';
 export type { DeliveryView, NotificationView, PreviewView } from '../outbox/views.schema.js';
 export type { BroadcastPage, BroadcastView } from '../broadcasts/broadcast.schema.js';
 export type {

@@ -1,26 +1,30 @@
+import { allVendors, CHANNELS, FAILOVER_CHANNELS } from '../channels/channels.js';
 import type { AnyVendor } from '../channels/vendor.js';
-import { VENDORS } from '../channels/vendors.js';
-import type { Definitions } from '../settings/definition.js';
+import { byVariable, type Definitions } from '../settings/definition.js';
 import * as formats from '../settings/formats.js';
 import { GENERAL } from './sections.js';
 
 /** Every setting, by name. */
-export const CATALOG: Definitions = Object.assign({}, GENERAL, ...VENDORS.map(settingsOf));
+export const CATALOG = catalogOf(allVendors());
 
-/** The same, less the settings of email and SMS vendors that these lines would not use. */
-export function catalogFor(lines = ''): Definitions {
-  const named = lines.toLowerCase().split(/\W+/);
-  const used = VENDORS.filter(
-    ({ name, channel, byDefault }) =>
-      byDefault || named.includes(name) || !['email', 'sms'].includes(channel),
+/** The same, less the settings of vendors that are in a failover chain only if `chains` names them. */
+export function catalogFor(chains = ''): Definitions {
+  const named = chains.toLowerCase().split(/\W+/);
+  const optional = allVendors({}, FAILOVER_CHANNELS).filter(({ byDefault }) => !byDefault);
+  return catalogOf(
+    allVendors().filter((vendor) => !optional.includes(vendor) || named.includes(vendor.name)),
   );
-  return Object.assign({}, GENERAL, ...used.map(settingsOf)) as Definitions;
+}
+
+function catalogOf(vendors: AnyVendor[]): Definitions {
+  const ofChannels = CHANNELS.map(({ settings = {} }) => byVariable(settings));
+  return Object.assign({}, GENERAL, ...ofChannels, ...vendors.map(settingsOf)) as Definitions;
 }
 
 export function settingsOf(vendor: AnyVendor): Definitions {
   const help = `The most sends a second through ${vendor.title ?? vendor.name}`;
   return {
-    ...Object.fromEntries(Object.values(vendor.settings).map((each) => [each.name, each])),
+    ...byVariable(vendor.settings),
     [rateSettingOf(vendor)]: { format: formats.rate, help },
   };
 }

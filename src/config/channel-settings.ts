@@ -1,58 +1,47 @@
-import type { ChannelOptions, EmailOptions, SmsOptions } from '../channels/options.js';
+import type { ChannelDefinition } from '../channels/channel.js';
+import { allVendors, CHANNELS, type AllChannelOptions } from '../channels/channels.js';
 import type { AnyVendor } from '../channels/vendor.js';
-import type { SettingsReader } from './settings-reader.js';
-import { positionOf, readVendor, type Line } from './vendor-settings.js';
+import { membersOf } from '../notification/plugin/values.js';
+import { byVariable } from '../settings/definition.js';
+import { SettingsReader } from './settings-reader.js';
+import { positionOf, readVendor, type FailoverChain } from './vendor-settings.js';
 
 /** The options of each channel, with those of its vendors, and the providers' send rates. */
-export function readChannels(reader: SettingsReader, vendors: readonly AnyVendor[]) {
-  const email = readEmail(reader);
-  const sms = readSms(reader);
-  const lines: Record<string, Line> = {
-    email: { setting: 'EMAIL_PROVIDERS', names: email.providers },
-    sms: { setting: 'SMS_PROVIDERS', names: sms.providers },
-  };
-  for (const [channel, line] of Object.entries(lines)) {
-    const candidates = vendors.filter((vendor) => vendor.channel === channel);
-    checkLine(reader, line, candidates);
-  }
-
-  const channels: Record<string, object> = { email, sms };
+export function readChannels(reader: SettingsReader, ownVendors?: AnyVendor[]) {
+  const channels: Record<string, object> = {};
   const rates: Record<string, number> = {};
-  for (const vendor of vendors) {
-    const { channel, name, optionsKey = name } = vendor;
-    const read = readVendor(reader, vendor, lines[channel]);
-    channels[channel] = {
-      ...channels[channel],
-      ...(read.options && { [optionsKey]: read.options }),
-    };
-    Object.assign(rates, read.rates);
+  for (const channel of CHANNELS) {
+    const { options, chain } = readOwnSettings(reader, channel);
+    const vendors = allVendors({ vendors: ownVendors }, [channel]);
+    if (chain) checkChain(reader, chain, vendors);
+    for (const vendor of vendors) {
+      const read = readVendor(reader, vendor, chain);
+      if (read.options) options[vendor.optionsKey ?? vendor.name] = read.options;
+      Object.assign(rates, read.rates);
+    }
+    if (channel.settings ?? channel.vendors) channels[channel.name] = options;
   }
-  return { channels: channels as ChannelOptions, rates };
+  return { channels: channels as AllChannelOptions, rates };
 }
 
-function readEmail(reader: SettingsReader): EmailOptions {
-  reader.group(['DKIM_DOMAIN', 'DKIM_SELECTOR', 'DKIM_PRIVATE_KEY']);
-  const domainName = reader.get('DKIM_DOMAIN');
-  const keySelector = reader.get('DKIM_SELECTOR');
-  const privateKey = reader.get('DKIM_PRIVATE_KEY');
-  return {
-    from: reader.get('EMAIL_FROM'),
-    readsBounces: reader.has('BOUNCE_IMAP_URL') || undefined,
-    providers: reader.get('EMAIL_PROVIDERS'),
-    dkim:
-      domainName && keySelector && privateKey ? { domainName, keySelector, privateKey } : undefined,
+function readOwnSettings(general: SettingsReader, channel: ChannelDefinition) {
+  const { settings = {} } = channel;
+  const reader = general.of(byVariable(settings));
+  const values = Object.fromEntries(
+    Object.entries(settings).map(([option, { name }]) => [option, reader.get(name)]),
+  );
+  const chain: FailoverChain | undefined = settings.providers && {
+    setting: settings.providers.name,
+    names: values.providers as string[] | undefined,
   };
+  return { options: membersOf(channel.toOptions?.(values, reader) ?? values), chain };
 }
 
-function readSms(reader: SettingsReader): SmsOptions {
-  return {
-    providers: reader.get('SMS_PROVIDERS'),
-    defaultCountry: reader.get('SMS_DEFAULT_COUNTRY'),
-    allowedCountries: reader.get('SMS_ALLOWED_COUNTRIES'),
-  };
-}
-
-function checkLine(reader: SettingsReader, { setting, names = [] }: Line, vendors: AnyVendor[]) {
+function checkChain(
+  reader: SettingsReader,
+  { setting, names = [] }: FailoverChain,
+  vendors: AnyVendor[],
+) {
   const known = vendors.flatMap(({ name, backups }) => (backups ? [name, `${name}_2`] : [name]));
   names.forEach((name, index) => {
     const entry = `${setting} entry ${index + 1}`;

@@ -1,5 +1,5 @@
 import { failoverChainOf } from '../channels/accounts.js';
-import { vendorsOf } from '../channels/vendors.js';
+import { allVendors, FAILOVER_CHANNELS } from '../channels/channels.js';
 import type { Settings } from './settings.js';
 
 /** How long a delivery waits for a backup provider's send rate before it skips that provider. */
@@ -16,8 +16,10 @@ export function sendDeadlineMs({ delivery }: Settings, providers: number): numbe
 /** How long a replica may hold a delivery before the others presume it dead. */
 export function leaseMs(settings: Settings): number {
   const { channels } = settings;
-  const lines = ['email', 'sms'].map((channel) =>
-    failoverChainOf(vendorsOf(channels, channel), channels),
+  const chains = FAILOVER_CHANNELS.map((channel) =>
+    failoverChainOf(allVendors(channels, [channel]), channels),
   );
-  return sendDeadlineMs(settings, Math.max(1, ...lines.map(({ length }) => length))) + RECORDING_MS;
+  return (
+    sendDeadlineMs(settings, Math.max(1, ...chains.map(({ length }) => length))) + RECORDING_MS
+  );
 }

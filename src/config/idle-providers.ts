@@ -1,6 +1,6 @@
 import { accountsOf, failoverChainOf } from '../channels/accounts.js';
+import { allVendors, FAILOVER_CHANNELS } from '../channels/channels.js';
 import type { AnyVendor } from '../channels/vendor.js';
-import { vendorsOf } from '../channels/vendors.js';
 import { nameAt } from '../settings/definition.js';
 import { settingsOf } from './catalog.js';
 import type { SettingsError } from './settings-error.js';
@@ -9,11 +9,11 @@ import type { Settings } from './settings.js';
 
 /** A warning for each provider that has settings and is in no line. They may be another program's. */
 export function idleProvidersIn(env: Environment, { channels }: Settings): string[] {
-  return ['email', 'sms'].flatMap((channel) => {
-    const vendors = vendorsOf(channels, channel);
+  return FAILOVER_CHANNELS.flatMap((channel) => {
+    const vendors = allVendors(channels, [channel]);
     const sending = failoverChainOf(vendors, channels).map(({ context }) => context.name);
     const warn = (variable: string, name: string) =>
-      `${variable} is set, but nothing is sent through ${name} until ${channel.toUpperCase()}_PROVIDERS names it`;
+      `${variable} is set, but nothing is sent through ${name} until ${channel.settings?.providers?.name} names it`;
 
     return vendors.flatMap((vendor) => {
       const reader = new SettingsReader(env, settingsOf(vendor), vendor.backups);

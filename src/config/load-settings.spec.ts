@@ -1,7 +1,8 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { EMAIL_VENDORS, SMS_VENDORS } from '../channels/vendors.js';
+import { EMAIL_VENDORS } from '../channels/email/vendors.js';
+import { SMS_VENDORS } from '../channels/sms/vendors.js';
 import { CATALOG } from './catalog.js';
 import { parseSettings, readEnvironment, SettingsError } from './load-settings.js';
 

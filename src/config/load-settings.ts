@@ -1,7 +1,6 @@
+import { CHANNELS, FAILOVER_CHANNELS, type AllChannelOptions } from '../channels/channels.js';
 import { connectionsFor } from '../channels/email/smtp/known-hosts.js';
-import type { ChannelOptions } from '../channels/options.js';
 import type { AnyVendor } from '../channels/vendor.js';
-import { vendorsOf } from '../channels/vendors.js';
 import { catalogFor } from './catalog.js';
 import { readChannels } from './channel-settings.js';
 import { readVariables } from './environment.js';
@@ -14,13 +13,15 @@ import { readTracing } from './tracing-settings.js';
 
 export { SettingsError, type Environment };
 
-const BUILT_IN_METHODS = ['email', 'sms', 'push', 'inbox'];
 const BREAKER_COOLDOWN_IN_RETRIES = 5;
 
-/** A vendor's variables may be another program's, so our rules apply only once a line names it. */
+/** A vendor's variables may be another program's, so our rules apply only once a failover chain names it. */
 export function readEnvironment(directory?: string, env?: Environment): Record<string, string> {
-  const { EMAIL_PROVIDERS, SMS_PROVIDERS } = readVariables(catalogFor(), directory, env);
-  return readVariables(catalogFor([EMAIL_PROVIDERS, SMS_PROVIDERS].join()), directory, env);
+  const variables = readVariables(catalogFor(), directory, env);
+  const chains = FAILOVER_CHANNELS.map(
+    ({ settings }) => variables[settings?.providers?.name ?? ''],
+  );
+  return readVariables(catalogFor(chains.join()), directory, env);
 }
 
 /** Throws a `SettingsError` that names every wrong or half-given setting. */
@@ -28,7 +29,7 @@ export function parseSettings(env: Environment, vendors?: AnyVendor[]): Settings
   const reader = new SettingsReader(env, GENERAL);
   const production = reader.get('NODE_ENV') === 'production';
   const publicUrl = reader.get('PUBLIC_URL');
-  const { channels, rates } = readChannels(reader, vendorsOf({ vendors }));
+  const { channels, rates } = readChannels(reader, vendors);
   const delivery = { ...readDelivery(reader, channels), rates };
   const settings: Settings = {
     production,
@@ -48,6 +49,7 @@ export function parseSettings(env: Environment, vendors?: AnyVendor[]): Settings
     backlogLimit: reader.get('BACKLOG_LIMIT'),
     channels: {
       ...channels,
+      email: { ...channels.email, readsBounces: reader.has('BOUNCE_IMAP_URL') || undefined },
       vendors,
       // Settled here, as the channels cannot see a NODE_ENV that comes from the file.
       sandbox: reader.get('SANDBOX') ?? (production ? false : undefined),
@@ -74,7 +76,10 @@ export function parseSettings(env: Environment, vendors?: AnyVendor[]): Settings
     transportUrl: reader.get('TRANSPORT_URL'),
     tracing: readTracing(reader),
   };
-  const methods = [...BUILT_IN_METHODS, ...Object.keys(channels.chat ?? {})];
+  // Each chat vendor that is configured is a method of its own.
+  const methods = CHANNELS.flatMap(({ name }) =>
+    name === 'chat' ? Object.keys(channels.chat ?? {}) : name,
+  );
   if (!reader.has('PLUGINS') && !methods.includes(settings.defaultMethod)) {
     reader.report(`DEFAULT_METHOD must be ${methods.join(', ')} or a strategy from PLUGINS`);
   }
@@ -104,7 +109,7 @@ function readDatabase(reader: SettingsReader): DatabaseSettings {
 
 function readDelivery(
   reader: SettingsReader,
-  { email }: ChannelOptions,
+  { email }: AllChannelOptions,
 ): Omit<DeliverySettings, 'rates'> {
   const connections = connectionsFor(email?.smtp?.[0]);
   return {

@@ -1,12 +1,12 @@
-import type { Definitions } from '../settings/definition.js';
+import { CHANNELS } from '../channels/channels.js';
+import { byVariable, type Definitions } from '../settings/definition.js';
 import { ACCESS } from './sections/access.js';
+import { BOUNCES } from './sections/bounces.js';
 import { DELIVERY } from './sections/delivery.js';
-import { EMAIL } from './sections/email.js';
 import { INBOX } from './sections/inbox.js';
 import { INTEGRATIONS } from './sections/integrations.js';
 import { PREFERENCE_PAGE } from './sections/preference-page.js';
 import { SERVICE } from './sections/service.js';
-import { SMS } from './sections/sms.js';
 import { STORAGE } from './sections/storage.js';
 
 export interface Section {
@@ -26,15 +26,15 @@ export const SECTIONS: Section[] = [
   },
   { title: 'Storage', settings: STORAGE },
   { title: 'Keys and limits', settings: ACCESS },
-  { title: 'Email', settings: EMAIL, channel: 'email' },
-  { title: 'SMS', settings: SMS, channel: 'sms' },
-  { title: 'Push', settings: {}, channel: 'push' },
-  {
-    title: 'Chat',
-    help: 'Each of these that is configured becomes a method: see [chat.md](chat.md).',
-    settings: {},
-    channel: 'chat',
-  },
+  ...CHANNELS.filter(({ settings, vendors }) => settings ?? vendors).map(
+    ({ name, title, help, settings = {} }) => ({
+      title,
+      help,
+      settings: byVariable(settings),
+      channel: name,
+    }),
+  ),
+  { title: 'Bounces', settings: BOUNCES },
   { title: 'Inbox', settings: INBOX },
   {
     title: 'Delivery',
@@ -45,13 +45,12 @@ export const SECTIONS: Section[] = [
   { title: 'Integrations', settings: INTEGRATIONS },
 ];
 
-/** The settings that belong to no vendor. */
+/** The settings that belong to no channel or vendor. */
 export const GENERAL = {
   ...SERVICE,
   ...STORAGE,
   ...ACCESS,
-  ...EMAIL,
-  ...SMS,
+  ...BOUNCES,
   ...INBOX,
   ...DELIVERY,
   ...PREFERENCE_PAGE,

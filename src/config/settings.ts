@@ -1,4 +1,4 @@
-import type { ChannelOptions } from '../channels/options.js';
+import type { AllChannelOptions } from '../channels/channels.js';
 import type { Phrases } from './page-phrases.js';
 
 export type DatabaseSettings = {
@@ -76,7 +76,7 @@ export abstract class Settings {
   abstract readonly rateLimit: number;
   /** Unfinished deliveries beyond which new ones are refused. */
   abstract readonly backlogLimit: number;
-  abstract readonly channels: ChannelOptions;
+  abstract readonly channels: AllChannelOptions;
   abstract readonly inbox: InboxSettings;
   abstract readonly delivery: DeliverySettings;
   abstract readonly pages: PageSettings;

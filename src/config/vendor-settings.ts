@@ -5,7 +5,7 @@ import { rateSettingOf, settingsOf } from './catalog.js';
 import type { SettingsReader } from './settings-reader.js';
 
 /** A channel's `…_PROVIDERS` setting. With no `names` it is unset. */
-export interface Line {
+export interface FailoverChain {
   setting: string;
   names?: string[];
 }
@@ -22,10 +22,10 @@ type Reader = SettingsReader<Definitions>;
 export function readVendor(
   general: SettingsReader,
   vendor: AnyVendor,
-  line?: Line,
+  chain?: FailoverChain,
 ): VendorSettings {
-  const named = (line?.names ?? []).flatMap((name) => positionOf(vendor, name) ?? []);
-  if (line && !vendor.byDefault && named.length === 0) return readReceiptsOnly(general, vendor);
+  const named = (chain?.names ?? []).flatMap((name) => positionOf(vendor, name) ?? []);
+  if (chain && !vendor.byDefault && named.length === 0) return readReceiptsOnly(general, vendor);
 
   const reader = general.of(settingsOf(vendor), vendor.backups);
   const accounts: object[] = [];
@@ -38,7 +38,7 @@ export function readVendor(
 
     const cause =
       firstGiven(reader, vendor, position) ??
-      (named.includes(position) && `${name} in ${line?.setting}`);
+      (named.includes(position) && `${name} in ${chain?.setting}`);
     if (!cause) continue;
     checkAccount(reader, vendor, position, cause);
     vendor.check?.(options, {

@@ -1,5 +1,6 @@
 import { Body, Controller, Delete, Get, Param, Put } from '@nestjs/common';
-import { CategoryRepository } from './category.repository.js';
+import { Endpoint } from '../http/endpoint.js';
+import { orNotFound } from '../http/problem.js';
 import {
   categoryListSchema,
   categoryNameSchema,
@@ -10,23 +11,18 @@ import {
   type CategoryView,
 } from './category.schema.js';
 import { CategoryService } from './category.service.js';
-import { Endpoint } from '../http/endpoint.js';
-import { orNotFound } from '../http/problem.js';
 
 const Name = () => Param('name', { schema: categoryNameSchema });
 const NOT_FOUND = { 404: 'No such category is declared' };
 
 @Controller('categories')
 export class CategoriesController {
-  constructor(
-    private readonly categories: CategoryService,
-    private readonly stored: CategoryRepository,
-  ) {}
+  constructor(private readonly categories: CategoryService) {}
 
   @Get()
   @Endpoint({ access: 'service', summary: 'List declared categories', returns: categoryListSchema })
   async listCategories(): Promise<CategoryList> {
-    return { items: await this.stored.list() };
+    return { items: await this.categories.list() };
   }
 
   @Get(':name')
@@ -37,7 +33,7 @@ export class CategoriesController {
     problems: NOT_FOUND,
   })
   async getCategory(@Name() name: string): Promise<CategoryView> {
-    return orNotFound(await this.stored.find(name), 'category');
+    return orNotFound(await this.categories.find(name), 'category');
   }
 
   @Put(':name')

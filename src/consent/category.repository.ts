@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Reader, type Transaction } from '../storage/database.js';
+import { Database } from '../storage/database.js';
+import type { Reader, Transaction } from '../storage/transaction.js';
 
 export interface CategoryWords {
   label: string;

@@ -2,9 +2,9 @@ import { Injectable } from '@nestjs/common';
 import { InvalidInputError } from '../notification/errors.js';
 import { LIMITS } from '../notification/limits.js';
 import { matchLocales } from '../notification/locale.js';
-import { NotificationService } from '../notification/notification.service.js';
-import { CategoryRepository, type Category, type CategoryWords } from './category.repository.js';
+import { StrategyRegistry } from '../notification/strategy-registry.js';
 import { Database } from '../storage/database.js';
+import { CategoryRepository, type Category, type CategoryWords } from './category.repository.js';
 
 /** The categories that the operator has declared, which recipients may switch for themselves. */
 @Injectable()
@@ -12,11 +12,19 @@ export class CategoryService {
   constructor(
     private readonly database: Database,
     private readonly categories: CategoryRepository,
-    private readonly context: NotificationService,
+    private readonly strategies: StrategyRegistry,
   ) {}
 
+  list(): Promise<Category[]> {
+    return this.categories.list();
+  }
+
+  find(name: string): Promise<Category | undefined> {
+    return this.categories.find(name);
+  }
+
   async declare(category: Category): Promise<Category> {
-    category.methods?.forEach((method, index) => this.context.named(method, `methods.${index}`));
+    category.methods?.forEach((method, index) => this.strategies.named(method, `methods.${index}`));
     await this.database.write(async (trx) => {
       const others = (await this.categories.list(trx)).filter(({ name }) => name !== category.name);
       if (others.length >= LIMITS.categories) {

@@ -1,21 +1,24 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { sql } from 'kysely';
 import { Cleanup, type Cleaner } from '../storage/cleanup.js';
-import { Database, type Reader, type Transaction } from '../storage/database.js';
-import type { SuppressionFilter } from './suppression.repository.js';
+import { Database } from '../storage/database.js';
+import type { Reader, Transaction } from '../storage/transaction.js';
 import { holderKey, type Choice, type Holder } from './choice.js';
+import type { SuppressionFilter } from './suppression.repository.js';
 
 /** Rows to a statement, which keeps it within each engine's limit on parameters. */
 const STEP = 500;
 
 /** People's own choices. Their opt-outs outlive an erasure, so that those stay honoured. */
 @Injectable()
-export class ChoiceRepository implements Cleaner {
+export class ChoiceRepository implements Cleaner, OnModuleInit {
   constructor(
     private readonly database: Database,
-    cleanup: Cleanup,
-  ) {
-    cleanup.register(this);
+    private readonly cleanup: Cleanup,
+  ) {}
+
+  onModuleInit(): void {
+    this.cleanup.register(this);
   }
 
   async eraseUser(trx: Transaction, userId: string): Promise<boolean> {

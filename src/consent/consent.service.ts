@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../notification/clock.js';
-import type { Reader, Transaction } from '../storage/database.js';
-import { SuppressionRepository } from './suppression.repository.js';
+import type { Reader, Transaction } from '../storage/transaction.js';
 import {
   ANY,
   closestChoice,
@@ -15,6 +14,7 @@ import {
 import { ChoiceRepository } from './choice.repository.js';
 import type { Facts, Send } from './consent-rules.js';
 import { hasOwnAddress, type Person } from './person.js';
+import { SuppressionRepository } from './suppression.repository.js';
 
 /** Reads what `objectionTo` decides from, and makes every change to a person's own choices. */
 @Injectable()

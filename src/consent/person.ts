@@ -1,8 +1,6 @@
-import type { NotificationService } from '../notification/notification.service.js';
+import { channelNamed } from '../channels/channels.js';
+import type { StrategyRegistry } from '../notification/strategy-registry.js';
 import type { User } from '../notification/user.js';
-
-/** Without an address, these reach nobody. Any other channel may go by the user's id alone. */
-export const ADDRESSED = ['email', 'sms', 'push'];
 
 export interface Contact {
   method: string;
@@ -21,15 +19,20 @@ export interface Person {
 
 /** A device changes hands and a chat room is shared, so choices are not held against those. */
 export function hasOwnAddress(method: string): boolean {
-  return method === 'email' || method === 'sms';
+  return channelNamed(method)?.address?.personal === true;
+}
+
+/** Whether the method reaches nobody without an address. Any other may go by the user's id alone. */
+export function needsAddress(method: string): boolean {
+  return channelNamed(method)?.address !== undefined;
 }
 
 /** Each address in a profile, spelt as its channel spells it. */
-export async function contactsOf(context: NotificationService, user: User): Promise<Contact[]> {
+export async function contactsOf(strategies: StrategyRegistry, user: User): Promise<Contact[]> {
   const contacts: Contact[] = [];
-  for (const [method, strategy] of context.strategies) {
+  for (const [method, strategy] of strategies.all) {
     const listed = user.addresses?.[method];
-    if (!listed && !ADDRESSED.includes(method)) continue;
+    if (!listed && !needsAddress(method)) continue;
     try {
       const recipients = (await strategy.recipients?.(user)) ?? (listed ? [{ to: listed }] : []);
       contacts.push(...recipients.map(({ to }) => ({ method, address: to })));

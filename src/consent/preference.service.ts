@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
-import { NotificationService } from '../notification/notification.service.js';
-import { CategoryRepository, type Category } from './category.repository.js';
+import { StrategyRegistry } from '../notification/strategy-registry.js';
 import { Database } from '../storage/database.js';
 import { NotificationSearch } from '../storage/notification-search.js';
 import { UserRepository } from '../storage/user.repository.js';
+import { CategoryRepository, type Category } from './category.repository.js';
 import { ANY, type Scope } from './choice.js';
 import { objectionFor, type Objection } from './consent-rules.js';
 import { ConsentService } from './consent.service.js';
-import { ADDRESSED, contactsOf, type Contact, type Person } from './person.js';
+import { contactsOf, needsAddress, type Contact, type Person } from './person.js';
 import type { Subscription } from './unsubscribe-links.js';
 
 /** How many of a user's latest notifications show which channels reach them. */
@@ -43,7 +43,7 @@ export class PreferenceService {
     private readonly users: UserRepository,
     private readonly history: NotificationSearch,
     private readonly consent: ConsentService,
-    private readonly context: NotificationService,
+    private readonly strategies: StrategyRegistry,
   ) {}
 
   /** A switch for each declared category and channel. */
@@ -107,13 +107,13 @@ export class PreferenceService {
       return objection?.by === 'person' ? objection.choice : undefined;
     };
 
-    const known = [...this.context.strategies.keys()];
+    const known = [...this.strategies.all.keys()];
     const reached = known.filter((method) =>
       [...contacts, ...given].some((contact) => contact.method === method),
     );
     const isOffered = (method: string) =>
       reached.includes(method) ||
-      (userId !== null && known.includes(method) && !ADDRESSED.includes(method));
+      (userId !== null && known.includes(method) && !needsAddress(method));
     const rows = (await this.categories.list())
       .map((category) => {
         const methods = category.methods?.filter(isOffered) ?? reached;
@@ -139,7 +139,7 @@ export class PreferenceService {
     if (!userId) return { stored: [], others: [] };
     const profile = (await this.users.profiles([userId])).get(userId);
     const devices = await this.users.devices(userId);
-    const stored = await contactsOf(this.context, { ...profile, id: userId, devices });
+    const stored = await contactsOf(this.strategies, { ...profile, id: userId, devices });
     const { items } = await this.history.page({ userId, limit: HISTORY });
     const recent = items.map(({ deliveries }) =>
       deliveries

@@ -1,8 +1,8 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { sql } from 'kysely';
 import { Clock } from '../notification/clock.js';
 import { Cleanup, type Cleaner, type Sweep } from '../storage/cleanup.js';
-import { Database, type Reader, type Transaction } from '../storage/database.js';
+import { Database } from '../storage/database.js';
 import {
   fromRecord,
   isHeld,
@@ -14,6 +14,7 @@ import {
   type SuppressionKey,
 } from '../storage/suppression.js';
 import { indexedAddress } from '../storage/tags.js';
+import type { Reader, Transaction } from '../storage/transaction.js';
 
 export interface SuppressionFilter extends Partial<SuppressionKey> {
   after?: SuppressionKey;
@@ -22,13 +23,15 @@ export interface SuppressionFilter extends Partial<SuppressionKey> {
 
 /** A row for each address, method and category, which holds a suppression from each source. */
 @Injectable()
-export class SuppressionRepository implements Cleaner {
+export class SuppressionRepository implements Cleaner, OnModuleInit {
   constructor(
     private readonly database: Database,
     private readonly clock: Clock,
-    cleanup: Cleanup,
-  ) {
-    cleanup.register(this);
+    private readonly cleanup: Cleanup,
+  ) {}
+
+  onModuleInit(): void {
+    this.cleanup.register(this);
   }
 
   async add(trx: Transaction, suppression: Suppression): Promise<void> {

@@ -3,9 +3,9 @@ import { Settings } from '../config/settings.js';
 import type { ConsentReceipt } from '../notification/capabilities.js';
 import { Clock } from '../notification/clock.js';
 import { InvalidInputError, type Reason } from '../notification/errors.js';
-import { NotificationService } from '../notification/notification.service.js';
 import type { Target } from '../notification/records.js';
-import { Database, type Transaction } from '../storage/database.js';
+import { StrategyRegistry } from '../notification/strategy-registry.js';
+import { Database } from '../storage/database.js';
 import {
   EVERY_CATEGORY,
   SOURCES,
@@ -15,12 +15,13 @@ import {
   type Suppression,
   type SuppressionKey,
 } from '../storage/suppression.js';
-import { SuppressionRepository, type SuppressionFilter } from './suppression.repository.js';
+import type { Transaction } from '../storage/transaction.js';
 import { UserRepository } from '../storage/user.repository.js';
 import type { Choice } from './choice.js';
 import { ChoiceRepository } from './choice.repository.js';
 import { reasonOf } from './consent-rules.js';
 import { ConsentService } from './consent.service.js';
+import { SuppressionRepository, type SuppressionFilter } from './suppression.repository.js';
 
 const DAY_MS = 86_400_000;
 
@@ -36,7 +37,7 @@ export class SuppressionService {
     private readonly choices: ChoiceRepository,
     private readonly consent: ConsentService,
     private readonly users: UserRepository,
-    private readonly context: NotificationService,
+    private readonly strategies: StrategyRegistry,
     private readonly settings: Settings,
     private readonly clock: Clock,
   ) {}
@@ -58,8 +59,14 @@ export class SuppressionService {
     return byKey([...suppressions.flat(), ...optOuts.map(asSuppression)]).slice(0, filter.limit);
   }
 
-  /** The operator's own suppression of a key that is `normalized`. */
-  block(trx: Transaction, key: SuppressionKey, note: string): Promise<void> {
+  /** Stores the operator's suppressions of keys that are `normalized`, in one commit. */
+  blockAll(blocks: { key: SuppressionKey; reason: string }[]): Promise<void> {
+    return this.database.write(async (trx) => {
+      for (const { key, reason } of blocks) await this.block(trx, key, reason);
+    });
+  }
+
+  private block(trx: Transaction, key: SuppressionKey, note: string): Promise<void> {
     const reason = { code: 'suppressed_by_operator', message: note };
     return this.hold(trx, { ...key, reason, source: 'operator' });
   }
@@ -116,7 +123,7 @@ export class SuppressionService {
   }
 
   async normalized(key: SuppressionKey): Promise<SuppressionKey> {
-    const strategy = this.context.named(key.method);
+    const strategy = this.strategies.named(key.method);
     try {
       return { ...key, address: (await strategy.normalizeAddress?.(key.address)) ?? key.address };
     } catch (error) {

@@ -1,35 +1,32 @@
 import { Body, Controller, Delete, Get, Post, Query, Req } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import type { z } from 'zod';
-import { InvalidInputError } from '../notification/errors.js';
-import { parseInput } from '../notification/fields.schema.js';
-import { NotificationService } from '../notification/notification.service.js';
-import { iso } from '../outbox/views.js';
-import type { Held, Suppression, SuppressionKey } from '../storage/suppression.js';
-import { SuppressionService } from './suppression.service.js';
 import { Endpoint } from '../http/endpoint.js';
+import { decodeCursor, encodeCursor, invalidCursor, pageOf } from '../http/paging.js';
 import { orNotFound } from '../http/problem.js';
+import { DEFAULT_PAGE_SIZE } from '../http/query.schema.js';
+import { iso } from '../notification/clock.js';
+import { parseInput } from '../notification/fields.schema.js';
+import { StrategyRegistry } from '../notification/strategy-registry.js';
+import type { Held, Suppression, SuppressionKey } from '../storage/suppression.js';
 import {
-  DEFAULT_PAGE_SIZE,
   liftQuerySchema,
   liftSchema,
   newSuppressionSchema,
   suppressionKeySchema,
-  suppressionQuerySchema,
-} from '../http/requests.schema.js';
-import {
   suppressionPageSchema,
+  suppressionQuerySchema,
   suppressionSchema,
   type SuppressionPage,
   type SuppressionView,
-} from '../http/responses.schema.js';
-import { storedAddress } from '../http/stored-address.js';
+} from './suppression.schema.js';
+import { SuppressionService } from './suppression.service.js';
 
 @Controller('suppressions')
 export class SuppressionsController {
   constructor(
     private readonly suppressions: SuppressionService,
-    private readonly context: NotificationService,
+    private readonly strategies: StrategyRegistry,
   ) {}
 
   @Get()
@@ -45,12 +42,12 @@ export class SuppressionsController {
     const found = await this.suppressions.list({
       method,
       category,
-      address: address && (await storedAddress(this.context, address, method)),
+      address: address && (await this.strategies.storedAddress(address, method)),
       after: cursor ? fromCursor(cursor) : undefined,
       limit: limit + 1,
     });
-    const last = found.length > limit ? found[limit - 1]?.[0] : undefined;
-    return { items: found.slice(0, limit).map(view), nextCursor: last ? toCursor(last) : null };
+    const { items, nextCursor } = pageOf(found, limit, ([last]) => toCursor(last));
+    return { items: items.map(view), nextCursor };
   }
 
   @Post()
@@ -98,13 +95,13 @@ function sourceView({ reason, source, createdAt, expiresAt }: Suppression) {
 }
 
 function toCursor({ method, address, category }: SuppressionKey): string {
-  return Buffer.from(JSON.stringify({ method, address, category })).toString('base64url');
+  return encodeCursor(JSON.stringify({ method, address, category }));
 }
 
 function fromCursor(cursor: string): SuppressionKey {
   try {
-    return suppressionKeySchema.parse(JSON.parse(Buffer.from(cursor, 'base64url').toString()));
+    return suppressionKeySchema.parse(JSON.parse(decodeCursor(cursor)));
   } catch {
-    throw InvalidInputError.at('cursor', 'Must be the nextCursor of the page before');
+    throw invalidCursor();
   }
 }

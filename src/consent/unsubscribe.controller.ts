@@ -1,14 +1,14 @@
 import { Controller, Get, Param, Post, Req, Res } from '@nestjs/common';
 import { ApiNotFoundResponse } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { Endpoint, textContent } from '../http/endpoint.js';
+import { ApiForm, ApiSeeOther } from '../http/openapi-decorators.js';
+import { CategoryService } from './category.service.js';
 import { ANY } from './choice.js';
 import { invalidLinkPage, PageFrame } from './pages/page-frame.js';
 import { unsubscribePage } from './pages/unsubscribe-page.js';
 import { PreferenceService } from './preference.service.js';
 import { UnsubscribeLinks } from './unsubscribe-links.js';
-import { CategoryRepository } from './category.repository.js';
-import { Endpoint, textContent } from '../http/endpoint.js';
-import { ApiForm, ApiSeeOther } from '../http/openapi-decorators.js';
 
 const PAGE = { access: 'public', form: true, produces: 'text/html' } as const;
 
@@ -18,7 +18,7 @@ export class UnsubscribeController {
   constructor(
     private readonly links: UnsubscribeLinks,
     private readonly preferences: PreferenceService,
-    private readonly categories: CategoryRepository,
+    private readonly categories: CategoryService,
     private readonly frame: PageFrame,
   ) {}
 

@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { InvalidInputError } from '../notification/errors.js';
-import { idempotencyKeySchema } from '../outbox/accept/request.schema.js';
+import { idempotencyKeySchema } from '../notification/fields.schema.js';
 
 export const MAX_WAIT_SECONDS = 30;
 

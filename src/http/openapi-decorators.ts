@@ -1,8 +1,8 @@
 // What some routes take and answer that their schemas do not show.
 import { applyDecorators } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiHeader, ApiResponse } from '@nestjs/swagger';
+import { z } from 'zod';
 import { LIMITS } from '../notification/limits.js';
-import { notificationSchema } from '../outbox/views.schema.js';
 import { MAX_WAIT_SECONDS } from './headers.js';
 
 const TEXT = { type: 'string' } as const;
@@ -26,7 +26,7 @@ export function ApiOriginHeaders(idempotency: string): MethodDecorator {
   );
 }
 
-export function ApiPreferWait(): MethodDecorator {
+export function ApiPreferWait(answer: z.ZodType): MethodDecorator {
   const headers = {
     Location: { description: 'Where to read the notification', required: true, schema: TEXT },
     'Preference-Applied': { description: 'The wait that was granted, if any', schema: TEXT },
@@ -40,7 +40,7 @@ export function ApiPreferWait(): MethodDecorator {
     ApiResponse({
       status: 200,
       description: 'With Prefer: wait, it went out on at least one channel',
-      standardSchema: notificationSchema,
+      standardSchema: answer,
       headers,
     }),
     ApiResponse({ status: 202, headers }),

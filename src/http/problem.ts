@@ -1,9 +1,12 @@
 import { STATUS_CODES } from 'node:http';
 import { HttpException, Logger } from '@nestjs/common';
-import { InvalidInputError } from '../notification/errors.js';
-import { Refusal, type RejectionCode } from '../outbox/refusal.js';
+import {
+  InvalidInputError,
+  RequestRejectedError,
+  type Issue,
+  type RejectionCode,
+} from '../notification/errors.js';
 import { StorageUnavailableError } from '../storage/database.js';
-import type { ProblemDetails } from './responses.schema.js';
 
 const REJECTION_STATUS: Record<RejectionCode, number> = {
   backlog_full: 503,
@@ -15,6 +18,15 @@ const REJECTION_STATUS: Record<RejectionCode, number> = {
   content_erased: 409,
   expired: 409,
 };
+export interface ProblemBody {
+  type: string;
+  title: string;
+  status: number;
+  code: string;
+  detail: string;
+  errors?: Issue[];
+}
+
 const MAX_DETAIL_LENGTH = 2000;
 const logger = new Logger('Api');
 
@@ -24,7 +36,7 @@ export class Problem extends Error {
     readonly status: number,
     readonly code: string,
     detail: string,
-    private readonly members: Pick<ProblemDetails, 'errors' | 'notification'> = {},
+    private readonly members: { errors?: Issue[]; notification?: object } = {},
   ) {
     super(detail);
   }
@@ -39,7 +51,7 @@ export class Problem extends Error {
     if (error instanceof InvalidInputError) {
       return new Problem(400, error.code, error.message, { errors: error.issues });
     }
-    if (error instanceof Refusal) {
+    if (error instanceof RequestRejectedError) {
       return new Problem(REJECTION_STATUS[error.code], error.code, error.message);
     }
     if (error instanceof StorageUnavailableError) {
@@ -64,7 +76,7 @@ export class Problem extends Error {
     return new Problem(status, code, detail);
   }
 
-  toJSON(): ProblemDetails {
+  toJSON(): ProblemBody {
     const { status, code, message, members } = this;
     const detail = message.slice(0, MAX_DETAIL_LENGTH);
     return {

@@ -1,10 +1,16 @@
-import { createParamDecorator, Injectable, type ExecutionContext } from '@nestjs/common';
+import {
+  createParamDecorator,
+  Injectable,
+  type ExecutionContext,
+  type OnModuleInit,
+} from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Settings } from '../config/settings.js';
-import { InboxTokens, type InboxGrant } from './inbox-tokens.js';
-import { Clock } from '../notification/clock.js';
+import { Authenticator } from '../http/auth/authenticator.js';
 import { bearerOf } from '../http/headers.js';
 import { Problem } from '../http/problem.js';
+import { Clock } from '../notification/clock.js';
+import { InboxTokens, type InboxGrant } from './inbox-tokens.js';
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -19,7 +25,7 @@ export const CurrentGrant = createParamDecorator(
 
 /** Lets a browser in: from a known origin, with a user's token, at that user's own rate. */
 @Injectable()
-export class InboxAuthenticator {
+export class InboxAuthenticator implements OnModuleInit {
   /** Forgotten each second, so that it holds only the users who are calling now. */
   private tally = { second: 0, requests: new Map<string, number>() };
 
@@ -27,9 +33,14 @@ export class InboxAuthenticator {
     private readonly tokens: InboxTokens,
     private readonly settings: Settings,
     private readonly clock: Clock,
+    private readonly authenticator: Authenticator,
   ) {}
 
-  admit(request: FastifyRequest, reply: FastifyReply): void {
+  onModuleInit(): void {
+    this.authenticator.checkToken = (request, reply) => this.admit(request, reply);
+  }
+
+  private admit(request: FastifyRequest, reply: FastifyReply): void {
     reply.headers({ 'cache-control': 'no-store', vary: 'origin' });
     // First, so that the page can read why it is refused.
     this.admitOrigin(request, reply);

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../notification/clock.js';
-import { Database, type Transaction } from '../storage/database.js';
+import { Database } from '../storage/database.js';
+import type { Transaction } from '../storage/transaction.js';
 import { InboxRepository } from './inbox.repository.js';
 
 const TOPIC = 'inbox';

@@ -1,22 +1,24 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
 import { Cleanup, type Cleaner, type Sweep } from '../storage/cleanup.js';
-import type { Transaction } from '../storage/database.js';
-import { InboxRepository } from './inbox.repository.js';
+import type { Transaction } from '../storage/transaction.js';
 import { InboxChanges } from './inbox-changes.js';
+import { InboxRepository } from './inbox.repository.js';
 
 const DAY_MS = 86_400_000;
 
 /** Removes items with their user or their age, and tells the pages that still show them. */
 @Injectable()
-export class InboxCleaner implements Cleaner {
+export class InboxCleaner implements Cleaner, OnModuleInit {
   constructor(
     private readonly items: InboxRepository,
     private readonly changes: InboxChanges,
     private readonly settings: Settings,
-    cleanup: Cleanup,
-  ) {
-    cleanup.register(this);
+    private readonly cleanup: Cleanup,
+  ) {}
+
+  onModuleInit(): void {
+    this.cleanup.register(this);
   }
 
   async eraseUser(trx: Transaction, userId: string): Promise<boolean> {

@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import { idSchema, parameter, wholeNumber } from '../http/query.schema.js';
 import { nameSchema, optional, word } from '../notification/fields.schema.js';
 import { LIMITS } from '../notification/limits.js';
 import { localeSchema } from '../notification/user.schema.js';
 import type { Selection } from './inbox.repository.js';
-import { idSchema, parameter, wholeNumber } from '../http/requests.schema.js';
 
 export const DEFAULT_TTL_SECONDS = 900;
 const MAX_TTL_SECONDS = 24 * 3600;

@@ -1,7 +1,6 @@
 import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { Clock } from '../notification/clock.js';
-import { iso } from '../outbox/views.js';
+import { Clock, iso } from '../notification/clock.js';
 import { SettingRepository } from '../storage/setting.repository.js';
 import type { InboxToken } from './inbox.schema.js';
 

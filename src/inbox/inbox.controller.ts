@@ -3,7 +3,14 @@ import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiExcludeEndpoint } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import type { z } from 'zod';
+import { Endpoint } from '../http/endpoint.js';
+import { DEFAULT_PAGE_SIZE } from '../http/query.schema.js';
+import { sendFile } from '../http/send-file.js';
+import { EventStreams } from './event-streams.js';
+import { CurrentGrant } from './inbox-authenticator.js';
+import { inboxQuerySchema, selectionSchema } from './inbox-requests.schema.js';
 import type { InboxGrant } from './inbox-tokens.js';
+import type { Selection } from './inbox.repository.js';
 import {
   inboxCountsSchema,
   inboxPageSchema,
@@ -11,13 +18,6 @@ import {
   type InboxPage,
 } from './inbox.schema.js';
 import { InboxService } from './inbox.service.js';
-import type { Selection } from './inbox.repository.js';
-import { Endpoint } from '../http/endpoint.js';
-import { sendFile } from '../http/send-file.js';
-import { DEFAULT_PAGE_SIZE } from '../http/requests.schema.js';
-import { EventStreams } from './event-streams.js';
-import { CurrentGrant } from './inbox-authenticator.js';
-import { inboxQuerySchema, selectionSchema } from './inbox-requests.schema.js';
 
 const Selected = () => Body({ schema: selectionSchema });
 const MARKS = { access: 'inbox', returns: inboxCountsSchema } as const;

@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { sql } from 'kysely';
 import { LIMITS } from '../notification/limits.js';
-import { Database, type Reader, type Transaction } from '../storage/database.js';
+import { Database } from '../storage/database.js';
 import { firstIdAt } from '../storage/ids.js';
 import type { Tables } from '../storage/tables.js';
+import type { Reader, Transaction } from '../storage/transaction.js';
 
 export type InboxRow = Tables['inbox_items'];
 export type Marks = Pick<InboxRow, 'id' | 'seen_at' | 'read_at' | 'archived_at'>;

@@ -1,6 +1,6 @@
 // What the API and the client show of an inbox.
 import { z } from 'zod';
-import { contentSchema, instant } from '../outbox/views.schema.js';
+import { contentSchema, instant } from '../http/response.schema.js';
 
 const itemSchema = z
   .object({

@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { Clock } from '../notification/clock.js';
+import { Clock, iso } from '../notification/clock.js';
 import { NotificationWriter } from '../outbox/notification-writer.js';
-import { acknowledge } from '../outbox/rules/acknowledge.js';
-import { iso } from '../outbox/views.js';
-import { Database, type Transaction } from '../storage/database.js';
+import { acknowledge } from '../outbox/rules/receipt-rules.js';
+import { Database } from '../storage/database.js';
 import { notificationIdOf } from '../storage/ids.js';
+import type { Transaction } from '../storage/transaction.js';
+import { InboxChanges } from './inbox-changes.js';
 import {
   InboxRepository,
   type InboxFilter,
@@ -12,7 +13,6 @@ import {
   type Marks,
   type Selection,
 } from './inbox.repository.js';
-import { InboxChanges } from './inbox-changes.js';
 import type { InboxCounts, InboxItem, InboxPage } from './inbox.schema.js';
 import type { ItemContent } from './item-content.js';
 
@@ -32,7 +32,7 @@ export class InboxService {
   constructor(
     private readonly database: Database,
     private readonly items: InboxRepository,
-    private readonly ledger: NotificationWriter,
+    private readonly writer: NotificationWriter,
     private readonly changes: InboxChanges,
     private readonly clock: Clock,
   ) {}
@@ -66,7 +66,7 @@ export class InboxService {
   }
 
   private acknowledgeAll(trx: Transaction, deliveryIds: string[]): Promise<void> {
-    return this.ledger.revise(trx, deliveryIds.map(notificationIdOf), (found, now) => {
+    return this.writer.update(trx, deliveryIds.map(notificationIdOf), (found, now) => {
       for (const id of deliveryIds) {
         // An item can outlive the record of its notification.
         const notification = found.get(notificationIdOf(id));

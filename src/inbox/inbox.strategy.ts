@@ -6,10 +6,11 @@ import type { Message } from '../notification/message.js';
 import type { SendOptions, SendResult } from '../notification/notification.strategy.js';
 import type { User } from '../notification/user.js';
 import type { DirectSend, SendsInTransaction } from '../outbox/dispatch/direct-sends.js';
-import { Database, type Transaction } from '../storage/database.js';
+import { Database } from '../storage/database.js';
 import { newId } from '../storage/ids.js';
-import { InboxRepository, type InboxRow } from './inbox.repository.js';
+import type { Transaction } from '../storage/transaction.js';
 import { InboxChanges } from './inbox-changes.js';
+import { InboxRepository, type InboxRow } from './inbox.repository.js';
 import { itemContent } from './item-content.js';
 
 /** Sends by storing an item for the user. Their seeing it is the receipt. */

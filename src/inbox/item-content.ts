@@ -1,9 +1,12 @@
-import { checkedMessage } from '../channels/checked-message.js';
+import { inboxChannel } from '../channels/inbox/inbox.channel.js';
+import { messageReader } from '../channels/message-reader.js';
 import { plainText } from '../channels/plain-text.js';
 import { InvalidInputError } from '../notification/errors.js';
 import { LIMITS } from '../notification/limits.js';
 import type { InboxPart, Message } from '../notification/message.js';
 import { isSafeLink } from './safe-link.js';
+
+const readMessage = messageReader('inbox', inboxChannel.messagePart);
 
 /** What an item says. It is stored as JSON: add fields, never rename or reuse one. */
 export interface ItemContent extends InboxPart {
@@ -13,8 +16,8 @@ export interface ItemContent extends InboxPart {
 
 /** What a message says in an inbox. Throws if it cannot be shown there. */
 export function itemContent(message: Message): ItemContent {
-  const parts = checkedMessage(message);
-  const { subject, data, inbox = {} } = parts;
+  const parts = readMessage(message);
+  const { subject, data, part: inbox = {} } = parts;
   const title = filled(inbox.title) ?? filled(subject);
   const body = filled(inbox.body) ?? shortened(filled(plainText(parts)));
   const url = filled(inbox.url);

@@ -10,7 +10,7 @@ export interface Pace {
   untried: number;
   steppedAt: number;
   /** The queues to which its latest step added. */
-  lanes?: string[];
+  queueNames?: string[];
 }
 
 /** By queue name, whether a real provider served the channel, and not the sandbox. */

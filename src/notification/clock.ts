@@ -30,3 +30,7 @@ export class Clock {
     });
   }
 }
+
+export function iso(time: number): string {
+  return new Date(time).toISOString();
+}

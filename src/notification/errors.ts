@@ -86,3 +86,32 @@ export class InvalidInputError extends Error {
     return new InvalidInputError([{ path, message }], code);
   }
 }
+
+export type RejectionCode =
+  | 'backlog_full'
+  | 'batch_too_large'
+  | 'idempotency_key_reused'
+  | 'nothing_to_cancel'
+  | 'nothing_to_retry'
+  | 'too_early'
+  | 'content_erased'
+  | 'expired';
+
+/** A well-formed request that the state of things does not allow. */
+export class RequestRejectedError extends Error {
+  override readonly name = 'RequestRejectedError';
+
+  constructor(
+    readonly code: RejectionCode,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export function keyReused(): RequestRejectedError {
+  return new RequestRejectedError(
+    'idempotency_key_reused',
+    'This idempotency key was used for a different request',
+  );
+}

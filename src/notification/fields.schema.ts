@@ -124,3 +124,5 @@ function explain(issue: z.core.$ZodIssue, parent: PropertyKey[]): Issue[] {
 function joinPath(path: PropertyKey[]): string {
   return path.map((step) => String(step).slice(0, LIMITS.labelLength)).join('.');
 }
+
+export const idempotencyKeySchema = label();

@@ -1,8 +1,8 @@
 import { Inject, Injectable, Scope } from '@nestjs/common';
 import type { CapableStrategy } from './capabilities.js';
-import { InvalidInputError } from './errors.js';
 import type { Message } from './message.js';
 import type { NotificationStrategy, SendOptions, SendResult } from './notification.strategy.js';
+import { StrategyRegistry } from './strategy-registry.js';
 import {
   CUSTOM_STRATEGIES,
   DEFAULT_METHOD,
@@ -20,6 +20,7 @@ import type { User } from './user.js';
 export class NotificationService {
   /** Every strategy, by its lower-case name. */
   readonly strategies: ReadonlyMap<string, CapableStrategy>;
+  private readonly registry: StrategyRegistry;
   private strategy: NotificationStrategy;
 
   constructor(
@@ -29,7 +30,8 @@ export class NotificationService {
     @Inject(CUSTOM_STRATEGIES) private readonly custom: Record<string, NotificationStrategy> = {},
     @Inject(DEFAULT_METHOD) initial: NotificationStrategy | string = email,
   ) {
-    this.strategies = new Map(Object.entries({ email, sms, push, ...custom }));
+    this.registry = new StrategyRegistry(email, sms, push, custom);
+    this.strategies = this.registry.all;
     this.strategy = this.resolve(initial);
   }
 
@@ -48,12 +50,8 @@ export class NotificationService {
   }
 
   /** The strategy of this name, in any letter case. `path` is the field to blame if there is none. */
-  named(name: string, path = 'method'): CapableStrategy {
-    const strategy = this.strategies.get(name.trim().toLowerCase());
-    if (strategy) return strategy;
-    const known = [...this.strategies.keys()].join(', ');
-    const message = `Unknown method ${JSON.stringify(name)}; the known ones are ${known}`;
-    throw InvalidInputError.at(path, message, 'unknown_method');
+  named(name: string, path?: string): CapableStrategy {
+    return this.registry.named(name, path);
   }
 
   private resolve(strategy: NotificationStrategy | string): NotificationStrategy {

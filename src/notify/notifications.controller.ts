@@ -2,40 +2,31 @@ import { Body, Controller, Get, Param, Post, Query } from '@nestjs/common';
 import type { z } from 'zod';
 import { canceledSchema } from '../broadcasts/broadcast.schema.js';
 import { Cancellation } from '../broadcasts/cancellation.js';
-import { NotificationService } from '../notification/notification.service.js';
-import { CancelAndRetry } from '../outbox/cancel-and-retry.js';
-import { DigestRenderer } from '../outbox/digests/digest-renderer.js';
-import { notificationView } from '../outbox/views.js';
-import { notificationSchema, type NotificationView } from '../outbox/views.schema.js';
-import { NotificationSearch } from '../storage/notification-search.js';
-import { NotificationRepository } from '../storage/notification.repository.js';
-import type { Notification } from '../notification/records.js';
 import { confinedTo, CurrentCaller, maySee, type Caller } from '../http/auth/caller.js';
 import { Endpoint } from '../http/endpoint.js';
 import { Problem } from '../http/problem.js';
+import { DEFAULT_PAGE_SIZE, idSchema } from '../http/query.schema.js';
+import type { Notification } from '../notification/records.js';
+import { CancelAndRetry } from '../outbox/cancel-and-retry.js';
+import { notificationView } from '../outbox/views.js';
+import { notificationSchema, type NotificationView } from '../outbox/views.schema.js';
+import { NotificationHistory } from './notification-history.js';
 import {
   cancelByKeySchema,
-  DEFAULT_PAGE_SIZE,
-  idSchema,
+  notificationPageSchema,
   notificationQuerySchema,
   retryQuerySchema,
-} from '../http/requests.schema.js';
-import { notificationPageSchema, type NotificationPage } from '../http/responses.schema.js';
-import { storedAddress } from '../http/stored-address.js';
-import { Summaries } from './summaries.js';
+  type NotificationPage,
+} from './notifications.schema.js';
 
 const NOT_FOUND = { 404: 'There is none, or it belongs to another service' };
 
 @Controller('notifications')
 export class NotificationsController {
   constructor(
-    private readonly notifications: NotificationRepository,
+    private readonly history: NotificationHistory,
     private readonly cancelAndRetry: CancelAndRetry,
     private readonly cancellation: Cancellation,
-    private readonly search: NotificationSearch,
-    private readonly summaries: Summaries,
-    private readonly digests: DigestRenderer,
-    private readonly context: NotificationService,
   ) {}
 
   @Get()
@@ -48,22 +39,15 @@ export class NotificationsController {
     @Query({ schema: notificationQuerySchema }) query: z.output<typeof notificationQuerySchema>,
     @CurrentCaller() caller: Caller,
   ): Promise<NotificationPage> {
-    const { limit = DEFAULT_PAGE_SIZE, to, method, service } = query;
-    if (method) await this.checkMethod(method);
+    const { limit = DEFAULT_PAGE_SIZE, service } = query;
     if (service && !maySee(caller, { owner: service })) return { items: [], nextCursor: null };
-    const { items, nextCursor = null } = await this.search.page({
+    return this.history.page({
       ...query,
-      to: to && (await storedAddress(this.context, to, method)),
       owner: confinedTo(caller) ?? service,
       metadata: metadataIn(query),
       metadataValue: query.metadata,
       limit,
     });
-    const summaries = await this.summaries.of(items);
-    return {
-      items: items.map((each, at) => ({ ...notificationView(each), summary: summaries[at] })),
-      nextCursor,
-    };
   }
 
   @Get(':id')
@@ -77,11 +61,7 @@ export class NotificationsController {
     @Param('id', { schema: idSchema }) id: string,
     @CurrentCaller() caller: Caller,
   ): Promise<NotificationView> {
-    const notification = await this.visible(id, caller);
-    const content =
-      (await this.digests.draft(notification)) ?? (await this.notifications.contents([id])).get(id);
-    const [summary] = await this.summaries.of([notification]);
-    return { ...notificationView(notification, content), summary };
+    return this.history.detailsOf(await this.visible(id, caller));
   }
 
   @Post('cancel')
@@ -129,16 +109,9 @@ export class NotificationsController {
     return notificationView(await this.visible(id, caller));
   }
 
-  /** A plugin that has been taken out may have left work behind. Any other name is a slip. */
-  private async checkMethod(method: string): Promise<void> {
-    if (this.context.strategies.has(method)) return;
-    const { items } = await this.search.page({ method, limit: 1 });
-    if (items.length === 0) this.context.named(method);
-  }
-
   /** Another service's notification looks the same as none at all. */
   private async visible(id: string, caller: Caller): Promise<Notification> {
-    const [found] = await this.notifications.findAll([id]);
+    const found = await this.history.find(id);
     if (found && maySee(caller, found)) return found;
     throw Problem.notFound('notification');
   }

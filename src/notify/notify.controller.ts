@@ -1,6 +1,11 @@
 import { Body, Controller, Post, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
+import { CurrentCaller, type Caller } from '../http/auth/caller.js';
+import { Endpoint } from '../http/endpoint.js';
+import { idempotencyKeyOf, preferredWaitOf, traceparentOf } from '../http/headers.js';
+import { ApiOriginHeaders, ApiPreferWait } from '../http/openapi-decorators.js';
+import { Problem } from '../http/problem.js';
 import { parseInput } from '../notification/fields.schema.js';
 import { acceptBatch } from '../outbox/accept/batch.js';
 import { Outbox } from '../outbox/accept/outbox.js';
@@ -21,14 +26,9 @@ import {
   type PreviewView,
 } from '../outbox/views.schema.js';
 import { Waiter } from '../outbox/waiter.js';
-import { CurrentCaller, type Caller } from '../http/auth/caller.js';
-import { Endpoint } from '../http/endpoint.js';
-import { idempotencyKeyOf, preferredWaitOf, traceparentOf } from '../http/headers.js';
-import { ApiOriginHeaders, ApiPreferWait } from '../http/openapi-decorators.js';
-import { Problem } from '../http/problem.js';
-import { batchSchema } from '../http/requests.schema.js';
-import { batchResultSchema, type BatchResult } from '../http/responses.schema.js';
+import { batchResultSchema, batchSchema, type BatchResult } from './notify.schema.js';
 
+/** Picks the strategies of each request, and hands it to the outbox. */
 @Controller('notify')
 export class NotifyController {
   constructor(
@@ -50,7 +50,7 @@ export class NotifyController {
     },
   })
   @ApiOriginHeaders('A repeat gets the first notification, and a different body 422')
-  @ApiPreferWait()
+  @ApiPreferWait(notificationSchema)
   async notify(
     @Body({ schema: notifyRequestSchema }) request: NotifyRequest,
     @CurrentCaller() caller: Caller,
@@ -58,8 +58,8 @@ export class NotifyController {
     // When Nest sends the answer, it keeps the whole request alive until a full garbage collection.
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    const methods = await this.picker.pick(request.method);
-    const accepted = await this.outbox.accept({ request, methods, ...originOf(http, caller) });
+    const strategies = await this.picker.pick(request);
+    const accepted = await this.outbox.accept({ request, strategies, ...originOf(http, caller) });
     reply.header('location', `/notifications/${accepted.id}`);
 
     const waitSeconds = preferredWaitOf(http.headers);
@@ -95,7 +95,8 @@ export class NotifyController {
         // A key on the whole batch covers each item that has none.
         const idempotencyKey =
           own ?? (origin.idempotencyKey && `${origin.idempotencyKey}#${index}`);
-        return { request, methods: request.method ?? defaults, ...origin, idempotencyKey };
+        const strategies = this.picker.named(request.method ?? defaults, request.fallback);
+        return { request, strategies, ...origin, idempotencyKey };
       } catch (error) {
         return error as Error;
       }
@@ -120,8 +121,8 @@ export class NotifyController {
     @Body({ schema: notifyRequestSchema }) request: NotifyRequest,
     @CurrentCaller() caller: Caller,
   ): Promise<PreviewView> {
-    const methods = await this.picker.pick(request.method);
-    return this.previewer.preview({ request, methods, owner: caller.name });
+    const strategies = await this.picker.pick(request);
+    return this.previewer.preview({ request, strategies, owner: caller.name });
   }
 }
 

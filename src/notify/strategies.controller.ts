@@ -1,17 +1,16 @@
 import { Body, Controller, Get, Put } from '@nestjs/common';
 import type { z } from 'zod';
-import { NotificationService } from '../notification/notification.service.js';
+import { Endpoint } from '../http/endpoint.js';
+import { iso } from '../notification/clock.js';
+import { StrategyRegistry } from '../notification/strategy-registry.js';
 import { StrategyPicker } from '../outbox/accept/strategy-picker.js';
 import { SharedHealth } from '../outbox/dispatch/shared-health.js';
-import { iso } from '../outbox/views.js';
-import { Endpoint } from '../http/endpoint.js';
-import { defaultMethodSchema } from '../http/requests.schema.js';
-import { strategiesSchema, type StrategiesView } from '../http/responses.schema.js';
+import { defaultMethodSchema, strategiesSchema, type StrategiesView } from './notify.schema.js';
 
 @Controller('strategies')
 export class StrategiesController {
   constructor(
-    private readonly context: NotificationService,
+    private readonly strategies: StrategyRegistry,
     private readonly picker: StrategyPicker,
     private readonly health: SharedHealth,
   ) {}
@@ -23,9 +22,9 @@ export class StrategiesController {
     returns: strategiesSchema,
   })
   async listStrategies(): Promise<StrategiesView> {
-    const strategies = [...this.context.strategies.keys()].map(async (name) => {
+    const strategies = [...this.strategies.all.keys()].map(async (name) => {
       const providers = await this.health.healthOf(name);
-      const { exampleAddress } = this.context.named(name);
+      const { exampleAddress } = this.strategies.named(name);
       return {
         name,
         ...(typeof exampleAddress === 'string' && { exampleAddress }),

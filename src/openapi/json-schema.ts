@@ -1,8 +1,8 @@
 import type { OpenAPIObject } from '@nestjs/swagger';
 import { z } from 'zod';
 import { LIMITS } from '../notification/limits.js';
+import { batchSchema } from '../notify/notify.schema.js';
 import { keyedRequestSchema } from '../outbox/accept/request.schema.js';
-import { batchSchema } from '../http/requests.schema.js';
 
 type Schemas = NonNullable<OpenAPIObject['components']>['schemas'];
 

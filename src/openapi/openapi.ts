@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { INestApplication } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule, type OpenAPIObject } from '@nestjs/swagger';
 import { Settings } from '../config/settings.js';
-import { problemSchema } from '../http/responses.schema.js';
+import { problemSchema } from '../notify/notify.schema.js';
 import { convertSchema } from './json-schema.js';
 import { completeOperation, SHARED_RESPONSES, type Operation } from './operation.js';
 import { STATUS_WEBHOOK, statusEventSchema } from './webhook.js';

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { deliverySchema, instant } from '../outbox/views.schema.js';
+import { instant } from '../http/response.schema.js';
+import { deliverySchema } from '../outbox/views.schema.js';
 import type { WebhookPayload } from '../webhooks/webhook-payload.js';
 import { STATUS_EVENT } from './answer-examples.js';
 import type { Operation } from './operation.js';

@@ -1,9 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { Database, type Transaction } from '../storage/database.js';
+import { Database } from '../storage/database.js';
 import { NotificationSearch } from '../storage/notification-search.js';
 import { NotificationRepository } from '../storage/notification.repository.js';
 import type { TagFilter } from '../storage/tags.js';
+import type { Transaction } from '../storage/transaction.js';
 import { Digests } from './digests/digests.js';
 import { NotificationWriter } from './notification-writer.js';
 import { hasMember, isDigest } from './rules/digest-rules.js';
@@ -18,7 +19,7 @@ type Scope = Pick<TagFilter, 'broadcastId' | 'cancelKey' | 'userId'>;
 export class BulkCancel {
   constructor(
     private readonly database: Database,
-    private readonly ledger: NotificationWriter,
+    private readonly writer: NotificationWriter,
     private readonly digests: Digests,
     private readonly search: NotificationSearch,
     private readonly notifications: NotificationRepository,
@@ -40,7 +41,7 @@ export class BulkCancel {
     const digestIds = items.flatMap(({ digestId }) => digestId ?? []);
     // All at once, which takes the locks in the order that every other commit does.
     if (digestIds.length > 0) await this.notifications.lock(trx, [...ids, ...digestIds]);
-    let canceled = await this.ledger.revise(trx, ids, (found, now) => {
+    let canceled = await this.writer.update(trx, ids, (found, now) => {
       const waiting = [...found.values()].filter(hasSomethingWaiting);
       for (const notification of found.values()) cancel(notification, BY_CALLER, now);
       return waiting.length;
@@ -52,7 +53,7 @@ export class BulkCancel {
   }
 
   private cancelMember(trx: Transaction, id: string, digestId: string): Promise<boolean> {
-    return this.ledger.revise(trx, [digestId], async (found, now) => {
+    return this.writer.update(trx, [digestId], async (found, now) => {
       const digest = found.get(digestId);
       if (!isDigest(digest)) return false;
       if (hasMember(digest, id)) {

@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Transaction } from '../storage/database.js';
-import { NotificationRepository } from '../storage/notification.repository.js';
+import { RequestRejectedError } from '../notification/errors.js';
 import type { Notification } from '../notification/records.js';
+import { Database } from '../storage/database.js';
+import { NotificationRepository } from '../storage/notification.repository.js';
+import type { Transaction } from '../storage/transaction.js';
 import { Digests } from './digests/digests.js';
 import { NotificationWriter } from './notification-writer.js';
-import { Refusal } from './refusal.js';
 import { canRetry, revive } from './rules/delivery-rules.js';
 import { hasMember, isDigest } from './rules/digest-rules.js';
 import { BY_CALLER, cancel, hasSomethingWaiting } from './rules/notification-rules.js';
@@ -14,19 +15,22 @@ import { BY_CALLER, cancel, hasSomethingWaiting } from './rules/notification-rul
 export class CancelAndRetry {
   constructor(
     private readonly database: Database,
-    private readonly ledger: NotificationWriter,
+    private readonly writer: NotificationWriter,
     private readonly digests: Digests,
     private readonly notifications: NotificationRepository,
   ) {}
 
   /** Cancels what has not left. Doing it twice is no error. */
   async cancel({ id, digestId }: Notification): Promise<void> {
-    let tooLate: Refusal | undefined;
+    let tooLate: RequestRejectedError | undefined;
     await this.change({ id, digestId }, async (notification, now, trx) => {
       const { status, finishedAt } = notification;
       if (status === 'canceled' || (digestId && !hasMember(notification, id))) return;
       if (status !== 'sending' && !hasSomethingWaiting(notification)) {
-        tooLate = new Refusal('nothing_to_cancel', `Nothing is left to cancel: it is ${status}`);
+        tooLate = new RequestRejectedError(
+          'nothing_to_cancel',
+          `Nothing is left to cancel: it is ${status}`,
+        );
       }
       // Even too late, this drops a fallback that was kept in case of a bounce.
       if (finishedAt !== undefined) return;
@@ -45,13 +49,22 @@ export class CancelAndRetry {
         (delivery) => canRetry(delivery) && (!deliveryId || delivery.id === deliveryId),
       );
       if (failed.length === 0 || isLeftOut) {
-        throw new Refusal('nothing_to_retry', 'It has no failed delivery that could be sent again');
+        throw new RequestRejectedError(
+          'nothing_to_retry',
+          'It has no failed delivery that could be sent again',
+        );
       }
       if (notification.contentBytes === 0) {
-        throw new Refusal('content_erased', 'Its content has been erased; send a new notification');
+        throw new RequestRejectedError(
+          'content_erased',
+          'Its content has been erased; send a new notification',
+        );
       }
       if (now >= (notification.expiresAt ?? Infinity)) {
-        throw new Refusal('expired', 'Its expiresAt has passed; send a new notification');
+        throw new RequestRejectedError(
+          'expired',
+          'Its expiresAt has passed; send a new notification',
+        );
       }
       for (const delivery of failed) revive(delivery, now);
     });
@@ -63,7 +76,7 @@ export class CancelAndRetry {
     change: (notification: Notification, now: number, trx: Transaction) => Promise<void> | void,
   ): Promise<void> {
     const movedTo = await this.database.write((trx) =>
-      this.ledger.revise(trx, [digestId ?? id], async (found, now) => {
+      this.writer.update(trx, [digestId ?? id], async (found, now) => {
         // A digest that proves too long hands some of its members on to another.
         const [member] = digestId ? await this.notifications.findAll([id], trx) : [];
         if (member && member.digestId !== digestId) return member;

@@ -1,14 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../notification/clock.js';
 import type { Attempt } from '../notification/notification.strategy.js';
-import { Database, type Transaction } from '../storage/database.js';
+import type { Content, Delivery, DeliveryStatus, Notification } from '../notification/records.js';
+import { Database } from '../storage/database.js';
 import { NotificationRepository } from '../storage/notification.repository.js';
 import type { Job } from '../storage/queue.js';
-import type { Delivery, DeliveryStatus, Notification } from '../notification/records.js';
+import type { Transaction } from '../storage/transaction.js';
 import { jobsOf, queueNameOf } from './rules/jobs.js';
 import { advance } from './rules/notification-rules.js';
 
-export interface Entry {
+export interface NewNotification {
   notification: Notification;
   /** Its `Content` as JSON. One in a digest has at most its item. */
   content?: string;
@@ -29,7 +30,7 @@ type ChangeObserver = (trx: Transaction, changes: Map<Notification, Snapshot>) =
 /** How a notification stood. One that is new had no status. */
 export interface Snapshot extends Partial<Pick<Notification, 'status' | 'finishedAt'>> {
   jobs: Job[];
-  deliveries: { status: DeliveryStatus; attempts: number; lane: string }[];
+  deliveries: { status: DeliveryStatus; attempts: number; queueName: string }[];
 }
 
 const NOTHING: Snapshot = { jobs: [], deliveries: [] };
@@ -59,17 +60,20 @@ export class NotificationWriter {
   }
 
   /** Resolves with the ids it stored. The others' idempotency keys were taken. */
-  async add(trx: Transaction, entries: Entry[]): Promise<Set<string>> {
+  async add(trx: Transaction, entries: NewNotification[]): Promise<Set<string>> {
     const stored = await this.notifications.insert(trx, entries);
     const added = entries
       .map(({ notification }) => notification)
       .filter(({ id }) => stored.has(id));
-    await this.follow(trx, new Map(added.map((notification) => [notification, NOTHING])));
+    await this.syncJobsAndObservers(
+      trx,
+      new Map(added.map((notification) => [notification, NOTHING])),
+    );
     return stored;
   }
 
   /** Locks the notifications of these ids that exist, lets `change` alter them, and saves them. */
-  async revise<Result>(
+  async update<Result>(
     trx: Transaction,
     ids: string[],
     change: (found: Map<string, Notification>, now: number) => Result | Promise<Result>,
@@ -89,23 +93,26 @@ export class NotificationWriter {
       erasable.map(({ id }) => id),
     );
     await this.notifications.save(trx, locked);
-    await this.follow(trx, before);
+    await this.syncJobsAndObservers(trx, before);
     for (const [notification, was] of before) {
-      if (notification.digest) await this.passOnStatus(trx, notification, was);
+      if (notification.digest) await this.copyStatusToMembers(trx, notification, was);
     }
     return result;
   }
 
   /** The members of a digest take its status. */
-  private async passOnStatus(trx: Transaction, digest: Notification, was: Snapshot) {
+  private async copyStatusToMembers(trx: Transaction, digest: Notification, was: Snapshot) {
     const { status, finishedAt } = digest;
     if (status === was.status && finishedAt === was.finishedAt) return;
-    await this.revise(trx, digest.digest?.memberIds ?? [], (members) => {
+    await this.update(trx, digest.digest?.memberIds ?? [], (members) => {
       for (const member of members.values()) Object.assign(member, { status, finishedAt });
     });
   }
 
-  private async follow(trx: Transaction, changes: Map<Notification, Snapshot>): Promise<void> {
+  private async syncJobsAndObservers(
+    trx: Transaction,
+    changes: Map<Notification, Snapshot>,
+  ): Promise<void> {
     const added: Job[] = [];
     const removed: Job[] = [];
     const transitions: Transition[] = [];
@@ -141,7 +148,7 @@ export function snapshot(notification: Notification): Snapshot {
     deliveries: notification.deliveries.map((delivery) => ({
       status: delivery.status,
       attempts: delivery.attempts.length,
-      lane: queueNameOf(delivery),
+      queueName: queueNameOf(delivery),
     })),
   };
 }
@@ -154,4 +161,14 @@ function without(jobs: Job[], others: Job[]): Job[] {
   if (jobs.length === 0 || others.length === 0) return jobs;
   const ids = new Set(others.map(({ id }) => id));
   return jobs.filter(({ id }) => !ids.has(id));
+}
+
+/** Serialises the content once, and notes its size for the dispatcher's memory budget. */
+export function withContent(
+  notification: Notification,
+  content: Content,
+): Required<NewNotification> {
+  const json = JSON.stringify(content);
+  notification.contentBytes = json.length;
+  return { notification, content: json };
 }

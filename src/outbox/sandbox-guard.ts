@@ -2,8 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
 import type { ChannelSnapshot } from '../notification/broadcast-record.js';
 import { SendError } from '../notification/errors.js';
-import { NotificationService } from '../notification/notification.service.js';
 import type { Delivery } from '../notification/records.js';
+import { StrategyRegistry } from '../notification/strategy-registry.js';
 import { channelOf, queueNameOf, type Channel } from './rules/jobs.js';
 
 const SANDBOX = 'sandbox';
@@ -15,21 +15,21 @@ export class SandboxGuard {
   private readonly channels = new Map<string, boolean>();
 
   constructor(
-    context: NotificationService,
+    strategies: StrategyRegistry,
     private readonly settings: Settings,
   ) {
-    for (const [method, strategy] of context.strategies) {
+    for (const [method, strategy] of strategies.all) {
       for (const { name, route } of strategy.providers?.() ?? []) {
-        const lane = queueNameOf({ method, route });
-        this.channels.set(lane, name !== SANDBOX && this.channels.get(lane) !== false);
+        const queueName = queueNameOf({ method, route });
+        this.channels.set(queueName, name !== SANDBOX && this.channels.get(queueName) !== false);
       }
     }
   }
 
   /** How these methods' channels stand, for work whose deliveries are planned later. */
   snapshot(methods: string[]): ChannelSnapshot {
-    const isWanted = (lane: string) => methods.includes(channelOf(lane)?.method ?? '');
-    return Object.fromEntries([...this.channels].filter(([lane]) => isWanted(lane)));
+    const isWanted = (queueName: string) => methods.includes(channelOf(queueName)?.method ?? '');
+    return Object.fromEntries([...this.channels].filter(([queueName]) => isWanted(queueName)));
   }
 
   /** Whether new work is meant for a real provider, now or when it was `accepted`. */
@@ -42,8 +42,8 @@ export class SandboxGuard {
   /** Whether the method has lost a real provider since the work was `accepted`. */
   hasLost(method: string, accepted: ChannelSnapshot = {}): boolean {
     return Object.entries(accepted).some(
-      ([lane, wasLive]) =>
-        wasLive && channelOf(lane)?.method === method && !this.channels.get(lane),
+      ([queueName, wasLive]) =>
+        wasLive && channelOf(queueName)?.method === method && !this.channels.get(queueName),
     );
   }
 

@@ -1,13 +1,14 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Clock } from '../notification/clock.js';
+import type { DeliveryStatus } from '../notification/records.js';
 import {
   CounterRepository,
   type BacklogCount,
   type OutcomeCount,
   type ServiceBacklogCount,
 } from '../storage/counter.repository.js';
-import { Database, type Transaction } from '../storage/database.js';
-import type { DeliveryStatus } from '../notification/records.js';
+import { Database } from '../storage/database.js';
+import type { Transaction } from '../storage/transaction.js';
 import { NotificationWriter, type Transition } from './notification-writer.js';
 import { channelOf } from './rules/jobs.js';
 import { isUnderWay, wentOut } from './rules/status.js';
@@ -26,14 +27,16 @@ const REPUTATION = ['gone', 'bounced', 'complained'];
 
 /** Keeps the counts of unfinished deliveries and of outcomes, and reads them back. */
 @Injectable()
-export class Statistics {
+export class Statistics implements OnModuleInit {
   constructor(
-    ledger: NotificationWriter,
+    private readonly writer: NotificationWriter,
     private readonly counters: CounterRepository,
     private readonly database: Database,
     private readonly clock: Clock,
-  ) {
-    ledger.observe((trx, transitions) => this.count(trx, transitions));
+  ) {}
+
+  onModuleInit(): void {
+    this.writer.observe((trx, transitions) => this.count(trx, transitions));
   }
 
   async backlog(): Promise<Backlog[]> {
@@ -44,7 +47,7 @@ export class Statistics {
       const sum = (status: string) =>
         counts.find((count) => count.method === method && count.status === status)?.count ?? 0;
       const ages = heads
-        .filter(({ lane }) => channelOf(lane)?.method === method)
+        .filter(({ queueName }) => channelOf(queueName)?.method === method)
         .map(({ dueAt }) => (now - dueAt) / 1000);
       const oldestDueSeconds = Math.max(0, ...ages);
       return { method, queued: sum('queued'), scheduled: sum('scheduled'), oldestDueSeconds };

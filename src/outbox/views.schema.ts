@@ -1,12 +1,8 @@
 // What the API, the webhooks and the transports show of a notification.
 import { z } from 'zod';
+import { contentSchema, instant, reasonSchema } from '../http/response.schema.js';
 import { FAILURE_KINDS } from '../notification/errors.js';
 import { DELIVERY_STATUSES, NOTIFICATION_STATUSES } from '../notification/records.js';
-
-export const instant = z.iso.datetime().meta({ pattern: undefined });
-export const contentSchema = z.record(z.string(), z.unknown());
-
-export const reasonSchema = z.object({ code: z.string(), message: z.string() });
 
 const attemptSchema = z
   .object({

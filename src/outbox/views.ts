@@ -1,11 +1,8 @@
+import { iso } from '../notification/clock.js';
 import { structured } from '../notification/message.js';
 import type { Content, Delivery, Notification } from '../notification/records.js';
 import { isWaiting } from './rules/status.js';
 import type { DeliveryView, NotificationView } from './views.schema.js';
-
-export function iso(time: number): string {
-  return new Date(time).toISOString();
-}
 
 export function notificationView(notification: Notification, content?: Content): NotificationView {
   const { id, status, priority, userId, category, sensitive, template, metadata } = notification;

@@ -1,9 +1,9 @@
 import { setMaxListeners } from 'node:events';
-import { Injectable, type OnModuleDestroy } from '@nestjs/common';
+import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import { Clock } from '../notification/clock.js';
+import type { Notification } from '../notification/records.js';
 import { Database } from '../storage/database.js';
 import { NotificationRepository } from '../storage/notification.repository.js';
-import type { Notification } from '../notification/records.js';
 import { NotificationWriter } from './notification-writer.js';
 import { isUnderWay } from './rules/status.js';
 
@@ -11,19 +11,22 @@ const POLL_INTERVAL_MS = 50;
 
 /** Holds a request until its notification has ended, for `Prefer: wait`. */
 @Injectable()
-export class Waiter implements OnModuleDestroy {
+export class Waiter implements OnModuleDestroy, OnModuleInit {
   private readonly waiting = new Map<string, Set<(latest: Notification) => void>>();
   private readonly stopper = new AbortController();
   private polling = false;
 
   constructor(
-    ledger: NotificationWriter,
+    private readonly writer: NotificationWriter,
     private readonly notifications: NotificationRepository,
     private readonly database: Database,
     private readonly clock: Clock,
   ) {
     setMaxListeners(0, this.stopper.signal);
-    ledger.observe((trx, transitions) =>
+  }
+
+  onModuleInit(): void {
+    this.writer.observe((trx, transitions) =>
       trx.afterCommit(() => transitions.forEach(({ notification }) => this.tell(notification))),
     );
   }

@@ -1,9 +1,11 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { SandboxMessage } from '../channels/options.js';
 import { Clock } from '../notification/clock.js';
+import { LIMITS } from '../notification/limits.js';
 import { Cleanup, type Cleaner, type Sweep } from '../storage/cleanup.js';
-import { Database, type Transaction } from '../storage/database.js';
+import { Database } from '../storage/database.js';
 import { firstIdAt, newId, notificationIdOf } from '../storage/ids.js';
+import type { Transaction } from '../storage/transaction.js';
 
 const SANDBOX_CAPACITY = 1000;
 
@@ -15,20 +17,36 @@ export interface CaughtMessage extends SandboxMessage {
 
 /** The newest messages that the sandbox caught. Stored, so any replica can show any worker's. */
 @Injectable()
-export class SandboxRepository implements Cleaner {
+export class SandboxRepository implements Cleaner, OnModuleInit {
   readonly keep: (message: SandboxMessage) => Promise<void>;
 
   constructor(
     private readonly database: Database,
     private readonly clock: Clock,
-    cleanup: Cleanup,
+    private readonly cleanup: Cleanup,
   ) {
-    cleanup.register(this);
     this.keep = database.batched((trx, messages) => this.keepAll(trx, messages));
   }
 
+  onModuleInit(): void {
+    this.cleanup.register(this);
+  }
+
   /** Newest first, read a few at a time so that the caller can stop at a size. */
-  async *newest(before: string | undefined): AsyncGenerator<string> {
+  /** Newest first. A page ends early once it is large. */
+  async page(limit: number, cursor?: string) {
+    const items: CaughtMessage[] = [];
+    let bytes = 0;
+    for await (const json of this.newest(cursor)) {
+      const full = items.length === limit || bytes > LIMITS.pageBytes;
+      if (full) return { items, nextCursor: items.at(-1)?.id ?? null };
+      items.push(JSON.parse(json) as CaughtMessage);
+      bytes += json.length;
+    }
+    return { items, nextCursor: null };
+  }
+
+  private async *newest(before: string | undefined): AsyncGenerator<string> {
     for (let cursor = before; ;) {
       let query = this.database.sql.selectFrom('sandbox_messages').select(['id', 'message']);
       if (cursor) query = query.where('id', '<', cursor);

@@ -40,3 +40,8 @@ export function identify(variable: string, known: Definitions): Variable | undef
     fromFile: Boolean(before ?? after),
   };
 }
+
+/** Settings that are listed by the option they fill, by their variable instead. */
+export function byVariable(settings: Record<string, Definition & { name: string }>): Definitions {
+  return Object.fromEntries(Object.values(settings).map((each) => [each.name, each]));
+}

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import type { Transaction } from './database.js';
+import type { Transaction } from './transaction.js';
 
 /** One round of retention. */
 export interface Sweep {

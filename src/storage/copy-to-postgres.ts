@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { sql } from 'kysely';
 import { Clock } from '../notification/clock.js';
-import type { Transaction } from './database.js';
 import { isInUse } from './postgres/check.js';
 import { KEEPS_PGBOSS } from './postgres/placement.js';
 import { PostgresDatabase } from './postgres/postgres.database.js';
 import { SqliteDatabase } from './sqlite/sqlite.database.js';
 import { PRIMARY_KEYS, type Tables } from './tables.js';
+import type { Transaction } from './transaction.js';
 
 type CopiedTable = Exclude<keyof Tables, 'schema_version'>;
 

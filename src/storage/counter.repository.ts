@@ -1,9 +1,10 @@
 import { randomInt } from 'node:crypto';
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { sql, type CompiledQuery } from 'kysely';
 import { Cleanup, type Cleaner, type Sweep } from './cleanup.js';
-import { Database, type Reader, type Transaction } from './database.js';
+import { Database } from './database.js';
 import type { Tables } from './tables.js';
+import type { Reader, Transaction } from './transaction.js';
 
 const MINUTE_MS = 60_000;
 const SHARDS = 256;
@@ -14,7 +15,7 @@ export type OutcomeCount = Omit<Tables['outcomes'], 'shard' | 'minute'>;
 
 /** Counts kept in step with each change, so that reading them never means counting the store. */
 @Injectable()
-export class CounterRepository implements Cleaner {
+export class CounterRepository implements Cleaner, OnModuleInit {
   /** The rows that this process adds to. */
   readonly shard: number;
   /** Every accepting commit runs it, so it is built once. */
@@ -22,15 +23,18 @@ export class CounterRepository implements Cleaner {
 
   constructor(
     private readonly database: Database,
-    cleanup: Cleanup,
+    private readonly cleanup: Cleanup,
   ) {
-    cleanup.register(this);
     this.shard = database.shared ? randomInt(SHARDS) : 0;
     this.backlogQuery = database.sql
       .selectFrom('backlog')
       .select(['method', 'status', sql<number>`sum(count)`.as('count')])
       .groupBy(['method', 'status'])
       .compile();
+  }
+
+  onModuleInit(): void {
+    this.cleanup.register(this);
   }
 
   add(

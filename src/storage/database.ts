@@ -2,17 +2,9 @@ import { sql, type Expression, type Kysely, type SelectQueryBuilder, type SqlBoo
 import type { Queue } from './queue.js';
 import { Signals } from './signals.js';
 import type { Tables } from './tables.js';
+import type { Reader, Transaction } from './transaction.js';
 
 export type Engine = 'sqlite' | 'postgres';
-
-/** The database itself, or a transaction on it. */
-export interface Reader {
-  readonly sql: Kysely<Tables>;
-}
-
-export interface Transaction extends Reader {
-  afterCommit(task: () => void): void;
-}
 
 /** Resolves with a result for each item, in order. It may be run again after a rollback. */
 export type BatchHandler<Item, Result> = (trx: Transaction, items: Item[]) => Promise<Result[]>;

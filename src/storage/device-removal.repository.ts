@@ -1,22 +1,25 @@
 import { hash } from 'node:crypto';
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Clock } from '../notification/clock.js';
 import { Cleanup, type Cleaner, type Sweep } from './cleanup.js';
-import { Database, type Reader, type Transaction } from './database.js';
+import { Database } from './database.js';
 import { indexedAddress } from './tags.js';
+import type { Reader, Transaction } from './transaction.js';
 
 /** Longer than a push can be scheduled ahead. One that then fails can be retried until it is pruned. */
 const LONGEST_WAIT_MS = 400 * 86_400_000;
 
 /** When each device last left a profile, for the pushes that still wait for it. It keeps only a hash. */
 @Injectable()
-export class DeviceRemovalRepository implements Cleaner {
+export class DeviceRemovalRepository implements Cleaner, OnModuleInit {
   constructor(
     private readonly database: Database,
     private readonly clock: Clock,
-    cleanup: Cleanup,
-  ) {
-    cleanup.register(this);
+    private readonly cleanup: Cleanup,
+  ) {}
+
+  onModuleInit(): void {
+    this.cleanup.register(this);
   }
 
   async note(trx: Transaction, addresses: string[]): Promise<void> {

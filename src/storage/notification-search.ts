@@ -1,12 +1,13 @@
 import { setImmediate } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import type { SelectQueryBuilder } from 'kysely';
-import { Database, type Transaction } from './database.js';
+import type { Notification, NotificationStatus } from '../notification/records.js';
+import { Database } from './database.js';
 import { firstIdAt } from './ids.js';
 import { NotificationRepository } from './notification.repository.js';
-import type { Notification, NotificationStatus } from '../notification/records.js';
 import type { Tables } from './tables.js';
 import { filterTags, type TagFilter } from './tags.js';
+import type { Transaction } from './transaction.js';
 
 const MAX_STEP = 2000;
 

@@ -1,11 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { sql } from 'kysely';
 import { LIMITS } from '../notification/limits.js';
-import { Database, type Reader, type Transaction } from './database.js';
-import { scopedKey, storedForms, type OwnedKey } from './idempotency-keys.js';
 import type { Content, Notification } from '../notification/records.js';
+import { Database } from './database.js';
+import { scopedKey, storedForms, type OwnedKey } from './idempotency-keys.js';
 import type { Tables } from './tables.js';
 import { tagsOf } from './tags.js';
+import type { Reader, Transaction } from './transaction.js';
 
 type Row = Pick<Tables['notifications'], 'status' | 'finished_at' | 'record'>;
 type StoredRecord = Omit<Notification, 'fallbacks'> & { standby: Notification['fallbacks'] };

@@ -1,9 +1,9 @@
-import type { Transaction } from './database.js';
 import type { JobRef } from '../notification/records.js';
+import type { Transaction } from './transaction.js';
 
 export interface Job extends JobRef {
   /** Jobs in different lanes never wait for each other. */
-  lane: string;
+  queueName: string;
   /** 0, 1 or 2; higher goes first. */
   priority: number;
   /** The id of what to work on. */
@@ -19,7 +19,7 @@ export interface Queue {
   add(trx: Transaction, jobs: Job[]): Promise<void>;
   remove(trx: Transaction, jobs: Job[]): Promise<void>;
   /** Hands out due jobs that no one else holds. */
-  take(lane: string, limit: number, minPriority?: number): Promise<Job[]>;
+  take(queueName: string, limit: number, minPriority?: number): Promise<Job[]>;
   /** Returns a job that was taken but not begun. */
   giveBack(job: Job): Promise<void>;
   /** Those of these jobs that it does not have, or will never hand out. */
@@ -27,9 +27,9 @@ export interface Queue {
   /** Adds jobs that were `missing`. */
   restore(trx: Transaction, jobs: Job[]): Promise<void>;
   /** When the first job later than `after` is due. */
-  nextDueAt(lane: string, after: number): Promise<number | undefined>;
+  nextDueAt(queueName: string, after: number): Promise<number | undefined>;
   /** For each lane with jobs, when its first one is or was due. */
-  heads(): Promise<{ lane: string; dueAt: number }[]>;
+  heads(): Promise<{ queueName: string; dueAt: number }[]>;
   /** Calls `wake` for each lane that has jobs, and whenever one may have more. */
-  watch(wake: (lane: string) => void): Promise<void>;
+  watch(wake: (queueName: string) => void): Promise<void>;
 }

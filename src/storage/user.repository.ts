@@ -1,10 +1,11 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import type { Profile } from '../notification/records.js';
 import { deviceAddress, type Device } from '../notification/user.js';
 import { Cleanup, type Cleaner } from './cleanup.js';
-import { Database, type Reader, type Transaction } from './database.js';
+import { Database } from './database.js';
 import { DeviceRemovalRepository } from './device-removal.repository.js';
-import type { Profile } from '../notification/records.js';
 import { indexedAddress } from './tags.js';
+import type { Reader, Transaction } from './transaction.js';
 
 export interface Registration {
   userId: string;
@@ -12,13 +13,15 @@ export interface Registration {
 }
 
 @Injectable()
-export class UserRepository implements Cleaner {
+export class UserRepository implements Cleaner, OnModuleInit {
   constructor(
     private readonly database: Database,
     private readonly removals: DeviceRemovalRepository,
-    cleanup: Cleanup,
-  ) {
-    cleanup.register(this);
+    private readonly cleanup: Cleanup,
+  ) {}
+
+  onModuleInit(): void {
+    this.cleanup.register(this);
   }
 
   async profiles(ids: string[], reader: Reader = this.database): Promise<Map<string, Profile>> {

@@ -1,14 +1,16 @@
-import { Injectable, Logger } from '@nestjs/common';
+import { Injectable, Logger, type OnModuleInit } from '@nestjs/common';
 import { NotificationWriter, type Transition } from '../outbox/notification-writer.js';
 import { isUnderWay, wentOut } from '../outbox/rules/status.js';
 
 /** A line for each attempt and each ending. Codes only: a provider's own words can quote the message. */
 @Injectable()
-export class DeliveryLog {
+export class DeliveryLog implements OnModuleInit {
   private readonly logger = new Logger('Delivery');
 
-  constructor(ledger: NotificationWriter) {
-    ledger.observe((trx, transitions) =>
+  constructor(private readonly writer: NotificationWriter) {}
+
+  onModuleInit(): void {
+    this.writer.observe((trx, transitions) =>
       trx.afterCommit(() => transitions.forEach((transition) => this.write(transition))),
     );
   }

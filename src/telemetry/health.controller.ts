@@ -1,9 +1,10 @@
 import { Controller, Get, type OnModuleDestroy } from '@nestjs/common';
-import { Database } from '../storage/database.js';
+import { z } from 'zod';
 import { Endpoint } from '../http/endpoint.js';
 import { Problem } from '../http/problem.js';
-import { healthSchema } from '../http/responses.schema.js';
+import { Database } from '../storage/database.js';
 
+const healthSchema = z.object({ status: z.literal('ok') }).meta({ id: 'Health' });
 const OK = { status: 'ok' };
 
 @Controller('health')

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { FAILURE_KINDS } from '../notification/errors.js';
-import { NotificationService } from '../notification/notification.service.js';
 import type { Attempt } from '../notification/notification.strategy.js';
+import { StrategyRegistry } from '../notification/strategy-registry.js';
 
 export const OUTCOMES = ['sent', ...FAILURE_KINDS] as const;
 
@@ -18,8 +18,8 @@ export class KnownProviders {
   /** A strategy that declares none stands as its own provider. */
   readonly byMethod = new Map<string, string[]>();
 
-  constructor(context: NotificationService) {
-    for (const [method, strategy] of context.strategies) {
+  constructor(strategies: StrategyRegistry) {
+    for (const [method, strategy] of strategies.all) {
       this.byMethod.set(method, strategy.providers?.().map(({ name }) => name) ?? [method]);
     }
   }

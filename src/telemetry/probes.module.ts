@@ -1,8 +1,12 @@
 import { Module } from '@nestjs/common';
-import { TelemetryModule } from './telemetry.module.js';
+import { StorageModule } from '../storage/storage.module.js';
 import { HealthController } from './health.controller.js';
 import { MetricsController } from './metrics.controller.js';
+import { TelemetryModule } from './telemetry.module.js';
 
 /** The routes that a process serves in any role. */
-@Module({ imports: [TelemetryModule], controllers: [HealthController, MetricsController] })
+@Module({
+  imports: [StorageModule, TelemetryModule],
+  controllers: [HealthController, MetricsController],
+})
 export class ProbesModule {}

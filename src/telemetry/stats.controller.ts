@@ -1,10 +1,9 @@
 import { Controller, Get, Query } from '@nestjs/common';
 import type { z } from 'zod';
-import { Statistics } from '../outbox/statistics.js';
-import { iso } from '../outbox/views.js';
 import { Endpoint } from '../http/endpoint.js';
-import { statsQuerySchema } from '../http/requests.schema.js';
-import { statsSchema, type StatsView } from '../http/responses.schema.js';
+import { iso } from '../notification/clock.js';
+import { Statistics } from '../outbox/statistics.js';
+import { statsQuerySchema, statsSchema, type StatsView } from './stats.schema.js';
 
 @Controller('stats')
 export class StatsController {

@@ -4,6 +4,7 @@ import { Settings } from '../config/settings.js';
 import { Clock } from '../notification/clock.js';
 import { NotificationWriter } from '../outbox/notification-writer.js';
 import { OutboxModule } from '../outbox/outbox.module.js';
+import { StorageModule } from '../storage/storage.module.js';
 import { WebhooksModule } from '../webhooks/webhooks.module.js';
 import { DeliveryLog } from './delivery-log.js';
 import { KnownProviders } from './known-providers.js';
@@ -11,11 +12,11 @@ import { DeliveryMetrics } from './metrics/delivery-metrics.js';
 import { HttpMetrics } from './metrics/http-metrics.js';
 import { createRegistry } from './metrics/registry.js';
 import { Scraper } from './metrics/scraper.js';
-import { WebhookMetrics } from './metrics/webhook-metrics.js';
 import { SweepMetrics } from './metrics/sweep-metrics.js';
+import { WebhookMetrics } from './metrics/webhook-metrics.js';
 
 @Module({
-  imports: [OutboxModule, WebhooksModule],
+  imports: [StorageModule, OutboxModule, WebhooksModule],
   providers: [
     DeliveryLog,
     DeliveryMetrics,
@@ -38,12 +39,12 @@ export class TelemetryModule {}
 /** With no collector to send to, the SDK is not even loaded. */
 async function startTracing(
   { tracing: { url, protobuf, refusals } }: Settings,
-  ledger: NotificationWriter,
+  writer: NotificationWriter,
   providers: KnownProviders,
   clock: Clock,
 ) {
   for (const refusal of refusals) new Logger('Tracing').error(refusal);
   if (!url) return null;
   const { DeliveryTraces } = await import('./tracing/delivery-traces.js');
-  return new DeliveryTraces({ url, protobuf }, ledger, providers, clock);
+  return new DeliveryTraces({ url, protobuf }, writer, providers, clock);
 }

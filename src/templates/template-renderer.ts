@@ -1,9 +1,9 @@
+import { structuredMessageSchema } from '../channels/message.schema.js';
 import { plainText } from '../channels/plain-text.js';
 import { isGsm } from '../channels/sms/segments.js';
 import { InvalidInputError } from '../notification/errors.js';
 import { invalidInput } from '../notification/fields.schema.js';
 import { matchLocales } from '../notification/locale.js';
-import { structuredMessageSchema } from '../notification/message.schema.js';
 import type { StructuredMessage } from '../notification/message.js';
 import type { User } from '../notification/user.js';
 import { DEFAULT_LOCALE } from './liquid/format-filters.js';

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Reader } from '../storage/database.js';
+import { Database } from '../storage/database.js';
+import type { Reader } from '../storage/transaction.js';
 
 export interface TemplateVersion {
   name: string;

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
+import { structuredMessageSchema } from '../channels/message.schema.js';
 import { byLocale } from '../notification/by-locale.schema.js';
 import { nameSchema, optional } from '../notification/fields.schema.js';
-import { structuredMessageSchema } from '../notification/message.schema.js';
 
 export const templateSchema = structuredMessageSchema
   .extend({

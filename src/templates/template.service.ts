@@ -3,9 +3,9 @@ import { Clock } from '../notification/clock.js';
 import { InvalidInputError } from '../notification/errors.js';
 import type { StructuredMessage } from '../notification/message.js';
 import type { User } from '../notification/user.js';
-import type { Reader } from '../storage/database.js';
-import { TemplateRepository, type TemplateVersion } from './template.repository.js';
+import type { Reader } from '../storage/transaction.js';
 import type { CompiledTemplate } from './template-renderer.js';
+import { TemplateRepository, type TemplateVersion } from './template.repository.js';
 import type { Template } from './template.schema.js';
 
 const MAX_CACHED_BYTES = 32 * 1024 * 1024;
@@ -44,6 +44,14 @@ export class TemplateService {
     private readonly templates: TemplateRepository,
     private readonly clock: Clock,
   ) {}
+
+  list(): Promise<TemplateVersion[]> {
+    return this.templates.list();
+  }
+
+  versions(name: string, page: { before?: number; limit: number }): Promise<TemplateVersion[]> {
+    return this.templates.versions(name, page);
+  }
 
   async save(name: string, template: Template): Promise<TemplateVersion> {
     (await renderer()).compileTemplate(template, { isNew: true });

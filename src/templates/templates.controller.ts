@@ -1,28 +1,27 @@
 import { Body, Controller, Delete, Get, Param, Post, Put, Query } from '@nestjs/common';
 import type { z } from 'zod';
+import { Endpoint } from '../http/endpoint.js';
+import { pageOf } from '../http/paging.js';
+import { orNotFound } from '../http/problem.js';
+import { DEFAULT_PAGE_SIZE } from '../http/query.schema.js';
+import { iso } from '../notification/clock.js';
 import type { StructuredMessage } from '../notification/message.js';
-import { iso } from '../outbox/views.js';
-import { TemplateRepository, type TemplateVersion } from './template.repository.js';
+import type { TemplateVersion } from './template.repository.js';
 import { templateSchema, type Template } from './template.schema.js';
 import { TemplateService } from './template.service.js';
-import { Endpoint } from '../http/endpoint.js';
-import { orNotFound } from '../http/problem.js';
 import {
-  DEFAULT_PAGE_SIZE,
   draftSchema,
-  templateNameSchema,
-  templateQuerySchema,
-  versionsQuerySchema,
-} from '../http/requests.schema.js';
-import {
   renderedSchema,
   storedTemplateSchema,
   templateListSchema,
+  templateNameSchema,
+  templateQuerySchema,
   versionPageSchema,
+  versionsQuerySchema,
   type TemplateList,
   type TemplateView,
   type VersionPage,
-} from '../http/responses.schema.js';
+} from './templates-http.schema.js';
 
 const NOT_FOUND = { 404: 'There is no such template' };
 const SAMPLE_LINKS = {
@@ -32,15 +31,12 @@ const SAMPLE_LINKS = {
 
 @Controller('templates')
 export class TemplatesController {
-  constructor(
-    private readonly templates: TemplateService,
-    private readonly versions: TemplateRepository,
-  ) {}
+  constructor(private readonly templates: TemplateService) {}
 
   @Get()
   @Endpoint({ access: 'service', summary: 'List templates', returns: templateListSchema })
   async listTemplates(): Promise<TemplateList> {
-    return { items: (await this.versions.list()).map(view) };
+    return { items: (await this.templates.list()).map(view) };
   }
 
   @Get(':name')
@@ -70,10 +66,9 @@ export class TemplatesController {
     @Query({ schema: versionsQuerySchema }) query: z.output<typeof versionsQuerySchema>,
   ): Promise<VersionPage> {
     const { limit = DEFAULT_PAGE_SIZE, cursor } = query;
-    const found = await this.versions.versions(name, { before: cursor, limit: limit + 1 });
+    const found = await this.templates.versions(name, { before: cursor, limit: limit + 1 });
     orNotFound(found[0] ?? cursor, 'template');
-    const items = found.slice(0, limit).map(view);
-    return { items, nextCursor: found.length > limit ? String(items.at(-1)?.version) : null };
+    return pageOf(found.map(view), limit, ({ version }) => String(version));
   }
 
   @Put(':name')

@@ -1,5 +1,11 @@
 import { Module } from '@nestjs/common';
+import { StorageModule } from '../storage/storage.module.js';
+import { TemplateRepository } from './template.repository.js';
 import { TemplateService } from './template.service.js';
 
-@Module({ providers: [TemplateService], exports: [TemplateService] })
+@Module({
+  imports: [StorageModule],
+  providers: [TemplateRepository, TemplateService],
+  exports: [TemplateService],
+})
 export class TemplatesModule {}

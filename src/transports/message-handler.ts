@@ -1,25 +1,25 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable, Logger } from '@nestjs/common';
-import { parseInput } from '../notification/fields.schema.js';
-import { Outbox } from '../outbox/accept/outbox.js';
-import { keyedRequestSchema } from '../outbox/accept/request.schema.js';
-import { StrategyPicker } from '../outbox/accept/strategy-picker.js';
-import type { Submission } from '../outbox/accept/submission.js';
-import { notificationView } from '../outbox/views.js';
-import type { NotificationView } from '../outbox/views.schema.js';
-import type { Notification } from '../notification/records.js';
 import type { Caller } from '../http/auth/caller.js';
 import { KeyRing } from '../http/auth/key-ring.js';
 import { authorize } from '../http/auth/permissions.js';
 import { RateLimiter } from '../http/auth/rate-limiter.js';
 import { traceparentOf } from '../http/headers.js';
 import { Problem } from '../http/problem.js';
+import { parseInput } from '../notification/fields.schema.js';
+import type { Notification } from '../notification/records.js';
+import { Outbox } from '../outbox/accept/outbox.js';
+import { keyedRequestSchema } from '../outbox/accept/request.schema.js';
+import { StrategyPicker } from '../outbox/accept/strategy-picker.js';
+import type { Submission } from '../outbox/accept/submission.js';
+import { notificationView } from '../outbox/views.js';
+import type { NotificationView } from '../outbox/views.schema.js';
 import type { Packet } from './packet.js';
 
 /** Whoever the broker let in. No name in API_KEYS can begin with "@". */
 export const BROKER: Caller = { name: '@broker', role: 'sender' };
 
-export interface Arrival {
+export interface IncomingMessage {
   /** The owner of a message that carries no key. Without one, a key is required. */
   guest?: Caller;
   /** Stands in for `Outbox.accept`, for a transport that can deliver a message twice. */
@@ -40,7 +40,7 @@ export class MessageHandler {
   ) {}
 
   /** Resolves after the commit, or with the reason why there was none. It never rejects. */
-  async accept(packet: Packet, arrival: Arrival = {}): Promise<NotificationView | Problem> {
+  async accept(packet: Packet, arrival: IncomingMessage = {}): Promise<NotificationView | Problem> {
     const { guest, requestId = randomUUID() } = arrival;
     const { store = (submission, outbox) => outbox.accept(submission) } = arrival;
     let caller: Caller | undefined;
@@ -51,10 +51,10 @@ export class MessageHandler {
       authorize(caller, 'sender', false);
       this.limiter.spend(caller);
       const { idempotencyKey, ...request } = parseInput(keyedRequestSchema, body);
-      const methods = await this.picker.pick(request.method);
+      const strategies = await this.picker.pick(request);
       const traceparent = traceparentOf(packet.metadata ?? {});
       const origin = { owner: caller.name, idempotencyKey, requestId, traceparent };
-      const accepted = await store({ request, methods, ...origin }, this.outbox);
+      const accepted = await store({ request, strategies, ...origin }, this.outbox);
       const fields = { requestId, caller: caller.name, notificationId: accepted.id };
       this.logger.log('Message accepted', fields);
       return notificationView(accepted);

@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import { Logger } from '@nestjs/common';
 import type { ChannelModel, ConsumeMessage } from 'amqplib';
-import type { NotificationView } from '../outbox/views.schema.js';
 import { Problem } from '../http/problem.js';
-import { BROKER, type Arrival, type MessageHandler } from './message-handler.js';
+import type { NotificationView } from '../outbox/views.schema.js';
+import { BROKER, type IncomingMessage, type MessageHandler } from './message-handler.js';
 import { readPacket, type Packet } from './packet.js';
 import { closeConnection, declareIfAbsent, openConnection } from './rabbitmq-connection.js';
 import { RabbitMqConsumer } from './rabbitmq-consumer.js';
@@ -107,7 +107,7 @@ export class RabbitMqServer implements Transport {
   private async settle(message: ConsumeMessage, consumer: RabbitMqConsumer): Promise<void> {
     const packet = { ...readPacket(message.content), metadata: message.properties.headers };
     const delivery = deliveryOf(message, packet, consumer);
-    const arrival: Arrival = {
+    const arrival: IncomingMessage = {
       guest: BROKER,
       requestId: randomUUID(),
       store: (submission, outbox) => storeOnce(submission, outbox, delivery),

@@ -1,19 +1,18 @@
 import { setImmediate } from 'node:timers/promises';
 import { Body, Controller, Post } from '@nestjs/common';
 import type { z } from 'zod';
+import { newSuppressionSchema } from '../consent/suppression.schema.js';
+import { SuppressionService } from '../consent/suppression.service.js';
+import { Endpoint } from '../http/endpoint.js';
 import { InvalidInputError } from '../notification/errors.js';
 import { parseInput } from '../notification/fields.schema.js';
-import { Database } from '../storage/database.js';
-import { SuppressionService } from '../consent/suppression.service.js';
-import { UserImport } from './user-import.js';
-import { Endpoint } from '../http/endpoint.js';
 import {
   importResultSchema,
   importSchema,
   userRowSchema,
   type ImportResult,
 } from './imports.schema.js';
-import { newSuppressionSchema } from '../http/requests.schema.js';
+import { UserImport } from './user-import.js';
 
 /** Rows to a commit: few enough that sends do not wait for an import. */
 const STEP = 200;
@@ -25,7 +24,6 @@ export class ImportsController {
   constructor(
     private readonly users: UserImport,
     private readonly suppressions: SuppressionService,
-    private readonly database: Database,
   ) {}
 
   @Post('users')
@@ -55,10 +53,7 @@ export class ImportsController {
         const { reason = 'Imported', ...typed } = parseInput(newSuppressionSchema, row);
         return { key: await this.suppressions.normalized(typed), reason };
       },
-      (blocks) =>
-        this.database.write(async (trx) => {
-          for (const { key, reason } of blocks) await this.suppressions.block(trx, key, reason);
-        }),
+      (blocks) => this.suppressions.blockAll(blocks),
     );
   }
 }

@@ -1,15 +1,14 @@
 // What a profile must be before it is stored. Only what a request gives is held against the
 // strategies, since those may have changed since the rest was stored.
+import { needsAddress } from '../consent/person.js';
 import { InvalidInputError, NO_ADDRESS } from '../notification/errors.js';
 import { LIMITS } from '../notification/limits.js';
-import type { NotificationService } from '../notification/notification.service.js';
 import type { Profile } from '../notification/records.js';
+import type { StrategyRegistry } from '../notification/strategy-registry.js';
 import type { User } from '../notification/user.js';
 import type { ProfileInput } from './profile.schema.js';
 
 const MAX_CATEGORIES = 200;
-/** These read fields of their own. Any other strategy has a say only on its entry in `addresses`. */
-const OWN_FIELDS = ['email', 'sms', 'push'];
 
 export function checkProfile({ quietHours, timeZone, addresses = {}, preferences = {} }: Profile) {
   if (quietHours && !timeZone) throw InvalidInputError.at('timeZone', 'Required for quietHours');
@@ -28,7 +27,7 @@ export function checkDeviceCount(count: number): void {
 
 /** A misspelt method would look like an opt-out and stop nothing. One already stored may stay. */
 export function checkMethods(
-  context: NotificationService,
+  strategies: StrategyRegistry,
   given: ProfileInput['preferences'] = {},
   stored: Profile['preferences'] = {},
 ): void {
@@ -36,14 +35,15 @@ export function checkMethods(
   for (const [category, choices] of Object.entries(given)) {
     for (const [method, choice] of Object.entries(choices ?? {})) {
       if (choice === null || known.has(method)) continue;
-      context.named(method, `preferences.${category}.${method}`);
+      strategies.named(method, `preferences.${category}.${method}`);
     }
   }
 }
 
-export async function checkAddresses(context: NotificationService, user: User): Promise<void> {
-  for (const [method, strategy] of context.strategies) {
-    if (!OWN_FIELDS.includes(method) && !user.addresses?.[method]) continue;
+export async function checkAddresses(strategies: StrategyRegistry, user: User): Promise<void> {
+  for (const [method, strategy] of strategies.all) {
+    // A strategy with no field of its own has a say only on its entry in `addresses`.
+    if (!needsAddress(method) && !user.addresses?.[method]) continue;
     try {
       await strategy.recipients?.(user);
     } catch (error) {

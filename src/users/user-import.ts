@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Scope } from '../consent/choice.js';
 import { ConsentService } from '../consent/consent.service.js';
 import { Clock } from '../notification/clock.js';
-import { NotificationService } from '../notification/notification.service.js';
+import { StrategyRegistry } from '../notification/strategy-registry.js';
 import { deviceAddress, devicesOf } from '../notification/user.js';
 import { Database } from '../storage/database.js';
 import { UserRepository } from '../storage/user.repository.js';
@@ -25,7 +25,7 @@ export class UserImport {
     private readonly users: UserRepository,
     private readonly profiles: UserService,
     private readonly consent: ConsentService,
-    private readonly context: NotificationService,
+    private readonly strategies: StrategyRegistry,
     private readonly clock: Clock,
   ) {}
 
@@ -38,8 +38,8 @@ export class UserImport {
     const clearsZone = 'timeZone' in row && !row.timeZone;
     const dependsOnStored = preferences ?? quietHours ?? addresses ?? devices[0] ?? clearsZone;
     const stored = dependsOnStored ? await this.profiles.find(row.id) : undefined;
-    checkMethods(this.context, preferences, stored?.preferences);
-    await checkAddresses(this.context, row);
+    checkMethods(this.strategies, preferences, stored?.preferences);
+    await checkAddresses(this.strategies, row);
     checkProfile(mergeProfile(stored ?? {}, row));
     checkDeviceCount(new Set([...(stored?.devices ?? []), ...devices].map(deviceAddress)).size);
     return row;

@@ -3,22 +3,24 @@ import { choicesOverPreferences } from '../consent/consent-rules.js';
 import { ConsentService } from '../consent/consent.service.js';
 import { contactsOf } from '../consent/person.js';
 import { scopesSetTo, withChanges, type Preferences } from '../consent/preferences.js';
+import { SuppressionRepository } from '../consent/suppression.repository.js';
 import { Clock } from '../notification/clock.js';
 import { InvalidInputError } from '../notification/errors.js';
-import { NotificationService } from '../notification/notification.service.js';
-import { deviceAddress, devicesOf, type Device, type User } from '../notification/user.js';
-import { Database, type Reader, type Transaction } from '../storage/database.js';
 import type { Profile, QuietHours } from '../notification/records.js';
-import { SuppressionRepository } from '../consent/suppression.repository.js';
+import { StrategyRegistry } from '../notification/strategy-registry.js';
+import { deviceAddress, devicesOf, type Device, type User } from '../notification/user.js';
+import { Database } from '../storage/database.js';
+import type { Reader, Transaction } from '../storage/transaction.js';
 import { UserRepository } from '../storage/user.repository.js';
 import { hiddenBy, newlyOff, withoutEchoes } from './app-preferences.js';
 import { mergeProfile } from './merge-profile.js';
 import { checkAddresses, checkDeviceCount, checkMethods, checkProfile } from './profile-checks.js';
 import type { ProfileInput } from './profile.schema.js';
+import { UserSearch } from './user-search.js';
 
 export type StoredUser = Profile & { id: string; devices: Device[] };
 
-export interface Completed {
+export interface ResolvedUser {
   user: User;
   quietHours?: QuietHours;
   /** Set if a stored profile was used. */
@@ -31,11 +33,19 @@ export class UserService {
   constructor(
     private readonly database: Database,
     private readonly users: UserRepository,
+    private readonly search: UserSearch,
     private readonly suppressions: SuppressionRepository,
     private readonly consent: ConsentService,
-    private readonly context: NotificationService,
+    private readonly strategies: StrategyRegistry,
     private readonly clock: Clock,
   ) {}
+
+  async page(query: { q?: string; cursor?: string; limit: number }) {
+    const { items, nextCursor = null } = await this.search.page(query);
+    const shown = [];
+    for (const user of items) shown.push(await this.withChoices(user));
+    return { items: shown, nextCursor };
+  }
 
   async find(id: string, reader: Reader = this.database): Promise<StoredUser | undefined> {
     const profile = (await this.users.profiles([id], reader)).get(id);
@@ -46,7 +56,7 @@ export class UserService {
   async withChoices<Stored extends Profile & { id: string }>(
     user: Stored,
   ): Promise<Stored & { choices?: Preferences }> {
-    const person = { userId: user.id, contacts: await contactsOf(this.context, user) };
+    const person = { userId: user.id, contacts: await contactsOf(this.strategies, user) };
     const held = await this.consent.choicesOf([person]);
     if (held.length === 0) return user;
     const choices = choicesOverPreferences(person, { ...user, choices: held });
@@ -55,19 +65,19 @@ export class UserService {
   }
 
   /** The user of a request, with stored details in place of those it left out. */
-  async complete(given: User): Promise<Completed> {
+  async resolve(given: User): Promise<ResolvedUser> {
     const stored = given.id ? await this.find(given.id) : undefined;
-    return stored ? completed(given, stored) : { user: given };
+    return stored ? resolveUser(given, stored) : { user: given };
   }
 
   /** Those of these users who are stored, as a request that gave only their id would have them. */
-  async completeAll(ids: string[]): Promise<Map<string, Completed>> {
+  async resolveAll(ids: string[]): Promise<Map<string, ResolvedUser>> {
     const profiles = await this.users.profiles(ids);
     const devices = await this.users.devicesOfAll(ids);
     return new Map(
       [...profiles].map(([id, profile]) => [
         id,
-        completed({}, { id, ...profile, devices: devices.get(id) ?? [] }),
+        resolveUser({}, { id, ...profile, devices: devices.get(id) ?? [] }),
       ]),
     );
   }
@@ -93,7 +103,7 @@ export class UserService {
     const turnedOn = scopesSetTo(true, input.preferences);
     const stored = turnedOn.length > 0 ? await this.find(id) : undefined;
     const user = stored && { id, devices: stored.devices, ...mergeProfile(stored, input) };
-    const contacts = user ? await contactsOf(this.context, user) : [];
+    const contacts = user ? await contactsOf(this.strategies, user) : [];
 
     return this.database.write(async (trx) => {
       const base = await this.users.lockProfile(trx, id);
@@ -106,7 +116,7 @@ export class UserService {
 
   /** Makes the user if need be, since an app often registers its token before anything else. */
   async addDevice(id: string, device: Device): Promise<StoredUser | undefined> {
-    await checkAddresses(this.context, { devices: [device] });
+    await checkAddresses(this.strategies, { devices: [device] });
     return this.database.write(async (trx) => {
       await this.users.createIfAbsent(trx, id);
       await this.users.lockProfile(trx, id);
@@ -129,8 +139,8 @@ export class UserService {
       throw InvalidInputError.at('id', 'Differs from the id in the URL');
     }
     const stored = preferences && (await this.find(id));
-    checkMethods(this.context, preferences, stored?.preferences);
-    await checkAddresses(this.context, fields);
+    checkMethods(this.strategies, preferences, stored?.preferences);
+    await checkAddresses(this.strategies, fields);
     return input;
   }
 
@@ -153,7 +163,7 @@ export class UserService {
   }
 }
 
-function completed(given: User, stored: StoredUser): Completed {
+function resolveUser(given: User, stored: StoredUser): ResolvedUser {
   const user: User = {
     id: stored.id,
     name: given.name ?? stored.name,

@@ -1,18 +1,23 @@
 import { Body, Controller, Delete, Get, Param, Patch, Post, Put, Query, Req } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import type { z } from 'zod';
+import { Endpoint } from '../http/endpoint.js';
+import { orNotFound } from '../http/problem.js';
+import { DEFAULT_PAGE_SIZE } from '../http/query.schema.js';
 import { InvalidInputError } from '../notification/errors.js';
 import { parseInput } from '../notification/fields.schema.js';
 import { deviceAddress, type Device } from '../notification/user.js';
 import { deviceSchema, userIdSchema } from '../notification/user.schema.js';
 import { UserErasure } from '../outbox/maintenance/user-erasure.js';
-import { UserSearch } from './user-search.js';
 import { profileSchema, type ProfileInput } from './profile.schema.js';
 import { UserService, type StoredUser } from './user.service.js';
-import { Endpoint } from '../http/endpoint.js';
-import { orNotFound } from '../http/problem.js';
-import { DEFAULT_PAGE_SIZE, deviceQuerySchema, userQuerySchema } from '../http/requests.schema.js';
-import { storedUserSchema, userPageSchema, type UserPage } from '../http/responses.schema.js';
+import {
+  deviceQuerySchema,
+  storedUserSchema,
+  userPageSchema,
+  userQuerySchema,
+  type UserPage,
+} from './users-http.schema.js';
 
 const UserId = () => Param('id', { schema: userIdSchema });
 const RETURNS_USER = { access: 'service', returns: storedUserSchema } as const;
@@ -22,7 +27,6 @@ const NOT_FOUND = { 404: 'There is no such user' };
 export class UsersController {
   constructor(
     private readonly users: UserService,
-    private readonly search: UserSearch,
     private readonly erasure: UserErasure,
   ) {}
 
@@ -31,13 +35,7 @@ export class UsersController {
   async listUsers(
     @Query({ schema: userQuerySchema }) query: z.output<typeof userQuerySchema>,
   ): Promise<UserPage> {
-    const { items, nextCursor = null } = await this.search.page({
-      ...query,
-      limit: query.limit ?? DEFAULT_PAGE_SIZE,
-    });
-    const shown = [];
-    for (const user of items) shown.push(await this.users.withChoices(user));
-    return { items: shown, nextCursor };
+    return this.users.page({ ...query, limit: query.limit ?? DEFAULT_PAGE_SIZE });
   }
 
   @Get(':id')

@@ -2,9 +2,9 @@ import { timeOfId } from '../storage/ids.js';
 import type { Job } from '../storage/queue.js';
 import type { EventJob } from './webhook-event.repository.js';
 
-export const LANE = 'webhooks';
+export const WEBHOOK_QUEUE = 'webhooks';
 
 export function jobOf({ id, job_id, run_at }: EventJob): Job {
   const runAt = run_at ?? timeOfId(id);
-  return { id: job_id ?? id, lane: LANE, priority: 1, runAt, subject: id, bytes: 0 };
+  return { id: job_id ?? id, queueName: WEBHOOK_QUEUE, priority: 1, runAt, subject: id, bytes: 0 };
 }

@@ -3,11 +3,12 @@ import { Settings } from '../config/settings.js';
 import { Clock } from '../notification/clock.js';
 import { JobSweep, type WorkSource } from '../outbox/maintenance/job-sweep.js';
 import { Cleanup, type Sweep } from '../storage/cleanup.js';
-import { Database, type Transaction } from '../storage/database.js';
+import { Database } from '../storage/database.js';
 import { newId } from '../storage/ids.js';
 import type { Job } from '../storage/queue.js';
+import type { Transaction } from '../storage/transaction.js';
+import { jobOf, WEBHOOK_QUEUE } from './event-job.js';
 import { WebhookEventRepository, type WebhookEvent } from './webhook-event.repository.js';
-import { jobOf, LANE } from './event-job.js';
 
 interface Outcome {
   job: Job;
@@ -32,7 +33,7 @@ export class EventQueue implements WorkSource, OnModuleInit {
   }
 
   onModuleInit(): void {
-    if (this.settings.webhook) this.sweep.join('webhooks', this);
+    if (this.settings.webhook) this.sweep.register('webhooks', this);
     else this.cleanup.register({ prune: (sweep) => this.dropOldJobs(sweep) });
   }
 
@@ -66,9 +67,9 @@ export class EventQueue implements WorkSource, OnModuleInit {
   /** With no endpoint nothing runs this lane, so its jobs would outlive their events. */
   private async dropOldJobs({ cutoff, limit }: Sweep): Promise<void> {
     const { queue } = this.database;
-    const head = (await queue.heads()).find(({ lane }) => lane === LANE);
+    const head = (await queue.heads()).find(({ queueName }) => queueName === WEBHOOK_QUEUE);
     for (let more = head !== undefined; more;) {
-      const jobs = await queue.take(LANE, limit);
+      const jobs = await queue.take(WEBHOOK_QUEUE, limit);
       const old = jobs.filter(({ runAt }) => runAt < cutoff);
       await Promise.all(
         jobs.map((job) => (old.includes(job) ? this.finish({ job }) : queue.giveBack(job))),

@@ -1,11 +1,11 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
-import { Clock } from '../notification/clock.js';
+import { Clock, iso } from '../notification/clock.js';
 import { NotificationWriter, type Transition } from '../outbox/notification-writer.js';
 import { isUnderWay } from '../outbox/rules/status.js';
-import { deliveryView, iso } from '../outbox/views.js';
-import type { Transaction } from '../storage/database.js';
+import { deliveryView } from '../outbox/views.js';
 import { newId } from '../storage/ids.js';
+import type { Transaction } from '../storage/transaction.js';
 import { EventBacklog } from './event-backlog.js';
 import { EventQueue } from './event-queue.js';
 import type { WebhookPayload } from './webhook-payload.js';
@@ -14,7 +14,7 @@ import type { WebhookPayload } from './webhook-payload.js';
 @Injectable()
 export class EventWriter implements OnModuleInit {
   constructor(
-    private readonly ledger: NotificationWriter,
+    private readonly writer: NotificationWriter,
     private readonly queue: EventQueue,
     private readonly backlog: EventBacklog,
     private readonly settings: Settings,
@@ -23,7 +23,7 @@ export class EventWriter implements OnModuleInit {
 
   onModuleInit(): void {
     if (!this.settings.webhook) return;
-    this.ledger.observe((trx, transitions) => this.write(trx, transitions));
+    this.writer.observe((trx, transitions) => this.write(trx, transitions));
   }
 
   private async write(trx: Transaction, transitions: Transition[]): Promise<void> {

@@ -1,20 +1,23 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Cleanup, type Cleaner, type Sweep } from '../storage/cleanup.js';
-import { Database, type Transaction } from '../storage/database.js';
+import { Database } from '../storage/database.js';
 import { firstIdAt } from '../storage/ids.js';
 import type { Tables } from '../storage/tables.js';
+import type { Transaction } from '../storage/transaction.js';
 
 export type WebhookEvent = Tables['webhook_events'];
 export type EventJob = Pick<WebhookEvent, 'id' | 'job_id' | 'run_at'>;
 
 /** Status events that the operator's endpoint has yet to take. */
 @Injectable()
-export class WebhookEventRepository implements Cleaner {
+export class WebhookEventRepository implements Cleaner, OnModuleInit {
   constructor(
     private readonly database: Database,
-    cleanup: Cleanup,
-  ) {
-    cleanup.register(this);
+    private readonly cleanup: Cleanup,
+  ) {}
+
+  onModuleInit(): void {
+    this.cleanup.register(this);
   }
 
   async add(trx: Transaction, events: WebhookEvent[]): Promise<void> {

@@ -5,12 +5,12 @@ import { Dispatcher } from '../outbox/dispatch/dispatcher.js';
 import type { Capacity, JobRun, Worker } from '../outbox/dispatch/worker.js';
 import { retryDelayMs } from '../outbox/rules/retry-policy.js';
 import type { Job } from '../storage/queue.js';
-import { WebhookEventRepository } from './webhook-event.repository.js';
 import { EventBacklog } from './event-backlog.js';
-import { LANE } from './event-job.js';
+import { WEBHOOK_QUEUE } from './event-job.js';
 import { EventQueue } from './event-queue.js';
 import { ReceiverHealth } from './receiver-health.js';
 import { WebhookEndpoint } from './webhook-endpoint.js';
+import { WebhookEventRepository } from './webhook-event.repository.js';
 
 const CONCURRENCY = 16;
 
@@ -35,7 +35,7 @@ export class WebhookWorker implements Worker, OnModuleInit, OnApplicationShutdow
     const { webhook, delivery } = this.settings;
     if (!webhook) return;
     this.endpoint = new WebhookEndpoint(webhook, delivery.sendTimeoutMs, this.clock);
-    this.dispatcher.register(LANE, this);
+    this.dispatcher.register(WEBHOOK_QUEUE, this);
   }
 
   onApplicationShutdown(): void {

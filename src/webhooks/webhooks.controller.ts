@@ -1,10 +1,10 @@
 import { Controller, Get } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
-import { iso } from '../outbox/views.js';
+import { Endpoint } from '../http/endpoint.js';
+import { iso } from '../notification/clock.js';
 import { EventBacklog } from './event-backlog.js';
 import { ReceiverHealth } from './receiver-health.js';
-import { Endpoint } from '../http/endpoint.js';
-import { webhookStatusSchema, type WebhookStatus } from '../http/responses.schema.js';
+import { webhookStatusSchema, type WebhookStatus } from './webhook-status.schema.js';
 
 @Controller('webhooks')
 export class WebhooksController {

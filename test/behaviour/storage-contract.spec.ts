@@ -256,16 +256,16 @@ describe('transactions', () => {
 });
 
 describe('the queue', () => {
-  let lanes = 0;
-  let lane;
-  beforeEach(() => (lane = `lane${++lanes}`));
+  let queueNames = 0;
+  let queueName;
+  beforeEach(() => (queueName = `queue${++queueNames}`));
 
   const job = ({ priority = 1, inMs = 0 } = {}) => {
     const now = clock.now();
-    return { id: newId(now), lane, priority, runAt: now + inMs, subject: 'subject', bytes: 7 };
+    return { id: newId(now), queueName, priority, runAt: now + inMs, subject: 'subject', bytes: 7 };
   };
   const change = (name, jobs) => database.write((trx) => database.queue[name](trx, jobs));
-  const take = (limit = 7) => database.queue.take(lane, limit);
+  const take = (limit = 7) => database.queue.take(queueName, limit);
 
   it('hands out due jobs once, the most urgent first', async () => {
     const [low, normal, high] = [0, 1, 2].map((priority) => job({ priority }));
@@ -314,16 +314,16 @@ describe('the queue', () => {
     const [sooner, later] = [job({ inMs: 60_000 }), job({ inMs: 120_000, priority: 2 })];
     await change('add', [later, sooner]);
     const { queue } = database;
-    expect(await queue.heads()).toContainEqual({ lane, dueAt: sooner.runAt });
+    expect(await queue.heads()).toContainEqual({ queueName, dueAt: sooner.runAt });
     // PostgreSQL keeps microseconds, so its answer is rounded up.
-    expect([0, 1]).toContain((await queue.nextDueAt(lane, sooner.runAt)) - later.runAt);
-    expect(await queue.nextDueAt(lane, later.runAt)).toBeUndefined();
+    expect([0, 1]).toContain((await queue.nextDueAt(queueName, sooner.runAt)) - later.runAt);
+    expect(await queue.nextDueAt(queueName, later.runAt)).toBeUndefined();
   });
 
   it('wakes a watcher for a new job', async () => {
     const woken = new Set();
     await database.queue.watch((name) => woken.add(name));
     await change('add', [job()]);
-    expect(await until(() => woken.has(lane))).toBe(true);
+    expect(await until(() => woken.has(queueName))).toBe(true);
   });
 });

@@ -1,6 +1,6 @@
+import { Clock } from '../../src/notification/clock.js';
 import { newId } from '../../src/storage/ids.js';
 import { PostgresDatabase } from '../../src/storage/postgres/postgres.database.js';
-import { Clock } from '../../src/notification/clock.js';
 import { afterTest } from '../support/cleanup.js';
 import { emptyDatabase } from '../support/launch.js';
 import { until } from '../support/until.js';
@@ -26,7 +26,14 @@ async function open() {
   afterTest(() => database.close());
   const add = (count, priority = 1) => {
     const runAt = clock.now();
-    const job = () => ({ id: newId(runAt), lane: 'mail', priority, runAt, subject: '', bytes: 0 });
+    const job = () => ({
+      id: newId(runAt),
+      queueName: 'mail',
+      priority,
+      runAt,
+      subject: '',
+      bytes: 0,
+    });
     return database.write((trx) => database.queue.add(trx, Array.from({ length: count }, job)));
   };
   const held = async () =>

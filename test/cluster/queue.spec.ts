@@ -14,14 +14,21 @@ test('the next jobs of a sudden backlog are found without reading all of it', as
   const database = await PostgresDatabase.open(options, new Clock());
   await query('alter table nest_notify_queue.job_common set (autovacuum_enabled = off)');
   const runAt = Date.now();
-  const job = () => ({ id: newId(runAt), lane: 'mail', priority: 1, runAt, subject: '', bytes: 0 });
+  const job = () => ({
+    id: newId(runAt),
+    queueName: 'mail',
+    priority: 1,
+    runAt,
+    subject: '',
+    bytes: 0,
+  });
   await database.write((trx) => database.queue.add(trx, Array.from({ length: BURST }, job)));
 
   const TAKES = 10;
   for (let takes = 0; takes < TAKES; takes++) {
     expect(await database.queue.take('mail', 16)).toHaveLength(16);
     expect(await database.queue.nextDueAt('mail', 0)).toBeGreaterThan(0);
-    expect(await database.queue.heads()).toMatchObject([{ lane: 'mail' }]);
+    expect(await database.queue.heads()).toMatchObject([{ queueName: 'mail' }]);
   }
   await database.close();
 

@@ -128,7 +128,7 @@ it("removing jobs never waits for one that pg-boss's upkeep holds", async () => 
   const store = api.app.get(Database);
   const runAt = Date.now();
   const [held, free] = [newId(runAt), newId(runAt)].map((id) => {
-    return { id, lane: 'mail', priority: 1, runAt, subject: '', bytes: 0 };
+    return { id, queueName: 'mail', priority: 1, runAt, subject: '', bytes: 0 };
   });
   await store.write((trx) => store.queue.add(trx, [held, free]));
   const upkeep = new pg.Client(api.database.url);

@@ -1,4 +1,4 @@
-import { ChatMethods } from '../../src/channels/chat/chat-methods.js';
+import { ChannelStrategies } from '../../src/channels/channel-strategies.js';
 import { afterTest, closing } from './cleanup.js';
 import { describeProviderContract } from './provider-contract.js';
 import { TestClock } from './test-clock.js';
@@ -6,9 +6,9 @@ import { TestClock } from './test-clock.js';
 /** A chat strategy on its fake, until the test ends. `send` resolves with the result or the error. */
 export async function chatOn(name, start, optionsOf = (fake) => fake.options) {
   const [fake, clock] = [await closing(start()), new TestClock()];
-  const methods = new ChatMethods({ clock, chat: { [name]: optionsOf(fake) } });
+  const methods = new ChannelStrategies({ clock, chat: { [name]: optionsOf(fake) } });
   afterTest(() => methods.onApplicationShutdown());
-  const strategy = methods.strategies[name];
+  const strategy = methods.byMethod[name];
   const send = (message, address?, options?) =>
     strategy.send({ addresses: { [name]: address } }, message, options).catch((error) => error);
   return { fake, clock, strategy, send };
@@ -23,9 +23,9 @@ export function describeChatContract(
 ) {
   describeProviderContract(name, async (given) => {
     const fake = await start();
-    const methods = new ChatMethods({ ...given, chat: { [name]: fake[options] } });
+    const methods = new ChannelStrategies({ ...given, chat: { [name]: fake[options] } });
     return {
-      strategy: methods.strategies[name],
+      strategy: methods.byMethod[name],
       user: { addresses: { [name]: address } },
       secrets: fake.secrets,
       received: () => fake.messages.length,

@@ -2,10 +2,10 @@ import { Logger } from '@nestjs/common';
 import { startDiscordFake, startTelegramFake, telegramError } from '../../../test/fakes/chat.js';
 import { chatOn } from '../../../test/support/chat.js';
 import { NotAttemptedError } from '../../notification/errors.js';
-import { ChatMethods } from './chat-methods.js';
+import { ChannelStrategies } from '../channel-strategies.js';
 
 const URL = 'https://hooks.invalid/secret';
-const methodsOf = (chat, rest = {}) => new ChatMethods({ chat, ...rest }).strategies;
+const methodsOf = (chat, rest = {}) => new ChannelStrategies({ chat, ...rest }).byMethod;
 const { slack, discord, telegram } = methodsOf({
   slack: { webhooks: `ops:${URL},sales:${URL}`, botToken: 'token' },
   discord: { webhooks: { Ops: URL } },

@@ -13,20 +13,20 @@ import type { User } from '../../notification/user.js';
 import { withWarning } from '../../notification/warning.js';
 import type { FailoverProvider } from '../failover.provider.js';
 import type { ChannelOptions } from '../options.js';
-import { chatText, RATE_LIMITED, WEBHOOK_GONE, type Chat, type AnyChatVendor } from './chat.js';
+import { chatText, RATE_LIMITED, WEBHOOK_GONE, type AnyChatVendor, type Chat } from './chat.js';
+import { DestinationRateLimiter } from './destination-rate-limiter.js';
 import { Destinations, type Destination } from './destinations.js';
 import { routesOf } from './routes.js';
-import { Turns } from './destination-rate-limiter.js';
 
 /** Discord bars a sender that keeps calling a deleted webhook. An archived channel may come back. */
-const DEAD_WEBHOOK_REST_MS = 3_600_000;
+const DEAD_WEBHOOK_PAUSE_MS = 3_600_000;
 
 /** One chat service as a method. Each webhook has a lane and a breaker of its own. */
 export class ChatStrategy implements CapableStrategy {
   readonly exampleAddress?: string;
   private readonly routes: Map<string | undefined, FailoverProvider<Chat>>;
   private readonly destinations: Destinations;
-  private readonly turns: Turns;
+  private readonly limiter: DestinationRateLimiter;
   private readonly deadWebhooks = new Map<string | undefined, { error: SendError; at: number }>();
   private readonly clock: Clock;
 
@@ -41,17 +41,17 @@ export class ChatStrategy implements CapableStrategy {
     const bot = this.routes.has(undefined) ? botAddress : undefined;
     this.destinations = new Destinations(vendor.name, webhooks, bot);
     this.exampleAddress = this.destinations.example;
-    this.turns = new Turns(intervalMs, this.clock);
+    this.limiter = new DestinationRateLimiter(intervalMs, this.clock);
   }
 
   async send(user: User, message: Message, options: SendOptions = {}): Promise<SendResult> {
     const { to, route, text, warning } = this.draft(user, message);
     const dead = this.deadWebhooks.get(route);
-    if (dead && Math.abs(this.clock.now() - dead.at) < DEAD_WEBHOOK_REST_MS) throw dead.error;
+    if (dead && Math.abs(this.clock.now() - dead.at) < DEAD_WEBHOOK_PAUSE_MS) throw dead.error;
     this.deadWebhooks.delete(route);
 
     const urgent = options.priority === 'high';
-    const waitMs = this.turns.take(to, urgent);
+    const waitMs = this.limiter.take(to, urgent);
     if (waitMs > 0) throw new NotAttemptedError(waitMs);
     try {
       const provider = this.routes.get(route) as FailoverProvider<Chat>;
@@ -61,7 +61,7 @@ export class ChatStrategy implements CapableStrategy {
       const { code, details } = error;
       if (code === WEBHOOK_GONE) this.deadWebhooks.set(route, { error, at: this.clock.now() });
       if (code === RATE_LIMITED) {
-        details.retryAfterMs = this.turns.pause(to, details.retryAfterMs, urgent);
+        details.retryAfterMs = this.limiter.pause(to, details.retryAfterMs, urgent);
       }
       throw error;
     }

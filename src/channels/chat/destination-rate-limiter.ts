@@ -17,7 +17,7 @@ interface Limited {
  * Spaces out the messages of each destination that has asked for a pause. If all came back when the
  * pause ends, all but one would be refused again, and a backlog would use up its attempts.
  */
-export class Turns {
+export class DestinationRateLimiter {
   private readonly limited = new Map<string, Limited>();
 
   constructor(

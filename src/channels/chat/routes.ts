@@ -1,15 +1,18 @@
 import { FormatError } from '../../settings/formats.js';
-import { FailoverProvider } from '../failover.provider.js';
 import { providersOf } from '../create-providers.js';
+import { FailoverProvider } from '../failover.provider.js';
 import { optionError } from '../option-error.js';
 import type { ChannelOptions } from '../options.js';
 import { providersOrSandbox } from '../sandbox.provider.js';
-import type { BotOptions, Chat, AnyChatVendor, WebhookOptions } from './chat.js';
+import type { AnyChatVendor, BotOptions, Chat, WebhookOptions } from './chat.js';
 import { readWebhooks } from './webhooks.js';
 
 type Account = WebhookOptions & BotOptions;
 
-export function accountOf({ name }: AnyChatVendor, { chat = {} }: ChannelOptions): Account {
+export function accountOf(
+  { name }: AnyChatVendor,
+  { chat = {} }: ChannelOptions & { chat?: object },
+): Account {
   return (chat as Record<string, Account | undefined>)[name] ?? {};
 }
 

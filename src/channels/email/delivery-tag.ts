@@ -13,3 +13,6 @@ export function deliveryIn(messageId = ''): { deliveryId: string; resends: numbe
   const [, deliveryId, resends = 0] = OUR_MESSAGE_ID.exec(messageId) ?? [];
   return deliveryId ? { deliveryId, resends: Number(resends) } : undefined;
 }
+
+/** The same as a header, for a vendor whose SMTP relay has no tags but whose events list a mail's headers. */
+export const DELIVERY_HEADER = 'X-Notify-Delivery';

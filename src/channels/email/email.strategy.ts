@@ -11,17 +11,18 @@ import type { Message } from '../../notification/message.js';
 import type { SendOptions, SendResult } from '../../notification/notification.strategy.js';
 import { NOTIFICATION_OPTIONS } from '../../notification/tokens.js';
 import type { User } from '../../notification/user.js';
-import { FailoverProvider } from '../failover.provider.js';
+import { vendorsOf } from '../accounts.js';
 import { providersOf, receiptReaderOf } from '../create-providers.js';
+import { FailoverProvider } from '../failover.provider.js';
 import type { ChannelOptions } from '../options.js';
 import { notConfigured, providersOrSandbox } from '../sandbox.provider.js';
-import { vendorsOf } from '../vendors.js';
-import { dkimSigner } from './smtp/dkim.js';
 import { completeEmail, describeEmail, draftEmail, recipientOf, type Email } from './email.js';
 import { requireMailbox, type Mailbox } from './mailbox.js';
 import { withReporting } from './reporting.js';
 import { senderOf } from './sender.js';
+import { dkimSigner } from './smtp/dkim.js';
 import { resolveRelay } from './smtp/relay.js';
+import { EMAIL_VENDORS, type EmailOptions } from './vendors.js';
 
 const SANDBOX_IMAGE_BYTES = 256 * 1024;
 
@@ -32,11 +33,13 @@ export class EmailNotificationStrategy implements CapableStrategy, OnApplication
   private readonly provider: FailoverProvider<Email>;
   private readonly configured: boolean;
 
-  constructor(@Inject(NOTIFICATION_OPTIONS) options: ChannelOptions = {}) {
+  constructor(
+    @Inject(NOTIFICATION_OPTIONS) options: ChannelOptions & { email?: EmailOptions } = {},
+  ) {
     const { email = {} } = options;
     const relays = (email.smtp ?? []).map(resolveRelay);
     if (email.dkim) dkimSigner(email.dkim);
-    const vendors = vendorsOf<Email>(options, 'email');
+    const vendors = vendorsOf<Email>('email', EMAIL_VENDORS, options);
     this.readReceipts = receiptReaderOf(vendors, options);
 
     const line = withReporting(providersOf(vendors, options), relays, vendors, options);

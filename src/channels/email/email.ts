@@ -2,7 +2,7 @@
 import { InvalidInputError, NO_ADDRESS } from '../../notification/errors.js';
 import type { Message } from '../../notification/message.js';
 import { addressKey, type User } from '../../notification/user.js';
-import { checkedMessage } from '../checked-message.js';
+import { messageReader } from '../message-reader.js';
 import { plainText } from '../plain-text.js';
 import {
   checkAttachments,
@@ -10,8 +10,11 @@ import {
   withParameters,
   type CheckedAttachment,
 } from './attachments.js';
+import { emailPartSchema } from './email-part.schema.js';
 import { checkHeaders, headerValue, unsubscribeHeaders } from './headers.js';
 import { displayName, formatMailbox, oneLine, requireMailbox, type Mailbox } from './mailbox.js';
+
+const readMessage = messageReader('email', emailPartSchema);
 
 export interface Email {
   from: Mailbox;
@@ -42,7 +45,7 @@ export function recipientOf({ email, name }: User): Mailbox {
 
 /** Refuses all that could not be sent. It derives nothing, so that accepting stays cheap. */
 export function draftEmail(user: User, message: Message, sender: Mailbox): Email {
-  const { subject = '', text, html, email = {} } = checkedMessage(message);
+  const { subject = '', text, html, part: email = {} } = readMessage(message);
   const from = optionalMailbox(email.from, 'message.email.from') ?? sender;
   const draft: Email = {
     from,

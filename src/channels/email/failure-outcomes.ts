@@ -18,7 +18,7 @@ export const FAILURE_OUTCOMES = {
   message: ONE_MAIL,
   policy: ONE_PROVIDER,
   /** This provider's own limit, or a reason that we do not know. */
-  doubt: ONE_PROVIDER,
+  unknown: ONE_PROVIDER,
   /** The address is on the provider's own suppression list. */
   listed: { ...ONE_PROVIDER, mayHaveOptedOut: true },
   callersSender: ONE_MAIL,
@@ -27,10 +27,10 @@ export const FAILURE_OUTCOMES = {
   account: { kind: 'misconfigured' },
   relay: { kind: 'misconfigured' },
   /** An account on trial reaches some addresses, so this refusal does not open its circuit. */
-  reach: { kind: 'misconfigured', recipientOnly: true },
+  destination_restricted: { kind: 'misconfigured', recipientOnly: true },
   quota: { kind: 'retryable', retryAfterMs: QUOTA_WAIT_MS },
   rate: { kind: 'retryable', retryAfterMs: RATE_WAIT_MS },
-  crowd: { kind: 'retryable' },
+  too_many_connections: { kind: 'retryable' },
   session: { kind: 'retryable' },
   down: { kind: 'retryable' },
   unsure: { kind: 'uncertain' },

@@ -1,8 +1,8 @@
-import { faultOf, provesDeadAddress, waitStatedIn } from './reply-classifier.js';
+import { classifyReply, provesDeadAddress, waitStatedIn } from './reply-classifier.js';
 
 it('reads a reply of several lines as one', () => {
   const reply = '550-5.7.1 Daily SMTP relay\n550-5.7.1 sending limit\n550 5.7.1 exceeded';
-  expect(faultOf(reply, 'body')).toBe('quota');
+  expect(classifyReply(reply, 'body')).toBe('quota');
 });
 
 it.each([

@@ -39,7 +39,7 @@ const NOT_THE_ADDRESS =
   /(after|reply to|like our|following) (pipelined )?mail from|\[mail_from\]|sender was rejected|was automatically rejected:|>>> mail from:[^\n]*\n<<< 5|^[^\n]{0,20}account is (temporarily )?(disabled|limited|suspended)\.$/im;
 
 /** Nothing, when the reply does not say. `reply` is as it came: `550 5.1.1 …`, in one line or more. */
-export function faultOf(
+export function classifyReply(
   reply: string,
   stage: Stage,
   recipient?: string,
@@ -70,7 +70,7 @@ export function provesDeadAddress(bounce: Bounce): boolean {
 
   const isTemporary = replyCode?.startsWith('4') || ownStatus?.startsWith('4');
   const faultUnder = (code: string) =>
-    faultOf(`${isTemporary ? 450 : 550} ${code} ${words}`, 'recipient', bounce.recipient);
+    classifyReply(`${isTemporary ? 450 : 550} ${code} ${words}`, 'recipient', bounce.recipient);
   // Microsoft's "Access denied" is about the address only under 5.4.1, wherever that code stands.
   const fault =
     faultUnder(ownStatus ?? (/^5\.4\.[14]$/.test(label) ? label : '5.0.0')) ??

@@ -1,12 +1,11 @@
 // The wordings of mail servers, and whose fault each one shows.
-
 /**
  * - `dead`: the mailbox does not exist.
  * - `recipient`, `message`: something else about this one recipient, or this one mail.
  * - `policy`: the server will not have it, for a reason that is not the address, or for none.
  * - `sender`: the From address, which is ours or the caller's.
  * - `login`, `account`, `quota`, `rate`: our account at the relay.
- * - `session`, `crowd`: too many mails on this connection, or too many connections.
+ * - `session`, `too_many_connections`: too many mails on this connection, or too many connections.
  * - `relay`: passing trouble at the server itself.
  */
 export type FailureCategory =
@@ -20,7 +19,7 @@ export type FailureCategory =
   | 'quota'
   | 'rate'
   | 'session'
-  | 'crowd'
+  | 'too_many_connections'
   | 'relay';
 
 /** What the server was answering. A bounce speaks of one recipient, and so counts as `recipient`. */
@@ -67,7 +66,10 @@ export const RULES: Rule[] = [
   // Exim, SES, Microsoft 365, Postfix
   ['session', /(messages|mails|transactions) .{0,30}(this|one|per|single|a) (connection|session)/],
   ['session', /(connection|session) (message|mail) (limit|count)|reconnect/],
-  ['crowd', /too many (\w+ ){0,2}connections|concurrent connections?|sender thread limit/],
+  [
+    'too_many_connections',
+    /too many (\w+ ){0,2}connections|concurrent connections?|sender thread limit/,
+  ],
 
   // Gmail's limits on what one mailbox receives read much like those on what we send.
   ['recipient', /is receiving mail|recipient thread limit|gr[ae]y-?list/],

@@ -1,4 +1,4 @@
-import { vendorsOf } from '../vendors.js';
+import { vendorsOf } from '../accounts.js';
 import { withReporting } from './reporting.js';
 import { resolveRelay } from './smtp/relay.js';
 

@@ -6,13 +6,14 @@ import type { AnyVendor } from '../vendor.js';
 import { taggable } from './delivery-tag.js';
 import type { Email } from './email.js';
 import type { Relay } from './smtp/relay.js';
+import type { EmailOptions } from './vendors.js';
 
 /** Wraps each provider of the line so that its results say what may yet be heard of a mail. */
 export function withReporting(
   line: Provider<Email>[],
   relays: Relay[],
   vendors: AnyVendor<Email>[],
-  channels: ChannelOptions,
+  channels: ChannelOptions & { email?: EmailOptions },
 ): Provider<Email>[] {
   const reporters = accountsOf(vendors, channels).filter(takesReceipts);
   const sending = failoverChainOf(vendors, channels).map(({ vendor }) => vendor);

@@ -20,16 +20,17 @@ import type {
 import { NOTIFICATION_OPTIONS } from '../../notification/tokens.js';
 import { deviceAddress, type User } from '../../notification/user.js';
 import { withWarning } from '../../notification/warning.js';
-import { FailoverProvider } from '../failover.provider.js';
+import { vendorsOf } from '../accounts.js';
 import { providersOf } from '../create-providers.js';
+import { FailoverProvider } from '../failover.provider.js';
 import type { ChannelOptions } from '../options.js';
 import { notConfigured, providersOrSandbox } from '../sandbox.provider.js';
-import { vendorsOf } from '../vendors.js';
+import { anySent } from './any-sent.js';
 import { checkForApns } from './apns/apns-payload.js';
 import { normalizeDeviceAddress, targetsOf, type Route, type Target } from './devices.js';
-import { anySent } from './any-sent.js';
 import { checkForFcm } from './fcm/fcm-message.js';
 import { isShown, pushContent, refuse, type Push, type PushContent } from './push-content.js';
+import { PUSH_VENDORS, type PushOptions } from './vendors.js';
 import { AllowedHosts } from './web-push/allowed-hosts.js';
 import { checkForWebPush } from './web-push/web-push.provider.js';
 
@@ -64,8 +65,8 @@ export class PushNotificationStrategy
   private readonly unconfigured = new Set<Route>();
   private readonly hosts: AllowedHosts;
 
-  constructor(@Inject(NOTIFICATION_OPTIONS) options: ChannelOptions = {}) {
-    const configured = providersOf(vendorsOf<Push>(options, 'push'), options);
+  constructor(@Inject(NOTIFICATION_OPTIONS) options: ChannelOptions & { push?: PushOptions } = {}) {
+    const configured = providersOf(vendorsOf<Push>('push', PUSH_VENDORS, options), options);
     const open = (route: Route) => {
       const own = configured.filter(({ name }) => name === route);
       const providers = providersOrSandbox('push', own, describe, options);

@@ -8,19 +8,19 @@ const OUTCOMES = {
   handset: { kind: 'retryable', recipientOnly: true },
   account: { kind: 'misconfigured' },
   /** The account works, but not for this number, so it is not rested. */
-  reach: { kind: 'misconfigured', recipientOnly: true },
+  destination_restricted: { kind: 'misconfigured', recipientOnly: true },
   busy: { kind: 'retryable' },
   quota: { kind: 'retryable', retryAfterMs: 15 * 60_000 },
   /** It ends the message only if no other account takes it. */
-  doubt: { kind: 'rejected', providerOnly: true },
+  unknown: { kind: 'rejected', providerOnly: true },
 } satisfies Record<string, SendErrorDetails & { kind: FailureKind }>;
 
-type FailureCategory = keyof typeof OUTCOMES;
+type SmsErrorCategory = keyof typeof OUTCOMES;
 
 /** Whose fault each of a vendor's error codes is, and what it means. */
-export type Meanings = Record<string, [FailureCategory, string]>;
+export type Meanings = Record<string, [SmsErrorCategory, string]>;
 
-export interface Refusal {
+export interface SmsVendorError {
   /** The HTTP status. A receipt has none. */
   status?: number;
   code?: unknown;
@@ -32,7 +32,7 @@ export interface Refusal {
 export function smsFailure(
   vendor: string,
   meanings: Meanings,
-  { status, code, reply, retryAfterMs }: Refusal,
+  { status, code, reply, retryAfterMs }: SmsVendorError,
 ): SendError {
   const number = /^\d{1,6}$/.exec(String(code))?.[0];
   const [fault = faultOf(status), meaning] = (number && meanings[number]) || [];
@@ -49,9 +49,9 @@ export function smsFailure(
   return new SendError(kind, name, message, { ...details, ...(retryAfterMs && { retryAfterMs }) });
 }
 
-function faultOf(status: number | undefined): FailureCategory {
+function faultOf(status: number | undefined): SmsErrorCategory {
   // A receipt with a code that we do not know may be a cancel or a block, which no backup should undo.
   if (status === undefined) return 'message';
   if (status === 408 || status === 429) return 'busy';
-  return status < 400 || [401, 402, 403, 404, 405].includes(status) ? 'account' : 'doubt';
+  return status < 400 || [401, 402, 403, 404, 405].includes(status) ? 'account' : 'unknown';
 }

@@ -13,15 +13,15 @@ import type { Message } from '../../notification/message.js';
 import type { SendOptions, SendResult } from '../../notification/notification.strategy.js';
 import { NOTIFICATION_OPTIONS } from '../../notification/tokens.js';
 import type { User } from '../../notification/user.js';
-import { failoverChainOf } from '../accounts.js';
-import { FailoverProvider } from '../failover.provider.js';
+import { failoverChainOf, vendorsOf } from '../accounts.js';
 import { providersOf, receiptReaderOf } from '../create-providers.js';
+import { FailoverProvider } from '../failover.provider.js';
 import type { ChannelOptions } from '../options.js';
 import { notConfigured, providersOrSandbox } from '../sandbox.provider.js';
-import { vendorsOf } from '../vendors.js';
 import { checkCountry } from './allowed-countries.js';
 import { countryOption, requirePhone } from './phone.js';
 import { MAX_LENGTH, previewSms, smsText, type Sms, type SmsVendor } from './sms.js';
+import { SMS_VENDORS, type SmsOptions } from './vendors.js';
 
 @Injectable()
 export class SmsNotificationStrategy implements CapableStrategy, OnApplicationShutdown {
@@ -32,7 +32,7 @@ export class SmsNotificationStrategy implements CapableStrategy, OnApplicationSh
   private readonly provider: FailoverProvider<Sms>;
   private readonly configured: boolean;
 
-  constructor(@Inject(NOTIFICATION_OPTIONS) options: ChannelOptions = {}) {
+  constructor(@Inject(NOTIFICATION_OPTIONS) options: ChannelOptions & { sms?: SmsOptions } = {}) {
     const { defaultCountry, allowedCountries } = options.sms ?? {};
     if (defaultCountry) {
       this.defaultCountry = countryOption(
@@ -44,7 +44,7 @@ export class SmsNotificationStrategy implements CapableStrategy, OnApplicationSh
     this.allowedCountries = allowedCountries?.map((country) =>
       countryOption(country, 'sms.allowedCountries', 'SMS_ALLOWED_COUNTRIES'),
     );
-    const vendors = vendorsOf<Sms>(options, 'sms');
+    const vendors = vendorsOf<Sms>('sms', SMS_VENDORS, options);
     this.readReceipts = receiptReaderOf(vendors, options);
 
     const limits = failoverChainOf(vendors, options).map(

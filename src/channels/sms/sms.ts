@@ -1,7 +1,10 @@
+import { z } from 'zod';
 import type { Preview } from '../../notification/capabilities.js';
 import { InvalidInputError } from '../../notification/errors.js';
+import { optional } from '../../notification/fields.schema.js';
 import type { Message } from '../../notification/message.js';
-import { checkedMessage } from '../checked-message.js';
+import { textSchema } from '../../notification/message.schema.js';
+import { messageReader } from '../message-reader.js';
 import { plainText } from '../plain-text.js';
 import type { Vendor } from '../vendor.js';
 import { isGsm, segmentation } from './segments.js';
@@ -21,12 +24,16 @@ export interface SmsVendor<Options = object, Name extends string = string> exten
   maxLength?: number;
 }
 
+export const smsPartSchema = z.strictObject({ text: optional(textSchema) });
+
+const readMessage = messageReader('sms', smsPartSchema);
+
 export const MAX_LENGTH = 1600;
 
 /** The text that goes out: `sms.text`, else `text`, else what the HTML says. */
 export function smsText(message: Message, maxLength = MAX_LENGTH): string {
-  const parts = checkedMessage(message);
-  const own = parts.sms?.text?.trim() ? parts.sms.text : undefined;
+  const parts = readMessage(message);
+  const own = parts.part?.text?.trim() ? parts.part.text : undefined;
   const given = own ?? plainText(parts);
   if (!given) throw InvalidInputError.at('message', 'An SMS needs text, html or sms.text');
   // A Mac may spell ü as u and two dots, which GSM-7 has only as one letter.

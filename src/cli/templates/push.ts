@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { TemplateList, TemplateView } from '../../http/responses.schema.js';
 import { Connection, path } from '../../client/connection.js';
+import type { TemplateList, TemplateView } from '../../templates/templates-http.schema.js';
 import { columns, reportOfError, type Report } from '../report.js';
 import { targetOf, type TargetFlags } from '../target.js';
 import { readFolder, refuse, type LocalTemplate } from './read-folder.js';

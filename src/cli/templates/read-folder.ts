@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
-import { templateNameSchema } from '../../http/requests.schema.js';
 import { InvalidInputError } from '../../notification/errors.js';
 import { parseInput } from '../../notification/fields.schema.js';
 import { compileTemplate } from '../../templates/template-renderer.js';
 import { templateSchema, type Template } from '../../templates/template.schema.js';
+import { templateNameSchema } from '../../templates/templates-http.schema.js';
 import { entriesOf, TemplateSource } from './template-source.js';
 
 export interface LocalTemplate {

@@ -20,7 +20,11 @@ export const DELIVERY = {
   },
   BREAKER_COOLDOWN_MS: {
     format: formats.integer(0),
-    help: 'How long a failing provider rests at first. Unset, 5 times `RETRY_BASE_MS`',
+    help: "How long a failing provider's circuit stays open at first. Unset, 5 times `RETRY_BASE_MS`",
+  },
+  SMS_MAX_PER_NUMBER_PER_HOUR: {
+    format: formats.integer(1, 10_000),
+    help: 'The most texts to one number in any hour, across all replicas; the rest are suppressed. Unset, no limit',
   },
   EMAIL_CONCURRENCY: {
     format: formats.count,

@@ -1,4 +1,4 @@
-import type { ProblemDetails } from '../../http/responses.schema.js';
+import type { ProblemDetails } from '../../notify/notify.schema.js';
 
 export type * from '../../http/responses.schema.js';
 export type * from '../../outbox/views.schema.js';

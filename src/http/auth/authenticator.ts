@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { bearerOf } from '../headers.js';
-import { InboxAuthenticator } from '../../inbox/inbox-authenticator.js';
 import { Problem } from '../problem.js';
 import { ADMIN, type Access, type Caller } from './caller.js';
 import { KeyRing } from './key-ring.js';
@@ -15,16 +14,21 @@ const PUBLIC_PAGES = /^\/(docs(\/|$)|openapi\.json$)/;
 /** Runs as a Fastify hook, not a Nest guard, so that a stranger's body is never read. */
 @Injectable()
 export class Authenticator {
+  /** Checks the routes that take a user's token in place of a key. The inbox sets it. */
+  checkToken?: (request: FastifyRequest, reply: FastifyReply) => void;
+
   constructor(
     private readonly keys: KeyRing,
     private readonly limiter: RateLimiter,
-    private readonly inbox: InboxAuthenticator,
   ) {}
 
   async admit(request: FastifyRequest, reply: FastifyReply): Promise<void> {
     const access = accessTo(request);
     if (access === 'public') return;
-    if (access === 'inbox') return this.inbox.admit(request, reply);
+    if (access === 'inbox') {
+      if (!this.checkToken) throw Problem.notFound('inbox');
+      return this.checkToken(request, reply);
+    }
     const caller = (request.caller = await this.identify(request));
     authorize(caller, access, isReadOnly(request));
     this.limiter.spend(caller);

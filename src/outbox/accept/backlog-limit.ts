@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
-import { CounterRepository } from '../../storage/counter.repository.js';
-import { Database, type Transaction } from '../../storage/database.js';
-import { NotificationRepository } from '../../storage/notification.repository.js';
 import type { Notification } from '../../notification/records.js';
+import { CounterRepository } from '../../storage/counter.repository.js';
+import { Database } from '../../storage/database.js';
+import { NotificationRepository } from '../../storage/notification.repository.js';
+import type { Transaction } from '../../storage/transaction.js';
 
 /** A login code must not be turned away because newsletters have filled the backlog. */
 const HIGH_PRIORITY_HEADROOM = 1.1;
@@ -12,7 +13,7 @@ const SERVICE_RESERVE = 0.1;
 
 type Sender = Pick<Notification, 'owner' | 'priority'>;
 
-interface Arrival {
+interface Incoming {
   notification: Notification;
 }
 
@@ -27,7 +28,7 @@ export class BacklogLimit {
   ) {}
 
   /** Those, in order, for which there is room. */
-  async admit<Item extends Arrival>(trx: Transaction, items: Item[]): Promise<Set<Item>> {
+  async admit<Item extends Incoming>(trx: Transaction, items: Item[]): Promise<Set<Item>> {
     const size = await this.size(trx);
     const wanted = items.reduce((sum, { notification }) => sum + notification.deliveries.length, 0);
     if (size + wanted <= this.settings.backlogLimit) return new Set(items);
@@ -62,7 +63,7 @@ export class BacklogLimit {
     return Math.max(ordinary, backlogLimit * HIGH_PRIORITY_HEADROOM - (size - inReserves));
   }
 
-  private fitting<Item extends Arrival>(items: Item[], size: number, held: Map<string, number>) {
+  private fitting<Item extends Incoming>(items: Item[], size: number, held: Map<string, number>) {
     const admitted = new Set<Item>();
     for (const item of items) {
       const { owner, deliveries } = item.notification;
@@ -74,7 +75,7 @@ export class BacklogLimit {
     return admitted;
   }
 
-  private async withoutRepeats<Item extends Arrival>(trx: Transaction, items: Item[]) {
+  private async withoutRepeats<Item extends Incoming>(trx: Transaction, items: Item[]) {
     const keys = items.map(({ notification: { owner, idempotency } }) => ({
       owner,
       key: idempotency?.key ?? '',

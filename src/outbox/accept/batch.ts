@@ -1,8 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
+import { RequestRejectedError } from '../../notification/errors.js';
 import { LIMITS } from '../../notification/limits.js';
-import { StorageUnavailableError } from '../../storage/database.js';
 import type { Notification } from '../../notification/records.js';
-import { Refusal } from '../refusal.js';
+import { StorageUnavailableError } from '../../storage/database.js';
 import type { Outbox } from './outbox.js';
 import type { Submission } from './submission.js';
 
@@ -49,7 +49,7 @@ export async function acceptBatch(
 }
 
 /** Stored users can turn a few bytes of request into a thousand deliveries each. */
-function batchTooLarge(): Refusal {
+function batchTooLarge(): RequestRejectedError {
   const message = `The batch has reached ${LIMITS.batchDeliveries} deliveries; send the rest in another`;
-  return new Refusal('batch_too_large', message);
+  return new RequestRejectedError('batch_too_large', message);
 }

@@ -1,20 +1,22 @@
 import { Injectable } from '@nestjs/common';
 import type { Reason } from '../../notification/errors.js';
 import type { Notification } from '../../notification/records.js';
-import type { Transaction } from '../../storage/database.js';
+import type { Transaction } from '../../storage/transaction.js';
 import { Digests } from '../digests/digests.js';
-import { NotificationWriter, type Entry } from '../notification-writer.js';
+import { NotificationWriter, withContent, type NewNotification } from '../notification-writer.js';
 import { suppress } from '../rules/notification-rules.js';
-import { entryOf } from './entry.js';
+import { Throttles } from '../throttles/throttles.js';
 import type { Plan } from './planner.js';
 import type { Submission } from './submission.js';
-import { Throttles } from '../throttles/throttles.js';
 
-export type Arrival = Plan & { submission: Submission; entry: Required<Entry> };
+export type PendingNotification = Plan & {
+  submission: Submission;
+  entry: Required<NewNotification>;
+};
 
-export function pendingOf(plan: Plan, submission: Submission): Arrival {
+export function pendingOf(plan: Plan, submission: Submission): PendingNotification {
   const { notification, content, targets, profileId } = plan;
-  const entry = entryOf(notification, content);
+  const entry = withContent(notification, content);
   return { notification, content, targets, profileId, submission, entry };
 }
 
@@ -22,23 +24,27 @@ export function pendingOf(plan: Plan, submission: Submission): Arrival {
 @Injectable()
 export class NotificationInserter {
   constructor(
-    private readonly ledger: NotificationWriter,
+    private readonly writer: NotificationWriter,
     private readonly digests: Digests,
     private readonly throttles: Throttles,
   ) {}
 
   /** Resolves with the notification of each, but for those whose idempotency keys were taken. */
-  async store(trx: Transaction, arrivals: Arrival[]): Promise<Map<Arrival, Notification>> {
-    const excess = await this.throttles.excessAmong(trx, arrivals);
-    const joins = (each: Arrival) => each.submission.request.digest && !excess.has(each);
-    const { members: stored, opened } = await this.digests.gather(trx, arrivals.filter(joins));
-    const alone = new Map<Arrival, Entry>();
-    for (const each of arrivals) {
+  async store(
+    trx: Transaction,
+    pending: PendingNotification[],
+  ): Promise<Map<PendingNotification, Notification>> {
+    const excess = await this.throttles.excessAmong(trx, pending);
+    const joins = (each: PendingNotification) =>
+      each.submission.request.digest && !excess.has(each);
+    const { members: stored, opened } = await this.digests.gather(trx, pending.filter(joins));
+    const alone = new Map<PendingNotification, NewNotification>();
+    for (const each of pending) {
       const reason = excess.get(each);
       if (!joins(each)) alone.set(each, reason ? suppressed(each.entry, reason) : each.entry);
     }
     // One write, so that the backlog's counters are locked in one order too.
-    const ids = await this.ledger.add(trx, [...opened, ...alone.values()]);
+    const ids = await this.writer.add(trx, [...opened, ...alone.values()]);
     for (const [each, { notification }] of alone) {
       if (ids.has(notification.id)) stored.set(each, notification);
     }
@@ -47,7 +53,10 @@ export class NotificationInserter {
 }
 
 /** A copy, since a commit that is run again may decide otherwise. */
-function suppressed({ notification: planned, content }: Entry, reason: Reason): Entry {
+function suppressed(
+  { notification: planned, content }: NewNotification,
+  reason: Reason,
+): NewNotification {
   const notification = structuredClone(planned);
   suppress(notification, reason, planned.createdAt);
   if (!notification.sensitive) return { notification, content };

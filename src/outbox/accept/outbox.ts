@@ -1,12 +1,17 @@
 import { Injectable } from '@nestjs/common';
-import { Database, StorageUnavailableError, type Transaction } from '../../storage/database.js';
-import { NotificationRepository } from '../../storage/notification.repository.js';
-import { UserRepository } from '../../storage/user.repository.js';
+import { keyReused, RequestRejectedError } from '../../notification/errors.js';
 import type { Notification } from '../../notification/records.js';
-import { keyReused, Refusal } from '../refusal.js';
-import { pendingOf, NotificationInserter, type Arrival } from './notification-inserter.js';
+import { Database, StorageUnavailableError } from '../../storage/database.js';
+import { NotificationRepository } from '../../storage/notification.repository.js';
+import type { Transaction } from '../../storage/transaction.js';
+import { UserRepository } from '../../storage/user.repository.js';
 import { BacklogLimit } from './backlog-limit.js';
 import { Fingerprints } from './fingerprints.js';
+import {
+  NotificationInserter,
+  pendingOf,
+  type PendingNotification,
+} from './notification-inserter.js';
 import { Planner } from './planner.js';
 import type { Submission } from './submission.js';
 
@@ -16,8 +21,8 @@ type Stored = Notification | NotStored;
 /** The way in. Whatever it resolves with is on disk. */
 @Injectable()
 export class Outbox {
-  private readonly store: (arrival: Arrival) => Promise<Stored>;
-  private readonly gather: (arrival: Arrival) => Promise<Stored>;
+  private readonly store: (pending: PendingNotification) => Promise<Stored>;
+  private readonly gather: (pending: PendingNotification) => Promise<Stored>;
   private readonly findFirst: (key: {
     owner: string;
     key: string;
@@ -27,14 +32,14 @@ export class Outbox {
     database: Database,
     notifications: NotificationRepository,
     private readonly planner: Planner,
-    private readonly arrivals: NotificationInserter,
+    private readonly inserter: NotificationInserter,
     private readonly backlog: BacklogLimit,
     private readonly fingerprints: Fingerprints,
     private readonly users: UserRepository,
   ) {
-    this.store = database.batched((trx, arrivals) => this.storeAll(trx, arrivals));
+    this.store = database.batched((trx, pending) => this.storeAll(trx, pending));
     // Joining digests is slow, so on PostgreSQL it has commits of its own.
-    this.gather = database.batched((trx, arrivals) => this.storeAll(trx, arrivals));
+    this.gather = database.batched((trx, pending) => this.storeAll(trx, pending));
     this.findFirst = database.batched((trx, keys) => notifications.findByKeys(trx, keys));
   }
 
@@ -45,15 +50,15 @@ export class Outbox {
   /** Resolves once the notification is planned and on its way to the next commit. */
   async begin(submission: Submission) {
     try {
-      const arrival = pendingOf(await this.planner.plan(submission), submission);
-      const storing = submission.request.digest ? this.gather(arrival) : this.store(arrival);
+      const pending = pendingOf(await this.planner.plan(submission), submission);
+      const storing = submission.request.digest ? this.gather(pending) : this.store(pending);
       const accepted = storing.then((stored): Notification | Promise<Notification> => {
         if (typeof stored !== 'string') return stored;
         // What was read from their profile must not outlive it, so this is planned again.
         if (stored === 'user-erased') return this.accept(submission);
         return this.replayOr(refusalFor(stored), submission);
       });
-      return { accepted, bytes: arrival.entry.content.length, deliveries: arrival.targets.length };
+      return { accepted, bytes: pending.entry.content.length, deliveries: pending.targets.length };
     } catch (error) {
       // A repeat gets its first answer even if it is no longer valid: expired by now, say.
       return { accepted: this.replayOr(error, submission), bytes: 0, deliveries: 0 };
@@ -69,22 +74,25 @@ export class Outbox {
     throw keyReused();
   }
 
-  private async storeAll(trx: Transaction, arrivals: Arrival[]): Promise<Stored[]> {
-    const barred = await this.barred(trx, arrivals);
-    const stored = await this.arrivals.store(
+  private async storeAll(trx: Transaction, pending: PendingNotification[]): Promise<Stored[]> {
+    const barred = await this.barred(trx, pending);
+    const stored = await this.inserter.store(
       trx,
-      arrivals.filter((each) => !barred.has(each)),
+      pending.filter((each) => !barred.has(each)),
     );
-    return arrivals.map((each) => barred.get(each) ?? stored.get(each) ?? 'key-taken');
+    return pending.map((each) => barred.get(each) ?? stored.get(each) ?? 'key-taken');
   }
 
   /** Those that may not be stored, and why. */
-  private async barred(trx: Transaction, arrivals: Arrival[]): Promise<Map<Arrival, NotStored>> {
-    const profileIds = arrivals.flatMap(({ profileId }) => profileId ?? []);
+  private async barred(
+    trx: Transaction,
+    pending: PendingNotification[],
+  ): Promise<Map<PendingNotification, NotStored>> {
+    const profileIds = pending.flatMap(({ profileId }) => profileId ?? []);
     const present = await this.users.keepFromErasure(trx, profileIds);
-    const admitted = await this.backlog.admit(trx, arrivals);
-    const barred = new Map<Arrival, NotStored>();
-    for (const each of arrivals) {
+    const admitted = await this.backlog.admit(trx, pending);
+    const barred = new Map<PendingNotification, NotStored>();
+    for (const each of pending) {
       if (each.profileId && !present.has(each.profileId)) barred.set(each, 'user-erased');
       else if (!admitted.has(each)) barred.set(each, 'backlog-full');
     }
@@ -92,8 +100,11 @@ export class Outbox {
   }
 }
 
-function refusalFor(reason: NotStored): Refusal {
+function refusalFor(reason: NotStored): RequestRejectedError {
   return reason === 'backlog-full'
-    ? new Refusal('backlog_full', 'Too many deliveries are waiting (BACKLOG_LIMIT); try later')
+    ? new RequestRejectedError(
+        'backlog_full',
+        'Too many deliveries are waiting (BACKLOG_LIMIT); try later',
+      )
     : keyReused();
 }

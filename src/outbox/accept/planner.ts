@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
+import { UnsubscribeLinks } from '../../consent/unsubscribe-links.js';
 import { Clock } from '../../notification/clock.js';
 import { InvalidInputError } from '../../notification/errors.js';
-import { NotificationService } from '../../notification/notification.service.js';
-import type { User } from '../../notification/user.js';
 import type { Content, Notification, Target } from '../../notification/records.js';
+import { StrategyRegistry } from '../../notification/strategy-registry.js';
+import type { User } from '../../notification/user.js';
 import { TemplateService, type LoadedTemplate } from '../../templates/template.service.js';
 import { endOfQuietHours } from '../../users/quiet-hours.js';
-import { UnsubscribeLinks } from '../../consent/unsubscribe-links.js';
-import { UserService, type Completed } from '../../users/user.service.js';
+import { UserService, type ResolvedUser } from '../../users/user.service.js';
 import { advance, startStep } from '../rules/notification-rules.js';
 import { blankNotification } from './blank-notification.js';
 import { Fingerprints } from './fingerprints.js';
@@ -28,7 +28,7 @@ export interface Plan {
 }
 
 /** What is stored of a request's user and template. */
-interface Known extends Completed {
+interface Known extends ResolvedUser {
   template?: LoadedTemplate;
 }
 
@@ -36,7 +36,7 @@ interface Known extends Completed {
 @Injectable()
 export class Planner {
   constructor(
-    private readonly context: NotificationService,
+    private readonly strategies: StrategyRegistry,
     private readonly users: UserService,
     private readonly templates: TemplateService,
     private readonly links: UnsubscribeLinks,
@@ -49,7 +49,7 @@ export class Planner {
     const { request } = submission;
     // Before the profile is read, so that any later change to it counts as after acceptance.
     const now = this.clock.now();
-    const { user, quietHours, profileId } = await this.users.complete(request.user);
+    const { user, quietHours, profileId } = await this.users.resolve(request.user);
     const template = request.template ? await this.templates.load(request.template) : undefined;
     checkTimes(request, now);
     return this.planWith(submission, { user, quietHours, profileId, template }, now);
@@ -106,7 +106,7 @@ export class Planner {
 
   private rejectPersistentChannels(targets: Target[]): void {
     const keeper = targets.find(
-      ({ method }) => this.context.strategies.get(method)?.keepsContent === true,
+      ({ method }) => this.strategies.all.get(method)?.keepsContent === true,
     );
     if (!keeper) return;
     const message = `The ${keeper.method} keeps what it is sent, so it takes no sensitive content`;

@@ -1,14 +1,14 @@
 import { Injectable } from '@nestjs/common';
-import { NotificationService } from '../../notification/notification.service.js';
+import { iso } from '../../notification/clock.js';
 import { structured } from '../../notification/message.js';
+import { StrategyRegistry } from '../../notification/strategy-registry.js';
 import { Database } from '../../storage/database.js';
 import { SendPolicy } from '../dispatch/send-policy.js';
 import { SuppressedCopies } from '../dispatch/suppressed-copies.js';
-import { iso } from '../views.js';
+import { Throttles } from '../throttles/throttles.js';
 import type { PreviewView } from '../views.schema.js';
 import { Planner } from './planner.js';
 import type { Submission } from './submission.js';
-import { Throttles } from '../throttles/throttles.js';
 
 /** Shows what a request would send, by planning it and storing nothing. */
 @Injectable()
@@ -18,7 +18,7 @@ export class Previewer {
     private readonly policy: SendPolicy,
     private readonly copies: SuppressedCopies,
     private readonly throttles: Throttles,
-    private readonly context: NotificationService,
+    private readonly strategies: StrategyRegistry,
     private readonly database: Database,
   ) {}
 
@@ -35,7 +35,7 @@ export class Previewer {
       const recipient = content.recipients[id];
       if (!recipient || !job) continue;
       const { message } = await this.copies.leaveOut(candidate, content.message);
-      const shown = (await this.context.named(method).preview?.(recipient, message)) ?? {
+      const shown = (await this.strategies.named(method).preview?.(recipient, message)) ?? {
         content: { ...structured(message) },
       };
       deliveries.push({

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { messageSchema } from '../../channels/message.schema.js';
 import {
   identifier,
   jsonObjectSchema,
@@ -10,7 +11,6 @@ import {
   word,
 } from '../../notification/fields.schema.js';
 import { LIMITS } from '../../notification/limits.js';
-import { messageSchema } from '../../notification/message.schema.js';
 import { userSchema } from '../../notification/user.schema.js';
 
 const MAX_WAIT_SECONDS = 7 * 24 * 3600;
@@ -40,8 +40,6 @@ export const timeSchema = z
     }),
   )
   .transform((time) => Date.parse(time));
-
-export const idempotencyKeySchema = label();
 
 const throttleSchema = z.strictObject({
   key: identifier(),

@@ -1,7 +1,20 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
-import { NotificationService } from '../../notification/notification.service.js';
+import type { CapableStrategy } from '../../notification/capabilities.js';
+import { StrategyRegistry } from '../../notification/strategy-registry.js';
 import { SettingRepository } from '../../storage/setting.repository.js';
+
+export interface PickedStrategy {
+  method: string;
+  strategy: CapableStrategy;
+}
+
+export interface PickedStrategies {
+  /** These are all sent at once. */
+  first: PickedStrategy[];
+  /** These start one at a time, when all before have failed. */
+  fallbacks: PickedStrategy[];
+}
 
 /** Chooses the strategies of one request. The default is stored, so all replicas switch together. */
 @Injectable()
@@ -9,13 +22,20 @@ export class StrategyPicker {
   private reading?: Promise<string | undefined>;
 
   constructor(
-    private readonly context: NotificationService,
+    private readonly strategies: StrategyRegistry,
     private readonly stored: SettingRepository,
     private readonly settings: Settings,
   ) {}
 
-  async pick(methods: string[] | undefined): Promise<string[]> {
-    return methods ?? [await this.defaultMethod()];
+  async pick(request: { method?: string[]; fallback?: string[] }): Promise<PickedStrategies> {
+    return this.named(request.method ?? [await this.defaultMethod()], request.fallback);
+  }
+
+  named(methods: string[], fallbacks: string[] = []): PickedStrategies {
+    return {
+      first: methods.map((method) => this.pickOne(method, 'method')),
+      fallbacks: fallbacks.map((method, index) => this.pickOne(method, `fallback.${index}`)),
+    };
   }
 
   async defaultMethod(): Promise<string> {
@@ -23,13 +43,23 @@ export class StrategyPicker {
     this.reading ??= this.stored.get('default-method').finally(() => (this.reading = undefined));
     const switched = await this.reading;
     // It may name a plugin that has since been removed.
-    return switched && this.context.strategies.has(switched)
-      ? switched
-      : this.settings.defaultMethod;
+    return switched && this.strategies.all.has(switched) ? switched : this.settings.defaultMethod;
   }
 
   async switchDefault(method: string): Promise<void> {
-    this.context.named(method);
+    this.strategies.named(method);
     await this.stored.set('default-method', method);
+  }
+
+  /**
+   * An unknown name gets a strategy that refuses every user, so the error comes when the request is
+   * planned. A repeat of an accepted request then still gets its first answer.
+   */
+  private pickOne(method: string, path: string): PickedStrategy {
+    const refuse = (): never => this.strategies.named(method, path) as never;
+    return {
+      method,
+      strategy: this.strategies.all.get(method) ?? { send: refuse, recipients: refuse },
+    };
   }
 }

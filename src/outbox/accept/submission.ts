@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import type { ChannelSnapshot } from '../../notification/broadcast-record.js';
 import type { NotifyRequest } from './request.schema.js';
+import type { PickedStrategies } from './strategy-picker.js';
 
 export interface Submission {
   request: NotifyRequest;
-  /** The strategies that were picked for it. */
-  methods: string[];
+  strategies: PickedStrategies;
   /** The name of the caller's key. */
   owner: string;
   idempotencyKey?: string;

@@ -5,14 +5,15 @@ import {
   NOTHING_TO_SHOW,
   type Reason,
 } from '../../notification/errors.js';
-import { NotificationService } from '../../notification/notification.service.js';
 import { isSetupError } from '../../notification/plugin/send-outcome.js';
 import type { Content, Target } from '../../notification/records.js';
+import { StrategyRegistry } from '../../notification/strategy-registry.js';
 import { deliveryId } from '../../storage/ids.js';
 import { recipientsOf } from '../../users/recipients.js';
-import type { Completed } from '../../users/user.service.js';
+import type { ResolvedUser } from '../../users/user.service.js';
 import { profileSourceOf, UNRESOLVED } from '../rules/address-rules.js';
 import { SandboxGuard } from '../sandbox-guard.js';
+import type { PickedStrategy } from './strategy-picker.js';
 import type { Submission } from './submission.js';
 
 const MAX_REASON_LENGTH = 500;
@@ -29,12 +30,12 @@ export interface PlannedTargets {
 @Injectable()
 export class TargetPlanner {
   constructor(
-    private readonly context: NotificationService,
+    private readonly strategies: StrategyRegistry,
     private readonly sandbox: SandboxGuard,
   ) {}
 
-  async resolve(id: string, submission: Submission, known: Completed): Promise<PlannedTargets> {
-    const { request, methods, acceptedEarlier } = submission;
+  async resolve(id: string, submission: Submission, known: ResolvedUser): Promise<PlannedTargets> {
+    const { request, strategies, acceptedEarlier } = submission;
     const { user, profileId } = known;
     // In a plain object, each new id would make V8 build a new hidden class.
     const recipients: Content['recipients'] = Object.create(null);
@@ -42,9 +43,11 @@ export class TargetPlanner {
     let position = 0;
     const nextId = () => deliveryId(id, ++position);
 
-    const targetsOf = async (method: string, step: number): Promise<Target[]> => {
+    const targetsOf = async (
+      { method, strategy }: PickedStrategy,
+      step: number,
+    ): Promise<Target[]> => {
       try {
-        const strategy = this.context.named(method, step === 0 ? 'method' : `fallback.${step - 1}`);
         const passive = strategy.passive === true || undefined;
         const found = await recipientsOf(strategy, method, user);
         const fromProfile = profileId ? profileSourceOf(found, request.user, user) : undefined;
@@ -68,9 +71,9 @@ export class TargetPlanner {
     };
 
     const asked: Target[] = [];
-    for (const method of methods) asked.push(...(await targetsOf(method, 0)));
+    for (const picked of strategies.first) asked.push(...(await targetsOf(picked, 0)));
     const steps = [asked];
-    for (const method of request.fallback ?? []) steps.push(await targetsOf(method, steps.length));
+    for (const picked of strategies.fallbacks) steps.push(await targetsOf(picked, steps.length));
     return requireReachable({ steps, recipients, errors });
   }
 
@@ -95,7 +98,7 @@ export class TargetPlanner {
       const channel = `${target.method}/${target.route}`;
       if (!byChannel.has(channel)) {
         try {
-          await this.context.named(target.method).check?.(recipient, message);
+          await this.strategies.named(target.method).check?.(recipient, message);
           byChannel.set(channel, undefined);
         } catch (error) {
           if (!(error instanceof InvalidInputError)) throw error;

@@ -1,15 +1,18 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Cleanup, type Cleaner, type Sweep } from '../../storage/cleanup.js';
-import { Database, type Transaction } from '../../storage/database.js';
+import { Database } from '../../storage/database.js';
+import type { Transaction } from '../../storage/transaction.js';
 
 /** Which digest is gathering for each group of like requests. The column `slot` names the group. */
 @Injectable()
-export class DigestRepository implements Cleaner {
+export class DigestRepository implements Cleaner, OnModuleInit {
   constructor(
     private readonly database: Database,
-    cleanup: Cleanup,
-  ) {
-    cleanup.register(this);
+    private readonly cleanup: Cleanup,
+  ) {}
+
+  onModuleInit(): void {
+    this.cleanup.register(this);
   }
 
   /** Locks the group, making it if need be, and resolves with its latest digest's id. */

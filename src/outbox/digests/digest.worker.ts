@@ -1,14 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { Notification } from '../../notification/records.js';
-import { Database, type Transaction } from '../../storage/database.js';
+import { Database } from '../../storage/database.js';
 import { newId, notificationIdOf } from '../../storage/ids.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
 import type { Job } from '../../storage/queue.js';
-import { entryOf } from '../accept/entry.js';
+import type { Transaction } from '../../storage/transaction.js';
 import { Dispatcher } from '../dispatch/dispatcher.js';
 import type { Capacity, Worker } from '../dispatch/worker.js';
-import { NotificationWriter } from '../notification-writer.js';
+import { NotificationWriter, withContent } from '../notification-writer.js';
 import {
   isDigest,
   markRendered,
@@ -30,14 +30,14 @@ interface Rendered {
 
 /** Renders a digest when it comes due, and hands its deliveries on to their channels' lanes. */
 @Injectable()
-export class DigestWorker implements Worker {
+export class DigestWorker implements Worker, OnModuleInit {
   /** Resolves with `false` if its members changed while it was being rendered. */
   private readonly store: (rendered: Rendered) => Promise<boolean>;
 
   constructor(
-    dispatcher: Dispatcher,
+    private readonly dispatcher: Dispatcher,
     private readonly database: Database,
-    private readonly ledger: NotificationWriter,
+    private readonly writer: NotificationWriter,
     private readonly notifications: NotificationRepository,
     private readonly renderer: DigestRenderer,
     private readonly digests: Digests,
@@ -52,7 +52,10 @@ export class DigestWorker implements Worker {
       for (const rendered of all) stored.push(await this.storeOne(trx, rendered));
       return stored;
     });
-    dispatcher.register(DIGEST_QUEUE, this);
+  }
+
+  onModuleInit(): void {
+    this.dispatcher.register(DIGEST_QUEUE, this);
   }
 
   capacity(): Capacity {
@@ -68,7 +71,7 @@ export class DigestWorker implements Worker {
   }
 
   private storeOne(trx: Transaction, { job, renderings }: Rendered): Promise<boolean> {
-    return this.ledger.revise(trx, [notificationIdOf(job.subject)], async (found, now) => {
+    return this.writer.update(trx, [notificationIdOf(job.subject)], async (found, now) => {
       const [digest] = found.values();
       if (!holds(digest, job)) {
         await this.database.queue.remove(trx, [job]);
@@ -90,23 +93,23 @@ export class DigestWorker implements Worker {
       if (!isDeepStrictEqual(memberIds, digest.digest.memberIds)) return false;
 
       for (const rendering of others) await this.addOverflow(trx, digest, rendering);
-      await this.ledger.revise(trx, first.memberIds, (members) => this.takeItems(trx, members));
+      await this.writer.update(trx, first.memberIds, (members) => this.takeItems(trx, members));
       markRendered(digest, first, now);
       await this.notifications.replaceContent(
         trx,
         digest.id,
-        entryOf(digest, first.content).content,
+        withContent(digest, first.content).content,
       );
       return true;
     });
   }
 
   private addOverflow(trx: Transaction, original: Digest, rendering: Rendering): Promise<void> {
-    return this.ledger.revise(trx, rendering.memberIds, async (members, now) => {
+    return this.writer.update(trx, rendering.memberIds, async (members, now) => {
       const overflow = overflowOf(original, members.get(rendering.memberIds[0] ?? ''), now);
       markRendered(overflow, rendering, now);
       const content = readdressed(rendering.content, original.id, overflow.id);
-      await this.ledger.add(trx, [entryOf(overflow, content)]);
+      await this.writer.add(trx, [withContent(overflow, content)]);
       const { id: digestId, status, finishedAt } = overflow;
       for (const member of members.values())
         Object.assign(member, { digestId, status, finishedAt });

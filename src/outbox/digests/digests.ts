@@ -1,20 +1,19 @@
 import { Injectable } from '@nestjs/common';
 import { LIMITS } from '../../notification/limits.js';
 import { structured } from '../../notification/message.js';
-import { NotificationService } from '../../notification/notification.service.js';
 import type { Content, Notification } from '../../notification/records.js';
+import { StrategyRegistry } from '../../notification/strategy-registry.js';
 import { addressKey } from '../../notification/user.js';
-import type { Transaction } from '../../storage/database.js';
-import { DigestRepository } from './digest.repository.js';
 import { newId } from '../../storage/ids.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
-import { entryOf } from '../accept/entry.js';
+import type { Transaction } from '../../storage/transaction.js';
 import type { Plan } from '../accept/planner.js';
 import { fingerprint, type Submission } from '../accept/submission.js';
-import { NotificationWriter, type Entry } from '../notification-writer.js';
+import { NotificationWriter, withContent, type NewNotification } from '../notification-writer.js';
 import { isDigest, setStale, statusOnLeaving, type Digest } from '../rules/digest-rules.js';
 import { BY_CALLER, cancel } from '../rules/notification-rules.js';
 import { isWaiting } from '../rules/status.js';
+import { DigestRepository } from './digest.repository.js';
 
 type Gatherable = Plan & { submission: Submission };
 
@@ -28,8 +27,8 @@ const ONLY_A_MEMBERS = { idempotency: undefined, cancelKey: undefined, broadcast
 @Injectable()
 export class Digests {
   constructor(
-    private readonly context: NotificationService,
-    private readonly ledger: NotificationWriter,
+    private readonly strategies: StrategyRegistry,
+    private readonly writer: NotificationWriter,
     private readonly groups: DigestRepository,
     private readonly notifications: NotificationRepository,
   ) {}
@@ -51,7 +50,7 @@ export class Digests {
     }
     const ids = [...latest.values()].filter((id) => id !== undefined);
 
-    await this.ledger.revise(trx, ids, async (found, now) => {
+    await this.writer.update(trx, ids, async (found, now) => {
       const open = new Map([...latest].map(([group, id]) => [group, found.get(id ?? '')]));
       for (const { request, group } of grouped) {
         const current = open.get(group);
@@ -61,7 +60,7 @@ export class Digests {
           continue;
         }
         const member = memberOf(request.notification.id, request.notification);
-        if ((await this.ledger.add(trx, [{ notification: member }])).size === 0) continue;
+        if ((await this.writer.add(trx, [{ notification: member }])).size === 0) continue;
         const digest = digestOf(request, member);
         await this.groups.point(trx, group, digest.id, digest.digest.closesAt);
         members.set(request, member);
@@ -69,7 +68,7 @@ export class Digests {
         open.set(group, digest);
       }
     });
-    const entries = [...opened].map(([notification, content]): Entry => {
+    const entries = [...opened].map(([notification, content]): NewNotification => {
       return { notification, content: JSON.stringify(content) };
     });
     return { members, opened: entries };
@@ -78,7 +77,7 @@ export class Digests {
   /** Takes one of several members out of a locked digest that has no send in progress. */
   private leaveOut(trx: Transaction, open: Digest, memberId: string): Promise<void> {
     const { memberIds } = open.digest;
-    return this.ledger.revise(trx, memberIds, async (members, now) => {
+    return this.writer.update(trx, memberIds, async (members, now) => {
       const taken = memberIds.filter((id) => !members.get(id)?.contentBytes);
       if (taken.includes(memberId)) await this.removeItem(trx, open, taken.indexOf(memberId));
       else await this.notifications.eraseContents(trx, [memberId]);
@@ -113,13 +112,13 @@ export class Digests {
     const { closesAt, memberIds } = open.digest;
     const member = memberOf(open.id, notification);
     const digest = content.digest && { ...content.digest, user: {} };
-    const entry = entryOf(member, { message: '', recipients: {}, digest });
+    const entry = withContent(member, { message: '', recipients: {}, digest });
     const isFull =
       memberIds.length >= LIMITS.digestItems ||
       open.contentBytes + member.contentBytes > LIMITS.bodyBytes;
     if (open.status !== 'scheduled' || now >= closesAt || isFull) return 'closed';
 
-    if ((await this.ledger.add(trx, [entry])).size === 0) return undefined;
+    if ((await this.writer.add(trx, [entry])).size === 0) return undefined;
     memberIds.push(member.id);
     open.contentBytes += member.contentBytes;
     setStale(open, true, now);
@@ -140,9 +139,7 @@ export class Digests {
       step,
       method,
       // A strategy that does not say whom it reaches may go by anything in the user.
-      this.context.strategies.get(method)?.recipients
-        ? to && addressKey(to)
-        : content.recipients[id],
+      this.strategies.all.get(method)?.recipients ? to && addressKey(to) : content.recipients[id],
     ]);
     const manner = [template?.name, category, priority, Boolean(sensitive), onUncertain];
     const group = [owner, submission.request.digest?.key, userId, addresses, manner];

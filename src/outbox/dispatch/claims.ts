@@ -1,13 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
+import { SuppressionService } from '../../consent/suppression.service.js';
 import { SendError } from '../../notification/errors.js';
 import { consequencesOf } from '../../notification/failure-policy.js';
-import { Database, type Transaction } from '../../storage/database.js';
+import type { Content, Notification, ProfileSource } from '../../notification/records.js';
+import { Database } from '../../storage/database.js';
 import { notificationIdOf } from '../../storage/ids.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
 import type { Job } from '../../storage/queue.js';
-import type { Content, Notification, ProfileSource } from '../../notification/records.js';
-import { SuppressionService } from '../../consent/suppression.service.js';
+import type { Transaction } from '../../storage/transaction.js';
 import { NotificationWriter } from '../notification-writer.js';
 import {
   claim,
@@ -18,10 +19,10 @@ import {
   type SendReport,
 } from '../rules/delivery-rules.js';
 import { advance, restartFallbackClock } from '../rules/notification-rules.js';
-import { SendPolicy, type Candidate, type SendRules } from './send-policy.js';
-import { DirectSends } from './direct-sends.js';
 import { NumberCap, type Admit } from '../throttles/number-cap.js';
+import { DirectSends } from './direct-sends.js';
 import { ProfileAddresses } from './profile-addresses.js';
+import { SendPolicy, type Candidate, type SendRules } from './send-policy.js';
 
 export interface Claim extends Candidate {
   content?: Content;
@@ -48,7 +49,7 @@ export class Claims {
 
   constructor(
     private readonly database: Database,
-    private readonly ledger: NotificationWriter,
+    private readonly writer: NotificationWriter,
     private readonly policy: SendPolicy,
     private readonly addresses: ProfileAddresses,
     private readonly numberCap: NumberCap,
@@ -71,7 +72,7 @@ export class Claims {
   }
 
   private async takeAll(trx: Transaction, jobs: Job[]): Promise<(Claim | Outdated | undefined)[]> {
-    const claims = await this.ledger.revise(trx, jobs.map(ownerOf), async (found, now) => {
+    const claims = await this.writer.update(trx, jobs.map(ownerOf), async (found, now) => {
       // Time may have expired it, or passed it to a fallback, while it waited.
       for (const notification of found.values()) advance(notification, now);
       const candidates = jobs.map((job) => holderOf(job, found));
@@ -138,7 +139,7 @@ export class Claims {
 
   private async reportAll(trx: Transaction, reports: JobReport[]): Promise<void[]> {
     const ids = reports.map(({ job }) => ownerOf(job));
-    await this.ledger.revise(trx, ids, async (found, now) => {
+    await this.writer.update(trx, ids, async (found, now) => {
       for (const { job, report } of reports) {
         // A worker that outlived its lease finds its job replaced, and writes nothing.
         const holder = holderOf(job, found);

@@ -11,9 +11,9 @@ import type { Job } from '../../storage/queue.js';
 import type { SendReport } from '../rules/delivery-rules.js';
 import type { Channel } from '../rules/jobs.js';
 import { SandboxGuard } from '../sandbox-guard.js';
-import { SuppressedCopies } from './suppressed-copies.js';
 import { Claims, type Claim } from './claims.js';
 import { ProviderRateLimiter } from './provider-rate-limiter.js';
+import { SuppressedCopies } from './suppressed-copies.js';
 import type { JobRun } from './worker.js';
 
 const REWRITE_PAUSE_MS = 250;
@@ -40,7 +40,7 @@ export class DeliveryProcessor {
     if (report) await this.record(job, report, run.stopping);
   }
 
-  private async send(claim: Claim, { booked }: JobRun): Promise<SendReport> {
+  private async send(claim: Claim, { reservedProvider: booked }: JobRun): Promise<SendReport> {
     const { notification, delivery, content } = claim;
     const { priority, sensitive, expiresAt, onUncertain } = notification;
     const last = delivery.attempts.at(-1);

@@ -2,11 +2,11 @@ import { Injectable } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
 import { SendError } from '../../notification/errors.js';
 import type { Message } from '../../notification/message.js';
-import { NotificationService } from '../../notification/notification.service.js';
 import type { SendResult } from '../../notification/notification.strategy.js';
+import { StrategyRegistry } from '../../notification/strategy-registry.js';
 import type { User } from '../../notification/user.js';
-import type { Transaction } from '../../storage/database.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
+import type { Transaction } from '../../storage/transaction.js';
 import { settle } from '../rules/delivery-rules.js';
 import type { Candidate } from './send-policy.js';
 
@@ -30,7 +30,7 @@ const ERASED = new SendError('rejected', 'content_erased', 'Its content is gone'
 @Injectable()
 export class DirectSends {
   constructor(
-    private readonly context: NotificationService,
+    private readonly strategies: StrategyRegistry,
     private readonly notifications: NotificationRepository,
     private readonly settings: Settings,
   ) {}
@@ -38,7 +38,7 @@ export class DirectSends {
   /** Sends and settles those of the claimed deliveries whose strategy can do so here. */
   async finish(trx: Transaction, claimed: Candidate[], now: number): Promise<void> {
     for (const method of new Set(claimed.map(({ delivery }) => delivery.method))) {
-      const strategy = this.context.strategies.get(method);
+      const strategy = this.strategies.all.get(method);
       if (!sendsInTransaction(strategy)) continue;
       const own = claimed.filter(({ delivery }) => delivery.method === method);
       const sends = await this.sendsOf(trx, own);

@@ -8,8 +8,8 @@ import { Clock } from '../../notification/clock.js';
 import { Database } from '../../storage/database.js';
 import { channelOf, TIMER_QUEUE } from '../rules/jobs.js';
 import { DeliveryProcessor } from './delivery-processor.js';
-import { QueueConsumer } from './queue-consumer.js';
 import { ProviderRateLimiter } from './provider-rate-limiter.js';
+import { QueueConsumer } from './queue-consumer.js';
 import { TimerWorker } from './timer.worker.js';
 import type { Worker } from './worker.js';
 
@@ -17,7 +17,7 @@ import type { Worker } from './worker.js';
 @Injectable()
 export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShutdown {
   private readonly workers = new Map<string, Worker>();
-  private readonly lanes = new Map<string, QueueConsumer>();
+  private readonly consumers = new Map<string, QueueConsumer>();
   private stopped = false;
 
   constructor(
@@ -32,33 +32,34 @@ export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShut
   }
 
   /** Gives a lane other than a channel's its worker. */
-  register(lane: string, worker: Worker): void {
-    this.workers.set(lane, worker);
+  register(queueName: string, worker: Worker): void {
+    this.workers.set(queueName, worker);
   }
 
   async onApplicationBootstrap(): Promise<void> {
-    if (this.settings.role !== 'api') await this.database.queue.watch((lane) => this.wake(lane));
+    if (this.settings.role !== 'api')
+      await this.database.queue.watch((queueName) => this.wake(queueName));
   }
 
   async beforeApplicationShutdown(): Promise<void> {
     this.stopped = true;
-    await Promise.all([...this.lanes.values()].map((lane) => lane.drain()));
+    await Promise.all([...this.consumers.values()].map((consumer) => consumer.drain()));
   }
 
   private wake(name: string): void {
-    const lane = this.lanes.get(name);
-    if (lane || this.stopped) return lane?.wake();
+    const consumer = this.consumers.get(name);
+    if (consumer || this.stopped) return consumer?.wake();
     const worker = this.workerFor(name);
     if (worker)
-      this.lanes.set(name, new QueueConsumer(name, worker, this.database.queue, this.clock));
+      this.consumers.set(name, new QueueConsumer(name, worker, this.database.queue, this.clock));
   }
 
-  private workerFor(lane: string): Worker | undefined {
-    const channel = channelOf(lane);
-    if (!channel) return this.workers.get(lane);
+  private workerFor(queueName: string): Worker | undefined {
+    const channel = channelOf(queueName);
+    if (!channel) return this.workers.get(queueName);
     return {
       capacity: () => this.rateLimiter.capacity(channel),
-      book: (jobs) => this.rateLimiter.book(channel, jobs),
+      reserve: (jobs) => this.rateLimiter.reserve(channel, jobs),
       run: (job, run) => this.processor.deliver(job, run),
     };
   }

@@ -3,12 +3,13 @@ import { Settings } from '../../config/settings.js';
 import { UnsubscribeLinks } from '../../consent/unsubscribe-links.js';
 import { Clock } from '../../notification/clock.js';
 import { NO_ADDRESS, type Reason, type SendError } from '../../notification/errors.js';
-import { NotificationService } from '../../notification/notification.service.js';
 import { asSendError } from '../../notification/plugin/send-outcome.js';
 import type { Content, Delivery, Notification, ProfileSource } from '../../notification/records.js';
+import { StrategyRegistry } from '../../notification/strategy-registry.js';
 import type { User } from '../../notification/user.js';
-import { Database, type Reader } from '../../storage/database.js';
+import { Database } from '../../storage/database.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
+import type { Reader } from '../../storage/transaction.js';
 import { UserRepository } from '../../storage/user.repository.js';
 import { recipientsOf } from '../../users/recipients.js';
 import { UserService } from '../../users/user.service.js';
@@ -28,9 +29,9 @@ const REMOVED = {
 @Injectable()
 export class ProfileAddresses {
   constructor(
-    private readonly context: NotificationService,
+    private readonly strategies: StrategyRegistry,
     private readonly database: Database,
-    private readonly ledger: NotificationWriter,
+    private readonly writer: NotificationWriter,
     private readonly notifications: NotificationRepository,
     private readonly profiles: UserRepository,
     private readonly users: UserService,
@@ -69,11 +70,11 @@ export class ProfileAddresses {
   async refresh({ notification, delivery }: Candidate, source: ProfileSource): Promise<void> {
     const { id, userId } = notification;
     const { requestUser } = (await this.notifications.contents([id])).get(id) ?? {};
-    const { user } = await this.users.complete({ ...requestUser, id: userId });
+    const { user } = await this.users.resolve({ ...requestUser, id: userId });
     const { addresses, error } = await this.lookUp(delivery.method, user);
 
     await this.database.write((trx) =>
-      this.ledger.revise(trx, [id], async (found, now) => {
+      this.writer.update(trx, [id], async (found, now) => {
         const locked = found.get(id);
         const due = locked?.deliveries.find(({ job }) => job?.id === delivery.job?.id);
         if (!locked || !due || !isWaiting(due.status) || due.fromProfile?.hash === source.hash)
@@ -96,7 +97,7 @@ export class ProfileAddresses {
     user: User,
   ): Promise<{ addresses: Address[]; error?: SendError }> {
     try {
-      const found = await recipientsOf(this.context.named(method), method, user);
+      const found = await recipientsOf(this.strategies.named(method), method, user);
       const isLive = (route?: string) => this.sandbox.isLive({ method, route });
       return { addresses: found.map((each) => ({ ...each, live: isLive(each.route) })) };
     } catch (error) {

@@ -3,11 +3,11 @@ import { BACKUP_RATE_WAIT_MS } from '../../config/deadlines.js';
 import { Settings } from '../../config/settings.js';
 import type { ProviderHealth } from '../../notification/capabilities.js';
 import { Clock } from '../../notification/clock.js';
-import { NotificationService } from '../../notification/notification.service.js';
-import { SendRateRepository } from './send-rate.repository.js';
+import { StrategyRegistry } from '../../notification/strategy-registry.js';
 import type { Channel } from '../rules/jobs.js';
 import { sendsInTransaction } from './direct-sends.js';
-import type { Booking, Capacity } from './worker.js';
+import { SendRateRepository } from './send-rate.repository.js';
+import type { Capacity, Reservation } from './worker.js';
 
 /** Under a send rate, book no further ahead than this, so that an urgent message gets the next turn. */
 const BOOK_AHEAD_SECONDS = 0.25;
@@ -18,14 +18,14 @@ const DIRECT: Capacity = { concurrency: 200 };
 @Injectable()
 export class ProviderRateLimiter {
   constructor(
-    private readonly context: NotificationService,
+    private readonly strategies: StrategyRegistry,
     private readonly rates: SendRateRepository,
     private readonly settings: Settings,
     private readonly clock: Clock,
   ) {}
 
   capacity(channel: Channel): Capacity {
-    if (sendsInTransaction(this.context.strategies.get(channel.method))) return DIRECT;
+    if (sendsInTransaction(this.strategies.all.get(channel.method))) return DIRECT;
     const providers = this.providersOf(channel);
     const leading = leadingOf(providers);
     if (providers.length > 0 && !leading) {
@@ -51,13 +51,13 @@ export class ProviderRateLimiter {
   }
 
   /** Books turns at the provider that these sends will most likely use. */
-  async book(channel: Channel, sends: number): Promise<Booking | undefined> {
+  async reserve(channel: Channel, sends: number): Promise<Reservation | undefined> {
     const provider = leadingOf(this.providersOf(channel))?.name;
     const rate = provider && this.settings.delivery.rates[provider];
     if (!provider || !rate) return undefined;
     const intervalMs = 1000 / rate;
     const now = this.clock.now();
-    const startAt = await this.rates.book(provider, { now, durationMs: sends * intervalMs });
+    const startAt = await this.rates.reserve(provider, { now, durationMs: sends * intervalMs });
     return { provider, intervalMs, startAt: startAt ?? now };
   }
 
@@ -67,14 +67,14 @@ export class ProviderRateLimiter {
     if (!rate) return true;
     const now = this.clock.now();
     const turn = { now, durationMs: 1000 / rate, latestStart: now + BACKUP_RATE_WAIT_MS };
-    const startAt = await this.rates.book(provider, turn).catch(() => undefined);
+    const startAt = await this.rates.reserve(provider, turn).catch(() => undefined);
     if (startAt === undefined) return false;
     await this.clock.sleep(startAt - this.clock.now());
     return true;
   }
 
   providersOf({ method, route }: Channel): ProviderHealth[] {
-    const providers = this.context.strategies.get(method)?.providers?.() ?? [];
+    const providers = this.strategies.all.get(method)?.providers?.() ?? [];
     return providers.filter((provider) => provider.route === route);
   }
 }

@@ -4,7 +4,7 @@ import { Logger } from '@nestjs/common';
 import type { Clock } from '../../notification/clock.js';
 import type { Job, Queue } from '../../storage/queue.js';
 import { Slots } from './slots.js';
-import type { Booking, Worker } from './worker.js';
+import type { Reservation, Worker } from './worker.js';
 
 const PAUSE_AFTER_ERROR_MS = 500;
 /** A timer does not notice when the clock is set, or the machine sleeps. */
@@ -21,7 +21,7 @@ export class QueueConsumer {
   private readonly large: { job: Job; booked?: string }[] = [];
   /** The queue has nothing due before this time. */
   private emptyUntil = 0;
-  private nudge?: () => void;
+  private interruptSleep?: () => void;
 
   constructor(
     private readonly name: string,
@@ -30,19 +30,19 @@ export class QueueConsumer {
     private readonly clock: Clock,
   ) {
     setMaxListeners(0, this.stopper.signal);
-    this.slots = new Slots(clock, () => this.nudge?.());
+    this.slots = new Slots(clock, () => this.interruptSleep?.());
     this.looping = this.loop();
   }
 
   wake(): void {
     this.emptyUntil = 0;
-    this.nudge?.();
+    this.interruptSleep?.();
   }
 
   /** Takes no more jobs, and resolves once those it has begun are recorded. */
   async drain(): Promise<void> {
     this.stopper.abort();
-    this.nudge?.();
+    this.interruptSleep?.();
     await this.looping;
     await Promise.allSettled(this.large.splice(0).map(({ job }) => this.queue.giveBack(job)));
     await Promise.all(this.unfinished);
@@ -57,8 +57,8 @@ export class QueueConsumer {
       const { concurrency, batchSize = Infinity, resumeAt } = this.worker.capacity();
       this.startLarge(concurrency);
       const room = Math.min(concurrency - this.slots.taken, batchSize);
-      if (room <= 0) await this.rest(resumeAt);
-      else if (this.clock.now() < this.emptyUntil) await this.rest(this.emptyUntil);
+      if (room <= 0) await this.sleep(resumeAt);
+      else if (this.clock.now() < this.emptyUntil) await this.sleep(this.emptyUntil);
       else await this.fill(room).catch((error: Error) => this.recover(error));
     }
   }
@@ -80,12 +80,13 @@ export class QueueConsumer {
     let started = 0;
     try {
       const askedAt = this.clock.now();
-      const booking = await this.worker.book?.(jobs.length);
+      const reservation = await this.worker.reserve?.(jobs.length);
       for (const job of jobs) {
-        if (booking) await this.clock.sleep(this.waitFor(booking, started, askedAt), signal);
+        if (reservation)
+          await this.clock.sleep(this.waitFor(reservation, started, askedAt), signal);
         if (signal.aborted) return;
-        if (this.slots.hasMemoryFor(job.bytes)) this.start(job, booking?.provider);
-        else this.large.push({ job, booked: booking?.provider });
+        if (this.slots.hasMemoryFor(job.bytes)) this.start(job, reservation?.provider);
+        else this.large.push({ job, booked: reservation?.provider });
         this.large.sort((a, b) => b.job.priority - a.job.priority);
         started++;
       }
@@ -104,7 +105,7 @@ export class QueueConsumer {
   }
 
   /** Never longer than was booked, should the clock be set back meanwhile. */
-  private waitFor({ startAt, intervalMs }: Booking, turn: number, askedAt: number): number {
+  private waitFor({ startAt, intervalMs }: Reservation, turn: number, askedAt: number): number {
     const longestMs = turn === 0 ? startAt - askedAt : intervalMs;
     return Math.min(startAt + turn * intervalMs - this.clock.now(), longestMs);
   }
@@ -112,7 +113,7 @@ export class QueueConsumer {
   private start(job: Job, booked: string | undefined): void {
     const freeSlot = this.slots.take(job.bytes);
     const running: Promise<void> = this.worker
-      .run(job, { stopping: this.stopper.signal, freeSlot, booked })
+      .run(job, { stopping: this.stopper.signal, freeSlot, reservedProvider: booked })
       .catch(async (error: Error) => {
         await this.recover(error);
         // If this fails too, the job's lease runs out, which comes to the same.
@@ -131,12 +132,12 @@ export class QueueConsumer {
   }
 
   /** Until then at the latest, or until a slot comes free or a job is added. */
-  private rest(until = Infinity): Promise<void> {
+  private sleep(until = Infinity): Promise<void> {
     return new Promise((resolve) => {
       const waitMs = Math.min(until - this.clock.now(), CLOCK_CHECK_MS);
       const cancel = until < Infinity ? this.clock.after(waitMs, resolve) : undefined;
-      this.nudge = () => {
-        this.nudge = undefined;
+      this.interruptSleep = () => {
+        this.interruptSleep = undefined;
         cancel?.();
         resolve();
       };

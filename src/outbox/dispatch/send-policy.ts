@@ -2,9 +2,9 @@ import { Injectable } from '@nestjs/common';
 import { objectionTo, type Send } from '../../consent/consent-rules.js';
 import { ConsentService } from '../../consent/consent.service.js';
 import type { Reason } from '../../notification/errors.js';
-import type { Reader } from '../../storage/database.js';
-import { DeviceRemovalRepository } from '../../storage/device-removal.repository.js';
 import type { Delivery, Notification } from '../../notification/records.js';
+import { DeviceRemovalRepository } from '../../storage/device-removal.repository.js';
+import type { Reader } from '../../storage/transaction.js';
 import { UserRepository } from '../../storage/user.repository.js';
 import { endOfQuietHours } from '../../users/quiet-hours.js';
 

@@ -9,7 +9,7 @@ export class SendRateRepository {
   constructor(private readonly database: Database) {}
 
   /** Books `durationMs` and resolves with its start, or with nothing if that would be too late. */
-  async book(
+  async reserve(
     provider: string,
     { now, durationMs, latestStart }: { now: number; durationMs: number; latestStart?: number },
   ): Promise<number | undefined> {

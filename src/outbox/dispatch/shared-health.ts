@@ -1,32 +1,35 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
 import type { ProviderHealth } from '../../notification/capabilities.js';
 import { Clock } from '../../notification/clock.js';
-import { NotificationService } from '../../notification/notification.service.js';
+import { StrategyRegistry } from '../../notification/strategy-registry.js';
 import { Database } from '../../storage/database.js';
 import { SettingRepository } from '../../storage/setting.repository.js';
 import { NotificationWriter } from '../notification-writer.js';
 
 /** Breakers live where the sending happens, so workers post theirs for API replicas to show. */
 @Injectable()
-export class SharedHealth {
+export class SharedHealth implements OnModuleInit {
   private readonly posted = new Map<string, string>();
 
   constructor(
-    ledger: NotificationWriter,
+    private readonly writer: NotificationWriter,
     private readonly database: Database,
-    private readonly context: NotificationService,
+    private readonly strategies: StrategyRegistry,
     private readonly stored: SettingRepository,
     private readonly settings: Settings,
     private readonly clock: Clock,
   ) {
     if (!database.shared) return;
-    ledger.observe((trx, transitions) => {
+  }
+
+  onModuleInit(): void {
+    this.writer.observe((trx, transitions) => {
       const attempted = transitions.filter(({ newAttempts }) => newAttempts.length > 0);
       const methods = new Set(attempted.map(({ delivery }) => delivery.method));
       trx.afterCommit(() =>
         methods.forEach((method) =>
-          this.post(method, context.strategies.get(method)?.providers?.()),
+          this.post(method, this.strategies.all.get(method)?.providers?.()),
         ),
       );
     });
@@ -34,7 +37,7 @@ export class SharedHealth {
 
   /** Gives nothing for a strategy that does not report on its providers. */
   async healthOf(method: string): Promise<ProviderHealth[] | undefined> {
-    const own = this.context.named(method).providers?.();
+    const own = this.strategies.named(method).providers?.();
     return own && this.latest(method, own);
   }
 

@@ -3,14 +3,14 @@ import { objectionTo } from '../../consent/consent-rules.js';
 import { ConsentService } from '../../consent/consent.service.js';
 import type { Reason } from '../../notification/errors.js';
 import type { Message } from '../../notification/message.js';
-import { NotificationService } from '../../notification/notification.service.js';
+import { StrategyRegistry } from '../../notification/strategy-registry.js';
 import type { Candidate } from './send-policy.js';
 
 /** A suppression or an unsubscribe holds for `cc` and `bcc` too, but must not keep the mail from everyone else. */
 @Injectable()
 export class SuppressedCopies {
   constructor(
-    private readonly context: NotificationService,
+    private readonly strategies: StrategyRegistry,
     private readonly consent: ConsentService,
   ) {}
 
@@ -45,7 +45,7 @@ export class SuppressedCopies {
 
   private async addressIn(typed: string): Promise<string> {
     try {
-      return (await this.context.named('email').normalizeAddress?.(typed)) ?? typed;
+      return (await this.strategies.named('email').normalizeAddress?.(typed)) ?? typed;
     } catch {
       // The strategy passes over a blank one.
       return typed;

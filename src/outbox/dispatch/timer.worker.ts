@@ -9,10 +9,10 @@ import type { Capacity, Worker } from './worker.js';
 export class TimerWorker implements Worker {
   readonly run: (job: Job) => Promise<void>;
 
-  constructor(database: Database, ledger: NotificationWriter) {
+  constructor(database: Database, writer: NotificationWriter) {
     this.run = database.batched(async (trx, jobs: Job[]) => {
       const ids = jobs.map(({ subject }) => subject);
-      const stale = await ledger.revise(trx, ids, (found) =>
+      const stale = await writer.update(trx, ids, (found) =>
         jobs.filter((job) => {
           const notification = found.get(job.subject);
           if (notification?.timer?.id !== job.id) return true;

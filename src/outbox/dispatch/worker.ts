@@ -10,7 +10,7 @@ export interface Capacity {
 }
 
 /** Start times booked for a batch, under the send rate of `provider`. */
-export interface Booking {
+export interface Reservation {
   provider: string;
   startAt: number;
   intervalMs: number;
@@ -22,13 +22,13 @@ export interface JobRun {
   /** Lets the lane start its next job while this one is still being recorded. */
   freeSlot: () => Promise<void>;
   /** The provider whose send rate has already been booked for this job. */
-  booked?: string;
+  reservedProvider?: string;
 }
 
 /** Does the jobs of one lane. */
 export interface Worker {
   capacity(): Capacity;
-  book?(jobs: number): Promise<Booking | undefined>;
+  reserve?(jobs: number): Promise<Reservation | undefined>;
   /** Must remove or replace the job. If it throws, the job is handed out again. */
   run(job: Job, run: JobRun): Promise<void>;
 }

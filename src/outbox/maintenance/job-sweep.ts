@@ -7,9 +7,9 @@ import { BackgroundWork } from './background-work.js';
 
 const STEP = 200;
 const PAUSE_BETWEEN_STEPS_MS = 100;
-const REST_MS = 5000;
+const INTERVAL_MS = 5000;
 /** So that a large backlog, which takes longer to go through, is gone through less often. */
-const REST_PER_JOB_MS = 5;
+const INTERVAL_PER_JOB_MS = 5;
 
 /** Work of one kind that is stored, and that a job must bring to its end. */
 export interface WorkSource {
@@ -39,7 +39,7 @@ export class JobSweep extends BackgroundWork {
     super(settings);
   }
 
-  join(kind: string, source: WorkSource): void {
+  register(kind: string, source: WorkSource): void {
     this.sources.set(kind, source);
     this.restored.set(kind, 0);
   }
@@ -54,7 +54,7 @@ export class JobSweep extends BackgroundWork {
         this.logger.warn(`Not swept: ${message}`, { kind });
         return 0;
       });
-      await this.clock.sleep(REST_MS + seen * REST_PER_JOB_MS, this.stopping);
+      await this.clock.sleep(INTERVAL_MS + seen * INTERVAL_PER_JOB_MS, this.stopping);
     }
   }
 
@@ -89,7 +89,10 @@ export class JobSweep extends BackgroundWork {
     this.logger.warn(`Queued ${jobs.length} lost ${jobs.length === 1 ? 'job' : 'jobs'} again`, {
       kind,
       lanes: Object.fromEntries(
-        jobs.map(({ lane }) => [lane, jobs.filter((job) => job.lane === lane).length]),
+        jobs.map(({ queueName }) => [
+          queueName,
+          jobs.filter((job) => job.queueName === queueName).length,
+        ]),
       ),
       first: jobs[0]?.subject,
     });

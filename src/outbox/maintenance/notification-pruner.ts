@@ -1,19 +1,22 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Cleanup, type Cleaner, type Sweep } from '../../storage/cleanup.js';
-import { Database, type Transaction } from '../../storage/database.js';
+import { Database } from '../../storage/database.js';
 import { firstIdAt } from '../../storage/ids.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
 import { tagsOf } from '../../storage/tags.js';
+import type { Transaction } from '../../storage/transaction.js';
 
 /** Removes notifications that finished before the cutoff, with their contents and tags. */
 @Injectable()
-export class NotificationPruner implements Cleaner {
+export class NotificationPruner implements Cleaner, OnModuleInit {
   constructor(
     private readonly database: Database,
     private readonly notifications: NotificationRepository,
-    cleanup: Cleanup,
-  ) {
-    cleanup.register(this);
+    private readonly cleanup: Cleanup,
+  ) {}
+
+  onModuleInit(): void {
+    this.cleanup.register(this);
   }
 
   prune({ cutoff, limit, inSteps }: Sweep): Promise<void> {

@@ -2,7 +2,8 @@ import { Injectable, Logger } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
 import { Clock } from '../../notification/clock.js';
 import { Cleanup, type Sweep } from '../../storage/cleanup.js';
-import { Database, type Transaction } from '../../storage/database.js';
+import { Database } from '../../storage/database.js';
+import type { Transaction } from '../../storage/transaction.js';
 import { BackgroundWork } from './background-work.js';
 
 const DAY_MS = 86_400_000;

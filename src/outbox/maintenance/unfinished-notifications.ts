@@ -1,4 +1,4 @@
-import { Injectable, Logger } from '@nestjs/common';
+import { Injectable, Logger, type OnModuleInit } from '@nestjs/common';
 import { Clock } from '../../notification/clock.js';
 import type { Notification } from '../../notification/records.js';
 import { Database } from '../../storage/database.js';
@@ -10,17 +10,19 @@ import { JobSweep, type WorkSource } from './job-sweep.js';
 
 /** Shows the sweep the jobs of deliveries and timers, and on its way mends what a fast clock dated. */
 @Injectable()
-export class UnfinishedNotifications implements WorkSource {
+export class UnfinishedNotifications implements WorkSource, OnModuleInit {
   private readonly logger = new Logger(JobSweep.name);
 
   constructor(
-    sweep: JobSweep,
+    private readonly sweep: JobSweep,
     private readonly database: Database,
     private readonly notifications: NotificationRepository,
-    private readonly ledger: NotificationWriter,
+    private readonly writer: NotificationWriter,
     private readonly clock: Clock,
-  ) {
-    sweep.join('notifications', this);
+  ) {}
+
+  onModuleInit(): void {
+    this.sweep.register('notifications', this);
   }
 
   async jobsAfter(after: string, limit: number) {
@@ -35,7 +37,7 @@ export class UnfinishedNotifications implements WorkSource {
       .map(({ id }) => id);
     if (ids.length === 0) return;
     await this.database.write((trx) =>
-      this.ledger.revise(trx, ids, (found, now) => {
+      this.writer.update(trx, ids, (found, now) => {
         for (const { deliveries } of found.values())
           deliveries.forEach((each) => redate(each, now));
       }),

@@ -1,8 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Cleanup } from '../../storage/cleanup.js';
-import { Database, type Transaction } from '../../storage/database.js';
+import { Database } from '../../storage/database.js';
 import { NotificationSearch } from '../../storage/notification-search.js';
+import type { Transaction } from '../../storage/transaction.js';
 import { NotificationWriter, type Transition } from '../notification-writer.js';
 import { eraseUser } from '../rules/notification-rules.js';
 
@@ -10,14 +11,16 @@ const STEP = 200;
 
 /** Deletes a user: cancels what is unsent, and has each feature clear what it holds of them. */
 @Injectable()
-export class UserErasure {
+export class UserErasure implements OnModuleInit {
   constructor(
     private readonly database: Database,
-    private readonly ledger: NotificationWriter,
+    private readonly writer: NotificationWriter,
     private readonly search: NotificationSearch,
     private readonly cleanup: Cleanup,
-  ) {
-    ledger.observe((trx, transitions) => this.eraseLateCopies(trx, transitions));
+  ) {}
+
+  onModuleInit(): void {
+    this.writer.observe((trx, transitions) => this.eraseLateCopies(trx, transitions));
   }
 
   /** Resolves with whether anything was known of them. Run again, it finishes what a crash left. */
@@ -48,7 +51,7 @@ export class UserErasure {
     if (ids.length === 0) return false;
     await this.database.write((trx) =>
       // Under the lock, so that no other replica adds to them in between.
-      this.ledger.revise(trx, ids, async (found, now) => {
+      this.writer.update(trx, ids, async (found, now) => {
         for (const cleaner of this.cleanup.cleaners) {
           await cleaner.eraseNotes?.(trx, ids);
           await cleaner.eraseCopies?.(trx, ids);

@@ -1,18 +1,21 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Cleanup, type Cleaner, type Sweep } from '../../storage/cleanup.js';
-import { Database, type Transaction } from '../../storage/database.js';
+import { Database } from '../../storage/database.js';
+import type { Transaction } from '../../storage/transaction.js';
 
 /** Longer than any provider's callback is taken for, whatever RETENTION_DAYS says. */
 const TOKEN_LIFE_MS = 7 * 86_400_000;
 
 /** What receipts need of the store, beside the notifications themselves. */
 @Injectable()
-export class ReceiptRepository implements Cleaner {
+export class ReceiptRepository implements Cleaner, OnModuleInit {
   constructor(
     private readonly database: Database,
-    cleanup: Cleanup,
-  ) {
-    cleanup.register(this);
+    private readonly cleanup: Cleanup,
+  ) {}
+
+  onModuleInit(): void {
+    this.cleanup.register(this);
   }
 
   /** The ids of the latest notifications with this tag, newest first. */

@@ -2,16 +2,16 @@ import { parse as parseForm } from 'node:querystring';
 import { Controller, Logger, Param, Post, Req, Res } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiHeader, ApiParam } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { vendorsOf } from '../../channels/vendors.js';
+import { allVendors } from '../../channels/channels.js';
 import { Settings } from '../../config/settings.js';
+import { Endpoint } from '../../http/endpoint.js';
+import { ApiForm } from '../../http/openapi-decorators.js';
+import { Problem } from '../../http/problem.js';
 import type { Callback } from '../../notification/capabilities.js';
 import { Clock } from '../../notification/clock.js';
 import { SendError } from '../../notification/errors.js';
 import { LIMITS } from '../../notification/limits.js';
 import { Receipts } from './receipts.js';
-import { Endpoint } from '../../http/endpoint.js';
-import { ApiForm } from '../../http/openapi-decorators.js';
-import { Problem } from '../../http/problem.js';
 
 const CALLBACK = { access: 'public', rawBytes: LIMITS.callbackBytes } as const;
 const UNSIGNED = { 403: 'The signature does not match' };
@@ -52,7 +52,7 @@ export class ReceiptsController {
     @Req() request: FastifyRequest,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<string> {
-    const vendor = vendorsOf(this.settings.channels).find((each) => each.name === name);
+    const vendor = allVendors(this.settings.channels).find((each) => each.name === name);
     if (!vendor?.receipts) throw Problem.plain(404, 'No provider of this name sends reports');
     const { options, signsUrl, answer = { type: 'text/plain', body: 'OK' } } = vendor.receipts;
 

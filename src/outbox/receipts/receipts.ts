@@ -1,21 +1,22 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
 import { ConsentService } from '../../consent/consent.service.js';
+import { SuppressionService } from '../../consent/suppression.service.js';
 import type { Callback, MessageReceipt, Receipt } from '../../notification/capabilities.js';
 import { Clock } from '../../notification/clock.js';
+import { RequestRejectedError } from '../../notification/errors.js';
 import { consequencesOf } from '../../notification/failure-policy.js';
-import { NotificationService } from '../../notification/notification.service.js';
 import type { Delivery, Notification } from '../../notification/records.js';
-import { Database, type Transaction } from '../../storage/database.js';
+import { StrategyRegistry } from '../../notification/strategy-registry.js';
+import { Database } from '../../storage/database.js';
 import { notificationIdOf } from '../../storage/ids.js';
-import { ReceiptRepository } from './receipt.repository.js';
-import { SuppressionService } from '../../consent/suppression.service.js';
+import type { Transaction } from '../../storage/transaction.js';
 import { NotificationWriter } from '../notification-writer.js';
-import { Refusal } from '../refusal.js';
 import { applyBounce, isAboutRecipient, noteReport } from '../rules/bounce-rules.js';
 import { applyReceipt, wasTried } from '../rules/receipt-rules.js';
 import { Statistics } from '../statistics.js';
 import { DeliveryFinder, TOO_EARLY } from './delivery-finder.js';
+import { ReceiptRepository } from './receipt.repository.js';
 
 interface Report {
   method: string;
@@ -30,8 +31,8 @@ export class Receipts {
 
   constructor(
     database: Database,
-    private readonly context: NotificationService,
-    private readonly ledger: NotificationWriter,
+    private readonly strategies: StrategyRegistry,
+    private readonly writer: NotificationWriter,
     private readonly finder: DeliveryFinder,
     private readonly repository: ReceiptRepository,
     private readonly suppressions: SuppressionService,
@@ -45,7 +46,7 @@ export class Receipts {
 
   /** Resolves with `false` unless a provider recognises its signature. */
   async receive(callback: Callback): Promise<boolean> {
-    for (const [method, strategy] of this.context.strategies) {
+    for (const [method, strategy] of this.strategies.all) {
       const receipts = await strategy.readReceipts?.(callback);
       if (!receipts) continue;
       await this.record(method, receipts);
@@ -65,7 +66,10 @@ export class Receipts {
     }
     const matched = await Promise.all(reports.map((report) => this.apply(report)));
     if (reports.length === receipts.length) return matched;
-    throw new Refusal('too_early', 'The send that this reports on is not recorded yet; try again');
+    throw new RequestRejectedError(
+      'too_early',
+      'The send that this reports on is not recorded yet; try again',
+    );
   }
 
   private async applyAll(trx: Transaction, reports: Report[]): Promise<boolean[]> {
@@ -75,7 +79,7 @@ export class Receipts {
       deliveryId ? notificationIdOf(deliveryId) : [],
     );
 
-    return this.ledger.revise(trx, ids, async (found, now) => {
+    return this.writer.update(trx, ids, async (found, now) => {
       const matched: boolean[] = [];
       for (const { method, receipt, deliveryId = '' } of reports) {
         const notification = found.get(notificationIdOf(deliveryId));
@@ -110,7 +114,7 @@ export class Receipts {
     if (receipt.type === 'delivery') {
       const { failure } = receipt;
       const { retryBaseMs, retryMaxAttempts } = this.settings.delivery;
-      const providers = this.context.strategies.get(delivery.method)?.providers?.().length ?? 0;
+      const providers = this.strategies.all.get(delivery.method)?.providers?.().length ?? 0;
       const recovery = { providers, retry: { retryBaseMs, retryMaxAttempts } };
       if (!isMain || !applyReceipt(notification, delivery, receipt, recovery, now)) return;
       if (failure && consequencesOf(failure).suppress) {

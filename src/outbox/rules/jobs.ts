@@ -1,6 +1,6 @@
 import type { Priority } from '../../notification/notification.strategy.js';
+import type { JobRef, Notification } from '../../notification/records.js';
 import type { Job } from '../../storage/queue.js';
-import type { Notification, JobRef } from '../../notification/records.js';
 import { isWaiting } from './status.js';
 
 export const TIMER_QUEUE = 'timers';
@@ -16,8 +16,8 @@ export function queueNameOf({ method, route }: Channel): string {
   return route ? `send/${method}/${route}` : `send/${method}`;
 }
 
-export function channelOf(lane: string): Channel | undefined {
-  const [kind, method, route] = lane.split('/');
+export function channelOf(queueName: string): Channel | undefined {
+  const [kind, method, route] = queueName.split('/');
   return kind === 'send' && method ? { method, route } : undefined;
 }
 
@@ -26,11 +26,12 @@ export function jobsOf(notification: Notification): Job[] {
   const { id, deliveries, timer, contentBytes, digest } = notification;
   const priority = RANKS[notification.priority];
   const jobs: Job[] = [];
-  const add = ({ id, runAt }: JobRef, lane: string, subject: string, bytes: number) =>
-    jobs.push({ id, runAt, lane, priority, subject, bytes });
+  const add = ({ id, runAt }: JobRef, queueName: string, subject: string, bytes: number) =>
+    jobs.push({ id, runAt, queueName, priority, subject, bytes });
   for (const delivery of deliveries) {
-    const lane = digest?.stale && isWaiting(delivery.status) ? DIGEST_QUEUE : queueNameOf(delivery);
-    if (delivery.job) add(delivery.job, lane, delivery.id, contentBytes);
+    const queueName =
+      digest?.stale && isWaiting(delivery.status) ? DIGEST_QUEUE : queueNameOf(delivery);
+    if (delivery.job) add(delivery.job, queueName, delivery.id, contentBytes);
   }
   if (timer) add(timer, TIMER_QUEUE, id, 0);
   return jobs;

@@ -3,8 +3,8 @@ import type { DeliveryReceipt, MessageReceipt } from '../../notification/capabil
 import type { Reason } from '../../notification/errors.js';
 import { isSameMessage } from '../../notification/message-id.js';
 import type { Delivery, Notification } from '../../notification/records.js';
+import { end, withdraw } from './delivery-rules.js';
 import { resendAfter, resendDelayMs, type Recovery } from './resend-rules.js';
-import { end } from './delivery-rules.js';
 import { wentOut } from './status.js';
 
 const MAX_RECEIPTS = 20;
@@ -122,4 +122,14 @@ function isAboutOtherCopy(delivery: Delivery, receipt: DeliveryReceipt): boolean
       provider === null ||
       (provider === receipt.provider && (outcome === 'sent' || outcome === 'uncertain')),
   );
+}
+
+const SEEN = { code: 'seen', message: 'The user saw the notification before this fallback left' };
+/** The person has seen a passive delivery, so nothing that falls back from it is needed. */
+export function acknowledge({ deliveries }: Notification, deliveryId: string, now: number): void {
+  const seen = deliveries.find(({ id }) => id === deliveryId);
+  if (seen?.status !== 'sent') return;
+  seen.receipts = [{ at: now, status: 'delivered', error: null }];
+  end(seen, 'delivered', undefined, now);
+  for (const delivery of deliveries) if (delivery.step > seen.step) withdraw(delivery, SEEN, now);
 }

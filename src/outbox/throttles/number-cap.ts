@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
 import type { Reason } from '../../notification/errors.js';
 import type { Delivery } from '../../notification/records.js';
-import type { Transaction } from '../../storage/database.js';
+import type { Transaction } from '../../storage/transaction.js';
 import { ThrottleRepository, usageId, type Usage } from './throttle.repository.js';
 
 const HOUR_MS = 3_600_000;

@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Cleanup, type Cleaner, type Sweep } from '../../storage/cleanup.js';
-import { Database, type Reader, type Transaction } from '../../storage/database.js';
+import { Database } from '../../storage/database.js';
+import type { Reader, Transaction } from '../../storage/transaction.js';
 
 /** What has counted against one recipient under one key. */
 export interface Usage {
@@ -17,12 +18,14 @@ export function usageId(recipient: { userId: string } | { address: string }, key
 }
 
 @Injectable()
-export class ThrottleRepository implements Cleaner {
+export class ThrottleRepository implements Cleaner, OnModuleInit {
   constructor(
     private readonly database: Database,
-    cleanup: Cleanup,
-  ) {
-    cleanup.register(this);
+    private readonly cleanup: Cleanup,
+  ) {}
+
+  onModuleInit(): void {
+    this.cleanup.register(this);
   }
 
   /** Locks them, in a fixed order, and makes those that are new. */

@@ -2,12 +2,13 @@ import { Injectable } from '@nestjs/common';
 import { Clock } from '../../notification/clock.js';
 import type { Reason } from '../../notification/errors.js';
 import { addressKey } from '../../notification/user.js';
-import { Database, type Transaction } from '../../storage/database.js';
+import { Database } from '../../storage/database.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
-import { ThrottleRepository, usageId, type Usage } from './throttle.repository.js';
-import { count, isFull } from './throttle-rules.js';
+import type { Transaction } from '../../storage/transaction.js';
 import type { Plan } from '../accept/planner.js';
 import type { Submission } from '../accept/submission.js';
+import { count, isFull } from './throttle-rules.js';
+import { ThrottleRepository, usageId, type Usage } from './throttle.repository.js';
 
 type Planned = Plan & { submission: Submission };
 

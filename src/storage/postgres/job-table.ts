@@ -1,5 +1,5 @@
 import { sql, type RawBuilder } from 'kysely';
-import type { Reader, Transaction } from '../database.js';
+import type { Reader, Transaction } from '../transaction.js';
 import { posted } from './session.js';
 
 /**
@@ -14,18 +14,18 @@ export class JobTable {
   ) {}
 
   /** Those of these jobs that wait or are being worked on. */
-  async liveAmong(lane: string, ids: string[]): Promise<string[]> {
+  async liveAmong(queueName: string, ids: string[]): Promise<string[]> {
     const { rows } = await sql<{ id: string; live: boolean }>`
       select id, state <= 'active' as live from ${this.table('job')}
-      where name = ${lane} and id = any(${ids}::uuid[])
+      where name = ${queueName} and id = any(${ids}::uuid[])
     `.execute(this.database.sql);
     return rows.flatMap(({ id, live }) => (live ? id : []));
   }
 
   /** Locks these jobs, except those that another transaction holds, and resolves with their ids. */
-  async lockAvailable(trx: Reader, lane: string, ids: string[]): Promise<string[]> {
+  async lockAvailable(trx: Reader, queueName: string, ids: string[]): Promise<string[]> {
     const { rows } = await sql<{ id: string }>`
-      select id from ${this.available(lane, ids)}`.execute(trx.sql);
+      select id from ${this.available(queueName, ids)}`.execute(trx.sql);
     return rows.map(({ id }) => id);
   }
 
@@ -33,36 +33,36 @@ export class JobTable {
    * Deletes these jobs, except those that another transaction holds. Such a job is being fetched
    * or freed, and the worker that gets it finds nothing to do and removes it.
    */
-  async remove(trx: Transaction, lane: string, ids: string[]): Promise<void> {
+  async remove(trx: Transaction, queueName: string, ids: string[]): Promise<void> {
     await sql`${sql.raw(posted('delete'))} from ${this.table('job_common')}
-      where ctid = any(array(select ctid from ${this.available(lane, ids)}))`.execute(trx.sql);
+      where ctid = any(array(select ctid from ${this.available(queueName, ids)}))`.execute(trx.sql);
   }
 
-  async nextDueAt(lane: string, after: number): Promise<number | undefined> {
-    const later = sql`name = ${lane} and state = 'created' and start_after > ${new Date(after)}`;
+  async nextDueAt(queueName: string, after: number): Promise<number | undefined> {
+    const later = sql`name = ${queueName} and state = 'created' and start_after > ${new Date(after)}`;
     const { rows } = await sql<{ dueAt: number | null }>`
       select ${this.firstStart(later)} as "dueAt"`.execute(this.database.sql);
     return rows[0]?.dueAt ? rows[0].dueAt + 1 : undefined;
   }
 
-  async heads(): Promise<{ lane: string; dueAt: number }[]> {
+  async heads(): Promise<{ queueName: string; dueAt: number }[]> {
     const firstIn = (state: string) =>
       this.firstStart(sql`job.name = queue.name and state = ${sql.lit(state)}`);
-    const { rows } = await sql<{ lane: string; dueAt: number | null }>`
-      select name as lane, least(${firstIn('created')}, ${firstIn('retry')}) as "dueAt"
+    const { rows } = await sql<{ queueName: string; dueAt: number | null }>`
+      select name as "queueName", least(${firstIn('created')}, ${firstIn('retry')}) as "dueAt"
       from ${this.table('queue')}
     `.execute(this.database.sql);
-    return rows.flatMap(({ lane, dueAt }) => (dueAt ? [{ lane, dueAt }] : []));
+    return rows.flatMap(({ queueName, dueAt }) => (dueAt ? [{ queueName, dueAt }] : []));
   }
 
   /**
    * pg-boss's upkeep locks jobs in no fixed order, so waiting for one of them could deadlock. Each
    * is looked up by its key: given a list, PostgreSQL reads the whole queue if it was empty of late.
    */
-  private available(lane: string, ids: string[]) {
+  private available(queueName: string, ids: string[]) {
     return sql`unnest(${ids}::uuid[]) as wanted, lateral (
       select ctid, id from ${this.table('job_common')}
-      where name = ${lane} and id = wanted for update skip locked) as job`;
+      where name = ${queueName} and id = wanted for update skip locked) as job`;
   }
 
   /**

@@ -2,11 +2,12 @@ import { Logger } from '@nestjs/common';
 import { CompiledQuery } from 'kysely';
 import { fromKysely, PgBoss, type Db } from 'pg-boss';
 import type { Clock } from '../../notification/clock.js';
-import type { Database, Transaction } from '../database.js';
+import type { Database } from '../database.js';
 import { timeOfId } from '../ids.js';
 import type { Job, Queue } from '../queue.js';
+import type { Transaction } from '../transaction.js';
 import { JobTable } from './job-table.js';
-import { clientOptions, withTimeout, unavailable, type Target } from './pool.js';
+import { clientOptions, unavailable, withTimeout, type Target } from './pool.js';
 import { ReadAhead } from './read-ahead.js';
 import { posted } from './session.js';
 
@@ -33,9 +34,9 @@ export class PgBossQueue implements Queue {
   private readonly logger = new Logger(PgBossQueue.name);
   private readonly boss: PgBoss;
   private readonly table: JobTable;
-  private readonly createdLanes = new Map<string, Promise<void>>();
+  private readonly createdQueues = new Map<string, Promise<void>>();
   private readonly readers = new Map<string, ReadAhead>();
-  private wake?: (lane: string) => void;
+  private wake?: (queueName: string) => void;
   private cancelPoll?: () => void;
   private pollFailing = false;
 
@@ -85,55 +86,58 @@ export class PgBossQueue implements Queue {
   }
 
   async remove(trx: Transaction, jobs: Job[]): Promise<void> {
-    for (const [lane, inLane] of byLane(jobs)) {
-      const ids = inLane.map(({ id }) => id);
-      await this.table.remove(trx, lane, ids);
+    for (const [queueName, inQueue] of byQueue(jobs)) {
+      const ids = inQueue.map(({ id }) => id);
+      await this.table.remove(trx, queueName, ids);
     }
   }
 
-  take(lane: string, limit: number, minPriority?: number): Promise<Job[]> {
-    if (minPriority) return this.fetch(lane, limit, minPriority);
+  take(queueName: string, limit: number, minPriority?: number): Promise<Job[]> {
+    if (minPriority) return this.fetch(queueName, limit, minPriority);
     const reader =
-      this.readers.get(lane) ??
+      this.readers.get(queueName) ??
       new ReadAhead(
-        { fetch: (size) => this.fetch(lane, size), giveBack: (jobs) => this.release(lane, jobs) },
+        {
+          fetch: (size) => this.fetch(queueName, size),
+          giveBack: (jobs) => this.release(queueName, jobs),
+        },
         this.clock,
       );
-    this.readers.set(lane, reader);
+    this.readers.set(queueName, reader);
     return reader.take(limit);
   }
 
   giveBack(job: Job): Promise<void> {
-    return this.release(job.lane, [job]);
+    return this.release(job.queueName, [job]);
   }
 
   async missing(jobs: Job[]): Promise<Job[]> {
     const found = new Set<string>();
-    for (const [lane, inLane] of byLane(jobs)) {
-      const ids = inLane.map(({ id }) => id);
-      for (const id of await this.table.liveAmong(lane, ids)) found.add(id);
+    for (const [queueName, inQueue] of byQueue(jobs)) {
+      const ids = inQueue.map(({ id }) => id);
+      for (const id of await this.table.liveAmong(queueName, ids)) found.add(id);
     }
     return jobs.filter(({ id }) => !found.has(id));
   }
 
   async restore(trx: Transaction, jobs: Job[]): Promise<void> {
     // Someone may have deleted the lane itself, or left a job under this id as canceled.
-    this.createdLanes.clear();
+    this.createdQueues.clear();
     await this.remove(trx, jobs);
     await this.add(trx, jobs);
   }
 
-  nextDueAt(lane: string, after: number) {
-    return this.table.nextDueAt(lane, after);
+  nextDueAt(queueName: string, after: number) {
+    return this.table.nextDueAt(queueName, after);
   }
 
   heads() {
     return this.table.heads();
   }
 
-  async watch(wake: (lane: string) => void): Promise<void> {
+  async watch(wake: (queueName: string) => void): Promise<void> {
     this.wake = wake;
-    this.database.signals.listen(WAKE, (lane) => this.wake?.(lane));
+    this.database.signals.listen(WAKE, (queueName) => this.wake?.(queueName));
     await this.poll();
   }
 
@@ -142,7 +146,7 @@ export class PgBossQueue implements Queue {
     try {
       const heads = await this.heads();
       const nextPollAt = this.clock.now() + POLL_INTERVAL_MS;
-      for (const { lane, dueAt } of heads) if (dueAt <= nextPollAt) this.wake?.(lane);
+      for (const { queueName, dueAt } of heads) if (dueAt <= nextPollAt) this.wake?.(queueName);
       if (this.pollFailing) this.logger.log('The queue can be read again');
       this.pollFailing = false;
     } catch (error) {
@@ -154,12 +158,12 @@ export class PgBossQueue implements Queue {
     if (this.wake) this.cancelPoll = this.clock.after(POLL_INTERVAL_MS, () => void this.poll());
   }
 
-  private async fetch(lane: string, batchSize: number, minPriority?: number): Promise<Job[]> {
+  private async fetch(queueName: string, batchSize: number, minPriority?: number): Promise<Job[]> {
     const jobs = await this.database.sql.transaction().execute(async (trx) => {
       await trx.executeQuery(FETCH_SETTINGS);
-      return this.boss.fetch<JobData>(lane, { batchSize, minPriority, db: fromKysely(trx) });
+      return this.boss.fetch<JobData>(queueName, { batchSize, minPriority, db: fromKysely(trx) });
     });
-    const taken = jobs.map(({ id, data }) => ({ id, lane, ...data }));
+    const taken = jobs.map(({ id, data }) => ({ id, queueName, ...data }));
     const now = this.clock.now();
     const early = taken.filter((job) => job.runAt > now && isDeferred(job));
     if (early.length > 0) await this.postpone(early);
@@ -168,13 +172,13 @@ export class PgBossQueue implements Queue {
       .sort((a, b) => b.priority - a.priority || a.runAt - b.runAt);
   }
 
-  private async release(lane: string, jobs: Job[]): Promise<void> {
+  private async release(queueName: string, jobs: Job[]): Promise<void> {
     const ids = jobs.map(({ id }) => id);
     await this.database.sql.transaction().execute(async (trx) => {
-      const locked = await this.table.lockAvailable({ sql: trx }, lane, ids);
-      if (locked.length > 0) await this.boss.fail(lane, locked, null, { db: fromKysely(trx) });
+      const locked = await this.table.lockAvailable({ sql: trx }, queueName, ids);
+      if (locked.length > 0) await this.boss.fail(queueName, locked, null, { db: fromKysely(trx) });
     });
-    this.database.signals.send(WAKE, lane);
+    this.database.signals.send(WAKE, queueName);
   }
 
   private async insert(
@@ -183,15 +187,15 @@ export class PgBossQueue implements Queue {
     startAfter: (job: Job) => Date | number | undefined,
   ): Promise<void> {
     const expireInSeconds = Math.ceil(this.leaseMs / 1000);
-    for (const [lane, inLane] of byLane(jobs)) {
-      await this.createLane(lane);
-      const inserts = inLane.map((job) => {
+    for (const [queueName, inQueue] of byQueue(jobs)) {
+      await this.createQueue(queueName);
+      const inserts = inQueue.map((job) => {
         const { id, priority, runAt, subject, bytes } = job;
         const data: JobData = { subject, bytes, runAt, priority };
         return { id, priority, expireInSeconds, data, startAfter: startAfter(job) };
       });
-      await this.boss.insert(lane, inserts, { db: posting(trx) });
-      trx.afterCommit(() => this.database.signals.send(WAKE, lane));
+      await this.boss.insert(queueName, inserts, { db: posting(trx) });
+      trx.afterCommit(() => this.database.signals.send(WAKE, queueName));
     }
   }
 
@@ -203,16 +207,16 @@ export class PgBossQueue implements Queue {
     });
   }
 
-  private createLane(lane: string): Promise<void> {
-    let created = this.createdLanes.get(lane);
+  private createQueue(queueName: string): Promise<void> {
+    let created = this.createdQueues.get(queueName);
     if (!created) {
-      created = withTimeout(this.boss.createQueue(lane, KEEP_UNTIL_REMOVED)).catch(
+      created = withTimeout(this.boss.createQueue(queueName, KEEP_UNTIL_REMOVED)).catch(
         (error: unknown) => {
-          this.createdLanes.delete(lane);
+          this.createdQueues.delete(queueName);
           throw unavailable(error);
         },
       );
-      this.createdLanes.set(lane, created);
+      this.createdQueues.set(queueName, created);
     }
     return created;
   }
@@ -229,7 +233,10 @@ function isDeferred({ id, runAt }: Job): boolean {
   return runAt > timeOfId(id);
 }
 
-function byLane(jobs: Job[]): [lane: string, jobs: Job[]][] {
-  const lanes = new Set(jobs.map(({ lane }) => lane));
-  return [...lanes].map((lane) => [lane, jobs.filter((job) => job.lane === lane)]);
+function byQueue(jobs: Job[]): [queueName: string, jobs: Job[]][] {
+  const queueNames = new Set(jobs.map(({ queueName }) => queueName));
+  return [...queueNames].map((queueName) => [
+    queueName,
+    jobs.filter((job) => job.queueName === queueName),
+  ]);
 }

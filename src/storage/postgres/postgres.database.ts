@@ -7,17 +7,11 @@ import {
   type SqlBool,
 } from 'kysely';
 import type { Clock } from '../../notification/clock.js';
-import {
-  Database,
-  onConflict,
-  type Additions,
-  type BatchHandler,
-  type Reader,
-  type Transaction,
-} from '../database.js';
+import { Database, onConflict, type Additions, type BatchHandler } from '../database.js';
 import { GroupCommit } from '../group-commit.js';
 import { migrate } from '../migrate.js';
 import { PRIMARY_KEYS, type Tables } from '../tables.js';
+import type { Reader, Transaction } from '../transaction.js';
 import { withAdvice } from './advice.js';
 import { PgBossQueue } from './pg-boss.queue.js';
 import { place, prepare, type Placement } from './placement.js';

@@ -2,8 +2,8 @@ import { createHash, randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sql } from 'kysely';
 import pg from 'pg';
-import type { Reader } from '../database.js';
 import { Signals } from '../signals.js';
+import type { Reader } from '../transaction.js';
 import { clientOptions, QUERY_TIMEOUT_MS, type Target } from './pool.js';
 
 const GATHER_MS = 20;

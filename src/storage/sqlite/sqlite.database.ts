@@ -1,16 +1,10 @@
 import { Kysely, sql, SqliteDialect, type Expression, type SqlBool } from 'kysely';
 import type { Clock } from '../../notification/clock.js';
-import {
-  Database,
-  onConflict,
-  type Additions,
-  type BatchHandler,
-  type Reader,
-  type Transaction,
-} from '../database.js';
+import { Database, onConflict, type Additions, type BatchHandler } from '../database.js';
 import { GroupCommit } from '../group-commit.js';
 import { migrate } from '../migrate.js';
 import type { Tables } from '../tables.js';
+import type { Reader, Transaction } from '../transaction.js';
 import { Connection } from './connection.js';
 import { SqliteQueue } from './sqlite.queue.js';
 

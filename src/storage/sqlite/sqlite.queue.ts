@@ -1,11 +1,11 @@
 import { CompiledQuery } from 'kysely';
 import type { Clock } from '../../notification/clock.js';
-import type { Reader, Transaction } from '../database.js';
 import type { Job, Queue } from '../queue.js';
+import type { Reader, Transaction } from '../transaction.js';
 import type { Connection } from './connection.js';
 
 // Naming each priority lets SQLite seek to its due jobs, in place of scanning those scheduled.
-const IN_LANE = 'from jobs where lane = ? and priority = ?';
+const IN_QUEUE = 'from jobs where lane = ? and priority = ?';
 const PRIORITIES = [2, 1, 0];
 
 /**
@@ -15,7 +15,7 @@ const PRIORITIES = [2, 1, 0];
 export class SqliteQueue implements Queue {
   readonly leaseMs = 0;
   private readonly held = new Map<string, Set<string>>();
-  private wake?: (lane: string) => void;
+  private wake?: (queueName: string) => void;
 
   constructor(
     private readonly database: Reader,
@@ -28,31 +28,34 @@ export class SqliteQueue implements Queue {
     const insert = this.connection.prepare(
       'insert into jobs values (?, ?, ?, ?, ?, ?) on conflict do nothing',
     );
-    for (const { lane, priority, runAt, id, subject, bytes } of jobs) {
-      insert.run([lane, priority, runAt, id, subject, bytes]);
+    for (const { queueName, priority, runAt, id, subject, bytes } of jobs) {
+      insert.run([queueName, priority, runAt, id, subject, bytes]);
     }
     trx.afterCommit(() =>
-      new Set(jobs.map(({ lane }) => lane)).forEach((lane) => this.wake?.(lane)),
+      new Set(jobs.map(({ queueName }) => queueName)).forEach((queueName) =>
+        this.wake?.(queueName),
+      ),
     );
   }
 
   async remove(trx: Transaction, jobs: Job[]): Promise<void> {
     if (jobs.length === 0) return;
-    const remove = this.connection.prepare(`delete ${IN_LANE} and run_at = ? and id = ?`);
-    for (const { lane, priority, runAt, id } of jobs) remove.run([lane, priority, runAt, id]);
-    trx.afterCommit(() => jobs.forEach((job) => this.heldIn(job.lane).delete(job.id)));
+    const remove = this.connection.prepare(`delete ${IN_QUEUE} and run_at = ? and id = ?`);
+    for (const { queueName, priority, runAt, id } of jobs)
+      remove.run([queueName, priority, runAt, id]);
+    trx.afterCommit(() => jobs.forEach((job) => this.heldIn(job.queueName).delete(job.id)));
   }
 
-  async take(lane: string, limit: number, minPriority = 0): Promise<Job[]> {
-    const held = this.heldIn(lane);
+  async take(queueName: string, limit: number, minPriority = 0): Promise<Job[]> {
+    const held = this.heldIn(queueName);
     const taken: Job[] = [];
     for (const priority of PRIORITIES) {
       if (taken.length === limit || priority < minPriority) break;
       // With a bare parameter for its limit, SQLite would compile the statement anew each time.
       const due = await this.query<Job>(
-        `select id, lane, priority, run_at as runAt, subject, bytes ${IN_LANE} and run_at <= ?
+        `select id, lane as queueName, priority, run_at as runAt, subject, bytes ${IN_QUEUE} and run_at <= ?
          and id not in (select value from json_each(?)) order by run_at, id limit ? + 0`,
-        [lane, priority, this.clock.now(), JSON.stringify([...held]), limit - taken.length],
+        [queueName, priority, this.clock.now(), JSON.stringify([...held]), limit - taken.length],
       );
       taken.push(...due);
     }
@@ -61,14 +64,18 @@ export class SqliteQueue implements Queue {
   }
 
   async giveBack(job: Job): Promise<void> {
-    this.heldIn(job.lane).delete(job.id);
+    this.heldIn(job.queueName).delete(job.id);
   }
 
   async missing(jobs: Job[]): Promise<Job[]> {
     const found = await this.query<{ id: string }>(
       `select jobs.id from json_each(?) as given cross join jobs where (lane, priority, run_at, jobs.id)
        = (given.value ->> 0, given.value ->> 1, given.value ->> 2, given.value ->> 3)`,
-      [JSON.stringify(jobs.map(({ lane, priority, runAt, id }) => [lane, priority, runAt, id]))],
+      [
+        JSON.stringify(
+          jobs.map(({ queueName, priority, runAt, id }) => [queueName, priority, runAt, id]),
+        ),
+      ],
     );
     const ids = new Set(found.map(({ id }) => id));
     return jobs.filter(({ id }) => !ids.has(id));
@@ -78,27 +85,31 @@ export class SqliteQueue implements Queue {
     return this.add(trx, jobs);
   }
 
-  async nextDueAt(lane: string, after: number): Promise<number | undefined> {
-    const firsts = PRIORITIES.map(() => `select min(run_at) as first ${IN_LANE} and run_at > ?`);
+  async nextDueAt(queueName: string, after: number): Promise<number | undefined> {
+    const firsts = PRIORITIES.map(() => `select min(run_at) as first ${IN_QUEUE} and run_at > ?`);
     const [row] = await this.query<{ dueAt: number | null }>(
       `select min(first) as dueAt from (${firsts.join(' union all ')})`,
-      PRIORITIES.flatMap((priority) => [lane, priority, after]),
+      PRIORITIES.flatMap((priority) => [queueName, priority, after]),
     );
     return row?.dueAt ?? undefined;
   }
 
-  async heads(): Promise<{ lane: string; dueAt: number }[]> {
+  async heads(): Promise<{ queueName: string; dueAt: number }[]> {
     const heads = [];
-    for (let lane = await this.laneAfter(''); lane; lane = await this.laneAfter(lane)) {
-      const dueAt = await this.nextDueAt(lane, 0);
-      if (dueAt !== undefined) heads.push({ lane, dueAt });
+    for (
+      let queueName = await this.laneAfter('');
+      queueName;
+      queueName = await this.laneAfter(queueName)
+    ) {
+      const dueAt = await this.nextDueAt(queueName, 0);
+      if (dueAt !== undefined) heads.push({ queueName, dueAt });
     }
     return heads;
   }
 
-  async watch(wake: (lane: string) => void): Promise<void> {
+  async watch(wake: (queueName: string) => void): Promise<void> {
     this.wake = wake;
-    for (const { lane } of await this.heads()) wake(lane);
+    for (const { queueName } of await this.heads()) wake(queueName);
   }
 
   /** Every job, a page at a time, for copying the store. */
@@ -106,25 +117,25 @@ export class SqliteQueue implements Queue {
     let after: unknown[] = ['', 0, 0, ''];
     for (;;) {
       const jobs = await this.query<Job>(
-        `select id, lane, priority, run_at as runAt, subject, bytes from jobs
+        `select id, lane as queueName, priority, run_at as runAt, subject, bytes from jobs
          where (lane, priority, run_at, id) > (?, ?, ?, ?) order by lane, priority, run_at, id limit ?`,
         [...after, size],
       );
       const last = jobs.at(-1);
       if (!last) return;
       yield jobs;
-      after = [last.lane, last.priority, last.runAt, last.id];
+      after = [last.queueName, last.priority, last.runAt, last.id];
     }
   }
 
-  private async laneAfter(lane: string): Promise<string | null | undefined> {
+  private async laneAfter(queueName: string): Promise<string | null | undefined> {
     const sql = 'select min(lane) as next from jobs where lane > ?';
-    return (await this.query<{ next: string | null }>(sql, [lane]))[0]?.next;
+    return (await this.query<{ next: string | null }>(sql, [queueName]))[0]?.next;
   }
 
-  private heldIn(lane: string): Set<string> {
-    let held = this.held.get(lane);
-    if (!held) this.held.set(lane, (held = new Set()));
+  private heldIn(queueName: string): Set<string> {
+    let held = this.held.get(queueName);
+    if (!held) this.held.set(queueName, (held = new Set()));
     return held;
   }
 

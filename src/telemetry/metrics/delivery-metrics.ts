@@ -1,8 +1,8 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Counter, Histogram, Registry } from 'prom-client';
+import { DELIVERY_STATUSES } from '../../notification/records.js';
 import { NotificationWriter, type Transition } from '../../outbox/notification-writer.js';
 import { isUnderWay, wentOut } from '../../outbox/rules/status.js';
-import { DELIVERY_STATUSES } from '../../notification/records.js';
 import { KnownProviders, OUTCOMES } from '../known-providers.js';
 
 const ENDINGS = DELIVERY_STATUSES.filter((status) => !isUnderWay(status));
@@ -11,7 +11,7 @@ const WAIT_SECONDS = [0.01, 0.05, 0.25, 1, 5, 15, 60, 300, 1800, 7200];
 
 /** Counts what this process has committed. */
 @Injectable()
-export class DeliveryMetrics {
+export class DeliveryMetrics implements OnModuleInit {
   private readonly accepted;
   private readonly ended;
   private readonly attempts;
@@ -21,7 +21,7 @@ export class DeliveryMetrics {
 
   constructor(
     registry: Registry,
-    ledger: NotificationWriter,
+    private readonly writer: NotificationWriter,
     private readonly providers: KnownProviders,
   ) {
     const registers = [registry];
@@ -66,7 +66,10 @@ export class DeliveryMetrics {
     });
 
     this.startAtZero();
-    ledger.observe((trx, transitions) =>
+  }
+
+  onModuleInit(): void {
+    this.writer.observe((trx, transitions) =>
       trx.afterCommit(() => transitions.forEach((transition) => this.count(transition))),
     );
   }

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Gauge, Registry } from 'prom-client';
 import { Settings } from '../../config/settings.js';
 import { Clock } from '../../notification/clock.js';
-import { NotificationService } from '../../notification/notification.service.js';
+import { StrategyRegistry } from '../../notification/strategy-registry.js';
 import { Statistics, type Backlog } from '../../outbox/statistics.js';
 import { Database } from '../../storage/database.js';
 import { WebhookMetrics } from './webhook-metrics.js';
@@ -24,7 +24,7 @@ export class Scraper {
     private readonly statistics: Statistics,
     private readonly webhooks: WebhookMetrics,
     private readonly database: Database,
-    private readonly context: NotificationService,
+    private readonly strategies: StrategyRegistry,
     private readonly settings: Settings,
     private readonly clock: Clock,
   ) {
@@ -82,7 +82,7 @@ export class Scraper {
 
   private showQueue(backlog: Backlog[]): void {
     const empty = { queued: 0, scheduled: 0, oldestDueSeconds: 0 };
-    const unused = [...this.context.strategies.keys()].map((method) => ({ method, ...empty }));
+    const unused = [...this.strategies.all.keys()].map((method) => ({ method, ...empty }));
     for (const { method, queued, scheduled, oldestDueSeconds } of [...unused, ...backlog]) {
       this.depth.set({ method, state: 'queued' }, queued);
       this.depth.set({ method, state: 'scheduled' }, scheduled);
@@ -92,7 +92,7 @@ export class Scraper {
 
   private showBreakers(): void {
     this.breaker.reset();
-    for (const [method, strategy] of this.context.strategies) {
+    for (const [method, strategy] of this.strategies.all) {
       for (const { name: provider, state: current } of strategy.providers?.() ?? []) {
         for (const state of BREAKER_STATES) {
           this.breaker.set({ method, provider, state }, Number(state === current));

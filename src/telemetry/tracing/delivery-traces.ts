@@ -1,9 +1,9 @@
 import type { OnApplicationShutdown } from '@nestjs/common';
 import { ROOT_CONTEXT, SpanKind, SpanStatusCode, trace, type Span } from '@opentelemetry/api';
 import type { Clock } from '../../notification/clock.js';
+import type { Notification } from '../../notification/records.js';
 import type { NotificationWriter, Transition } from '../../outbox/notification-writer.js';
 import { isUnderWay } from '../../outbox/rules/status.js';
-import type { Notification } from '../../notification/records.js';
 import type { KnownAttempt, KnownProviders } from '../known-providers.js';
 import { createTracerProvider, type Collector } from './otlp.js';
 import { SpanIds } from './span-ids.js';
@@ -20,13 +20,13 @@ export class DeliveryTraces implements OnApplicationShutdown {
 
   constructor(
     collector: Collector,
-    ledger: NotificationWriter,
+    writer: NotificationWriter,
     private readonly providers: KnownProviders,
     private readonly clock: Clock,
   ) {
     this.sdk = createTracerProvider(collector, this.ids);
     this.tracer = this.sdk.getTracer('nest-notify');
-    ledger.observe((trx, transitions) =>
+    writer.observe((trx, transitions) =>
       trx.afterCommit(() => transitions.forEach((transition) => this.write(transition))),
     );
   }

@@ -9,11 +9,11 @@ import type { Sender, VendorContext } from '../../vendor.js';
 import { foreignAddressIn, type Email } from '../email.js';
 import { waitStatedIn } from '../reply-classifier.js';
 import {
-  faultOf,
-  refused,
-  type FailureCategory,
+  categoryOf,
+  toSendError,
   type ErrorRules,
-  type Refusal,
+  type VendorError,
+  type VendorErrorCategory,
 } from './vendor-error.js';
 
 export interface ApiRequest {
@@ -76,7 +76,7 @@ export abstract class ApiProvider implements Sender<Email> {
   /** Reads a 2xx. Gives nothing if it does not show that the mail was taken. */
   protected abstract accepted(answer: Answer, email: Email): SendResult | undefined;
 
-  protected abstract refusal(answer: Answer, email?: Email): Omit<Refusal, 'status'>;
+  protected abstract refusal(answer: Answer, email?: Email): Omit<VendorError, 'status'>;
 
   /** A call that sends no mail, under a deadline of its own. */
   protected ask(request: ApiRequest): Promise<Answer> {
@@ -92,20 +92,20 @@ export abstract class ApiProvider implements Sender<Email> {
       return new SendError('uncertain', 'bad_response', message);
     }
 
-    let fault = faultOf(refusal, faults);
+    let fault = categoryOf(refusal, faults);
     if (fault === 'sender' && email?.callerChoseFrom) fault = 'callersSender';
     // Few vendors take an address outside ASCII, and they refuse it as a malformed one.
-    if (fault === 'message' && email && foreignAddressIn(email)) fault = 'doubt';
+    if (fault === 'message' && email && foreignAddressIn(email)) fault = 'unknown';
     const content = [email?.subject, email?.text, email?.html];
     const quote = quoteReply(refusal.reply, { secrets: this.secrets, content });
     const fix = refusal.fix ?? this.fixFor(fault, status);
     const detail = `${status} ${quote}`.trim() + (fix ? `; check ${fix}` : '');
     const now = this.context.clock.now();
     const waitMs = statedWaitMs(answer, now) ?? waitStatedIn(refusal.reply, now);
-    return refused(title, fault, detail, waitMs);
+    return toSendError(title, fault, detail, waitMs);
   }
 
-  private fixFor(fault: FailureCategory, status: number): string | undefined {
+  private fixFor(fault: VendorErrorCategory, status: number): string | undefined {
     if (fault === 'login') return this.facts.settings.login;
     if (fault === 'sender') return 'EMAIL_FROM';
     if (fault === 'callersSender') return 'message.email.from';

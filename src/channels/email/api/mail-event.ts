@@ -6,7 +6,7 @@ import { deliveryIn } from '../delivery-tag.js';
 import { FAILURE_OUTCOMES } from '../failure-outcomes.js';
 import { readMailbox } from '../mailbox.js';
 import { provesDeadAddress } from '../reply-classifier.js';
-import type { FailureCategory } from './vendor-error.js';
+import type { VendorErrorCategory } from './vendor-error.js';
 
 /**
  * - `sent`: the vendor has it, and may still be trying.
@@ -44,7 +44,7 @@ export interface MailEvent {
   /** The vendor's own words. They are stock advice, so they are shown and never judged. */
   description?: string;
   /** Why it was `dropped`, where the vendor's answer to a send could have said the same. */
-  fault?: FailureCategory;
+  fault?: VendorErrorCategory;
 }
 
 export function receiptsOf(provider: string, event: MailEvent): Receipt[] {

@@ -2,7 +2,7 @@
 import { SendError } from '../../../notification/errors.js';
 import { serverFaultKind } from '../../http/exchange.js';
 import { FAILURE_OUTCOMES, type FailureCause } from '../failure-outcomes.js';
-import { faultOf as faultInWords } from '../reply-classifier.js';
+import { classifyReply as faultInWords } from '../reply-classifier.js';
 
 const SENDER = ['sender_refused', 'refused the sender'] as const;
 const MESSAGE = ['message_refused', 'refused the mail'] as const;
@@ -11,7 +11,7 @@ const MESSAGE = ['message_refused', 'refused the mail'] as const;
 const NAMES = {
   login: ['auth_failed', 'refused the credentials'],
   account: ['account_refused', 'does not let this account send'],
-  reach: ['account_refused', 'does not let this account send there'],
+  destination_restricted: ['account_refused', 'does not let this account send there'],
   sender: SENDER,
   callersSender: SENDER,
   quota: ['quota_exceeded', 'says that the quota is spent'],
@@ -20,23 +20,23 @@ const NAMES = {
   unsure: ['provider_unavailable', 'may or may not have taken it'],
   listed: ['recipient_refused', 'no longer sends to this address'],
   message: MESSAGE,
-  doubt: MESSAGE,
+  unknown: MESSAGE,
 } satisfies Partial<Record<FailureCause, readonly [code: string, text: string]>>;
 
-export type FailureCategory = keyof typeof NAMES;
+export type VendorErrorCategory = keyof typeof NAMES;
 
 /** Vendors say these as they do over SMTP. What they say of a mail's fields is their own. */
 const ABOUT_THE_ACCOUNT = ['quota', 'rate', 'sender', 'account'] as const;
 
 /** The first match wins. Patterns see `403 name text` in lower case, less addresses and links. */
-export type ErrorRules = [fault: FailureCategory, pattern: RegExp][];
+export type ErrorRules = [fault: VendorErrorCategory, pattern: RegExp][];
 
-export interface Refusal {
+export interface VendorError {
   status: number;
   /** The vendor's own name or number for the error, and its words. */
   reply: string;
   /** Where a pattern cannot tell. */
-  fault?: FailureCategory;
+  fault?: VendorErrorCategory;
   /** What to check, where the fault alone would point at the wrong thing. */
   fix?: string;
 }
@@ -44,7 +44,10 @@ export interface Refusal {
 const ADDRESS_OR_LINK = /\S*(@|:\/\/)\S*/g;
 const MAX_REPLY_LENGTH = 1000;
 
-export function faultOf({ status, reply, fault }: Refusal, rules: ErrorRules): FailureCategory {
+export function categoryOf(
+  { status, reply, fault }: VendorError,
+  rules: ErrorRules,
+): VendorErrorCategory {
   // After a server's error its words prove nothing: the mail may have been queued.
   if (status >= 500) return serverFaultKind(status) === 'retryable' ? 'down' : 'unsure';
   const words = `${status} ${reply.slice(0, MAX_REPLY_LENGTH).toLowerCase().replace(ADDRESS_OR_LINK, '')}`;
@@ -58,13 +61,13 @@ export function faultOf({ status, reply, fault }: Refusal, rules: ErrorRules): F
   if (status === 401) return 'login';
   if (status === 408) return 'down';
   // A redirect or an unknown path comes of a wrong base URL, region or domain.
-  return status < 400 || [402, 403, 404, 405, 407].includes(status) ? 'account' : 'doubt';
+  return status < 400 || [402, 403, 404, 405, 407].includes(status) ? 'account' : 'unknown';
 }
 
 /** `detail` must hold no secret. */
-export function refused(
+export function toSendError(
   vendor: string,
-  fault: FailureCategory,
+  fault: VendorErrorCategory,
   detail: string,
   waitMs?: number,
 ): SendError {

@@ -4,7 +4,7 @@ import type { ReceiptReader } from '../../vendor.js';
 import { parseJson, textAt, valueAt } from '../api/json.js';
 import { isSameSecret, receiptsOf, type MailEvent, type Outcome } from '../api/mail-event.js';
 import { DELIVERY_TAG } from '../delivery-tag.js';
-import type { MailgunOptions } from './mailgun.vendor.js';
+import type { MailgunOptions } from './mailgun.provider.js';
 
 /** Well past Mailgun's 8 hours of retries, and well short of how long a spent token is kept. */
 const MAX_AGE_MS = 3 * 86_400_000;

@@ -3,11 +3,17 @@ import type { Answer } from '../../http/exchange.js';
 import type { VendorContext } from '../../vendor.js';
 import { ApiProvider, type ApiFacts, type ApiRequest } from '../api/api.provider.js';
 import { textAt } from '../api/json.js';
-import { refused } from '../api/vendor-error.js';
+import { toSendError } from '../api/vendor-error.js';
 import { DELIVERY_TAG, taggable } from '../delivery-tag.js';
 import type { Email } from '../email.js';
 import { composeMime, envelopeOf, messageIdOf } from '../mime.js';
-import type { MailgunOptions } from './mailgun.vendor.js';
+
+export interface MailgunOptions {
+  apiKey?: string;
+  domain?: string;
+  webhookSigningKey?: string;
+  baseUrl?: string;
+}
 
 const FACTS: ApiFacts = {
   title: 'Mailgun',
@@ -17,7 +23,7 @@ const FACTS: ApiFacts = {
   },
   ownHeaders: /^x-mailgun-(?!tag$|track)/i,
   faults: [
-    ['reach', /sandbox subdomains|authorized recipients/],
+    ['destination_restricted', /sandbox subdomains|authorized recipients/],
     ['rate', /too fast/],
     ['quota', /(daily|hourly|monthly|request|recipient) .{0,20}limit|limited to \d+ messages/],
     ['account', /not allowed to send|disabled|suspended|activate your|domain not found/],
@@ -57,7 +63,7 @@ export class MailgunProvider extends ApiProvider {
     const state = textAt(answer.json, 'domain.state');
     if (!/^(unverified|disabled)$/.test(state))
       return 'Mailgun accepted the key and knows the domain';
-    throw refused(FACTS.title, 'account', `MAILGUN_DOMAIN is ${state}`);
+    throw toSendError(FACTS.title, 'account', `MAILGUN_DOMAIN is ${state}`);
   }
 
   protected get secrets(): string[] {
@@ -71,7 +77,7 @@ export class MailgunProvider extends ApiProvider {
     for (const address of envelopeOf(email).to) form.append('to', address);
     if (id) form.append(`v:${DELIVERY_TAG}`, id);
     if (options.sensitive) for (const option of TRACKING) form.append(option, 'no');
-    form.append('message', new Blob([mime]), 'message.mime');
+    form.append('message', new Blob([mime as Uint8Array<ArrayBuffer>]), 'message.mime');
     return this.posting(form);
   }
 

@@ -2,13 +2,7 @@ import * as formats from '../../../settings/formats.js';
 import type { Vendor } from '../../vendor.js';
 import { DELIVERY_TAG } from '../delivery-tag.js';
 import type { Email } from '../email.js';
-
-export interface MailgunOptions {
-  apiKey?: string;
-  domain?: string;
-  webhookSigningKey?: string;
-  baseUrl?: string;
-}
+import type { MailgunOptions } from './mailgun.provider.js';
 
 const VARIABLES = 'X-Mailgun-Variables';
 

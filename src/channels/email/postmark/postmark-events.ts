@@ -2,7 +2,7 @@ import type { ReceiptReader } from '../../vendor.js';
 import { parseJson, textAt, valueAt } from '../api/json.js';
 import { isSameSecret, receiptsOf, type Outcome } from '../api/mail-event.js';
 import { DELIVERY_TAG } from '../delivery-tag.js';
-import type { PostmarkOptions } from './postmark.vendor.js';
+import type { PostmarkOptions } from './postmark.provider.js';
 
 /** By `Type` for a bounce, else by `RecordType`. An auto-reply comes as a bounce too, and is none. */
 const OUTCOMES = new Map<string, Outcome>([

@@ -5,12 +5,18 @@ import type { VendorContext } from '../../vendor.js';
 import { ApiProvider, type ApiFacts, type ApiRequest } from '../api/api.provider.js';
 import { copiesOf, textOf, unlessEmpty } from '../api/fields.js';
 import { textAt } from '../api/json.js';
-import type { Refusal } from '../api/vendor-error.js';
+import type { VendorError } from '../api/vendor-error.js';
 import { DELIVERY_TAG, taggable } from '../delivery-tag.js';
 import type { Email } from '../email.js';
 import { formatMailbox, type Mailbox } from '../mailbox.js';
 import { messageIdOf } from '../mime.js';
-import type { PostmarkOptions } from './postmark.vendor.js';
+
+export interface PostmarkOptions {
+  serverToken?: string;
+  messageStream?: string;
+  webhookSecret?: string;
+  baseUrl?: string;
+}
 
 /** Nearly all come as HTTP 422, so the second number, its ErrorCode, is what tells. */
 const FACTS: ApiFacts = {
@@ -21,11 +27,11 @@ const FACTS: ApiFacts = {
     ['login', /^... 10 /],
     ['down', /^... 100 /],
     ['sender', /^... 40[01] |^... 300 .*('from'|sender signature)/],
-    ['reach', /^... 412 /],
+    ['destination_restricted', /^... 412 /],
     ['account', /^... (405|413|12\d\d) /],
     ['rate', /^... 429 /],
     ['listed', /^... 406 /],
-    ['doubt', /^... 300 .*(exceed|too (large|long|many)|limit|maximum)/],
+    ['unknown', /^... 300 .*(exceed|too (large|long|many)|limit|maximum)/],
     ['message', /^... 300 /],
   ],
 };
@@ -101,11 +107,11 @@ export class PostmarkProvider extends ApiProvider {
     return { providerMessageId, warning: { code: 'recipients_refused', message } };
   }
 
-  protected refusal({ json }: Answer, email?: Email): Omit<Refusal, 'status'> {
+  protected refusal({ json }: Answer, email?: Email): Omit<VendorError, 'status'> {
     const reply = `${textAt(json, 'ErrorCode')} ${textAt(json, 'Message')}`;
     const inactive = inactiveIn(json);
     if (!email || inactive.length === 0) return { reply };
-    return { reply, fault: inactive.includes(addressKey(email.to.address)) ? 'listed' : 'doubt' };
+    return { reply, fault: inactive.includes(addressKey(email.to.address)) ? 'listed' : 'unknown' };
   }
 }
 

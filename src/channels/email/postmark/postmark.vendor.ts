@@ -2,13 +2,7 @@ import * as formats from '../../../settings/formats.js';
 import type { Vendor } from '../../vendor.js';
 import { DELIVERY_TAG } from '../delivery-tag.js';
 import type { Email } from '../email.js';
-
-export interface PostmarkOptions {
-  serverToken?: string;
-  messageStream?: string;
-  webhookSecret?: string;
-  baseUrl?: string;
-}
+import type { PostmarkOptions } from './postmark.provider.js';
 
 export const postmark: Vendor<Email, PostmarkOptions, 'postmark'> = {
   name: 'postmark',

@@ -6,11 +6,11 @@ export const RESEND_ERRORS: ErrorRules = [
   ['quota', /^4.. ((daily|monthly)_quota_exceeded|reached_\w+_quota)/],
   // The first request with this key is still under way, or was taken with another body.
   ['unsure', /^409 /],
-  ['reach', /only send testing emails/],
+  ['destination_restricted', /only send testing emails/],
   [
     'sender',
     /^4.. invalid_from_address|invalid `from`|domain is not verified|not authorized to send emails from/,
   ],
-  ['doubt', /^4.. invalid_attachment|non-ascii|too (large|many)|exceed/],
+  ['unknown', /^4.. invalid_attachment|non-ascii|too (large|many)|exceed/],
   ['message', /^4(00|22) (validation_error|missing_required_field|invalid_parameter)/],
 ];

@@ -3,12 +3,12 @@ import type { Receipt } from '../../../notification/capabilities.js';
 import type { ReceiptReader } from '../../vendor.js';
 import { headerAt, listAt, textAt, valueAt } from '../api/json.js';
 import { receiptsOf, type Outcome } from '../api/mail-event.js';
-import { faultOf } from '../api/vendor-error.js';
-import { DELIVERY_TAG } from '../delivery-tag.js';
+import { categoryOf } from '../api/vendor-error.js';
+import { DELIVERY_HEADER, DELIVERY_TAG } from '../delivery-tag.js';
 import { REPLY_CODE } from '../reply-classifier.js';
 import { bounceOutcome } from '../ses/bounce-types.js';
 import { RESEND_ERRORS } from './resend-errors.js';
-import { DELIVERY_HEADER, type ResendOptions } from './resend.vendor.js';
+import type { ResendOptions } from './resend.provider.js';
 
 const OUTCOMES = new Map<string, Outcome>([
   ['email.sent', 'sent'],
@@ -55,7 +55,7 @@ function receiptsIn(type: string, data: unknown): Receipt[] {
       vendorId: textAt(data, 'email_id'),
       diagnostic: diagnosticIn(data),
       description: textAt(data, 'bounce.message') || textAt(data, 'suppressed.message') || reason,
-      fault: reason ? faultOf({ status: 400, reply: reason }, RESEND_ERRORS) : undefined,
+      fault: reason ? categoryOf({ status: 400, reply: reason }, RESEND_ERRORS) : undefined,
     }),
   );
 }

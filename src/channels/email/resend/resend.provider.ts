@@ -10,7 +10,12 @@ import { DELIVERY_TAG, taggable } from '../delivery-tag.js';
 import type { Email } from '../email.js';
 import { formatMailbox } from '../mailbox.js';
 import { RESEND_ERRORS } from './resend-errors.js';
-import type { ResendOptions } from './resend.vendor.js';
+
+export interface ResendOptions {
+  apiKey?: string;
+  webhookSecret?: string;
+  baseUrl?: string;
+}
 
 const FACTS: ApiFacts = {
   title: 'Resend',

@@ -1,15 +1,8 @@
 import * as formats from '../../../settings/formats.js';
 import type { Vendor } from '../../vendor.js';
+import { DELIVERY_HEADER } from '../delivery-tag.js';
 import type { Email } from '../email.js';
-
-export interface ResendOptions {
-  apiKey?: string;
-  webhookSecret?: string;
-  baseUrl?: string;
-}
-
-/** Over SMTP there are no tags, but an event lists the mail's own headers. */
-export const DELIVERY_HEADER = 'X-Notify-Delivery';
+import type { ResendOptions } from './resend.provider.js';
 
 export const resend: Vendor<Email, ResendOptions, 'resend'> = {
   name: 'resend',

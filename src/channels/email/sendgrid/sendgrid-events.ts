@@ -4,7 +4,7 @@ import type { ReceiptReader } from '../../vendor.js';
 import { parseJson, textAt } from '../api/json.js';
 import { receiptsOf, type Outcome } from '../api/mail-event.js';
 import { DELIVERY_TAG } from '../delivery-tag.js';
-import type { SendGridOptions } from './sendgrid.vendor.js';
+import type { SendGridOptions } from './sendgrid.provider.js';
 
 const OUTCOMES = new Map<string, Outcome>([
   ['processed', 'sent'],

@@ -4,13 +4,19 @@ import type { VendorContext } from '../../vendor.js';
 import { ApiProvider, type ApiFacts, type ApiRequest } from '../api/api.provider.js';
 import { copiesOf, textOf, unlessEmpty } from '../api/fields.js';
 import { listAt, textAt } from '../api/json.js';
-import { refused } from '../api/vendor-error.js';
+import { toSendError } from '../api/vendor-error.js';
 import type { CheckedAttachment } from '../attachments.js';
 import { DELIVERY_TAG, taggable } from '../delivery-tag.js';
 import type { Email } from '../email.js';
 import type { Mailbox } from '../mailbox.js';
 import { messageIdOf } from '../mime.js';
-import type { SendGridOptions } from './sendgrid.vendor.js';
+
+export interface SendGridOptions {
+  apiKey?: string;
+  /** In base64, as SendGrid shows it. */
+  webhookPublicKey?: string;
+  baseUrl?: string;
+}
 
 const FACTS: ApiFacts = {
   title: 'SendGrid',
@@ -19,7 +25,7 @@ const FACTS: ApiFacts = {
   faults: [
     ['quota', /credits exceeded|exceeded your messaging limits/],
     ['sender', /sender identity|^400 from\b/],
-    ['doubt', /^400 attachments\b/],
+    ['unknown', /^400 attachments\b/],
     ['message', /^400 (personalizations|subject|content|reply_to|headers)\b/],
   ],
 };
@@ -47,7 +53,7 @@ export class SendGridProvider extends ApiProvider {
     const answer = await this.ask({ url: `${this.baseUrl}/v3/scopes` });
     if (answer.status !== 200) throw this.failure(answer);
     if (listAt(answer.json, 'scopes').includes('mail.send')) return 'SendGrid accepted the key';
-    throw refused(FACTS.title, 'account', 'SENDGRID_API_KEY lacks the Mail Send permission');
+    throw toSendError(FACTS.title, 'account', 'SENDGRID_API_KEY lacks the Mail Send permission');
   }
 
   protected get secrets(): string[] {

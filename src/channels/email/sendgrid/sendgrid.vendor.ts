@@ -3,13 +3,7 @@ import * as formats from '../../../settings/formats.js';
 import type { Vendor } from '../../vendor.js';
 import { DELIVERY_TAG } from '../delivery-tag.js';
 import type { Email } from '../email.js';
-
-export interface SendGridOptions {
-  apiKey?: string;
-  /** In base64, as SendGrid shows it. */
-  webhookPublicKey?: string;
-  baseUrl?: string;
-}
+import type { SendGridOptions } from './sendgrid.provider.js';
 
 /** Takes it as PEM too, and gives the bare base64. */
 const publicKey: formats.Format<string> = (value) => {

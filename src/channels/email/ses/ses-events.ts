@@ -5,7 +5,7 @@ import { receiptsOf, type Outcome } from '../api/mail-event.js';
 import { DELIVERY_TAG } from '../delivery-tag.js';
 import { isComplaint } from '../feedback-type.js';
 import { bounceOutcome } from './bounce-types.js';
-import type { SesOptions } from './ses.vendor.js';
+import type { SesOptions } from './ses.provider.js';
 import { SnsTopics } from './sns.js';
 
 /** For each type of event: where its recipients stand, and what became of the mail. */

@@ -5,16 +5,22 @@ import type { VendorContext } from '../../vendor.js';
 import { ApiProvider, type ApiFacts, type ApiRequest } from '../api/api.provider.js';
 import { copiesOf, unlessEmpty } from '../api/fields.js';
 import { textAt, valueAt } from '../api/json.js';
-import { refused, type Refusal } from '../api/vendor-error.js';
+import { toSendError, type VendorError } from '../api/vendor-error.js';
 import { DELIVERY_TAG, taggable } from '../delivery-tag.js';
 import type { Email } from '../email.js';
 import { encodeHeader } from '../header-encoding.js';
+import { deniedActionIn } from '../iam-denial.js';
 import type { Mailbox } from '../mailbox.js';
 import { composeMime, envelopeOf, messageIdOf } from '../mime.js';
 import { AwsSigner } from './aws.js';
-import { deniedActionIn } from '../iam-denial.js';
 import { awsOrigin } from './endpoint.js';
-import type { SesOptions } from './ses.vendor.js';
+
+export interface SesOptions {
+  region?: string;
+  configurationSet?: string;
+  topicArn?: string | string[];
+  baseUrl?: string;
+}
 
 const FACTS: ApiFacts = {
   title: 'Amazon SES',
@@ -36,7 +42,7 @@ const FACTS: ApiFacts = {
       /^... (accountsuspended|sendingpaused|limitexceeded|accessdenied)|configuration set/,
     ],
     ['account', /sending (is )?(paused|suspended)/],
-    ['doubt', /too (large|long)|exceeds|illegal file/],
+    ['unknown', /too (large|long)|exceeds|illegal file/],
     ['message', /^400 (badrequest|messagerejected)/],
   ],
 };
@@ -65,7 +71,7 @@ export class SesProvider extends ApiProvider {
     }
     if (answer.status !== 200) throw this.failure(answer);
     if (valueAt(answer.json, 'SendingEnabled') === false) {
-      throw refused(FACTS.title, 'account', 'sending is paused in this region');
+      throw toSendError(FACTS.title, 'account', 'sending is paused in this region');
     }
     return valueAt(answer.json, 'ProductionAccessEnabled') === false
       ? `${accepted}. The account is in its sandbox, and reaches only verified addresses`
@@ -80,9 +86,9 @@ export class SesProvider extends ApiProvider {
     const { from, to } = envelopeOf(email);
     const foreign = [from, ...to].find((address) => /[^ -~]/.test(address));
     if (foreign)
-      throw refused(
+      throw toSendError(
         FACTS.title,
-        'doubt',
+        'unknown',
         `it takes no address like ${foreign}, which is not ASCII`,
       );
 
@@ -116,7 +122,7 @@ export class SesProvider extends ApiProvider {
   }
 
   /** In its sandbox, SES refuses a recipient in the words that it uses for a sender. */
-  protected refusal(answer: Answer, email?: Email): Omit<Refusal, 'status'> {
+  protected refusal(answer: Answer, email?: Email): Omit<VendorError, 'status'> {
     const words = textAt(answer.json, 'message') || textAt(answer.json, 'Message');
     const reply = `${errorNameOf(answer)} ${words}`;
     const action = deniedActionIn(words);
@@ -127,7 +133,7 @@ export class SesProvider extends ApiProvider {
     }
     const named = /identities failed the check.*?:(.*@.*)/is.exec(words)?.[1]?.toLowerCase();
     const isRecipient = email && named && !named.includes(addressKey(email.from.address));
-    return isRecipient ? { reply, fault: 'reach' } : { reply };
+    return isRecipient ? { reply, fault: 'destination_restricted' } : { reply };
   }
 }
 

@@ -2,13 +2,7 @@ import * as formats from '../../../settings/formats.js';
 import type { Vendor } from '../../vendor.js';
 import { DELIVERY_TAG } from '../delivery-tag.js';
 import type { Email } from '../email.js';
-
-export interface SesOptions {
-  region?: string;
-  configurationSet?: string;
-  topicArn?: string | string[];
-  baseUrl?: string;
-}
+import type { SesOptions } from './ses.provider.js';
 
 const REGION = '[a-z]{2,4}(-[a-z]+)+-\\d+';
 const TAGS = 'X-SES-MESSAGE-TAGS';

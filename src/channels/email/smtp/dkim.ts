@@ -1,14 +1,14 @@
 import { createPrivateKey, type KeyObject } from 'node:crypto';
 import DKIM from 'nodemailer/lib/dkim';
 import { optionError } from '../../option-error.js';
-import type { EmailOptions } from '../../options.js';
+import type { DkimOptions } from './smtp-options.js';
 
 /** Verifiers ignore signatures by shorter keys (RFC 8301). */
 const MIN_KEY_BITS = 1024;
 const DNS_NAME = /^[\p{L}\p{N}_-]+(\.[\p{L}\p{N}_-]+)*$/u;
 
 /** Checks the key now, because nodemailer sends unsigned mail when it cannot use one. */
-export function dkimSigner(options: NonNullable<EmailOptions['dkim']>): DKIM {
+export function dkimSigner(options: DkimOptions): DKIM {
   const { domainName, keySelector } = options;
   if (!domainName || !DNS_NAME.test(domainName)) {
     throw optionError('email.dkim.domainName', 'DKIM_DOMAIN', 'must be a domain name');

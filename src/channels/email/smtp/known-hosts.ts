@@ -1,5 +1,5 @@
 // What the large mailbox providers need, so that nobody has to look it up.
-import type { SmtpOptions } from '../../options.js';
+import type { SmtpOptions } from './smtp-options.js';
 
 const MICROSOFT =
   /^(smtp(-legacy)?\.office365\.(com|us)|smtp(-mail)?\.outlook\.com|outlook\.office365\.(com|us))\.?$/i;

@@ -1,5 +1,5 @@
-import type { SmtpOptions } from '../../options.js';
 import { appScopeFor, tokenUrlFor } from './known-hosts.js';
+import type { SmtpOptions } from './smtp-options.js';
 
 export interface OAuthClient {
   tokenUrl: string;

@@ -1,5 +1,4 @@
 import { optionError } from '../../option-error.js';
-import type { SmtpOptions } from '../../options.js';
 import { numbered } from '../../provider.js';
 import { connectionsFor } from './known-hosts.js';
 import {
@@ -9,6 +8,7 @@ import {
   type Credentials,
   type Refuse,
 } from './relay-login.js';
+import type { SmtpOptions } from './smtp-options.js';
 
 /** One SMTP server, with its URL and its separate options merged and checked. */
 export interface Relay {

@@ -1,7 +1,7 @@
 import type { NodemailerError } from 'nodemailer';
 import { SendError } from '../../../notification/errors.js';
 import type { Email } from '../email.js';
-import { faultOf } from '../reply-classifier.js';
+import { classifyReply } from '../reply-classifier.js';
 import type { Relay } from './relay.js';
 import { quote, refusal, stageOf } from './smtp-refusal.js';
 
@@ -48,14 +48,14 @@ export function needsOAuth(relay: Relay): SendError {
 }
 
 export function isCrowded(error: NodemailerError): boolean {
-  return faultOf(error.response ?? '', stageOf(error)) === 'crowd';
+  return classifyReply(error.response ?? '', stageOf(error)) === 'too_many_connections';
 }
 
 /** Whether a connection that has carried mail before may just have had its fill, or gone stale. */
 export function wantsNewConnection(error: NodemailerError, bodyLeft: boolean): boolean {
   if (!isRefusal(error)) return !bodyLeft && error.code !== 'EABORT';
   const stage = stageOf(error);
-  const fault = faultOf(error.response ?? '', stage);
+  const fault = classifyReply(error.response ?? '', stage);
   if (fault === 'session' || fault === 'rate' || error.responseCode === 421) return true;
   // Relays word this limit as they please.
   return (!fault || fault === 'policy') && (stage === 'sender' || error.responseCode === 554);

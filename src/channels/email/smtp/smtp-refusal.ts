@@ -5,8 +5,8 @@ import { addressKey } from '../../../notification/user.js';
 import { quoteReply } from '../../quote-reply.js';
 import type { Email } from '../email.js';
 import { FAILURE_OUTCOMES, type FailureCause } from '../failure-outcomes.js';
-import { faultOf, waitStatedIn, type Stage } from '../reply-classifier.js';
 import { deniedActionIn } from '../iam-denial.js';
+import { classifyReply, waitStatedIn, type Stage } from '../reply-classifier.js';
 import type { Relay } from './relay.js';
 
 const MAX_NAMED_REFUSALS = 3;
@@ -37,10 +37,10 @@ const NAMES: Partial<Record<FailureCause, Name>> = {
   sender: REFUSED.sender,
   login: ['auth_failed', 'The relay wants a valid login'],
   account: ACCOUNT,
-  reach: ACCOUNT,
+  destination_restricted: ACCOUNT,
   quota: ['quota_exceeded', "The account's quota at the relay is spent"],
   rate: TOO_FAST,
-  crowd: TOO_FAST,
+  too_many_connections: TOO_FAST,
   session: TOO_FAST,
 };
 
@@ -83,7 +83,7 @@ export function quote(error: NodemailerError, { secrets }: Relay, email?: Email)
 function blameFor(error: NodemailerError, email?: Email): FailureCause {
   const { response = '', responseCode = 0, code } = error;
   const stage = stageOf(error);
-  const fault = faultOf(response, stage, email?.to.address);
+  const fault = classifyReply(response, stage, email?.to.address);
   if (stage === 'connection' || !email) {
     // Nothing of any mail has been said yet.
     if (fault && FAILURE_OUTCOMES[fault].kind === 'retryable') return fault;
@@ -92,15 +92,16 @@ function blameFor(error: NodemailerError, email?: Email): FailureCause {
   }
   if (fault === 'sender') return blameForSender(response, email);
   if (stage === 'sender' && (!fault || fault === 'recipient' || fault === 'policy')) {
-    return email.callerChoseFrom ? 'doubt' : 'sender';
+    return email.callerChoseFrom ? 'unknown' : 'sender';
   }
-  return fault ?? 'doubt';
+  return fault ?? 'unknown';
 }
 
 /** In its sandbox, SES refuses a recipient in the words that it uses for a sender. */
 function blameForSender(response: string, { from, callerChoseFrom }: Email) {
   const named = /identities failed the check.*?:(.*@.*)/is.exec(response)?.[1];
-  if (named && !named.toLowerCase().includes(addressKey(from.address))) return 'reach';
+  if (named && !named.toLowerCase().includes(addressKey(from.address)))
+    return 'destination_restricted';
   return callerChoseFrom ? 'callersSender' : 'sender';
 }
 

@@ -3,7 +3,7 @@ import type { NodemailerError } from 'nodemailer';
 import type { SMTPConnectionEnvelope, SMTPEnvelope } from 'nodemailer/lib/smtp-connection';
 import type { Email } from '../email.js';
 import { envelopeOf } from '../mime.js';
-import { faultOf, type FailureCategory } from '../reply-classifier.js';
+import { classifyReply, type FailureCategory } from '../reply-classifier.js';
 
 /** A copy that is refused for one of these would get through later, or at another relay. */
 const LIMITS: (FailureCategory | undefined)[] = ['quota', 'rate', 'session'];
@@ -58,7 +58,7 @@ export class SmtpTransfer {
     const { to, rejectedErrors } = this.envelope;
     return rejectedErrors?.find(
       ({ recipient, response = '' }) =>
-        recipient === to[0] || LIMITS.includes(faultOf(response, 'recipient')),
+        recipient === to[0] || LIMITS.includes(classifyReply(response, 'recipient')),
     );
   }
 }

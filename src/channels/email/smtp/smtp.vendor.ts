@@ -1,10 +1,10 @@
 import * as formats from '../../../settings/formats.js';
-import type { SmtpOptions } from '../../options.js';
 import type { Vendor } from '../../vendor.js';
 import type { Email } from '../email.js';
 import { defaultClientName } from './client-name.js';
 import { dkimSigner } from './dkim.js';
 import { resolveRelay } from './relay.js';
+import type { DkimOptions, SmtpOptions } from './smtp-options.js';
 import { SmtpProvider } from './smtp.provider.js';
 
 export const smtp: Vendor<Email, SmtpOptions, 'smtp'> = {
@@ -90,9 +90,10 @@ export const smtp: Vendor<Email, SmtpOptions, 'smtp'> = {
     if (username && !password) rules.needs('SMTP_URL', ['SMTP_PASS']);
   },
 
-  create(options, { index, timeoutMs, clock, channels: { email } }) {
+  create(options, { index, timeoutMs, clock, channelOptions }) {
+    const { from, dkim }: { from?: string; dkim?: DkimOptions } = channelOptions;
     const relay = resolveRelay(options, index);
-    relay.clientName ||= defaultClientName([email?.from, relay.auth?.user]);
-    return new SmtpProvider(relay, timeoutMs, clock, email?.dkim && dkimSigner(email.dkim));
+    relay.clientName ||= defaultClientName([from, relay.auth?.user]);
+    return new SmtpProvider(relay, timeoutMs, clock, dkim && dkimSigner(dkim));
   },
 };

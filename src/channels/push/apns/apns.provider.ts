@@ -2,16 +2,24 @@ import type { KeyObject } from 'node:crypto';
 import type { Clock } from '../../../notification/clock.js';
 import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
 import { deviceAddress, type TokenDevice } from '../../../notification/user.js';
-import type { ApnsOptions } from '../../options.js';
-import type { Provider } from '../../provider.js';
 import { SIDE_REQUEST_TIMEOUT_MS, type Answer } from '../../http/exchange.js';
+import { TokenCache, type Token } from '../../http/token-cache.js';
+import type { Provider } from '../../provider.js';
 import type { Push, PushContent } from '../push-content.js';
 import { apnsHeaders } from '../push-headers.js';
 import { privateKeySetting, readSettingFile, urlSetting } from '../settings.js';
-import { TokenCache, type Token } from '../../http/token-cache.js';
 import { ApnsClient } from './apns-client.js';
 import { apnsFailure, reasonOf } from './apns-failure.js';
 import { apnsPayload } from './apns-payload.js';
+
+export interface ApnsOptions {
+  /** The .p8 key: its PEM text or the path of its file. */
+  key: string;
+  keyId: string;
+  teamId: string;
+  topic: string;
+  baseUrl?: string;
+}
 
 /** Apple wants a new token no sooner than after 20 minutes, and before 60. */
 const TOKEN_LIFETIME_MS = 45 * 60_000;

@@ -1,8 +1,7 @@
 import * as formats from '../../../settings/formats.js';
-import type { ApnsOptions } from '../../options.js';
 import type { Vendor } from '../../vendor.js';
 import type { Push } from '../push-content.js';
-import { ApnsProvider } from './apns.provider.js';
+import { ApnsProvider, type ApnsOptions } from './apns.provider.js';
 
 export const apns: Vendor<Push, ApnsOptions, 'apns'> = {
   name: 'apns',

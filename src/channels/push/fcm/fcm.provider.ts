@@ -2,17 +2,16 @@ import { z } from 'zod';
 import type { Clock } from '../../../notification/clock.js';
 import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
 import { deviceAddress, type TokenDevice } from '../../../notification/user.js';
-import type { FcmOptions } from '../../options.js';
-import type { Provider } from '../../provider.js';
 import { SIDE_REQUEST_TIMEOUT_MS, timedOut, type Answer } from '../../http/exchange.js';
 import { HttpClient } from '../../http/http-client.js';
+import { TokenCache } from '../../http/token-cache.js';
+import type { Provider } from '../../provider.js';
 import type { Push } from '../push-content.js';
 import { urlSetting } from '../settings.js';
-import { TokenCache } from '../../http/token-cache.js';
 import { fetchAccessToken, TOKEN_SERVICE } from './access-token.js';
 import { fcmFailure, refusesAccessToken } from './fcm-failure.js';
 import { fcmMessage } from './fcm-message.js';
-import { readServiceAccount } from './service-account.js';
+import { readServiceAccount, type FcmOptions } from './service-account.js';
 
 const sentSchema = z.object({ name: z.string().max(512) });
 

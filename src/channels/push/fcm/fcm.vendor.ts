@@ -1,8 +1,8 @@
 import * as formats from '../../../settings/formats.js';
-import type { FcmOptions } from '../../options.js';
 import type { Vendor } from '../../vendor.js';
 import type { Push } from '../push-content.js';
 import { FcmProvider } from './fcm.provider.js';
+import type { FcmOptions } from './service-account.js';
 
 export const fcm: Vendor<Push, FcmOptions, 'fcm'> = {
   name: 'fcm',

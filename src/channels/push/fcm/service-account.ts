@@ -1,7 +1,12 @@
 import type { KeyObject } from 'node:crypto';
 import { z } from 'zod';
-import type { FcmOptions } from '../../options.js';
 import { privateKeySetting, readSettingFile, urlSetting } from '../settings.js';
+
+export interface FcmOptions {
+  /** A service account: its JSON, parsed or not, or the path of its file. */
+  credentials: string | Record<string, unknown>;
+  baseUrl?: string;
+}
 
 export interface ServiceAccount {
   projectId: string;

@@ -1,7 +1,14 @@
 import { createECDH, createPrivateKey, type KeyObject } from 'node:crypto';
 import type { Clock } from '../../../notification/clock.js';
-import type { WebPushOptions } from '../../options.js';
 import { TokenCache, type Token } from '../../http/token-cache.js';
+
+export interface WebPushOptions {
+  publicKey: string;
+  privateKey: string;
+  subject: string;
+  /** Replaces the list of known push services. `*.example.com` matches subdomains. */
+  allowedHosts?: string[];
+}
 
 const TOKEN_LIFETIME_SECONDS = 12 * 60 * 60;
 const RENEW_AFTER_MS = 11 * 60 * 60_000;

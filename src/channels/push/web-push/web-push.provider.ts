@@ -7,16 +7,15 @@ import {
   type FailureKind,
 } from '../../../notification/errors.js';
 import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
-import { deviceAddress, type WebPushDevice } from '../../../notification/user.js';
-import type { WebPushOptions } from '../../options.js';
-import type { Provider } from '../../provider.js';
 import { statedWaitMs } from '../../../notification/retry-after.js';
+import { deviceAddress, type WebPushDevice } from '../../../notification/user.js';
 import { serverFaultKind, type Answer } from '../../http/exchange.js';
 import { HttpClient } from '../../http/http-client.js';
+import type { Provider } from '../../provider.js';
 import { isShown, oversize, refuse, type Push, type PushContent } from '../push-content.js';
 import { webPushHeaders } from '../push-headers.js';
 import { AllowedHosts } from './allowed-hosts.js';
-import { Vapid } from './vapid.js';
+import { Vapid, type WebPushOptions } from './vapid.js';
 
 /** What encryption leaves of the 4,096 bytes that every push service must take (RFC 8291). */
 const MAX_PLAINTEXT_BYTES = 3993;

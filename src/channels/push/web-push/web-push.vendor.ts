@@ -1,7 +1,7 @@
 import * as formats from '../../../settings/formats.js';
-import type { WebPushOptions } from '../../options.js';
 import type { Vendor } from '../../vendor.js';
 import type { Push } from '../push-content.js';
+import type { WebPushOptions } from './vapid.js';
 import { WebPushProvider } from './web-push.provider.js';
 
 export const webPush: Vendor<Push, WebPushOptions, 'webpush'> = {

@@ -1,7 +1,17 @@
 import { optionError } from '../../option-error.js';
-import type { TwilioOptions } from '../../options.js';
 import { numbered } from '../../provider.js';
 import { readPhone } from '../phone.js';
+
+export interface TwilioOptions {
+  accountSid: string;
+  /** Also the key that signs Twilio's callbacks. */
+  authToken?: string;
+  apiKey?: string;
+  apiSecret?: string;
+  from?: string;
+  messagingServiceSid?: string;
+  baseUrl?: string;
+}
 
 /** One set of Twilio options, checked. */
 export interface TwilioAccount {

@@ -1,5 +1,5 @@
 import type { SendError } from '../../../notification/errors.js';
-import { smsFailure, type Meanings, type Refusal } from '../sms-failure.js';
+import { smsFailure, type Meanings, type SmsVendorError } from '../sms-failure.js';
 
 const BAD_SENDER = 'the sender cannot be used; check TWILIO_FROM and TWILIO_MESSAGING_SERVICE_SID';
 const BAD_SERVICE = 'the Messaging Service cannot send; check TWILIO_MESSAGING_SERVICE_SID';
@@ -11,24 +11,24 @@ const MEANINGS: Meanings = {
   21211: ['recipient', 'not a valid number'],
   21212: ['account', BAD_SENDER],
   21267: ['account', BAD_SENDER],
-  21408: ['doubt', 'the account may not send to this region'],
+  21408: ['unknown', 'the account may not send to this region'],
   21602: ['message', 'the text is empty'],
   21603: ['account', BAD_SENDER],
   // Also given when the sender is fine, but cannot reach this one country.
-  21606: ['reach', BAD_SENDER],
+  21606: ['destination_restricted', BAD_SENDER],
   21607: ['account', BAD_SENDER],
-  21608: ['reach', 'a trial account reaches only verified numbers'],
+  21608: ['destination_restricted', 'a trial account reaches only verified numbers'],
   21609: ['account', 'the callback URL is not usable; check PUBLIC_URL'],
   21610: ['optOut', 'the recipient has opted out'],
   21611: ['busy', "the sender's queue is full"],
-  21612: ['reach', 'no route from this sender to this number'],
+  21612: ['destination_restricted', 'no route from this sender to this number'],
   21614: ['recipient', 'not a mobile number'],
   21617: ['message', 'the text is too long'],
   21659: ['account', BAD_SENDER],
   21660: ['account', BAD_SENDER],
   21661: ['account', BAD_SENDER],
   21701: ['account', BAD_SERVICE],
-  21703: ['reach', BAD_SERVICE],
+  21703: ['destination_restricted', BAD_SERVICE],
   21704: ['account', BAD_SERVICE],
   21705: ['account', BAD_SERVICE],
   30001: ['busy', "the sender's queue is full"],
@@ -47,6 +47,6 @@ const MEANINGS: Meanings = {
   63038: ['quota', "the account's daily limit is spent"],
 };
 
-export function twilioFailure(refusal: Refusal): SendError {
+export function twilioFailure(refusal: SmsVendorError): SendError {
   return smsFailure('Twilio', MEANINGS, refusal);
 }

@@ -1,5 +1,5 @@
-import type { TwilioOptions } from '../../options.js';
 import type { ReceiptReader, VendorContext } from '../../vendor.js';
+import type { TwilioOptions } from './twilio-account.js';
 import { isTwilioPath, receiptsIn } from './twilio-receipts.js';
 
 export async function twilioReceipts(

@@ -1,13 +1,13 @@
 import type { RequestClient, Twilio } from 'twilio';
-import { Clock } from '../../../notification/clock.js';
+import type { Clock } from '../../../notification/clock.js';
 import { SendError } from '../../../notification/errors.js';
 import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
+import { statedWaitMs } from '../../../notification/retry-after.js';
 import type { Answer } from '../../http/exchange.js';
 import { HttpClient } from '../../http/http-client.js';
-import { DEFAULT_SEND_TIMEOUT_MS, type ChannelOptions } from '../../options.js';
 import type { Provider } from '../../provider.js';
 import { quoteReply } from '../../quote-reply.js';
-import { statedWaitMs } from '../../../notification/retry-after.js';
+import type { VendorContext } from '../../vendor.js';
 import type { Sms } from '../sms.js';
 import type { TwilioAccount } from './twilio-account.js';
 import { twilioFailure } from './twilio-errors.js';
@@ -28,12 +28,12 @@ export class TwilioProvider implements Provider<Sms> {
 
   constructor(
     private readonly account: TwilioAccount,
-    options: ChannelOptions,
+    context: VendorContext,
   ) {
     this.name = account.name;
-    this.clock = options.clock ?? new Clock();
-    this.publicUrl = options.publicUrl?.replace(/\/+$/, '');
-    this.timeoutMs = options.sendTimeoutMs ?? DEFAULT_SEND_TIMEOUT_MS;
+    this.clock = context.clock;
+    this.publicUrl = context.publicUrl;
+    this.timeoutMs = context.timeoutMs;
   }
 
   async send({ to, text }: Sms, options: SendOptions): Promise<SendResult> {

@@ -1,8 +1,7 @@
 import * as formats from '../../../settings/formats.js';
-import type { TwilioOptions } from '../../options.js';
 import type { Vendor } from '../../vendor.js';
 import type { Sms } from '../sms.js';
-import { resolveAccount } from './twilio-account.js';
+import { resolveAccount, type TwilioOptions } from './twilio-account.js';
 import { twilioReceipts } from './twilio-signature.js';
 import { TwilioProvider } from './twilio.provider.js';
 
@@ -38,8 +37,7 @@ export const twilio: Vendor<Sms, TwilioOptions, 'twilio'> = {
   },
   requires: ['accountSid', ['authToken', 'apiKey'], ['from', 'messagingServiceSid']],
   check: (_options, rules) => rules.group(['TWILIO_API_KEY', 'TWILIO_API_SECRET']),
-  create: (options, { index, channels }) =>
-    new TwilioProvider(resolveAccount(options, index), channels),
+  create: (options, context) => new TwilioProvider(resolveAccount(options, context.index), context),
 
   receipts: {
     options: ['authToken'],

@@ -1,18 +1,21 @@
 import type { SendError } from '../../../notification/errors.js';
-import { smsFailure, type Meanings, type Refusal } from '../sms-failure.js';
+import { smsFailure, type Meanings, type SmsVendorError } from '../sms-failure.js';
 
 const BAD_SENDER = 'the sender cannot be used; check VONAGE_FROM';
 const FRAUD = 'blocked as suspected fraud';
 
 const MEANINGS: Meanings = {
   1000: ['busy', 'too many requests'],
-  1020: ['doubt', 'a parameter is not valid'],
+  1020: ['unknown', 'a parameter is not valid'],
   1050: ['recipient', 'the number is barred'],
   1060: ['account', 'the account is barred'],
   1070: ['account', 'the account has no credit'],
   1080: ['account', 'the account may not use this API'],
-  1120: ['reach', "the sender is not allowed in this number's country; check VONAGE_FROM"],
-  1160: ['reach', 'a trial account reaches only listed numbers'],
+  1120: [
+    'destination_restricted',
+    "the sender is not allowed in this number's country; check VONAGE_FROM",
+  ],
+  1160: ['destination_restricted', 'a trial account reaches only listed numbers'],
   1170: ['recipient', 'not a valid number'],
   1180: ['handset', 'the handset is unreachable'],
   // Numbers are given out again, so only the person's own STOP suppresses one.
@@ -38,6 +41,6 @@ export function codeOf({ type, title }: Record<string, unknown>): unknown {
   return /#(\d+)$/.exec(String(type))?.[1] ?? title;
 }
 
-export function vonageFailure(refusal: Refusal): SendError {
+export function vonageFailure(refusal: SmsVendorError): SendError {
   return smsFailure('Vonage', MEANINGS, refusal);
 }

@@ -5,7 +5,7 @@ import { membersOf } from '../../../notification/plugin/values.js';
 import type { ReceiptReader, VendorContext } from '../../vendor.js';
 import { consentIn } from '../consent.js';
 import { codeOf, vonageFailure } from './vonage-errors.js';
-import type { VonageOptions } from './vonage.vendor.js';
+import type { VonageOptions } from './vonage.provider.js';
 
 /** In seconds. An older token is taken for a replay. */
 const TOKEN_AGE = { maxTokenAge: 300, clockTolerance: 300 };

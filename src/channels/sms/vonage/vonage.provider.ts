@@ -10,7 +10,19 @@ import { quoteReply } from '../../quote-reply.js';
 import type { Sender, VendorContext } from '../../vendor.js';
 import type { Sms } from '../sms.js';
 import { codeOf, vonageFailure } from './vonage-errors.js';
-import { MAX_LENGTH, type VonageOptions } from './vonage.vendor.js';
+import { VONAGE_MAX_LENGTH } from './vonage-limits.js';
+
+export interface VonageOptions {
+  apiKey?: string;
+  apiSecret?: string;
+  applicationId?: string;
+  /** The application's key, as PEM text. */
+  privateKey?: string;
+  from?: string;
+  /** The key that signs Vonage's callbacks. */
+  signatureSecret?: string;
+  baseUrl?: string;
+}
 
 const TTL_SECONDS = { min: 20, max: 7 * 24 * 3600 };
 const TOKEN_SECONDS = 900;
@@ -31,8 +43,8 @@ export class VonageProvider implements Sender<Sms> {
   }
 
   async send({ to, text }: Sms, options: SendOptions): Promise<SendResult> {
-    if (text.length > MAX_LENGTH) {
-      const message = `Vonage takes at most ${MAX_LENGTH} characters`;
+    if (text.length > VONAGE_MAX_LENGTH) {
+      const message = `Vonage takes at most ${VONAGE_MAX_LENGTH} characters`;
       throw new SendError('rejected', 'text_too_long', message, { providerOnly: true });
     }
     const { deliveryId, expiresAt, signal } = options;

@@ -2,27 +2,15 @@ import * as formats from '../../../settings/formats.js';
 import { optionError } from '../../option-error.js';
 import { readPhone } from '../phone.js';
 import type { SmsVendor } from '../sms.js';
-
-export interface VonageOptions {
-  apiKey?: string;
-  apiSecret?: string;
-  applicationId?: string;
-  /** The application's key, as PEM text. */
-  privateKey?: string;
-  from?: string;
-  /** The key that signs Vonage's callbacks. */
-  signatureSecret?: string;
-  baseUrl?: string;
-}
-
-export const MAX_LENGTH = 1000;
+import { VONAGE_MAX_LENGTH } from './vonage-limits.js';
+import type { VonageOptions } from './vonage.provider.js';
 
 export const vonage: SmsVendor<VonageOptions, 'vonage'> = {
   name: 'vonage',
   title: 'Vonage',
   channel: 'sms',
   help: "Name `vonage` in `SMS_PROVIDERS`. Give a sender, and the account's key and secret or an application's id and key.",
-  maxLength: MAX_LENGTH,
+  maxLength: VONAGE_MAX_LENGTH,
   settings: {
     apiKey: { name: 'VONAGE_API_KEY', help: "The account's API key" },
     apiSecret: { name: 'VONAGE_API_SECRET', secret: true, help: "That key's secret" },

@@ -1,0 +1,22 @@
+import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { NOTIFICATION_OPTIONS } from '../notification/tokens.js';
+import type { ChannelDefinition } from './channel.js';
+import { CHANNELS } from './channels.js';
+import type { ChannelOptions } from './options.js';
+
+/** The strategies that built-in channels make for themselves, which are closed with the module. */
+@Injectable()
+export class ChannelStrategies implements OnApplicationShutdown {
+  readonly byMethod: ReturnType<NonNullable<ChannelDefinition['strategies']>> = {};
+
+  constructor(@Inject(NOTIFICATION_OPTIONS) options: ChannelOptions & { strategies?: object }) {
+    const taken = Object.keys(options.strategies ?? {}).map((name) => name.toLowerCase());
+    for (const channel of CHANNELS) {
+      Object.assign(this.byMethod, channel.strategies?.({ ...options }, taken));
+    }
+  }
+
+  async onApplicationShutdown(): Promise<void> {
+    await Promise.all(Object.values(this.byMethod).map(async (strategy) => strategy.close?.()));
+  }
+}

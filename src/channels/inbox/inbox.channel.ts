@@ -1,0 +1,16 @@
+import { z } from 'zod';
+import { optional } from '../../notification/fields.schema.js';
+import { LIMITS } from '../../notification/limits.js';
+import { lineSchema } from '../../notification/message.schema.js';
+import { defineChannel } from '../channel.js';
+
+/** Its strategy needs the database, so it is in the service's `inbox/` and not in the library. */
+export const inboxChannel = defineChannel()({
+  name: 'inbox',
+  title: 'Inbox',
+  messagePart: z.strictObject({
+    title: optional(lineSchema),
+    body: optional(z.string().max(LIMITS.inboxBodyLength)),
+    url: optional(lineSchema),
+  }),
+});

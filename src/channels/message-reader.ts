@@ -1,0 +1,25 @@
+import { z } from 'zod';
+import { optional, parseInput } from '../notification/fields.schema.js';
+import { structured, type Message, type StructuredMessage } from '../notification/message.js';
+import { commonMessageFields, NOT_A_MESSAGE, textSchema } from '../notification/message.schema.js';
+import { membersOf } from '../notification/plugin/values.js';
+
+/**
+ * Makes the function with which a strategy reads a message: the common fields, and its own part as
+ * `part`. It checks them, since a library caller's message has passed no request schema.
+ */
+export function messageReader<Part extends z.ZodType>(name: string, partSchema: Part) {
+  const fields = z.strictObject({ ...commonMessageFields, [name]: optional(partSchema) });
+  const schema = z.object({ message: z.union([textSchema, fields], NOT_A_MESSAGE) });
+  const isOtherPart = ([key, value]: [string, unknown]) =>
+    !Object.hasOwn(fields.shape, key) && typeof (value ?? {}) === 'object' && !Array.isArray(value);
+
+  return (given: Message): StructuredMessage & { part?: z.output<Part> } => {
+    const isObject = typeof given === 'object' && given !== null && !Array.isArray(given);
+    const own = isObject
+      ? Object.fromEntries(Object.entries(given).filter((entry) => !isOtherPart(entry)))
+      : given;
+    const message = structured(parseInput(schema, { message: own }).message as Message);
+    return { ...message, part: membersOf(message)[name] as z.output<Part> };
+  };
+}

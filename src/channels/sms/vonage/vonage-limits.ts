@@ -1,0 +1,1 @@
+export const VONAGE_MAX_LENGTH = 1000;
