@@ -55,6 +55,7 @@ export class ConsentService {
     if (userId) {
       choices.push(this.optOut({ userId }, scope, atAddress ? 'opted_out' : 'unsubscribed'));
     }
+    await this.endExceptions(trx, { userId, contacts: [{ method, address }] }, [scope]);
     await this.choices.save(trx, choices);
   }
 
@@ -65,14 +66,10 @@ export class ConsentService {
     await this.choices.remove(trx, optOuts);
   }
 
-  /** A wildcard among the scopes also ends the exceptions that the person had made within it. */
   async turnOff(trx: Transaction, person: Person, scopes: Scope[]): Promise<void> {
     if (scopes.length === 0) return;
     const { userId, contacts } = person;
-    const exceptions = (await this.everyChoiceOf(person, trx)).filter(
-      (each) => each.state !== 'off' && scopes.some((scope) => includes(scope, each)),
-    );
-    await this.choices.remove(trx, exceptions);
+    await this.endExceptions(trx, person, scopes);
 
     const choices = userId
       ? scopes.map((scope) => this.optOut({ userId }, scope, 'opted_out'))
@@ -131,6 +128,14 @@ export class ConsentService {
     );
   }
 
+  /** A new opt-out outranks each earlier "on" and each exception within it. */
+  private async endExceptions(trx: Transaction, person: Person, scopes: Scope[]): Promise<void> {
+    const exceptions = (await this.everyChoiceOf(person, trx)).filter(
+      (each) => each.state !== 'off' && scopes.some((scope) => includes(scope, each)),
+    );
+    await this.choices.remove(trx, exceptions);
+  }
+
   /** Removes `ended`, and makes an exception where a wider opt-out would still cover a scope. */
   private async clear(
     trx: Transaction,
@@ -152,10 +157,12 @@ export class ConsentService {
     await this.choices.save(trx, exceptions);
   }
 
-  /** With those that they made at an address that they have since left. */
+  /** The choices under a person's id and addresses, and their own at addresses that they have left. */
   private async everyChoiceOf(person: Person, trx: Transaction): Promise<Choice[]> {
     const made = person.userId ? await this.choices.madeBy(person.userId, trx) : [];
-    return this.choices.heldUnder([...holdersOf(person), ...made], trx);
+    const current = new Set(holdersOf(person).map(holderKey));
+    const former = made.filter((each) => !current.has(holderKey(each)));
+    return [...(await this.choicesOf([person], trx)), ...former];
   }
 
   private optOut(holder: Holder, { category, method }: Scope, code: Choice['code']): Choice {

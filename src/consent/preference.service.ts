@@ -129,8 +129,8 @@ export class PreferenceService {
       objectionAt,
       optOutAt,
       hasHistory,
-      // An address in the history may be one that a request gave for somebody else.
-      owner: { userId, contacts: [...stored, ...given] },
+      // The history may hold somebody else's address, and an old link one that has changed hands.
+      owner: { userId, contacts: firstForEachMethod([stored, given]) },
     };
   }
 

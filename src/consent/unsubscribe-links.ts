@@ -2,8 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
 import { InvalidInputError } from '../notification/errors.js';
+import type { Content, Target } from '../notification/records.js';
 import type { User } from '../notification/user.js';
-import type { Target } from '../notification/records.js';
 import { SettingRepository } from '../storage/setting.repository.js';
 import { hasOwnAddress, type Contact, type Person } from './person.js';
 import { seal, unseal } from './sealed-token.js';
@@ -55,9 +55,28 @@ export class UnsubscribeLinks implements OnModuleInit {
     const target = email ?? reachable[0];
     if (!this.baseUrl || !target || (!target.to && !user.id)) return undefined;
 
-    const fields: SealedSubscription = [category, target.method, target.to, user.id ?? null];
-    if (user.locale) fields.push(user.locale);
-    return `${this.baseUrl}/unsubscribe/${seal(this.key, UNSUBSCRIBE, fields)}`;
+    const { method, to: address } = target;
+    const token = this.tokenFor({
+      category,
+      method,
+      address,
+      userId: user.id ?? null,
+      locale: user.locale,
+    });
+    return `${this.baseUrl}/unsubscribe/${token}`;
+  }
+
+  /**
+   * The content with an unsubscribe link for this delivery's own channel and address. All deliveries
+   * share one rendered message, whose link is for one of them as it was planned.
+   */
+  forDelivery(content: Content, { method, to }: Target): Content {
+    const token = content.unsubscribeUrl?.split('/').at(-1);
+    const link = token && this.read(token);
+    if (!link || (link.method === method && link.address === to) || !(to ?? link.userId))
+      return content;
+    const own = this.tokenFor({ ...link, method, address: to });
+    return JSON.parse(JSON.stringify(content).replaceAll(token, own)) as Content;
   }
 
   /** Gives nothing for a token that this service did not make. */
@@ -98,5 +117,11 @@ export class UnsubscribeLinks implements OnModuleInit {
       contacts: addresses.map(([method, address]) => ({ method, address })),
       locale,
     };
+  }
+
+  private tokenFor({ category, method, address, userId, locale }: Subscription): string {
+    const fields: SealedSubscription = [category, method, address, userId];
+    if (locale) fields.push(locale);
+    return seal(this.key, UNSUBSCRIBE, fields);
   }
 }

@@ -116,6 +116,8 @@ interface AboutMessage extends AnyReceipt {
 export interface DeliveryReceipt extends AboutMessage {
   type: 'delivery';
   status: 'sent' | 'delivered' | 'failed';
+  /** The number that an SMS went to. */
+  to?: string;
   failure?: Reason & Failure;
   /** The mail came back, which can happen after a server took it, and so outranks `delivered`. */
   bounced?: boolean;

@@ -84,6 +84,10 @@ export interface Delivery extends Target {
   heldReceipts?: HeldReceipt[];
   /** Messages from before it was sent anew, whose late receipts no longer count. */
   formerMessageIds?: string[];
+  /** Its address changed after an attempt, so a late receipt may be about the former one. */
+  readdressed?: boolean;
+  /** A provider has taken its `cc` and `bcc`, so a resend leaves them out. */
+  copiesSent?: boolean;
   /** How often it was sent anew after a provider had taken it. */
   resends?: number;
   /** Receipts that led to a failover or a retry, since it was accepted or last retried by hand. */

@@ -1,3 +1,4 @@
+import type { Kysely } from 'kysely';
 import type { Tables } from './tables.js';
 
 /** The database itself, or a transaction on it. */

@@ -1,5 +1,5 @@
 // Tells what the app itself says in a write to a profile from what it only repeats.
-import type { Scope } from '../consent/choice.js';
+import { ANY, type Scope } from '../consent/choice.js';
 import {
   entryAt,
   scopesSetTo,
@@ -40,4 +40,18 @@ export function hiddenBy(choices: Preferences, stored: Preferences = {}): Prefer
 /** A sync repeats the whole profile, so only a `false` that is new says anything. */
 export function newlyOff(given: PreferenceChanges | undefined, stored?: Preferences): Scope[] {
   return scopesSetTo(false, given).filter((scope) => entryAt(stored, scope) !== false);
+}
+
+/**
+ * The entries that a PATCH turns on deliberately. One that the profile already had says nothing new
+ * if it came back with a GET's `choices`, or is a wildcard, which is a default and not a person's wish.
+ */
+export function deliberatelyOn(
+  { preferences, choices }: ProfileInput,
+  stored?: Preferences,
+): Scope[] {
+  return scopesSetTo(true, preferences).filter((scope) => {
+    const isWildcard = scope.category === ANY || scope.method === ANY;
+    return !(choices ?? isWildcard) || entryAt(stored, scope) !== true;
+  });
 }

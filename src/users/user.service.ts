@@ -12,7 +12,7 @@ import { deviceAddress, devicesOf, type Device, type User } from '../notificatio
 import { Database } from '../storage/database.js';
 import type { Reader, Transaction } from '../storage/transaction.js';
 import { UserRepository } from '../storage/user.repository.js';
-import { hiddenBy, newlyOff, withoutEchoes } from './app-preferences.js';
+import { deliberatelyOn, hiddenBy, newlyOff, withoutEchoes } from './app-preferences.js';
 import { mergeProfile } from './merge-profile.js';
 import { checkAddresses, checkDeviceCount, checkMethods, checkProfile } from './profile-checks.js';
 import type { ProfileInput } from './profile.schema.js';
@@ -100,8 +100,8 @@ export class UserService {
    */
   async patch(id: string, given: ProfileInput): Promise<StoredUser | undefined> {
     const input = await this.checked(id, given);
-    const turnedOn = scopesSetTo(true, input.preferences);
-    const stored = turnedOn.length > 0 ? await this.find(id) : undefined;
+    const stored = input.preferences ? await this.find(id) : undefined;
+    const turnedOn = deliberatelyOn(input, stored?.preferences);
     const user = stored && { id, devices: stored.devices, ...mergeProfile(stored, input) };
     const contacts = user ? await contactsOf(this.strategies, user) : [];
 

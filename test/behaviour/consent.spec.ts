@@ -43,6 +43,16 @@ describe('"Turn everything off"', () => {
     expect({ status, sent: await sentBy() }).toEqual({ status: 200, sent: [] });
   });
 
+  it("from an old link leaves the address's next owner alone", async () => {
+    const { api, linksBy, sentBy } = await started();
+    const { page } = await linksBy('email');
+    await api.patch('/users/42', { email: 'new@example.com' });
+    await api.put('/users/bob', { email: ADA.email });
+    await api.post(page, 'all=off', FORM);
+    expect(await sentBy({ user: { id: 'bob' }, method: 'email' })).toEqual(['email']);
+    expect(await sentBy()).toEqual([]);
+  });
+
   it('covers channels and categories that the page did not show', async () => {
     const { api, linksBy, sentBy } = await started();
     await api.put('/users/42', { email: ADA.email });
@@ -79,6 +89,29 @@ describe('an unsubscribe', () => {
     await api.post('/users/42/devices', { provider: 'fcm', token: 'new-phone' });
     expect(await sentBy({ user: { id: 'bob' }, method: 'push' })).toEqual(['push']);
     expect(await sentBy({ method: 'push' })).toEqual([]);
+  });
+
+  it('by the link in an SMS stops SMS, though the request also had an email', async () => {
+    const { api, sentBy } = await started();
+    await api.send({
+      method: ['email', 'sms'],
+      user: { id: '42' },
+      template: 'links',
+      category: 'news',
+    });
+    const { content } = (await api.caught()).find(({ method }) => method === 'sms');
+    await api.post(new URL(content.text.split(' ')[0]).pathname);
+    expect(await sentBy({ method: ['email', 'sms'] })).toEqual(['email']);
+  });
+
+  it("is not lifted by a PATCH for the address's former owner", async () => {
+    const { api, linksBy, sentBy } = await started();
+    const guest = { email: ADA.email };
+    await api.post((await linksBy('email', guest)).unsubscribe);
+    await api.post((await linksBy('sms')).page, 'all=off', FORM);
+    await api.patch('/users/42', { email: 'new@example.com' });
+    await api.patch('/users/42', { preferences: { news: { email: true } } });
+    expect(await sentBy({ user: guest, method: 'email' })).toEqual([]);
   });
 
   it('that is undone grants nothing', async () => {

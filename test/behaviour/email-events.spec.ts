@@ -389,3 +389,37 @@ it('names raw delivery as the cause of a refused SNS event, in the log too', asy
     expect.objectContaining({ level: 'warn', msg: expect.stringContaining('raw message') }),
   );
 });
+
+describe("a vendor's unsubscribe", () => {
+  const news = email({ user: { id: '42' }, category: 'news' });
+
+  it("outlasts a PATCH of what GET gave, with the app's own wildcard in it", async () => {
+    const { api, send, report } = await serviceWith('mailgun');
+    await api.put('/users/42', { ...ADA, preferences: { '*': { '*': true } } });
+    await report((await send(news)).mail, 'unsubscribe');
+    await api.patch('/users/42', (await api.get('/users/42')).body);
+    expect((await api.send(news)).status).toBe('suppressed');
+  });
+
+  it('outranks an earlier exception', async () => {
+    const { api, send, report } = await serviceWith('mailgun');
+    await api.put('/users/42', ADA);
+    await report((await send(news)).mail, 'unsubscribe');
+    await api.patch('/users/42', { preferences: { news: { email: true } } });
+    const again = await send(news);
+    await report(again.mail, 'unsubscribe');
+    expect([again.status, (await api.send(news)).status]).toEqual(['sent', 'suppressed']);
+  });
+});
+
+it("a resend for the main recipient's sake gives the cc no second copy", async () => {
+  const smtp = await closing(startSmtpFake());
+  const { api, send, report } = await serviceWith('mailgun', () => ({
+    ...smtp.settings,
+    EMAIL_PROVIDERS: 'mailgun,smtp',
+  }));
+  const { id, mail } = await send(email({ message: { text: 'Hi', email: { cc: CC } } }));
+  await report(mail, 'dropped');
+  await api.ended(id);
+  expect(smtp.mails.map(({ to }) => to)).toEqual([[ADA.email]]);
+});

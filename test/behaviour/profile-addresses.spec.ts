@@ -40,6 +40,55 @@ describe('an address from the profile', () => {
     expect(await caughtAt(api)).toEqual([ADA.email, NEW, NEW, NEW]);
   });
 
+  it('is not gathered in one digest with the same address given in a request', async () => {
+    const api = await service();
+    await api.put('/users/g', ADA);
+    await api.put('/templates/list', { text: '{{ count }} new' });
+    const item = {
+      message: null,
+      sendAt: null,
+      template: 'list',
+      digest: { key: 'k', windowSeconds: 600 },
+    };
+    const items = [
+      await later(api, item),
+      await later(api, { ...item, user: { id: 'g', email: ADA.email } }),
+    ];
+    await api.patch('/users/g', { email: NEW });
+    await api.skip(HOUR);
+    for (const { id } of items) await api.ended(id);
+    expect(await caughtAt(api)).toEqual([ADA.email, NEW]);
+  });
+
+  it('serves a fallback though it was added after acceptance', async () => {
+    const api = await service();
+    await api.put('/users/g', { email: ADA.email });
+    const { id } = await later(api, { fallback: 'sms' });
+    await api.patch('/users/g', { email: null, phone: ADA.phone });
+    await api.skip(2 * HOUR);
+    expect(statusesOf(await api.ended(id))).toEqual(['email failed', 'sms sent']);
+  });
+
+  it('is not suppressed by a late receipt about the number before it', async () => {
+    const { api, twilio } = await serviceWithProviders({ PUBLIC_URL, RETRY_BASE_MS: String(HOUR) });
+    await api.put('/users/g', ADA);
+    twilio.behave = () => 'reset-after-keep';
+    const { id } = await later(api, { method: 'sms', sendAt: null });
+    const hasAttempts =
+      (count) =>
+      ({ deliveries }) =>
+        deliveries[0].attempts.length === count;
+    await api.reaches(id, hasAttempts(1));
+    twilio.behave = () => ({ status: 503 });
+    await api.patch('/users/g', { phone: '+12025550199' });
+    await api.skip(2 * HOUR);
+    await api.reaches(id, hasAttempts(2));
+
+    await twilio.sendStatus(twilio.messages[0], 'undelivered', { ErrorCode: '21610' }, api.url);
+    expect((await api.get('/suppressions')).body.items).toMatchObject([{ address: ADA.phone }]);
+    expect((await api.read(id)).status).toBe('queued');
+  });
+
   it('follows it into a retry, and into the fallback after that', async () => {
     const { api, smtp, twilio } = await serviceWithProviders({ RETRY_BASE_MS: String(HOUR) });
     await api.put('/users/g', ADA);

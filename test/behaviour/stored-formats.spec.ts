@@ -72,6 +72,36 @@ describe('stored data', () => {
     },
   );
 
+  it.each([
+    ['has changed address since', { ada: 'new@example.com' }, ['ada']],
+    ['shares the mailbox', { ada: 'shared@example.com', bob: 'shared@example.com' }, ['ada']],
+  ])('gives an unsubscribe to its maker, who %s', async (_, addresses, makers) => {
+    const key = { method: 'email', address: 'shared@example.com', category: 'news' };
+    const record = {
+      ...key,
+      reason: { code: 'unsubscribed', message: '' },
+      source: 'recipient',
+      createdAt: 1,
+    };
+    const users = Object.entries(addresses).map(([id, address]) => {
+      const preferences = makers.includes(id) ? { news: { email: false } } : undefined;
+      return { id, profile: JSON.stringify({ email: address, preferences }) };
+    });
+    const { api } = await open(
+      'format-9',
+      { ADMIN_KEY: 'admin' },
+      { suppressions: [{ ...key, record: JSON.stringify(record) }], users },
+    );
+
+    const suppressed = [];
+    for (const { id } of users) {
+      await api.put(`/users/${id}`, { email: `${id}@elsewhere.example` });
+      const { status } = await api.send(email({ user: { id }, category: 'news' }));
+      if (status === 'suppressed') suppressed.push(id);
+    }
+    expect(suppressed).toEqual(makers);
+  });
+
   it('loses what the first format should not have kept, and still knows each repeat', async () => {
     // Rows that the first release wrote, for a sensitive request and for an erased user.
     const rows = JSON.parse(readFileSync('test/fixtures/leftovers/format-1.json', 'utf8'));

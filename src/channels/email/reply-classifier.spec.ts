@@ -41,6 +41,17 @@ it.each([
   ['550 Your domain is listed at Spamhaus', false],
   ['550 A virus was found', false],
   ['550 We would rather not take this mail from you today, and will not say why', false],
+  [
+    '550 Requested action not taken: mailbox unavailable invalid DNS MX or A/AAAA resource record',
+    false,
+  ],
+  ['550 5.1.0 Invalid domain in MAIL FROM', false],
+  ['550 Callout verification failed: 550 5.1.1 User unknown', false],
+  ['550 Your email address does not exist', false],
+  ['554 DT:SPM 163 mx12', false],
+  ['552 Postfach voll', false],
+  ['552 Requested mail action aborted', false],
+  ['550 Requested action not taken: mailbox unavailable (S2017062302)', true],
   ['550 No such user', true],
   ['', true],
 ])("a vendor's hard bounce with %j proves a dead address: %s", (diagnostic, dead) => {

@@ -24,8 +24,8 @@ export const REPLY_CODE =
 export const STATUS_CODE = /(?<![\w.])[45]\.[0-7]\.\d{1,3}(?!\.?\d)/;
 
 const MAX_REPLY_LENGTH = 1000;
-/** A longer reply gives a reason, and one that we cannot read is a doubt. */
-const MAX_BARE_REPLY_LENGTH = 50;
+/** Any other words give a reason, and one that we cannot read leaves a doubt. */
+const GIVES_NO_REASON = /^(smtp; ?)?(55[013]\W*)?([\d.]+\W*)?(\w*|mailbox unavailable)\W*$/;
 const ADDRESS_OR_LINK = /[^\s<>()[\]]*(@|:\/\/)[^\s<>()[\]]*/g;
 const HOST_NAME = /\b(?!resolver\.|storedrv\.)[a-z\d-]+(\.[a-z\d-]+)*\.[a-z]{2,6}\b/g;
 /** It is a dead address only if the name is the recipient's, as our sender is refused in the same words. */
@@ -76,7 +76,7 @@ export function provesDeadAddress(bounce: Bounce): boolean {
     faultUnder(ownStatus ?? (/^5\.4\.[14]$/.test(label) ? label : '5.0.0')) ??
     (label ? faultUnder(label) : undefined);
   if (isTemporary || fault) return !isTemporary && fault === 'dead';
-  return labelledHard && wordsOf(words).length <= MAX_BARE_REPLY_LENGTH;
+  return labelledHard && GIVES_NO_REASON.test(wordsOf(words).trim());
 }
 
 /** The wait in words such as Mailgun's `try again after Thu, 02 Jul 2026 10:00:00 UTC`. */

@@ -43,10 +43,11 @@ const NO_MAILBOX = [
   "user doesn't have an? (\\S+ )?account|not our customer|recip(ient)?notfound",
   // Cisco's gateways and others, with no further word
   '(recipient|address) rejected\\W*(in reply to rcpt.*)?$',
-  // Exim; Domino; Outlook.com and GMX
+  // Exim; Domino
   'unroute?able (mail )?(address|domain)',
   'not listed in (the )?(domino directory|public name)|ディレクトリには見つかりません',
-  'action not taken: mailbox unavailable',
+  // Outlook.com and GMX. With a reason after it, GMX says the same of a sender's DNS or address.
+  'action not taken: mailbox unavailable\\W*(\\(?s?[\\d:-]+\\)?\\W*)?(\\[[^\\]]*]\\W*)?(\\(?in reply to rcpt.*)?$',
   // German, French, Spanish, Portuguese, Italian and Dutch
   '(benutzer|empfänger|postfach) (ist )?(unbekannt|existiert nicht)|unbekannter (benutzer|empfänger)',
   '(utilisateur|destinataire) (inconnu|invalide)|usu[aá]rio (desconocido|desconhecido|inexistente)',
@@ -128,7 +129,7 @@ export const RULES: Rule[] = [
   // These show that the address may well exist, so they come before any code or word that denies it.
   [
     'recipient',
-    /^... .\.2\.2 |(box|folder|account|disk) (is )?full|quota|out of storage|insufficient (\w+ )?(space|storage)|storage allocation|exceeded the local limit/,
+    /^... .\.2\.2 |(box|folder|account|disk) (is )?full|\b(voll|pleine|lleno|cheia|piena)\b|no space|quota|out of storage|insufficient (\w+ )?(space|storage)|storage allocation|exceeded the local limit/,
     'recipient',
   ],
   [
@@ -156,6 +157,12 @@ export const RULES: Rule[] = [
   [
     'policy',
     /\bloop|hop count|too many|timed? ?out|try (again )?later|found, try again|temporar|(?<!\w)expired/,
+  ],
+
+  // The address or domain that these deny is the sender's, or one within the mail.
+  [
+    'policy',
+    /\b(mail|envelope|in|invalid|bad) from\b|\bfrom(:| header)|reply-to|\b(return|bounce) address|originat|callout|(unable to|could not|cannot) verify|\byour (e-?mail )?address|\bip\b|(white|allow(ed)?)[ -]?list|rev(erse)?[ -]dns|invalid dns|(client|connecting) host|hostname required|invalid hostname|message-id|date header|\blink\b|e-?mail (format|structure)|authentication|accept mail from you|not authori[sz]ed|or access denied|unverified address/,
   ],
 
   ['dead', /^5.. 5\.1\.([1236]|10) /, 'recipient'],

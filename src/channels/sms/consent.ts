@@ -5,7 +5,7 @@ import { readPhone } from './phone.js';
 const OPT_OUT = /^(stop|stop ?all|unsubscribe|cancel|end|quit|revoke|opt ?out)( \1)*$/;
 const OPT_IN = /^(start|unstop)$/;
 const COURTESY =
-  /\b(please|pls|plz|kindly|(no )?(many )?thanks( a lot)?|(no )?thank you( very much| so much)?|thx|ty|cheers|sorry|hi|hello|hey|ok|okay|just|now|me)\b/g;
+  /\b(please|pls|plz|kindly|(no )?(many )?thanks( a lot)?|(no )?thank (you|u)( very much| so much)?|again|thx|ty|cheers|sorry|hi|hello|hey|ok|okay|just|now|me)\b/g;
 const TOLL_FREE = /^\+18(00|33|44|55|66|77|88)/;
 
 export interface IncomingText {
@@ -31,6 +31,6 @@ export function consentIn({ from, to, text }: IncomingText): ConsentReceipt | un
 }
 
 /** A reply to an SMS that went out as RCS comes from `rcs:+1…`, and Vonage leaves out the +. */
-function numberIn(address: string): string | undefined {
+export function numberIn(address: string): string | undefined {
   return readPhone(address.trim().replace(/^(rcs:)?\+?/i, '+'));
 }

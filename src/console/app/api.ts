@@ -1,6 +1,13 @@
 import type { ProblemDetails } from '../../notify/notify.schema.js';
 
-export type * from '../../http/responses.schema.js';
+export type * from '../../consent/suppression.schema.js';
+export type * from '../../notify/notifications.schema.js';
+export type * from '../../notify/notify.schema.js';
+export type * from '../../sandbox/sandbox.schema.js';
+export type * from '../../telemetry/stats.schema.js';
+export type * from '../../templates/templates-http.schema.js';
+export type * from '../../users/users-http.schema.js';
+export type * from '../../webhooks/webhook-status.schema.js';
 export type * from '../../outbox/views.schema.js';
 export type { StructuredMessage } from '../../notification/message.js';
 

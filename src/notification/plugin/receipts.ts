@@ -41,7 +41,14 @@ function asReceipt(given: Record<string, unknown>, name: string): Receipt | unde
   const kind = oneOf(FAILURE_KINDS, membersOf(given.failure).kind) ?? 'rejected';
   const details = asDetails(membersOf(membersOf(given.failure).details));
   const bounced = given.bounced ? true : undefined;
-  return { type, ...about, status, bounced, failure: failure && { ...failure, kind, details } };
+  return {
+    type,
+    ...about,
+    status,
+    to: text(given.to),
+    bounced,
+    failure: failure && { ...failure, kind, details },
+  };
 }
 
 function asDetails(given: Record<string, unknown>): SendErrorDetails | undefined {

@@ -66,7 +66,12 @@ export class TargetPlanner {
         }
         if (!maySkip(error, target, submission)) throw error;
         errors.push(error);
-        return [{ ...target, unreachable: reasonOf(error) }];
+        const unreachable = reasonOf(error);
+        if (step === 0 || !profileId || error.code !== NO_ADDRESS)
+          return [{ ...target, unreachable }];
+        // The profile may have an address by the time this fallback starts.
+        const live = this.sandbox.isLive({ method }, acceptedEarlier?.channels);
+        return [{ ...target, unreachable, live, fromProfile: UNRESOLVED }];
       }
     };
 

@@ -10,6 +10,7 @@ import type { Transaction } from '../../storage/transaction.js';
 import type { Plan } from '../accept/planner.js';
 import { fingerprint, type Submission } from '../accept/submission.js';
 import { NotificationWriter, withContent, type NewNotification } from '../notification-writer.js';
+import { givenAddressFields } from '../rules/address-rules.js';
 import { isDigest, setStale, statusOnLeaving, type Digest } from '../rules/digest-rules.js';
 import { BY_CALLER, cancel } from '../rules/notification-rules.js';
 import { isWaiting } from '../rules/status.js';
@@ -133,7 +134,7 @@ export class Digests {
   }
 
   /** Only what would be sent in the same way, from the same sender to the same people, is gathered. */
-  private groupOf({ notification, targets, content, submission }: Gatherable): string {
+  private groupOf({ notification, targets, content, submission, profileId }: Gatherable): string {
     const { owner, userId, template, category, priority, sensitive, onUncertain } = notification;
     const addresses = targets.map(({ id, step, method, to }) => [
       step,
@@ -145,7 +146,10 @@ export class Digests {
     const group = [owner, submission.request.digest?.key, userId, addresses, manner];
     const isMail = targets.some(({ method }) => method === 'email');
     const parties = isMail ? partiesOf(content) : [];
-    return fingerprint(parties.flat().length > 0 ? [...group, parties] : group);
+    // An address that the request gave stays, while the same one from the profile follows the profile.
+    const given = profileId ? givenAddressFields(submission.request.user) : [];
+    // Left out when empty, so that a digest from before these two existed still takes items.
+    return fingerprint([...group, ...[parties, given].filter((each) => each.flat().length > 0)]);
   }
 }
 

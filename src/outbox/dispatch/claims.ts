@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
 import { SuppressionService } from '../../consent/suppression.service.js';
+import { UnsubscribeLinks } from '../../consent/unsubscribe-links.js';
 import { SendError } from '../../notification/errors.js';
 import { consequencesOf } from '../../notification/failure-policy.js';
 import type { Content, Notification, ProfileSource } from '../../notification/records.js';
@@ -56,6 +57,7 @@ export class Claims {
     private readonly directSends: DirectSends,
     private readonly notifications: NotificationRepository,
     private readonly suppressions: SuppressionService,
+    private readonly links: UnsubscribeLinks,
     private readonly settings: Settings,
   ) {
     this.tryTake = database.batched((trx, jobs) => this.takeAll(trx, jobs));
@@ -103,7 +105,12 @@ export class Claims {
 
     const ids = claims.flatMap((each) => each?.notification.id ?? []);
     const contents = await this.notifications.contents(ids, trx);
-    return claims.map((each) => each && { content: contents.get(each.notification.id), ...each });
+    return claims.map((each) => {
+      const content = each && contents.get(each.notification.id);
+      return (
+        each && { content: content && this.links.forDelivery(content, each.delivery), ...each }
+      );
+    });
   }
 
   private tryClaim(candidate: Candidate, rules: SendRules, admit: Admit, now: number): boolean {

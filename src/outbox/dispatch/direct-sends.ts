@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
+import { UnsubscribeLinks } from '../../consent/unsubscribe-links.js';
 import { SendError } from '../../notification/errors.js';
 import type { Message } from '../../notification/message.js';
 import type { SendResult } from '../../notification/notification.strategy.js';
@@ -32,6 +33,7 @@ export class DirectSends {
   constructor(
     private readonly strategies: StrategyRegistry,
     private readonly notifications: NotificationRepository,
+    private readonly links: UnsubscribeLinks,
     private readonly settings: Settings,
   ) {}
 
@@ -55,7 +57,8 @@ export class DirectSends {
     for (const each of claimed) {
       const { id, category, sensitive } = each.notification;
       const deliveryId = each.delivery.id;
-      const content = contents.get(id);
+      const stored = contents.get(id);
+      const content = stored && this.links.forDelivery(stored, each.delivery);
       const user = content?.recipients[deliveryId];
       if (user)
         sends.set(each, { user, message: content.message, deliveryId, category, sensitive });

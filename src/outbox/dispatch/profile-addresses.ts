@@ -82,7 +82,8 @@ export class ProfileAddresses {
         if (error && error.kind !== 'rejected' && !isToDevice(due)) {
           return this.failAttempt(locked, due, error, now);
         }
-        const missing: Reason = error && error.code !== NO_ADDRESS ? error.reason : REMOVED;
+        const missing: Reason =
+          error && (error.code !== NO_ADDRESS || due.to === null) ? error.reason : REMOVED;
         const recipients = readdress(locked, due, { addresses, source, missing }, now);
         const content = (await this.notifications.contents([id], trx)).get(id);
         if (!content) return;
@@ -113,17 +114,16 @@ export class ProfileAddresses {
     settle(notification, due, { attempts, outcome }, this.settings.delivery, now);
   }
 
-  /** The content as JSON. A link names an address, and may stand anywhere in the rendered message. */
-  private withNewLinks(content: Content, notification: Notification, user: User): string {
-    const { category, deliveries, fallbacks } = notification;
-    const { unsubscribeUrl, preferencesUrl } = content;
-    const targets = [...deliveries, ...fallbacks.flat()];
-    let json = JSON.stringify(content);
-    if (!this.links.baseUrl) return json;
-    const replace = (old: string, fresh = old) => (json = json.replaceAll(old, () => fresh));
-    if (unsubscribeUrl && category)
-      replace(unsubscribeUrl, this.links.create(category, user, targets));
-    if (preferencesUrl) replace(preferencesUrl, this.links.preferencesUrl(user, targets));
-    return json;
+  /** The content as JSON. Its link to the preference page names addresses, so it is made again. */
+  private withNewLinks(
+    content: Content,
+    { deliveries, fallbacks }: Notification,
+    user: User,
+  ): string {
+    const json = JSON.stringify(content);
+    const fresh = this.links.preferencesUrl(user, [...deliveries, ...fallbacks.flat()]);
+    return content.preferencesUrl && fresh
+      ? json.replaceAll(content.preferencesUrl, () => fresh)
+      : json;
   }
 }

@@ -16,10 +16,12 @@ export class SuppressedCopies {
 
   /** The message as it may be sent, with a warning if anyone was left out. */
   async leaveOut(
-    { notification: { category }, delivery: { method } }: Candidate,
+    { notification: { category }, delivery: { method, copiesSent } }: Candidate,
     message: Message,
   ): Promise<{ message: Message; warning?: Reason }> {
     if (method !== 'email' || typeof message === 'string' || !message.email) return { message };
+    if (copiesSent)
+      return { message: { ...message, email: { ...message.email, cc: [], bcc: [] } } };
     const cc = [message.email.cc ?? []].flat();
     const bcc = [message.email.bcc ?? []].flat();
     const addresses = new Map<string, string>();

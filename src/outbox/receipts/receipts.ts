@@ -116,10 +116,13 @@ export class Receipts {
       const { retryBaseMs, retryMaxAttempts } = this.settings.delivery;
       const providers = this.strategies.all.get(delivery.method)?.providers?.().length ?? 0;
       const recovery = { providers, retry: { retryBaseMs, retryMaxAttempts } };
-      if (!isMain || !applyReceipt(notification, delivery, receipt, recovery, now)) return;
+      const former = delivery.readdressed && receipt.to !== delivery.to ? receipt.to : undefined;
+      if (!former && !(isMain && applyReceipt(notification, delivery, receipt, recovery, now)))
+        return;
       if (failure && consequencesOf(failure).suppress) {
         const { code, message } = failure;
-        await this.suppressions.suppressDead(trx, delivery, { code, message }, now);
+        const dead = { ...delivery, to: former ?? delivery.to };
+        await this.suppressions.suppressDead(trx, dead, { code, message }, now);
       }
     } else if (receipt.type === 'complaint') {
       if (address && noteReport(delivery, receipt.type, address)) {

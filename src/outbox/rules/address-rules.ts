@@ -25,6 +25,10 @@ export function addressHash(user: User, fields: ProfileSource['fields']): string
   return hash('sha256', values, 'base64url').slice(0, 16);
 }
 
+export function givenAddressFields(user: User): string[] {
+  return ADDRESS_FIELDS.filter((field) => user[field] ?? (field === 'devices' && user.deviceToken));
+}
+
 /** Which address fields of these recipients the request left to the profile, if any. */
 export function profileSourceOf(
   recipients: { user: User }[],
@@ -93,7 +97,10 @@ export function readdress(
 
 function move(delivery: Delivery, { to, route, live }: Address, now: number): void {
   // The hourly cap is for each number.
-  if (to !== delivery.to) Object.assign(delivery, { to, counted: undefined, updatedAt: now });
+  if (to !== delivery.to) {
+    const readdressed = delivery.attempts.length > 0 || undefined;
+    Object.assign(delivery, { to, readdressed, counted: undefined, updatedAt: now });
+  }
   if (route === delivery.route) return;
   if (delivery.route !== undefined) delivery.live = live;
   delivery.route = route;

@@ -1,8 +1,8 @@
 // What follows for a notification from its deliveries and the time. Nothing here does I/O.
 import type { Reason } from '../../notification/errors.js';
+import type { Delivery, Notification, Target } from '../../notification/records.js';
 import { erasedKey } from '../../storage/idempotency-keys.js';
 import { newId } from '../../storage/ids.js';
-import type { Delivery, Notification, Target } from '../../notification/records.js';
 import { createDelivery, end, withdraw } from './delivery-rules.js';
 import { applyHeldReceipts } from './receipt-rules.js';
 import {
@@ -128,7 +128,15 @@ function hasFailed(delivery: Delivery): boolean {
 function fallBack(notification: Notification, now: number): void {
   const reason = { code: SUPERSEDED, message: 'A fallback took over after fallbackAfterSeconds' };
   for (const each of notification.deliveries) if (!each.passive) withdraw(each, reason, now);
-  startStep(notification, notification.fallbacks.shift() ?? [], now, now);
+  const step = notification.fallbacks.shift() ?? [];
+  // If `fallbackAfterSeconds` has just cut an earlier step short, only a sure address may delay the next.
+  const isTimeout = notification.fallbackAt !== undefined && now >= notification.fallbackAt;
+  startStep(notification, isTimeout ? step : step.map(lookUpAgain), now, now);
+}
+
+/** A fallback for which the profile had no address at acceptance asks the profile again. */
+function lookUpAgain(target: Target): Target {
+  return target.to === null && target.fromProfile ? { ...target, unreachable: undefined } : target;
 }
 
 function mayYetFallBack({ fallbacks, deliveries, fallbackAt }: Notification, now: number): boolean {

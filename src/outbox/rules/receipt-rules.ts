@@ -31,6 +31,7 @@ export function applyReceipt(
   const error = failure && { code: failure.code, message: failure.message };
   recordReceipt(delivery, receipt, status, error, now);
   if (receipt.bounced) delivery.softBounced = true;
+  if (delayMs !== undefined && failure?.details?.recipientOnly) delivery.copiesSent = true;
   if (delayMs !== undefined) resendAfter(notification, delivery, delayMs, now);
   return true;
 }

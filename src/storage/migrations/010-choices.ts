@@ -2,7 +2,7 @@ import { sql, type Kysely } from 'kysely';
 import type { Notification, Profile } from '../../notification/records.js';
 import type { Engine } from '../database.js';
 import type { Progress } from '../migration-log.js';
-import { fromRecord, toKey, toRow, type Suppression } from '../suppression.js';
+import { fromRecord, toKey, toRow } from '../suppression.js';
 import type { Tables } from '../tables.js';
 import { indexedAddress } from '../tags.js';
 
@@ -13,7 +13,20 @@ const HISTORY = 50;
 const PHONE_DIGITS = 7;
 
 type Db = Kysely<Tables>;
-type Unsubscribe = Suppression & { category: string; userId?: string };
+
+interface Scope {
+  category: string;
+  method: string;
+}
+
+interface Unsubscribe extends Scope {
+  address: string;
+  createdAt: number;
+  /** The users who were sent anything at this address, as far as the history goes. */
+  recipients: string[];
+  /** Who made it, once that is known. */
+  userId?: string;
+}
 
 /**
  * Gives people's own choices a table. Until now an unsubscribe was a suppression of the address
@@ -32,12 +45,13 @@ export async function choices(db: Db, engine: Engine, progress: Progress): Promi
 
   const unsubscribes = await takeUnsubscribes(db);
   for (const [done, each] of unsubscribes.entries()) {
-    each.userId = await makerOf(db, each);
+    each.recipients = await recipientsAt(db, each);
     if (done % STEP === 0) await progress(done, unsubscribes.length);
   }
-  await takeFromProfiles(db, unsubscribes);
-  for (const each of unsubscribes) {
-    const { address, userId, category, method, createdAt } = each;
+  const candidatesOf = indexOf(unsubscribes);
+  await claimByProfiles(db, candidatesOf);
+  await settleUnclaimed(db, unsubscribes, candidatesOf);
+  for (const { address, userId, category, method, createdAt } of unsubscribes) {
     await addOptOut(db, { address, userId, category, method, createdAt });
     if (userId) await addOptOut(db, { userId, category, method, createdAt });
   }
@@ -54,9 +68,9 @@ async function takeUnsubscribes(db: Db): Promise<Unsubscribe[]> {
   const found: Unsubscribe[] = [];
   for (const { record } of rows) {
     const held = fromRecord(record, 0);
-    const own = held.find((each) => each.source === 'recipient') as Unsubscribe | undefined;
-    if (own?.reason.code !== 'unsubscribed') continue;
-    found.push(own);
+    const own = held.find((each) => each.source === 'recipient');
+    if (own?.reason.code !== 'unsubscribed' || !own.category) continue;
+    found.push({ ...own, category: own.category, recipients: [] });
     const kept = held.filter((each) => each !== own);
     await db
       .deleteFrom('suppressions')
@@ -67,9 +81,8 @@ async function takeUnsubscribes(db: Db): Promise<Unsubscribe[]> {
   return found;
 }
 
-/** The user whose message carried the link, if history or a device's registration still tells. */
-async function makerOf(db: Db, { address, method, category, createdAt }: Unsubscribe) {
-  if (method === 'inbox') return address;
+async function recipientsAt(db: Db, { address, method }: Unsubscribe): Promise<string[]> {
+  if (method === 'inbox') return [address];
   const ids = db
     .selectFrom('tags')
     .select('id')
@@ -80,36 +93,86 @@ async function makerOf(db: Db, { address, method, category, createdAt }: Unsubsc
     .selectFrom('notifications')
     .select('record')
     .where('id', 'in', ids)
-    .orderBy('id', 'desc')
     .execute();
-  const carrier = rows
-    .map(({ record }) => JSON.parse(record) as Notification)
-    .find((each) => each.category === category && each.createdAt <= createdAt);
-  if (carrier) return carrier.userId;
-  const device = await db
+  const devices = await db
     .selectFrom('devices')
     .select('user_id')
     .where('address', '=', indexedAddress(address))
-    .where('registered_at', '<=', createdAt)
-    .executeTakeFirst();
-  return device?.user_id;
+    .execute();
+  const users = rows.flatMap(({ record }) => (JSON.parse(record) as Notification).userId ?? []);
+  return [...new Set([...users, ...devices.map(({ user_id }) => user_id)])];
 }
 
-/** Moves each `false` that the person may have set out of the profile, where a PUT would drop it. */
-async function takeFromProfiles(db: Db, unsubscribes: Unsubscribe[]): Promise<void> {
-  const declared = await db.selectFrom('categories').select('name').execute();
-  if (unsubscribes.length + declared.length === 0) return;
-  const names = new Set(declared.map(({ name }) => name));
-  const candidates = new Map<string, Unsubscribe[]>();
+/** The unsubscribes that a user may have made: at an address that they have, or were sent to at. */
+type Candidates = (userId: string, profile: Profile) => Unsubscribe[];
+
+function indexOf(unsubscribes: Unsubscribe[]): Candidates {
+  const index = new Map<string, Unsubscribe[]>();
   for (const each of unsubscribes) {
-    for (const key of [lookupKey(each.method, each.address), `user ${each.userId ?? ''}`]) {
-      candidates
-        .set(key, candidates.get(key) ?? [])
+    const keys = [
+      lookupKey(each.method, each.address),
+      ...each.recipients.map((id) => `user ${id}`),
+    ];
+    for (const key of keys)
+      index
+        .set(key, index.get(key) ?? [])
         .get(key)
         ?.push(each);
-    }
   }
+  return (userId, { email = '', phone = '' }) => [
+    ...(index.get(`user ${userId}`) ?? []),
+    ...(index.get(lookupKey('email', email)) ?? []),
+    ...(index.get(lookupKey('sms', phone)) ?? []).filter((each) => isNumber(each, phone)),
+  ];
+}
 
+/** An unsubscribe also wrote a `false` into its maker's profile, which is what identifies them. */
+async function claimByProfiles(db: Db, candidatesOf: Candidates): Promise<void> {
+  const declared = await db.selectFrom('categories').select('name').execute();
+  const names = new Set(declared.map(({ name }) => name));
+  for await (const { userId, profile } of profilesIn(db)) {
+    const candidates = candidatesOf(userId, profile);
+    const chosen = entriesOff(profile).filter((scope) => {
+      const own = candidates.filter((each) => keyOf(each) === keyOf(scope));
+      for (const each of own) each.userId ??= userId;
+      // A switch left no suppression where the profile had no email address or number to suppress.
+      const leftNoTrace = ![profile.email && 'email', profile.phone && 'sms'].includes(
+        scope.method,
+      );
+      return own.length > 0 || (names.has(scope.category) && leftNoTrace);
+    });
+    await moveToChoices(db, userId, profile, chosen);
+  }
+}
+
+/**
+ * What no profile has claimed was made by a guest, or its `false` was lost to a PUT, or its maker has
+ * changed address and their history is gone. In doubt the opt-out wins.
+ */
+async function settleUnclaimed(
+  db: Db,
+  unsubscribes: Unsubscribe[],
+  candidatesOf: Candidates,
+): Promise<void> {
+  const unclaimed = unsubscribes.filter(({ userId }) => userId === undefined);
+  if (unclaimed.length === 0) return;
+  const untraced = new Set(
+    unclaimed.filter(({ recipients }) => recipients.length === 0).map(keyOf),
+  );
+  const possibleMakers = new Map(unclaimed.map((each) => [each, new Set(each.recipients)]));
+  for await (const { userId, profile } of profilesIn(db)) {
+    for (const each of candidatesOf(userId, profile)) possibleMakers.get(each)?.add(userId);
+    await moveToChoices(
+      db,
+      userId,
+      profile,
+      entriesOff(profile).filter((scope) => untraced.has(keyOf(scope))),
+    );
+  }
+  for (const [each, [only, other]] of possibleMakers) if (other === undefined) each.userId = only;
+}
+
+async function* profilesIn(db: Db) {
   for (let after: string | undefined = ''; after !== undefined;) {
     const rows: Tables['users'][] = await db
       .selectFrom('users')
@@ -118,44 +181,45 @@ async function takeFromProfiles(db: Db, unsubscribes: Unsubscribe[]): Promise<vo
       .orderBy('id')
       .limit(STEP)
       .execute();
-    for (const { id: userId, profile: json } of rows) {
-      const profile = JSON.parse(json) as Profile;
-      const { email = '', phone = '' } = profile;
-      const own = [lookupKey('email', email), lookupKey('sms', phone), `user ${userId}`]
-        .flatMap((key) => candidates.get(key) ?? [])
-        .filter((each) => each.userId === userId || each.method !== 'sms' || isNumber(each, phone));
-      for (const each of own) each.userId ??= userId;
-
-      const chosen = [...own, ...switchedOff(profile, names)];
-      for (const { category, method } of chosen) {
-        await addOptOut(db, { userId, category, method, createdAt: Date.now() });
-        delete profile.preferences?.[category]?.[method];
-      }
-      if (chosen.length === 0) continue;
-      const left = Object.entries(profile.preferences ?? {}).filter(
-        ([, entries]) => Object.keys(entries).length > 0,
-      );
-      profile.preferences = left.length > 0 ? Object.fromEntries(left) : undefined;
-      const changed = { profile: JSON.stringify(profile) };
-      await db.updateTable('users').set(changed).where('id', '=', userId).execute();
-    }
+    for (const { id, profile } of rows)
+      yield { userId: id, profile: JSON.parse(profile) as Profile };
     after = rows[STEP - 1]?.id;
   }
 }
 
-/**
- * The entries that a switch may have written and left no other trace of: those of a declared
- * category, on a channel where the profile has no email address or phone number to suppress.
- */
-function switchedOff({ preferences = {}, email, phone }: Profile, declared: Set<string>) {
-  const traced = ['*', email && 'email', phone && 'sms'];
-  return Object.entries(preferences)
-    .filter(([category]) => declared.has(category))
-    .flatMap(([category, entries]) =>
-      Object.keys(entries)
-        .filter((method) => entries[method] === false && !traced.includes(method))
-        .map((method) => ({ category, method })),
-    );
+function entriesOff({ preferences = {} }: Profile): Scope[] {
+  return Object.entries(preferences).flatMap(([category, entries]) =>
+    Object.keys(entries)
+      .filter((method) => entries[method] === false && method !== '*')
+      .map((method) => ({ category, method })),
+  );
+}
+
+/** Takes these entries out of the profile, where a PUT would drop them. */
+async function moveToChoices(
+  db: Db,
+  userId: string,
+  profile: Profile,
+  scopes: Scope[],
+): Promise<void> {
+  if (scopes.length === 0) return;
+  for (const { category, method } of scopes) {
+    await addOptOut(db, { userId, category, method, createdAt: Date.now() });
+    delete profile.preferences?.[category]?.[method];
+  }
+  const left = Object.entries(profile.preferences ?? {}).filter(
+    ([, entries]) => Object.keys(entries).length > 0,
+  );
+  profile.preferences = left.length > 0 ? Object.fromEntries(left) : undefined;
+  await db
+    .updateTable('users')
+    .set({ profile: JSON.stringify(profile) })
+    .where('id', '=', userId)
+    .execute();
+}
+
+function keyOf({ category, method }: Scope): string {
+  return `${method} ${category}`;
 }
 
 function lookupKey(method: string, address: string): string {
@@ -173,7 +237,7 @@ function digitsOf(phone: string): string {
 
 async function addOptOut(
   db: Db,
-  choice: Pick<Unsubscribe, 'category' | 'method' | 'userId' | 'createdAt'> & { address?: string },
+  choice: Scope & { userId?: string; address?: string; createdAt: number },
 ): Promise<void> {
   const { address, userId, category, method } = choice;
   const code = address ? 'unsubscribed' : 'opted_out';

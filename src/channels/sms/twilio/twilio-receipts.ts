@@ -1,5 +1,5 @@
 import type { Callback, DeliveryReceipt, Receipt } from '../../../notification/capabilities.js';
-import { consentIn } from '../consent.js';
+import { consentIn, numberIn } from '../consent.js';
 import { twilioFailure } from './twilio-errors.js';
 
 const STATUSES = new Map<string, DeliveryReceipt['status']>([
@@ -46,6 +46,7 @@ function delivery(field: Field, path: string, provider: string): Receipt | undef
     provider,
     providerMessageId,
     status,
+    to: numberIn(field('To')),
   };
   if (status !== 'failed') return receipt;
   const { kind, reason, details } = twilioFailure({ code: field('ErrorCode') });

@@ -3,7 +3,7 @@ import { jwtVerify } from 'jose';
 import type { Callback, DeliveryReceipt, Receipt } from '../../../notification/capabilities.js';
 import { membersOf } from '../../../notification/plugin/values.js';
 import type { ReceiptReader, VendorContext } from '../../vendor.js';
-import { consentIn } from '../consent.js';
+import { consentIn, numberIn } from '../consent.js';
 import { codeOf, vonageFailure } from './vonage-errors.js';
 import type { VonageOptions } from './vonage.provider.js';
 
@@ -57,7 +57,15 @@ function delivery(event: Record<string, unknown>, provider: string): Receipt[] {
   const { client_ref: deliveryId, message_uuid: providerMessageId } = event;
   const status = STATUSES.get(event.status);
   if (typeof deliveryId !== 'string' || typeof providerMessageId !== 'string' || !status) return [];
-  const receipt = { type: 'delivery', deliveryId, provider, providerMessageId, status } as const;
+  const to = typeof event.to === 'string' ? numberIn(event.to) : undefined;
+  const receipt = {
+    type: 'delivery',
+    deliveryId,
+    provider,
+    providerMessageId,
+    status,
+    to,
+  } as const;
   if (status !== 'failed') return [receipt];
   const { kind, reason, details } = vonageFailure({ code: codeOf(membersOf(event.error)) });
   return [{ ...receipt, failure: { kind, details, ...reason } }];
