@@ -33,7 +33,7 @@ async function start(hold, env, command?) {
 }
 
 /** The built service with keys on, and with its default durability and log level. */
-export function startOurs(hold, database, env = {}, flags = NODE_FLAGS) {
+export function startOurs(hold, database, env = {}, flags = NODE_FLAGS, build = 'dist') {
   const settings = {
     NODE_ENV: 'production',
     DATABASE_URL: database.url,
@@ -44,7 +44,7 @@ export function startOurs(hold, database, env = {}, flags = NODE_FLAGS) {
   return start(hold, { ...settings, ...env }, [
     process.execPath,
     ...flags,
-    resolve('dist/main.js'),
+    resolve(build, 'main.js'),
   ]);
 }
 

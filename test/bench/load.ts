@@ -19,10 +19,19 @@ export function mail(extra = {}) {
   return { method: 'email', user, message: { subject: 'Your order', text: TEXT }, ...extra };
 }
 
-export function call(url, body?, key = KEY) {
+export function call(
+  url,
+  body?,
+  key = KEY,
+  { method = body ? 'POST' : 'GET', extraHeaders = {} } = {},
+) {
   return new Promise<string>((resolve, reject) => {
-    const headers = { authorization: `Bearer ${key}`, 'content-type': 'application/json' };
-    request(url, { agent, headers, method: body ? 'POST' : 'GET' }, (response) => {
+    const headers = {
+      authorization: `Bearer ${key}`,
+      'content-type': 'application/json',
+      ...extraHeaders,
+    };
+    request(url, { agent, headers, method }, (response) => {
       let text = '';
       response.setEncoding('utf8').on('data', (chunk) => (text += chunk));
       response.on('end', () =>

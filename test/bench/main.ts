@@ -6,12 +6,14 @@ import { channels } from './scenarios/channels.js';
 import { idle } from './scenarios/idle.js';
 import { inbox } from './scenarios/inbox.js';
 import { profile } from './scenarios/profile.js';
+import { realistic } from './scenarios/realistic.js';
 import { stored } from './scenarios/stored.js';
 import { throughput } from './scenarios/throughput.js';
 import { upgrade } from './scenarios/upgrade.js';
 import { workers } from './scenarios/workers.js';
 
 const SCENARIOS = {
+  realistic,
   throughput,
   profile,
   idle,

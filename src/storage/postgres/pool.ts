@@ -43,7 +43,7 @@ export function connect(target: Target, poolSize: number, patient = false): Kyse
   return new Kysely({ dialect: new PostgresDialect({ pool }) });
 }
 
-/** A pool that fails withTimeout when the database is away, and never reuses a broken connection. */
+/** A pool that fails quickly when the database is away, and never reuses a broken connection. */
 function createPool(target: Target, size: number, timeoutMs: number): PostgresPool {
   const pool = new pg.Pool({
     ...clientOptions(target),
