@@ -100,7 +100,10 @@ export class ConsentService {
     const ended = held.filter(
       (each) => each.state === 'off' && scopes.some((scope) => isEndedBy(scope, each)),
     );
-    await this.clear(trx, held, ended, () => scopes);
+    // An exception at an address that they have left could overwrite its new owner's choice.
+    const current = new Set(holdersOf(person).map(holderKey));
+    const own = held.filter((each) => current.has(holderKey(each)));
+    await this.clear(trx, own, ended, () => scopes);
   }
 
   /** The operator lifts an opt-out at one address, and with it the copy under its maker's id. */

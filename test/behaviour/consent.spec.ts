@@ -107,9 +107,9 @@ describe('an unsubscribe', () => {
   it("is not lifted by a PATCH for the address's former owner", async () => {
     const { api, linksBy, sentBy } = await started();
     const guest = { email: ADA.email };
-    await api.post((await linksBy('email', guest)).unsubscribe);
     await api.post((await linksBy('sms')).page, 'all=off', FORM);
     await api.patch('/users/42', { email: 'new@example.com' });
+    await api.post((await linksBy('email', guest)).unsubscribe);
     await api.patch('/users/42', { preferences: { news: { email: true } } });
     expect(await sentBy({ user: guest, method: 'email' })).toEqual([]);
   });
