@@ -65,7 +65,7 @@ export async function serve(): Promise<void> {
     const ignored = loadEnvFile();
     const proxies = describeProxies(process.env);
     const slips = misspellingsIn(process.env, CATALOG);
-    // At any log level, and before a start that fails because of it.
+    // Logged at any log level, and before a start that may fail because of the typo.
     for (const slip of slips) new JsonLogger('warn').warn(slip, 'Settings');
     const settings = await settingsWithPlugins(process.env);
     const logger = new JsonLogger(settings.logLevel);

@@ -5,11 +5,11 @@ import { CounterRepository } from '../storage/counter.repository.js';
 import { Database } from '../storage/database.js';
 import type { Reader, Transaction } from '../storage/transaction.js';
 
-/** Besides each status: those with work left, waiting for a retry, or for a first try in a queue. */
+/** A counter: a status, or the notifications that are unfinished, retrying, or untried in a queue. */
 export type CountName = NotificationStatus | 'unfinished' | 'retrying' | `untried:${string}`;
 export type Counts = Partial<Record<CountName, number>>;
 
-/** How many of a broadcast's notifications stand where, kept so that nothing has to count them. */
+/** Counters of each broadcast's notifications, so that reading its progress needs no scan. */
 @Injectable()
 export class BroadcastCountRepository {
   constructor(
@@ -17,7 +17,7 @@ export class BroadcastCountRepository {
     private readonly counters: CounterRepository,
   ) {}
 
-  /** Takes the changes by broadcast id. */
+  /** Adds to the counters. `changes` is by broadcast id. */
   async add(trx: Transaction, changes: Map<string, Counts>): Promise<void> {
     const { shard } = this.counters;
     const rows = [...changes]

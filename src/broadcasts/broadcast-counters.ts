@@ -34,7 +34,7 @@ export class BroadcastCounters implements OnModuleInit {
   }
 }
 
-/** One that waits for a retry is not `untried`, so a few full mailboxes never stall the rest. */
+/** The counters that a notification adds to. A retry is not `untried`, so it stalls no fan-out. */
 function namesOf({ status, finishedAt, deliveries }: Snapshot): CountName[] {
   if (!status) return [];
   const names = new Set<CountName>([status]);

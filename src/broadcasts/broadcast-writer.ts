@@ -9,7 +9,7 @@ import { BroadcastRepository } from './broadcast.repository.js';
 
 export const BROADCAST_QUEUE = 'broadcasts';
 
-/** Every write to a broadcast goes through here. As with a notification, the queue follows it. */
+/** Makes every write to a broadcast, and updates its job in the same transaction. */
 @Injectable()
 export class BroadcastWriter {
   constructor(
@@ -18,14 +18,14 @@ export class BroadcastWriter {
     private readonly clock: Clock,
   ) {}
 
-  /** Resolves with `false` if its idempotency key is taken. */
+  /** Inserts a broadcast. Returns false if its idempotency key is taken. */
   async add(trx: Transaction, broadcast: Broadcast, request: string): Promise<boolean> {
     if (!(await this.broadcasts.insert(trx, broadcast, request))) return false;
     await this.database.queue.add(trx, jobsOf(broadcast));
     return true;
   }
 
-  /** Locks it, if it exists, lets `change` alter it, and saves it, all in one commit. */
+  /** Locks the broadcast if it exists, lets `change` alter it, and saves it, in one commit. */
   update<Result>(
     id: string,
     change: (broadcast: Broadcast, trx: Transaction, now: number) => Promise<Result> | Result,
@@ -59,7 +59,7 @@ export function stop(broadcast: Broadcast, rest: Broadcast['rest']): void {
   broadcast.job = broadcast.cursor = broadcast.waiting = undefined;
 }
 
-/** All have one priority, so broadcasts take their steps in turn. */
+/** The broadcast's job. All have the same priority, so broadcasts take their steps in turn. */
 export function jobsOf({ id, job }: Broadcast): Job[] {
   return job ? [{ ...job, queueName: BROADCAST_QUEUE, priority: 1, subject: id, bytes: 0 }] : [];
 }

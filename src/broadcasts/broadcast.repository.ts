@@ -3,12 +3,12 @@ import type { Broadcast } from '../notification/broadcast-record.js';
 import { Database } from '../storage/database.js';
 import type { Reader, Transaction } from '../storage/transaction.js';
 
-/** A broadcast is one small row. Its request, which may be large, is in `contents` while needed. */
+/** Stores each broadcast as one small row. Its request, which may be large, is in `contents`. */
 @Injectable()
 export class BroadcastRepository {
   constructor(private readonly database: Database) {}
 
-  /** Resolves with `false` if its idempotency key is taken. */
+  /** Returns false if the broadcast's idempotency key is taken. */
   async insert(trx: Transaction, broadcast: Broadcast, request: string): Promise<boolean> {
     const { id, owner, topic, idempotency } = broadcast;
     const row = {
@@ -45,7 +45,7 @@ export class BroadcastRepository {
     return parsed(query.orderBy('id', 'desc').limit(limit));
   }
 
-  /** The next that have a job, in the order of their ids. */
+  /** The next page of broadcasts that have a job, by id. */
   working(after: string, limit: number): Promise<Broadcast[]> {
     const query = records(this.database).where('ended_at', 'is', null).where('id', '>', after);
     return parsed(query.orderBy('id').limit(limit));
@@ -73,7 +73,7 @@ export class BroadcastRepository {
     return (await query.executeTakeFirst())?.content;
   }
 
-  /** Removes what was needed only to make its notifications. */
+  /** Deletes the request and the exclusions, which only the fan-out needs. */
   async eraseRequest(trx: Transaction, id: string): Promise<void> {
     await this.database.deleteAll(trx, 'contents', [{ id }]);
     await this.database.deleteAll(trx, 'broadcast_exclusions', [{ broadcast_id: id }]);

@@ -38,13 +38,13 @@ export class BroadcastService {
     private readonly clock: Clock,
   ) {}
 
-  /** Whatever it resolves with is on disk. */
+  /** Accepts a broadcast. A returned broadcast is on disk. */
   async accept(submission: BroadcastSubmission): Promise<BroadcastView> {
     const { owner, idempotencyKey, request } = submission;
     try {
       return broadcastView(await this.store(submission), {}, this.clock.now());
     } catch (error) {
-      // A repeat gets its first answer even if it is no longer valid.
+      // A repeated request gets its first answer even if it is no longer valid.
       if (!idempotencyKey || error instanceof StorageUnavailableError) throw error;
       const first = await this.broadcasts.findByKey(owner, idempotencyKey);
       if (!first) throw error;

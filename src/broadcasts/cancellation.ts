@@ -10,10 +10,10 @@ import { BroadcastWriter, stepAt, stop } from './broadcast-writer.js';
 import { BroadcastRepository } from './broadcast.repository.js';
 import { TopicRepository } from './topic.repository.js';
 
-/** Each step of a cancel leaves a job for this much later, which runs only if no next step came. */
+/** Each step of a cancel leaves a job with this delay, which finishes the cancel after a crash. */
 const TAKE_OVER_MS = 2000;
 
-/** Stops broadcasts: first the making of notifications, then those that were made. */
+/** Cancels broadcasts: it stops the fan-out, and then cancels the notifications already made. */
 @Injectable()
 export class Cancellation {
   constructor(
@@ -24,7 +24,7 @@ export class Cancellation {
     private readonly bulk: BulkCancel,
   ) {}
 
-  /** Resolves once nothing more of it can start. Doing it twice is no error. */
+  /** Returns once no send of the broadcast can start. Canceling twice is not an error. */
   async cancel(id: string): Promise<void> {
     if ((await this.begin(id)) === undefined) {
       throw new RequestRejectedError(
@@ -49,13 +49,13 @@ export class Cancellation {
     return canceled + (await this.bulk.all({ cancelKey: { owner, key: cancelKey }, userId }));
   }
 
-  /** Takes the steps that are left of a cancel, however many others are taking them too. */
+  /** Runs the remaining steps of a cancel. Other processes may safely run them at the same time. */
   async finish(id: string, signal?: AbortSignal): Promise<void> {
     do await setImmediate();
     while ((await this.step(id)) && !signal?.aborted);
   }
 
-  /** Resolves with how many members were waiting, or with nothing if it had finished. */
+  /** Stops the fan-out. Returns how many members were waiting, or undefined if it had finished. */
   private begin(id: string): Promise<number | undefined> {
     return this.writer.update(id, async (broadcast, trx, now) => {
       if (broadcast.canceled) return 0;

@@ -26,7 +26,7 @@ const BACKLOG_FULL = {
   message: 'Its share of BACKLOG_LIMIT is full; it goes on as waiting deliveries leave',
 };
 
-/** How many more notifications may wait for their first try, and how many deliveries may be added. */
+/** How many more unattempted notifications, and how many more deliveries, a step may add. */
 interface Room {
   untried: number;
   deliveries: number;
@@ -85,14 +85,15 @@ export class FanOut {
   }
 
   /**
-   * The fastest channel sets the pace, so that a slow or failed one holds up no other. This gives how
-   * many notifications wait there for their first try, and what to say if that is too many.
+   * Counts the unattempted notifications on the fastest channel, and gives the reason to show if
+   * the broadcast must wait. Pacing by the fastest keeps a slow or failed channel from holding up
+   * others.
    */
   private leadingChannel({ pace, methods, hasFallback }: Broadcast, counts: Counts) {
     const channels = (pace.queueNames ?? []).flatMap((queueName) => channelOf(queueName) ?? []);
     const working = channels.filter((channel) => !this.rateLimiter.isDown(channel));
     const hasOthers = methods.length > 1 || hasFallback || channels.some(({ route }) => route);
-    // If all that it last used are down, later members may still be reached by another channel.
+    // If every channel of the last step is down, later members may still be reached by another.
     const pacing = working.length > 0 || hasOthers ? working : channels;
     if (pacing.length === 0) return { untried: 0 };
 
@@ -124,7 +125,7 @@ export class FanOut {
       bytes: 0,
       queueNames: new Set<string>(),
     };
-    // It has been canceled since it was read.
+    // The request is gone, so the broadcast was canceled after it was read.
     if (json === undefined) return made;
 
     let stopAt: number | undefined;
@@ -147,7 +148,9 @@ export class FanOut {
     return made;
   }
 
-  /** Who is left out is decided under the lock, as a user may have been erased or have acted since. */
+  /**
+   * Stores a step. Exclusions are read under the lock, as a user may have been erased or canceled.
+   */
   private async store(trx: Transaction, { id, topic }: Broadcast, outcomes: Outcome[]) {
     const userIds = outcomes.map(({ userId }) => userId);
     const members = await this.topics.membersAmong(trx, topic, userIds);

@@ -17,7 +17,7 @@ import { UserService } from '../users/user.service.js';
 import type { MemberRequest } from './broadcast.schema.js';
 
 const NO_PROFILE = { code: 'no_profile', message: 'No user is stored under this id' };
-/** Has every detail that a template may ask of a user. Nothing is ever sent to it. */
+/** A sample user with every field that a template may read. Nothing is ever sent to it. */
 const STAND_IN: User = {
   id: 'member',
   name: 'Member',
@@ -27,7 +27,7 @@ const STAND_IN: User = {
   timeZone: 'UTC',
 };
 
-/** What becomes of one member: a notification to store, or else one that has failed already. */
+/** The result for one member: a notification to store, or one that has already failed. */
 export type Outcome = { userId: string } & (
   { pending: PendingNotification } | { failed: Notification }
 );
@@ -43,7 +43,10 @@ export class MemberPlanner {
     private readonly clock: Clock,
   ) {}
 
-  /** Refuses a request that could be sent to nobody, going by a stand-in and a few real members. */
+  /**
+   * Refuses a request that could be sent to nobody, by planning it for a sample user and a few
+   * members.
+   */
   async dryRun(broadcast: Broadcast, request: MemberRequest, userIds: string[]): Promise<void> {
     const template = await this.templateOf(broadcast);
     const members = await this.users.resolveAll(userIds);
@@ -62,7 +65,7 @@ export class MemberPlanner {
 
   /** Plans one member at a time, so that the caller can stop when it has enough. */
   async *plan(broadcast: Broadcast, request: MemberRequest, userIds: string[]) {
-    // Before the profiles are read, so that any later change to one counts as after acceptance.
+    // The time is taken before the profiles are read, so a later change counts as after acceptance.
     const now = this.clock.now();
     const template = await this.templateOf(broadcast);
     const members = await this.users.resolveAll(userIds);

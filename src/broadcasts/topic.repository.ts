@@ -26,12 +26,12 @@ export class TopicRepository implements Cleaner, OnModuleInit {
     return this.named(this.database, [name]).executeTakeFirst();
   }
 
-  /** Holds off every change to these topics' members. */
+  /** Locks these topics, which blocks every change to their members. */
   lock(trx: Transaction, names: string[]): Promise<Topic[]> {
     return this.database.locking(this.named(trx, names).orderBy('name')).execute();
   }
 
-  /** Those that have members, or that have this one. */
+  /** The topics that have members, or those that have this user. */
   list({ userId, after = '', limit }: { userId?: string; after?: string; limit: number }) {
     let query = this.database.sql.selectFrom('topics').select(['name', 'size']);
     if (userId) {
@@ -59,7 +59,7 @@ export class TopicRepository implements Cleaner, OnModuleInit {
     return rows.map(({ user_id }) => user_id);
   }
 
-  /** Those of these users who are members as of a version. They cannot be erased until the commit. */
+  /** Which of these users are members at a version. They cannot be erased until the commit. */
   membersAmong(trx: Transaction, topic: Omit<Topic, 'size'>, userIds: string[]) {
     const members = this.database.locking(membersOf(trx, topic));
     return this.database.among(trx, members, 'user_id', userIds);
@@ -112,7 +112,7 @@ export class TopicRepository implements Cleaner, OnModuleInit {
     return true;
   }
 
-  /** Forgets those who have left, once no broadcast has still to reach them. */
+  /** Deletes ended memberships once no unfinished broadcast needs them. */
   prune({ limit, inSteps }: Sweep): Promise<void> {
     const unneeded = sql<boolean>`not exists (
       select 1 from broadcasts where ended_at is null

@@ -9,7 +9,7 @@ export interface CategoryWords {
 
 export interface Category extends CategoryWords {
   name: string;
-  /** The channels that it goes by. Any, if absent. */
+  /** The channels that get a switch. If absent, all that reach the person. */
   methods?: string[];
   locales?: Record<string, Partial<CategoryWords>>;
 }

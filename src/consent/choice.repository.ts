@@ -35,7 +35,7 @@ export class ChoiceRepository implements Cleaner, OnModuleInit {
     );
   }
 
-  /** Under the user's id or under any address, also one that they no longer have. */
+  /** A user's choices, under their id or any address, also an address that they no longer have. */
   async madeBy(userId: string, reader: Reader): Promise<Choice[]> {
     const query = reader.sql.selectFrom('choices').select('record');
     return parsed(await query.where('user_id', '=', userId).execute());
@@ -59,7 +59,7 @@ export class ChoiceRepository implements Cleaner, OnModuleInit {
     return parsed(await ordered.limit(limit).execute());
   }
 
-  /** Each replaces what its holder had for the same method and category. */
+  /** Each choice replaces the one with the same holder, method and category. */
   async save(trx: Transaction, choices: Choice[]): Promise<void> {
     const byKey = new Map(choices.map((choice) => [JSON.stringify(keyOf(choice)), choice]));
     // Sorted, so that two writers lock their rows in the same order.

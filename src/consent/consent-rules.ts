@@ -6,11 +6,11 @@ import { ANY, closestChoice, type Choice, type Scope } from './choice.js';
 import { hasOwnAddress, type Contact } from './person.js';
 import { allows, withChanges, type Preferences } from './preferences.js';
 
-/** All that has a say. The two lists may also hold what concerns other people. */
+/** Everything that decides whether a message may be sent. The lists may include other people's. */
 export interface Facts {
   suppressions: Suppression[];
   choices: Choice[];
-  /** The app's, from the profile of the user in question. */
+  /** The app's preferences, from the user's profile. */
   preferences?: Preferences;
 }
 
@@ -24,7 +24,7 @@ export type Objection = { reason: Reason } & (
   { by: 'suppression'; suppression: Suppression } | { by: 'person'; choice: Choice } | { by: 'app' }
 );
 
-/** Why this may not be sent, or nothing if it may. */
+/** Why this message may not be sent, or undefined if it may. */
 export function objectionTo(send: Send, facts: Facts): Objection | undefined {
   const { userId, method, address, category } = send;
   const suppression =
@@ -43,7 +43,7 @@ export function objectionTo(send: Send, facts: Facts): Objection | undefined {
   return { by: 'app', reason: reasonOf('opted_out', scope) };
 }
 
-/** Why none of a person's addresses for this method may be sent to, or nothing if one may. */
+/** Why none of a person's addresses for a method may be sent to, or undefined if one may. */
 export function objectionFor(
   { userId, contacts }: { userId: string | null; contacts: Contact[] },
   scope: Scope,
@@ -55,7 +55,7 @@ export function objectionFor(
   return objections.includes(undefined) ? undefined : objections[0];
 }
 
-/** The entries that must be laid over the app's preferences for those to tell what is sent. */
+/** The entries to merge into the app's preferences so that the result shows what would be sent. */
 export function choicesOverPreferences(
   person: { userId: string; contacts: Contact[] },
   { choices, preferences = {} }: Omit<Facts, 'suppressions'>,

@@ -16,7 +16,7 @@ import type { Facts, Send } from './consent-rules.js';
 import { hasOwnAddress, type Person } from './person.js';
 import { SuppressionRepository } from './suppression.repository.js';
 
-/** Reads what `objectionTo` decides from, and makes every change to a person's own choices. */
+/** Loads the facts for `objectionTo`, and makes every change to a person's own choices. */
 @Injectable()
 export class ConsentService {
   constructor(
@@ -44,11 +44,11 @@ export class ConsentService {
     return this.choices.heldUnder(people.flatMap(holdersOf), reader);
   }
 
-  /** By a link, or as a vendor reports it. With no category it covers them all, on that method. */
+  /** Records an unsubscribe by link or vendor. With no category it covers all, on that method. */
   async recordUnsubscribe(trx: Transaction, send: Send): Promise<void> {
     const { userId = null, method, address, category = ANY } = send;
     const scope = { category, method };
-    // An id is all that a choice on a device or a chat room is held under, unless there is none.
+    // A choice on a device or a chat room is stored under the user's id alone, if there is one.
     const atAddress = address && (hasOwnAddress(method) || !userId);
     const choices: Choice[] = [];
     if (atAddress) choices.push(this.optOut({ address, userId }, scope, 'unsubscribed'));
@@ -83,7 +83,7 @@ export class ConsentService {
     await this.choices.save(trx, choices);
   }
 
-  /** The person's own "on", which outranks the app's preferences as they are now. */
+  /** Records the person's own "on", which outranks the app's current preferences. */
   async turnOn(trx: Transaction, person: Person, scopes: Scope[]): Promise<void> {
     const { userId } = person;
     await this.resubscribe(trx, person, scopes);
@@ -178,7 +178,7 @@ function holdersOf({ userId, contacts }: Person): Holder[] {
   return userId ? [{ userId }, ...addresses] : addresses;
 }
 
-/** An address holds "everything" as every category on its own method. */
+/** Whether turning on `scope` ends this opt-out. At an address, "everything" is `*` on one method. */
 function isEndedBy(scope: Scope, optOut: Choice): boolean {
   const isEverything = scope.category === ANY && scope.method === ANY;
   return isEverything ? optOut.category === ANY : isSameScope(scope, optOut);

@@ -13,11 +13,11 @@ export interface Person {
   /** Channels that are known to reach them, whatever their profile says. */
   contacts: Contact[];
   locale?: string;
-  /** The app has just vouched for them, with an inbox token. */
+  /** True if the person has an inbox token from the app. */
   isSignedIn?: boolean;
 }
 
-/** A device changes hands and a chat room is shared, so choices are not held against those. */
+/** Whether the method's address belongs to one person, unlike a device or a chat room. */
 export function hasOwnAddress(method: string): boolean {
   return channelNamed(method)?.address?.personal === true;
 }
@@ -27,7 +27,7 @@ export function needsAddress(method: string): boolean {
   return channelNamed(method)?.address !== undefined;
 }
 
-/** Each address in a profile, spelt as its channel spells it. */
+/** Each address in a profile, in its channel's normal form. */
 export async function contactsOf(strategies: StrategyRegistry, user: User): Promise<Contact[]> {
   const contacts: Contact[] = [];
   for (const [method, strategy] of strategies.all) {
@@ -37,7 +37,7 @@ export async function contactsOf(strategies: StrategyRegistry, user: User): Prom
       const recipients = (await strategy.recipients?.(user)) ?? (listed ? [{ to: listed }] : []);
       contacts.push(...recipients.map(({ to }) => ({ method, address: to })));
     } catch {
-      // This channel cannot reach them.
+      // The profile has no valid address for this channel.
     }
   }
   return contacts;

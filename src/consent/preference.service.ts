@@ -15,7 +15,7 @@ const HISTORY = 20;
 const EVERYTHING = { category: ANY, method: ANY };
 
 export interface Switch extends Scope {
-  /** Why it is off. */
+  /** Why the switch is off. */
   objection?: Objection;
 }
 
@@ -23,18 +23,18 @@ export interface Sheet {
   /** The language of their profile. */
   locale?: string;
   rows: { category: Category; switches: Switch[] }[];
-  /** They have turned everything off, which also covers all that has no switch. */
+  /** True after "Turn everything off", which also covers categories and channels with no switch. */
   othersOff: boolean;
 }
 
 export interface SwitchChanges {
   on?: Scope[];
   off?: Scope[];
-  /** Sets all that has no switch. Turning that off turns off every switch too. */
+  /** Sets the categories and channels that have no switch. `off` turns off every switch too. */
   everything?: 'off' | 'on';
 }
 
-/** What recipients see and set for themselves, through a link or the inbox. */
+/** Reads and changes a recipient's switches, for the preference page and the inbox. */
 @Injectable()
 export class PreferenceService {
   constructor(
@@ -134,7 +134,10 @@ export class PreferenceService {
     };
   }
 
-  /** What a user's id tells of their channels, so that all their links show the same switches. */
+  /**
+   * A user's channels from their profile and history, so that all their links show the same
+   * switches.
+   */
   private async knownOf(userId: string | null) {
     if (!userId) return { stored: [], others: [] };
     const profile = (await this.users.profiles([userId])).get(userId);

@@ -26,7 +26,7 @@ export function scopesSetTo(value: boolean, preferences: PreferenceChanges = {})
   );
 }
 
-/** Lays changes over preferences, entry by entry. */
+/** Merges changes into preferences, entry by entry. */
 export function withChanges(
   preferences: Preferences = {},
   changes: PreferenceChanges,

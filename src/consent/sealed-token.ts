@@ -13,7 +13,7 @@ export function seal(key: Buffer, purpose: string, value: unknown): string {
   return Buffer.concat([iv, body, cipher.final(), cipher.getAuthTag()]).toString('base64url');
 }
 
-/** Gives nothing for a token that was not sealed with this key, for this purpose. */
+/** Returns undefined for a token that was not sealed with this key, for this purpose. */
 export function unseal(key: Buffer, purpose: string, token: string): unknown {
   const sealed = Buffer.from(token, 'base64url');
   if (sealed.toString('base64url') !== token) return undefined;

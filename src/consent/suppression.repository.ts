@@ -36,7 +36,7 @@ export class SuppressionRepository implements Cleaner, OnModuleInit {
 
   async add(trx: Transaction, suppression: Suppression): Promise<void> {
     const row = toRow(suppression, [suppression]);
-    // Updating nothing is what locks a row that is there already.
+    // An update that changes nothing locks the row if it already exists.
     const { record } = await trx.sql
       .insertInto('suppressions')
       .values(row)
@@ -49,7 +49,7 @@ export class SuppressionRepository implements Cleaner, OnModuleInit {
     await this.rewrite(trx, suppression, withSuppression(this.inForce(record), suppression));
   }
 
-  /** Lifts what these sources have put on these keys, and leaves what others have. */
+  /** Removes these sources' suppressions under these keys, and keeps those of other sources. */
   async remove(trx: Transaction, keys: SuppressionKey[], sources: readonly Source[]) {
     if (keys.length === 0) return;
     const wanted = new Set(keys.map((key) => JSON.stringify(toKey(key))));
@@ -65,7 +65,7 @@ export class SuppressionRepository implements Cleaner, OnModuleInit {
     }
   }
 
-  /** Whatever is held against these addresses, for any method or category. */
+  /** All suppressions of these addresses, for any method or category. */
   async findFor(addresses: string[], reader: Reader = this.database): Promise<Suppression[]> {
     if (addresses.length === 0) return [];
     const rows = await this.byAddress(reader, addresses).execute();

@@ -26,8 +26,9 @@ import { SuppressionRepository, type SuppressionFilter } from './suppression.rep
 const DAY_MS = 86_400_000;
 
 /**
- * Addresses that are not sent to: by a provider's word, the recipient's or the operator's. Each is
- * lifted only by its own kind, or by the operator, who also sees and lifts unsubscribes here.
+ * Manages suppressed addresses. A suppression comes from a provider, the recipient or the operator,
+ * and only the same source or the operator lifts it. The operator also lists and lifts unsubscribes
+ * here.
  */
 @Injectable()
 export class SuppressionService {
@@ -42,7 +43,7 @@ export class SuppressionService {
     private readonly clock: Clock,
   ) {}
 
-  /** Resolves with all that is then held under that key. */
+  /** Adds the operator's suppression, and returns all suppressions under that key. */
   async add(typed: SuppressionKey, note = 'Suppressed by the operator'): Promise<Held> {
     const key = await this.normalized(typed);
     return this.database.write(async (trx) => {
@@ -71,9 +72,9 @@ export class SuppressionService {
     return this.hold(trx, { ...key, reason, source: 'operator' });
   }
 
-  /** Lifts that of one source, or of all. Resolves with whether there was one. */
+  /** Lifts the suppression of one source, or of all. Returns whether there was one. */
   async lift(typed: SuppressionKey, source?: Source): Promise<boolean> {
-    // As typed first: an address that settings no longer allow must still be liftable.
+    // Look up the address as typed first, since one that the settings now refuse must be liftable.
     let held = await this.find(typed);
     if (held.suppressions.length + held.optOuts.length === 0) {
       held = await this.find(await this.normalized(typed));
@@ -94,7 +95,7 @@ export class SuppressionService {
     if (!to) return;
     const registration = (await this.users.registrations([to], trx)).get(to);
     if (registration && registration.registeredAt > goneAt) return;
-    // A mailbox can come back, as a push token cannot, and nobody tells us when it does.
+    // A mailbox can come back and nobody tells us, so its suppression expires. A push token cannot.
     const days = method === 'email' ? this.settings.bounceSuppressionDays : undefined;
     if (days === 0) return;
     const expiresAt = days && this.clock.now() + days * DAY_MS;
@@ -154,7 +155,7 @@ function asSuppression(optOut: Choice): Suppression {
   return { method, address, category, reason, source: 'recipient', createdAt };
 }
 
-/** Groups those with one key, and orders the keys byte by byte, as both engines do. */
+/** Groups suppressions by key, and sorts the keys byte by byte, as both engines do. */
 function byKey(suppressions: Suppression[]): Held[] {
   const groups = new Map<string, Held>();
   const bySource = (each: Suppression) => SOURCES.indexOf(each.source);

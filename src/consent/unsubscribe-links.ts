@@ -8,7 +8,7 @@ import { SettingRepository } from '../storage/setting.repository.js';
 import { hasOwnAddress, type Contact, type Person } from './person.js';
 import { seal, unseal } from './sealed-token.js';
 
-/** What each kind of token is sealed for. Links that are already mailed fix the first. */
+/** The purpose that each kind of token is sealed for. The first must stay empty, for old links. */
 const UNSUBSCRIBE = '';
 const PREFERENCES = 'preferences';
 
@@ -22,7 +22,7 @@ export interface Subscription extends Contact {
   locale?: string;
 }
 
-/** The links in a message. They need no stored profile, and no record of the message. */
+/** Makes and reads unsubscribe and preference links. A link needs no stored profile or message. */
 @Injectable()
 export class UnsubscribeLinks implements OnModuleInit {
   /** Stands in for PUBLIC_URL in development, once the port is known. */
@@ -44,7 +44,7 @@ export class UnsubscribeLinks implements OnModuleInit {
     return publicUrl ?? (production ? undefined : this.localUrl);
   }
 
-  /** For the email among the targets, or else the first of them. */
+  /** The unsubscribe link for the email among the targets, or else for the first target. */
   create(category: string, user: User, targets: Target[]): string | undefined {
     const reachable = targets.filter(({ unreachable }) => !unreachable);
     const email = reachable.find(({ method }) => method === 'email');
@@ -79,7 +79,7 @@ export class UnsubscribeLinks implements OnModuleInit {
     return JSON.parse(JSON.stringify(content).replaceAll(token, own)) as Content;
   }
 
-  /** Gives nothing for a token that this service did not make. */
+  /** Returns undefined for a token that this service did not make. */
   read(token: string): Subscription | undefined {
     const fields = unseal(this.key, UNSUBSCRIBE, token) as SealedSubscription | undefined;
     if (!fields) return undefined;
@@ -95,7 +95,7 @@ export class UnsubscribeLinks implements OnModuleInit {
     return token && `${this.baseUrl}/preferences/${token}`;
   }
 
-  /** Gives nothing for one who has no id and no address that a choice could be held against. */
+  /** Returns undefined for a person with no id and no address under which to store a choice. */
   preferencesToken({ userId, contacts, locale }: Person): string | undefined {
     const addresses = new Map<string, string | null>();
     for (const { method, address } of contacts) {

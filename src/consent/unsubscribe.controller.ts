@@ -22,7 +22,7 @@ export class UnsubscribeController {
     private readonly frame: PageFrame,
   ) {}
 
-  /** Mail scanners open every link, so this only shows. */
+  /** Changes nothing, since mail scanners open every link. */
   @Get()
   @Endpoint({ ...PAGE, summary: 'Show the unsubscribe page; it changes nothing' })
   async showUnsubscribePage(@Param('token') token: string, @Res() reply: FastifyReply) {

@@ -4,12 +4,12 @@ import type { Priority } from './notification.strategy.js';
 import type { Fingerprint, JobRef } from './records.js';
 
 export interface Pace {
-  /** How many notifications it keeps waiting for their first try. */
+  /** How many notifications the broadcast keeps queued for their first attempt. */
   lead: number;
-  /** How many were waiting after its latest step. */
+  /** How many were queued after the latest fan-out step. */
   untried: number;
   steppedAt: number;
-  /** The queues to which its latest step added. */
+  /** The queues to which the latest fan-out step added jobs. */
   queueNames?: string[];
 }
 
@@ -18,10 +18,10 @@ export type ChannelSnapshot = Record<string, boolean>;
 
 export interface Broadcast {
   id: string;
-  /** The name of the key that sent it. */
+  /** The name of the API key that sent the broadcast. */
   owner: string;
   createdAt: number;
-  /** It is for the members of this version, less those excluded. */
+  /** The audience: the topic's members at this version, less those excluded. */
   topic: { name: string; version: number };
   total: number;
   methods: string[];
@@ -35,17 +35,17 @@ export interface Broadcast {
   cancelKey?: string;
   sendAt?: number;
   expiresAt?: number;
-  /** Its next step: making notifications or, once it is canceled, canceling them. */
+  /** The job for the next step: creating notifications or, after a cancel, canceling them. */
   job?: JobRef;
-  /** The user id, or once it is canceled the notification id, at which the latest step stopped. */
+  /** Where the latest step stopped: a user id or, after a cancel, a notification id. */
   cursor?: string;
   pace: Pace;
-  /** Why it is making no more notifications for now. */
+  /** Why the fan-out is paused. */
   waiting?: Reason;
-  /** Set once it makes no more notifications: what the members who got none count as. */
+  /** The status of the remaining members, who get no notification. Set when the fan-out ends. */
   rest?: 'canceled' | 'expired';
   canceled?: boolean;
-  /** Set while it has no job. Its notifications may still be under way. */
+  /** Set while the broadcast has no job. Its notifications may still be under way. */
   endedAt?: number;
   idempotency?: Fingerprint & { key: string };
   requestId?: string;

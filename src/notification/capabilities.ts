@@ -23,7 +23,7 @@ export interface ResolvesRecipients {
 }
 
 export interface NormalizesAddresses {
-  /** An address as someone typed it, in the form that `recipients` gives. Throws if it is none. */
+  /** Converts a typed address to the form that `recipients` returns. Throws if it is invalid. */
   normalizeAddress(address: string): string;
 }
 
@@ -45,16 +45,16 @@ export interface PreviewsMessages {
 
 export interface HoldsMessages {
   /**
-   * A message waits until the person comes to look, and wakes nobody. So quiet hours do not hold
-   * it back, and a fallback is sent beside it, not in its place.
+   * True if a message only waits for the person to look, as in an inbox. Quiet hours then do not
+   * delay it, and a fallback is sent in addition to it.
    */
   readonly passive: boolean;
-  /** What is sent stays in our own store, so sensitive content is refused. */
+  /** True if sent messages stay in our own database, so sensitive content is refused. */
   readonly keepsContent: boolean;
 }
 
 export interface ShowsExample {
-  /** A value for `user.addresses.<method>` that it takes, to preview a message with. */
+  /** A valid value for `user.addresses.<method>`, used for previews. */
   readonly exampleAddress: string;
 }
 
@@ -76,7 +76,7 @@ export interface ProviderCheck {
 }
 
 export interface HasProviders {
-  /** In the order in which they are tried. */
+  /** The health of each provider, in failover order. */
   providers(): ProviderHealth[];
   /** Checks settings and credentials without sending anything. */
   verify(): Promise<ProviderCheck[]>;
@@ -94,7 +94,7 @@ export interface Callback {
 }
 
 interface AnyReceipt {
-  /** Where the signature does not cover the event: a value that counts once, and never again. */
+  /** A single-use token that stops replays, for a vendor whose signature does not cover the event. */
   token?: string;
 }
 
@@ -103,13 +103,13 @@ interface AboutMessage extends AnyReceipt {
   provider: string;
   deliveryId?: string;
   providerMessageId?: string;
-  /** Which of a mail's addresses it is about, since it may be a cc or a bcc. */
+  /** The address that the receipt is about, which may be a cc or a bcc. */
   recipient?: string;
-  /** Anyone could have written it, so it counts only if it names the delivery's own recipient. */
+  /** The receipt has no signature, so it counts only if it names the delivery's own recipient. */
   unsigned?: boolean;
-  /** `recipient` is one of several that it may be about, so it counts only for the delivery's own. */
+  /** The vendor lists several possible recipients, so the receipt counts only for the main one. */
   ambiguous?: boolean;
-  /** The `resends` of the send that it is about, if it tells. */
+  /** The `SendOptions.resends` of the send that the receipt is about, if the vendor reports it. */
   resends?: number;
 }
 
@@ -137,7 +137,7 @@ export interface ComplaintReceipt extends AboutMessage {
 /** The recipient used an unsubscribe link of the provider's own. */
 export interface UnsubscribeReceipt extends AboutMessage {
   type: 'unsubscribe';
-  /** From this message's category, and not from all. */
+  /** True if the person left only this message's category, and not all categories. */
   categoryOnly?: boolean;
 }
 
@@ -146,7 +146,7 @@ export interface ConsentReceipt extends AnyReceipt {
   address: string;
 }
 
-/** An event that changes nothing, such as an open, but whose token must still be spent. */
+/** An event that changes nothing, such as an open, but whose single-use token must be recorded. */
 export interface OtherReceipt extends AnyReceipt {
   type: 'other';
 }
@@ -156,11 +156,11 @@ export type MessageReceipt =
 export type Receipt = MessageReceipt | ConsentReceipt | OtherReceipt;
 
 export interface ReadsReceipts {
-  /** Resolves with nothing unless one of this strategy's providers signed the callback. */
+  /** Returns undefined unless one of this strategy's providers signed the callback. */
   readReceipts(callback: Callback): Promise<Receipt[] | undefined>;
 }
 
-/** The same methods, free to answer with a promise. */
+/** The same methods, but each may also return a promise. */
 type MayWait<Methods> = {
   [Name in keyof Methods]: Methods[Name] extends (...given: infer Given) => infer Answer
     ? (...given: Given) => Answer | Promise<Answer>

@@ -4,7 +4,7 @@ const MAX_TIMER_MS = 2 ** 31 - 1;
 /** How far the clocks of two replicas may differ before one of them counts as wrong. */
 export const CLOCK_SKEW_MS = 5000;
 
-/** Time, in one place, so that tests can move it. */
+/** The source of time and timers, injected so that tests can move time. */
 export class Clock {
   now(): number {
     return Date.now();

@@ -24,9 +24,9 @@ export interface Reason {
 export interface SendErrorDetails {
   /** The wait that the provider asked for. */
   retryAfterMs?: number;
-  /** The trouble is with this one send (a full mailbox), and says nothing of the provider's health. */
+  /** The failure concerns this send alone, such as a full mailbox, so the circuit stays closed. */
   recipientOnly?: boolean;
-  /** Another provider may take what this one `rejected`, so the backups are asked first. */
+  /** Another provider may accept what this one `rejected`, so the backups are tried first. */
   providerOnly?: boolean;
   /** The provider's own list bars the address, perhaps because the person unsubscribed there. */
   mayHaveOptedOut?: boolean;
@@ -97,7 +97,7 @@ export type RejectionCode =
   | 'content_erased'
   | 'expired';
 
-/** A well-formed request that the state of things does not allow. */
+/** A valid request that cannot be carried out in the current state, such as a late cancel. */
 export class RequestRejectedError extends Error {
   override readonly name = 'RequestRejectedError';
 

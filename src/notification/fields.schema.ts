@@ -23,7 +23,7 @@ export function label(maxLength: number = LIMITS.labelLength) {
     .refine((text) => !/[\p{Cc}\p{Cs}]/u.test(text), 'Must not contain control characters');
 }
 
-/** A label that databases also hold as a whole number. It comes out as a string. */
+/** A label that may also be given as a whole number, as database ids are. The output is a string. */
 export function identifier(maxLength?: number) {
   return z.union(
     [label(maxLength), z.int('Must be a string or a whole number').transform(String)],
@@ -31,7 +31,7 @@ export function identifier(maxLength?: number) {
   );
 }
 
-/** A string, or a number or boolean that stands for its own spelling. */
+/** A string, or a number or boolean that is converted to a string. */
 export function scalar(maxLength: number) {
   return z
     .union(
@@ -79,7 +79,7 @@ export const jsonObjectSchema = z
   .record(z.string(), z.unknown())
   .refine((json) => nestsWithin(json, LIMITS.nesting), `Nested over ${LIMITS.nesting} levels deep`);
 
-/** Each is compiled at its first use, which makes valid input some four times quicker to check. */
+/** Schemas are compiled at their first use, which checks valid input about four times faster. */
 const compiledSchemas = new WeakMap<z.ZodType, z.ZodType>();
 
 /** Checks input against a schema, or throws an `InvalidInputError` that names each field. */
@@ -109,7 +109,7 @@ function explain(issue: z.core.$ZodIssue, parent: PropertyKey[]): Issue[] {
   }
   if (issue.code === 'invalid_key') return issue.issues.flatMap((inner) => explain(inner, path));
   if (issue.code === 'invalid_union') {
-    // Of "a string or an object", report on the form that the caller was closest to.
+    // For a union such as "a string or an object", report the errors of the closest alternative.
     const [closest] = issue.errors
       .filter((form) => !form.some(({ code, path }) => code === 'invalid_type' && !path.length))
       .sort((a, b) => a.length - b.length);

@@ -9,11 +9,11 @@ const SPANISH_OUTSIDE_LATIN_AMERICA = ['ES', 'EA', 'IC', 'GQ', 'PH'];
 interface Tag {
   name: string;
   language: string;
-  /** As given, or else the likely one. */
+  /** The script in the tag, or else the language's most likely script. */
   script?: string;
   region?: string;
   likelyRegion?: string;
-  /** It has a variant or an extension, as `ca-valencia` has. */
+  /** True if the tag has a variant or an extension, as `ca-valencia` has. */
   special: boolean;
 }
 

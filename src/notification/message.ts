@@ -44,7 +44,7 @@ export interface InboxPart {
   url?: string;
 }
 
-/** What every channel can say, and what only one of them should. */
+/** The fields that every channel reads, and an optional part for each channel. */
 export interface StructuredMessage {
   subject?: string;
   text?: string;

@@ -13,9 +13,9 @@ export type Priority = 'high' | 'normal' | 'low';
 
 /** What the service knows about a send. A strategy is free to ignore all of it. */
 export interface SendOptions {
-  /** The same on every retry, so it can serve as an idempotency key. */
+  /** The delivery's id. It is the same on every retry, so it can serve as an idempotency key. */
   deliveryId?: string;
-  /** How often a provider had taken it before, if it then failed and is sent anew. */
+  /** How often a provider accepted this delivery before and later reported a failure. */
   resends?: number;
   signal?: AbortSignal;
   priority?: Priority;
@@ -23,11 +23,11 @@ export interface SendOptions {
   sensitive?: boolean;
   category?: string;
   unsubscribeUrl?: string;
-  /** The provider that failed last time, which goes to the back of the line. */
+  /** The provider that failed last time, which is moved to the end of the failover chain. */
   tryLast?: string;
   /** Asked before each provider is tried; `false` skips it. */
   admit?: (provider: string) => Promise<boolean>;
-  /** Told of each provider that was tried. */
+  /** Called after each attempt at a provider. */
   onAttempt?: (attempt: Attempt) => void;
 }
 
@@ -38,7 +38,7 @@ export interface SendResult {
   awaitsReceipt?: boolean;
   /** A bounce may be reported later, even after it was reported as delivered. */
   mayBounce?: boolean;
-  /** It was sent, but not in full: a refused `cc`, say. */
+  /** Set if the message was sent, but not in full, as when a `cc` was refused. */
   warning?: Reason;
 }
 

@@ -40,13 +40,13 @@ export interface Target {
   method: string;
   route?: string;
   to: string | null;
-  /** 0 for what was asked for, then 1, 2, … for each fallback. */
+  /** 0 for the requested methods, then 1, 2, … for each fallback. */
   step: number;
-  /** Why it cannot be sent at all: the user has no address, or its strategy refused. */
+  /** Why the target cannot be sent to: the user has no address, or the strategy refused. */
   unreachable?: Reason;
-  /** Its strategy is passive: see `HoldsMessages`. */
+  /** The strategy is passive: see `HoldsMessages`. */
   passive?: boolean;
-  /** It was accepted for a real provider, not for the sandbox. */
+  /** True if a real provider served the channel at acceptance, and not the sandbox. */
   live?: boolean;
   /** Set if the address follows the user's profile until the send. */
   fromProfile?: ProfileSource;
@@ -72,45 +72,45 @@ export interface Delivery extends Target {
   job?: JobRef;
   /** Set while a worker may be talking to a provider. */
   claimedAt?: number;
-  /** It has counted against the hourly cap of its number. */
+  /** True once the delivery has counted against its number's hourly cap. */
   counted?: boolean;
-  /** Failed tries since it was accepted or last retried by hand. */
+  /** Failed tries since acceptance, or since the last manual retry. */
   tries: number;
   attempts: Attempt[];
   receipts?: { at: number; status: 'sent' | 'delivered' | 'failed'; error: Reason | null }[];
   provider?: string;
   providerMessageId?: string;
-  /** Came during a send, and cannot be acted on before its answer. */
+  /** Receipts that arrived during a send, and wait for its result. */
   heldReceipts?: HeldReceipt[];
-  /** Messages from before it was sent anew, whose late receipts no longer count. */
+  /** The provider's ids of earlier messages of this delivery, whose late receipts are ignored. */
   formerMessageIds?: string[];
-  /** Its address changed after an attempt, so a late receipt may be about the former one. */
+  /** The address changed after an attempt, so a late receipt may be about the former one. */
   readdressed?: boolean;
-  /** A provider has taken its `cc` and `bcc`, so a resend leaves them out. */
+  /** A provider has accepted the `cc` and `bcc`, so a resend leaves them out. */
   copiesSent?: boolean;
-  /** How often it was sent anew after a provider had taken it. */
+  /** How often the delivery was sent again after a provider had accepted it. */
   resends?: number;
-  /** Receipts that led to a failover or a retry, since it was accepted or last retried by hand. */
+  /** Receipts that led to a failover or a retry, since acceptance or the last manual retry. */
   failedReceipts?: number;
   awaitsReceipt?: boolean;
-  /** It may yet come back, even once delivered, so its fallback stays ready. */
+  /** The mail may still bounce, even after `delivered`, so its fallback stays ready. */
   mayBounce?: boolean;
-  /** The provider whose receipt blamed our account, which goes to the back of the line. */
+  /** The provider whose receipt reported a failure, which is moved to the end of the chain. */
   tryLast?: string;
-  /** It came back from a dead address, which no later receipt undoes. */
+  /** The mail hard-bounced, which no later receipt undoes. */
   bounced?: boolean;
-  /** It came back for another reason, which only a hard bounce outranks. */
+  /** The mail soft-bounced, which only a hard bounce outranks. */
   softBounced?: boolean;
-  /** Complaints, and bounces of copies, that have been acted on: each a type and an address. */
+  /** The complaints, unsubscribes and bounces of copies already handled, as a type and an address. */
   reports?: string[];
   error?: Reason;
-  /** Canceled in mid-send: the send runs its course but is not retried. */
+  /** Set if it was canceled during a send. That send finishes, but is not retried. */
   withdrawn?: Reason;
 }
 
 export interface Notification {
   id: string;
-  /** The name of the key that sent it. */
+  /** The name of the API key that sent the notification. */
   owner: string;
   status: NotificationStatus;
   createdAt: number;
@@ -127,25 +127,27 @@ export interface Notification {
   sendAt?: number;
   expiresAt?: number;
   deliveries: Delivery[];
-  /** The steps that have not started. Stored as `standby`. */
+  /** The fallback steps that have not started. Stored as `standby`. */
   fallbacks: Target[][];
   fallbackAfterMs?: number;
   fallbackAt?: number;
-  /** Wakes it when time alone will change something. */
+  /** The job that runs at the next expiry or fallback time. */
   timer?: JobRef;
   /** The size of its content; 0 once that is erased. */
   contentBytes: number;
   userErased?: boolean;
-  /** On a digest: what it has gathered. It is `stale` until it is rendered with these members. */
+  /** Set on a digest. It is `stale` until it has been rendered with its current members. */
   digest?: {
     key: string;
     closesAt: number;
     memberIds: string[];
-    /** Members that were canceled once it had left. No retry or fallback may hold their items. */
+    /**
+     * Members canceled after a part of the digest was sent. Retries and fallbacks omit their items.
+     */
     leaving?: string[];
     stale?: boolean;
   };
-  /** On a gathered notification: the digest that is sent in its place. */
+  /** Set on a digest's member: the digest that is sent in its place. */
   digestId?: string;
   broadcastId?: string;
   cancelKey?: string;
@@ -154,7 +156,7 @@ export interface Notification {
   traceparent?: string;
 }
 
-/** Kept apart from the notification: it is large, written once, and erased first. */
+/** A notification's message. It has its own table, as it is large and is erased first. */
 export interface Content {
   message: Message;
   /** By delivery id. */
@@ -163,7 +165,7 @@ export interface Content {
   requestUser?: User;
   unsubscribeUrl?: string;
   preferencesUrl?: string;
-  /** What a digest is rendered from. A member has its own item here until the digest takes it. */
+  /** The input for rendering a digest. A member keeps its item here until the digest is rendered. */
   digest?: { user: User; items: Record<string, unknown>[]; versions?: TemplateVersions };
 }
 
@@ -172,10 +174,10 @@ export interface TemplateVersions {
   layoutVersion?: number;
 }
 
-/** What tells a repeat from another request with the same key. Empty once the user is erased. */
+/** A hash of the request, to tell a repeat from another with the same key. Empty after erasure. */
 export interface Fingerprint {
   fingerprint?: string;
-  /** For sensitive content, which `fingerprint` then leaves out: a hash, and `by` which secret. */
+  /** A keyed hash of sensitive content, which `fingerprint` omits. `by` names the secret used. */
   seal?: { by: string; hash: string };
 }
 

@@ -1,4 +1,4 @@
-/** Intl takes each of these for one of its meanings, in silence: to it, BST is Bangladesh. */
+/** Abbreviations with several meanings. Intl silently picks one: it reads BST as Bangladesh. */
 const AMBIGUOUS: Record<string, string> = {
   ACT: 'Australia/Darwin, Australia/Sydney or America/Rio_Branco',
   ART: 'America/Argentina/Buenos_Aires or Africa/Cairo',

@@ -22,7 +22,7 @@ function blankIsAbsent<Schema extends z.ZodType>(schema: Schema) {
     .optional();
 }
 
-/** `read` gives the text in its usual form, or throws to say what is wrong with it. */
+/** `read` returns the canonical form of the text, or throws to say what is wrong with it. */
 function canonical(read: (text: string) => string) {
   return label().transform((text, context) => {
     try {

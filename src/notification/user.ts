@@ -44,7 +44,7 @@ export function deviceAddress(device: Device): string {
   return visible(device.token);
 }
 
-/** As people write one, in any country. Whether it can be called is for the SMS strategy to say. */
+/** Whether the text looks like a phone number of any country. The SMS strategy validates it. */
 export function looksLikePhone(text: string): boolean {
   return /^(tel:)?[+(]*\d[\d\s().-]{5,}$/i.test(text);
 }

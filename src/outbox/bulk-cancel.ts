@@ -14,7 +14,7 @@ const STEP = 200;
 
 type Scope = Pick<TagFilter, 'broadcastId' | 'cancelKey' | 'userId'>;
 
-/** Cancels whatever has not left, of any number of notifications, newest first and in short steps. */
+/** Cancels the unsent deliveries of many notifications, newest first and in short commits. */
 @Injectable()
 export class BulkCancel {
   constructor(
@@ -29,17 +29,17 @@ export class BulkCancel {
   async all(scope: Scope, before?: string): Promise<number> {
     const { canceled, cursor } = await this.database.write((trx) => this.step(trx, scope, before));
     if (!cursor) return canceled;
-    // On SQLite nothing else gives other work a turn.
+    // SQLite is synchronous, so without this nothing else would run between the steps.
     await setImmediate();
     return canceled + (await this.all(scope, cursor));
   }
 
-  /** Gives a `cursor` for the next step, unless this was the last. */
+  /** Cancels one page. Returns a `cursor` for the next page, unless this was the last. */
   async step(trx: Transaction, scope: Scope, before?: string) {
     const { items, cursor } = await this.search.unfinished(trx, scope, before, STEP);
     const ids = items.filter(({ digestId }) => !digestId).map(({ id }) => id);
     const digestIds = items.flatMap(({ digestId }) => digestId ?? []);
-    // All at once, which takes the locks in the order that every other commit does.
+    // Locked in one call, so that the locks are taken in the same order as in every other commit.
     if (digestIds.length > 0) await this.notifications.lock(trx, [...ids, ...digestIds]);
     let canceled = await this.writer.update(trx, ids, (found, now) => {
       const waiting = [...found.values()].filter(hasSomethingWaiting);
@@ -61,7 +61,7 @@ export class BulkCancel {
         await this.digests.withdraw(trx, digest, id, now);
         return wasWaiting;
       }
-      // A digest that proves too long hands some of its members on to another.
+      // A digest that was too long has been split, and this member is now in another digest.
       const [{ digestId: movedTo = digestId } = {}] = await this.notifications.findAll([id], trx);
       return movedTo !== digestId && this.cancelMember(trx, id, movedTo);
     });

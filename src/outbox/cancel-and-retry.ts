@@ -10,7 +10,7 @@ import { canRetry, revive } from './rules/delivery-rules.js';
 import { hasMember, isDigest } from './rules/digest-rules.js';
 import { BY_CALLER, cancel, hasSomethingWaiting } from './rules/notification-rules.js';
 
-/** What a caller can still change after acceptance. One in a digest acts through that digest. */
+/** Cancels or retries one notification. For a digest's member, it changes the digest. */
 @Injectable()
 export class CancelAndRetry {
   constructor(
@@ -20,7 +20,7 @@ export class CancelAndRetry {
     private readonly notifications: NotificationRepository,
   ) {}
 
-  /** Cancels what has not left. Doing it twice is no error. */
+  /** Cancels the deliveries that have not been sent. Canceling twice is not an error. */
   async cancel({ id, digestId }: Notification): Promise<void> {
     let tooLate: RequestRejectedError | undefined;
     await this.change({ id, digestId }, async (notification, now, trx) => {
@@ -32,7 +32,7 @@ export class CancelAndRetry {
           `Nothing is left to cancel: it is ${status}`,
         );
       }
-      // Even too late, this drops a fallback that was kept in case of a bounce.
+      // Even a cancel that is too late drops a fallback that was kept in case of a bounce.
       if (finishedAt !== undefined) return;
       if (digestId && isDigest(notification))
         await this.digests.withdraw(trx, notification, id, now);
@@ -77,7 +77,7 @@ export class CancelAndRetry {
   ): Promise<void> {
     const movedTo = await this.database.write((trx) =>
       this.writer.update(trx, [digestId ?? id], async (found, now) => {
-        // A digest that proves too long hands some of its members on to another.
+        // A digest that was too long has been split, and this member is now in another digest.
         const [member] = digestId ? await this.notifications.findAll([id], trx) : [];
         if (member && member.digestId !== digestId) return member;
         for (const notification of found.values()) await change(notification, now, trx);

@@ -11,14 +11,14 @@ import { advance } from './rules/notification-rules.js';
 
 export interface NewNotification {
   notification: Notification;
-  /** Its `Content` as JSON. One in a digest has at most its item. */
+  /** The `Content` as JSON. A digest's member has at most its own item. */
   content?: string;
 }
 
 export interface Transition {
   notification: Notification;
   delivery: Delivery;
-  /** Absent for a new delivery. It is the same as now if only attempts were added. */
+  /** The earlier status. Absent for a new delivery, and unchanged if only attempts were added. */
   from?: DeliveryStatus;
   newAttempts: Attempt[];
 }
@@ -27,7 +27,7 @@ type Observer = (trx: Transaction, transitions: Transition[]) => Promise<void> |
 
 type ChangeObserver = (trx: Transaction, changes: Map<Notification, Snapshot>) => Promise<void>;
 
-/** How a notification stood. One that is new had no status. */
+/** A notification's state before a change. A new notification has no status. */
 export interface Snapshot extends Partial<Pick<Notification, 'status' | 'finishedAt'>> {
   jobs: Job[];
   deliveries: { status: DeliveryStatus; attempts: number; queueName: string }[];
@@ -36,8 +36,8 @@ export interface Snapshot extends Partial<Pick<Notification, 'status' | 'finishe
 const NOTHING: Snapshot = { jobs: [], deliveries: [] };
 
 /**
- * Every write to a notification goes through here. Callers change the record; the queue, and
- * whatever observes, follow from the difference, in the same transaction.
+ * Makes every write to a notification. It compares the record before and after, and in the same
+ * transaction updates the queue and tells the observers.
  */
 @Injectable()
 export class NotificationWriter {
@@ -54,12 +54,12 @@ export class NotificationWriter {
     this.observers.push(observer);
   }
 
-  /** Sees each notification that is written, with how it stood before; also one with no deliveries. */
+  /** Observes each written notification with its earlier state, even one with no deliveries. */
   observeChanges(observer: ChangeObserver): void {
     this.changeObservers.push(observer);
   }
 
-  /** Resolves with the ids it stored. The others' idempotency keys were taken. */
+  /** Inserts notifications and returns their ids. One whose idempotency key is taken is skipped. */
   async add(trx: Transaction, entries: NewNotification[]): Promise<Set<string>> {
     const stored = await this.notifications.insert(trx, entries);
     const added = entries

@@ -8,7 +8,7 @@ import { channelOf, queueNameOf, type Channel } from './rules/jobs.js';
 
 const SANDBOX = 'sandbox';
 
-/** Keeps the sandbox, when it only stands in for lost settings, from passing real work off as sent. */
+/** Stops the sandbox from reporting real work as sent after a provider's settings were lost. */
 @Injectable()
 export class SandboxGuard {
   /** By queue name, whether a real provider serves the channel, and not the sandbox. */
@@ -26,7 +26,7 @@ export class SandboxGuard {
     }
   }
 
-  /** How these methods' channels stand, for work whose deliveries are planned later. */
+  /** Which of these methods' channels have a real provider, for work that is planned later. */
   snapshot(methods: string[]): ChannelSnapshot {
     const isWanted = (queueName: string) => methods.includes(channelOf(queueName)?.method ?? '');
     return Object.fromEntries([...this.channels].filter(([queueName]) => isWanted(queueName)));
@@ -47,7 +47,7 @@ export class SandboxGuard {
     );
   }
 
-  /** Throws if it was meant for a real provider and would be caught, unless the operator says so. */
+  /** Throws if a delivery for a real provider would now go to the sandbox, unless SANDBOX is true. */
   check(delivery: Delivery): void {
     if (this.settings.channels.sandbox || !this.catches(delivery) || !wasLive(delivery)) return;
     const message = `It was accepted for a real provider, and ${delivery.method} now has none; restore its settings, or set SANDBOX=true`;
@@ -59,7 +59,7 @@ export class SandboxGuard {
   }
 }
 
-/** The first format did not record `live`, so there only an attempt can tell. */
+/** Format 1 did not record `live`, so for its deliveries only an earlier attempt can tell. */
 function wasLive({ live, attempts }: Delivery): boolean {
   return live ?? attempts.some(({ provider }) => provider !== null && provider !== SANDBOX);
 }

@@ -22,7 +22,7 @@ export interface Backlog {
   oldestDueSeconds: number;
 }
 
-/** Counted beside the statuses. `gone` is an address that the provider refused as dead. */
+/** Events that are counted besides the statuses. `gone` is an address refused as dead. */
 const REPUTATION = ['gone', 'bounced', 'complained'];
 
 /** Keeps the counts of unfinished deliveries and of outcomes, and reads them back. */
@@ -63,7 +63,7 @@ export class Statistics implements OnModuleInit {
     return { since, bucketMs, counts, reputation: reputationIn(all) };
   }
 
-  /** Counts a report on a message that had gone out. It need not change a status. */
+  /** Counts a bounce or a complaint about a sent message, whether or not a status changes. */
   noteReport(trx: Transaction, method: string, status: 'bounced' | 'complained'): Promise<void> {
     return this.counters.add(trx, this.clock.now(), { outcomes: [{ method, status, count: 1 }] });
   }
@@ -82,7 +82,7 @@ export class Statistics implements OnModuleInit {
       if (isUnderWay(status))
         backlog.push({ owner, method, status: backlogStatusOf(status), count: 1 });
       else outcomes.push({ method, status, count: 1 });
-      // A receipt can beat the send's own answer, which skips `sent`.
+      // A receipt can arrive before the send's own result, and then the status skips `sent`.
       if (status === 'delivered' && !wentOut(from))
         outcomes.push({ method, status: 'sent', count: 1 });
     }

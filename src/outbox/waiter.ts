@@ -31,7 +31,7 @@ export class Waiter implements OnModuleDestroy, OnModuleInit {
     );
   }
 
-  /** Resolves with its latest known state: when it ends, at the timeout, or when the service stops. */
+  /** Returns the notification's latest state when it ends, at the timeout, or at shutdown. */
   async untilEnded(accepted: Notification, timeoutMs: number): Promise<Notification> {
     if (!isUnderWay(accepted.status)) return accepted;
     let latest = accepted;
@@ -62,7 +62,9 @@ export class Waiter implements OnModuleDestroy, OnModuleInit {
     this.waiting.get(notification.id)?.forEach((listener) => listener(notification));
   }
 
-  /** One query for all who wait. It sees what other replicas did, and what became of a digest. */
+  /**
+   * Polls for all waiting requests in one query, to see other replicas' work and digests' results.
+   */
   private async poll(): Promise<void> {
     if (this.polling) return;
     this.polling = true;

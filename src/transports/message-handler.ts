@@ -16,7 +16,7 @@ import { notificationView } from '../outbox/views.js';
 import type { NotificationView } from '../outbox/views.schema.js';
 import type { Packet } from './packet.js';
 
-/** Whoever the broker let in. No name in API_KEYS can begin with "@". */
+/** The caller for any message from a broker. No name in API_KEYS can begin with "@". */
 export const BROKER: Caller = { name: '@broker', role: 'sender' };
 
 export interface IncomingMessage {

@@ -10,7 +10,7 @@ export interface Packet {
   id?: string | number;
   data?: unknown;
   metadata?: Record<string, string>;
-  /** Why it could not be read, if so. */
+  /** Why the packet could not be read, if it could not. */
   problem?: Problem;
 }
 

@@ -3,7 +3,7 @@ import { waitAtMost } from './transport.js';
 
 const HEARTBEAT_SECONDS = 5;
 const CONNECT_TIMEOUT_MS = 10_000;
-/** A broker under an alarm does not answer a publisher's goodbye. */
+/** How long to wait for a close, which a broker under a memory or disk alarm never confirms. */
 const CLOSE_TIMEOUT_MS = 1000;
 
 export async function openConnection(url: URL): Promise<ChannelModel> {

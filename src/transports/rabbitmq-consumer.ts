@@ -2,9 +2,9 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Channel, ChannelModel, ConsumeMessage } from 'amqplib';
 import { LIMITS } from '../notification/limits.js';
 
-/** Enough to share a commit. */
+/** Enough messages at once to share a commit. */
 const PREFETCH = 32;
-/** Messages that are set aside stay in memory, so past these the queue has to wait. */
+/** Parked messages stay in memory, so beyond these limits the consumer takes no more. */
 const MAX_SET_ASIDE = { count: 1000, bytes: 4 * LIMITS.bodyBytes };
 
 /** The consumer of one queue on one channel. Once that closes, its messages are the broker's again. */
@@ -44,7 +44,7 @@ export class RabbitMqConsumer {
     if (this.tag) await this.channel.cancel(this.tag);
   }
 
-  /** Shows that the channel was open after this call. Those who ask together share one request. */
+  /** Proves that the channel was open after this call. Concurrent callers share one request. */
   confirmOpen(): Promise<unknown> {
     return (this.roundTrip ??= nextTurn().then(() => {
       this.roundTrip = undefined;

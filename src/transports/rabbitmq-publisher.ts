@@ -14,7 +14,7 @@ export class RabbitMqPublisher {
   private readonly logger = new Logger('Transport');
   private connection?: Promise<ChannelModel>;
   private channel?: Promise<ConfirmChannel>;
-  /** Why the broker closed a channel. Its publishes are told only that it closed. */
+  /** Why the broker closed a channel. A pending publish learns only that the channel closed. */
   private readonly closeReasons = new WeakMap<ConfirmChannel, Error>();
   private unconfirmed = 0;
   private closed = false;

@@ -23,7 +23,10 @@ const DEFAULT_QUEUE = 'notify';
 const PAUSE_MS = 1000;
 const MAX_PAUSE_MS = 30_000;
 
-/** Takes requests from a RabbitMQ queue, and lets go of one only once it is safe somewhere else. */
+/**
+ * Consumes requests from a RabbitMQ queue, and acknowledges one only once it is stored or
+ * dead-lettered.
+ */
 export class RabbitMqServer implements Transport {
   private readonly logger = new Logger('Transport');
   private readonly queue: string;
@@ -41,7 +44,7 @@ export class RabbitMqServer implements Transport {
     this.queue = url.searchParams.get('queue') || DEFAULT_QUEUE;
     this.deadQueue = `${this.queue}.dead`;
     this.publisher = new RabbitMqPublisher(url);
-    // Each held message waits on it.
+    // Every unacknowledged message listens to this signal.
     setMaxListeners(0, this.stopping.signal);
   }
 

@@ -4,13 +4,13 @@ import type { Notification } from '../notification/records.js';
 import { Problem } from '../http/problem.js';
 
 export interface BrokerDelivery {
-  /** What its publisher gave this message and no other, if anything. */
+  /** A unique id from the publisher, if the message has one. */
   id?: string | number;
   /** Whatever else may differ between two messages with the same body. */
   marks: unknown[];
-  /** It was handed to a consumer before, which may or may not have stored it. */
+  /** The broker gave the message to a consumer before, which may or may not have stored it. */
   redelivered: boolean;
-  /** Rejects unless the broker still has the message down as ours. */
+  /** Rejects unless the message is still assigned to this consumer. */
   confirmHeld: () => Promise<unknown>;
 }
 
@@ -31,7 +31,7 @@ export async function storeOnce(
     const detail = `It was redelivered with no id, and notification ${first.id} is the same`;
     throw new Problem(409, 'possible_duplicate', detail);
   }
-  // Had we lost the connection, `first` could be this very message, stored by another replica.
+  // If the connection was lost, `first` could be this very message, stored by another replica.
   await confirmHeld();
   return outbox.accept({ ...submission, idempotencyKey: `${key}#${requestId}` });
 }

@@ -10,9 +10,9 @@ export const RECONNECT_MS = 2000;
 /** A broker's timeouts run in real time, whatever the service's clock says. */
 export const realTime = new Clock();
 
-/** A way in besides HTTP. */
+/** A source of requests other than HTTP. */
 export interface Transport {
-  /** Resolves once messages are being taken. A broker is tried until then. */
+  /** Resolves once messages are being consumed. It retries the broker until then. */
   listen(): Promise<void>;
   close(): Promise<void>;
 }

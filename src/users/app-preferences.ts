@@ -1,4 +1,4 @@
-// Tells what the app itself says in a write to a profile from what it only repeats.
+// Separates the preferences that an app really sets from those that it only echoes from a GET.
 import { ANY, type Scope } from '../consent/choice.js';
 import {
   entryAt,
@@ -37,7 +37,7 @@ export function hiddenBy(choices: Preferences, stored: Preferences = {}): Prefer
   );
 }
 
-/** A sync repeats the whole profile, so only a `false` that is new says anything. */
+/** The entries that a PUT newly sets to `false`. A PUT repeats the old ones, which means nothing. */
 export function newlyOff(given: PreferenceChanges | undefined, stored?: Preferences): Scope[] {
   return scopesSetTo(false, given).filter((scope) => entryAt(stored, scope) !== false);
 }

@@ -1,5 +1,5 @@
-// What a profile must be before it is stored. Only what a request gives is held against the
-// strategies, since those may have changed since the rest was stored.
+// Validates a profile before it is stored. The strategies check only the fields in the request,
+// since their settings may have changed after the rest was stored.
 import { needsAddress } from '../consent/person.js';
 import { InvalidInputError, NO_ADDRESS } from '../notification/errors.js';
 import { LIMITS } from '../notification/limits.js';

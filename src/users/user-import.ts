@@ -15,8 +15,8 @@ import { UserService } from './user.service.js';
 type UserRow = ProfileInput & { id: string };
 
 /**
- * Lays many rows over the stored profiles. An export may be stale, so unlike a PATCH it removes no
- * device, lifts no suppression and undoes no choice of the person's.
+ * Merges many rows into the stored profiles. An export may be stale, so unlike a PATCH it removes
+ * no device, lifts no suppression and undoes no person's choice.
  */
 @Injectable()
 export class UserImport {

@@ -70,7 +70,7 @@ export class UserService {
     return stored ? resolveUser(given, stored) : { user: given };
   }
 
-  /** Those of these users who are stored, as a request that gave only their id would have them. */
+  /** The stored users among these ids, each resolved as for a request that gives only the id. */
   async resolveAll(ids: string[]): Promise<Map<string, ResolvedUser>> {
     const profiles = await this.users.profiles(ids);
     const devices = await this.users.devicesOfAll(ids);

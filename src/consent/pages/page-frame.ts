@@ -13,7 +13,7 @@ const MAX_ACCEPTED_LANGUAGES = 10;
 export interface Language {
   tag: string;
   phrases: Phrases;
-  /** What the reader wants most, which a category may be labelled in even if the page is not. */
+  /** The reader's first choice. A category may have a label in it even if the page does not. */
   wanted: string;
 }
 
@@ -48,7 +48,7 @@ export class PageFrame {
     };
   }
 
-  /** The first of these locales that there are phrases for, else the browser's, else English. */
+  /** The first of these locales that has translations, else the browser's language, else English. */
   languageFor(locales: (string | undefined)[], acceptLanguage = ''): Language {
     const wishes = [...locales, ...acceptedIn(acceptLanguage)].filter((tag) => tag !== undefined);
     const tags =
@@ -86,7 +86,7 @@ export function methodName({ phrases }: Language, method: string): string {
   return phrases[`method.${method}`] ?? method.charAt(0).toUpperCase() + method.slice(1);
 }
 
-/** Words whose direction may differ from the page's. */
+/** Escapes text and isolates its direction, which may differ from the page's. */
 export function text(words: string): string {
   return `<bdi>${escape(words)}</bdi>`;
 }
@@ -95,7 +95,7 @@ export function escape(words: string): string {
   return words.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
-/** Best first, without what is refused or is no language tag. */
+/** The languages in `Accept-Language`, best first, without refused or invalid ones. */
 function acceptedIn(header: string): string[] {
   return header
     .split(',', MAX_ACCEPTED_LANGUAGES)

@@ -25,8 +25,8 @@ const MAX_ATTEMPTS_IN_A_SEND = 20;
 type Method = (typeof METHODS)[number];
 
 /**
- * The one door for a strategy that is not ours: whatever it returns or throws is awaited and checked.
- * The result has only the methods that the plugin has, and keeps the plugin's other members.
+ * Wraps a user's strategy so that all it returns or throws is awaited and validated. It is a Proxy
+ * because programs also reach the plugin's other members through the context.
  */
 export function adapt(
   name: string,
@@ -35,7 +35,7 @@ export function adapt(
   timeoutMs: number,
 ): CapableStrategy {
   const adapter = new PluginAdapter(name, plugin, clock, timeoutMs);
-  // Not the plugin itself as the target, which may be frozen.
+  // The target is not the plugin itself, since a Proxy cannot override a frozen object's methods.
   return new Proxy(Object.create(plugin) as CapableStrategy, {
     set: (_target, key, value) => Reflect.set(plugin, key, value),
     get(_target, key): unknown {
@@ -58,7 +58,7 @@ class PluginAdapter implements Required<Pick<CapableStrategy, Method>> {
     private readonly timeoutMs: number,
   ) {}
 
-  /** An error of the plugin's own goes on as it is, for a program that catches it by its class. */
+  /** A plugin's own error is rethrown unchanged, so a program can catch it by its class. */
   async send(user: User, message: Message, options?: SendOptions) {
     try {
       return asSendResult(await this.plugin.send(user, message, this.checkingAttempts(options)));
@@ -72,7 +72,7 @@ class PluginAdapter implements Required<Pick<CapableStrategy, Method>> {
       () => this.plugin.recipients?.(user),
       (given) => answers.asRecipients(given, user),
       (error) => {
-        // It reached for an address that this user does not have.
+        // The plugin read an address that this user does not have.
         if (membersOf(error).name === 'TypeError' && !user.addresses?.[this.name]) return [];
         return this.refuse('recipients', `user.addresses.${this.name}`, error);
       },
@@ -103,7 +103,9 @@ class PluginAdapter implements Required<Pick<CapableStrategy, Method>> {
     );
   }
 
-  /** Lanes cannot wait, so a late answer serves the next call, and a bad one changes nothing. */
+  /**
+   * Callers need this at once, so an async answer serves the next call. An invalid one is ignored.
+   */
   providers(): ProviderHealth[] {
     void this.ask(
       () => this.plugin.providers?.(),
@@ -121,7 +123,7 @@ class PluginAdapter implements Required<Pick<CapableStrategy, Method>> {
     );
   }
 
-  /** It never throws: the callback may be another strategy's, which must still be asked. */
+  /** Never throws, since the callback may be for another strategy, which must still be asked. */
   async readReceipts(callback: Callback) {
     return this.ask(
       () => this.plugin.readReceipts?.(callback),
@@ -143,7 +145,7 @@ class PluginAdapter implements Required<Pick<CapableStrategy, Method>> {
     return { ...options, onAttempt };
   }
 
-  /** It gives a promise only if the plugin does. */
+  /** Calls the plugin, and returns a promise only if the plugin does. */
   private ask<Answer>(
     call: () => unknown,
     read: (given: unknown) => Answer,

@@ -1,5 +1,5 @@
-// What a plugin's optional methods give, in the forms that capabilities.ts promises. Each throws if
-// nothing of the kind can be made of it.
+// Validates what a plugin's optional methods return, against the types in capabilities.ts. Each
+// function throws if the value cannot be converted.
 import type { Preview, ProviderCheck, ProviderHealth, Recipient } from '../capabilities.js';
 import { InvalidInputError } from '../errors.js';
 import { LIMITS } from '../limits.js';
@@ -17,7 +17,7 @@ export function asAddress(given: unknown): string | undefined {
   return address?.trim() ? address : undefined;
 }
 
-/** `{to: user.addresses.chat}` for a user who has none is no recipient. */
+/** Drops entries with no address, as when a plugin returns `{to: undefined}`. */
 export function asRecipients(given: unknown, whole: User): Recipient[] {
   const recipients = list(given ?? []).flatMap(({ to, user = whole, route }) => {
     const address = asAddress(to);
@@ -41,7 +41,7 @@ export function asHealth(given: unknown, now: number): ProviderHealth[] {
       lastError: reason(lastError),
     };
     if (health.state !== 'open') return health;
-    // A lane sleeps until then, and with no time ahead it would spin.
+    // The queue consumer sleeps until `retryAt`, so a time in the past would make it spin.
     const until = instant(retryAt) ?? now;
     return { ...health, retryAt: until > now ? until : now + RECHECK_OPEN_PROVIDER_MS };
   });
@@ -56,8 +56,8 @@ export function asChecks(given: unknown): ProviderCheck[] {
 }
 
 /**
- * The refusal that an error means, with `path` to blame if it names no field. Gives nothing for a
- * bug or an outage, which are not the caller's to mend.
+ * Converts a plugin's error to an `InvalidInputError`, at `path` if it names no field. Returns
+ * undefined for a bug or an outage, which the caller cannot fix.
  */
 export function asRefusal(error: unknown, path: string): InvalidInputError | undefined {
   const { name, kind, code, message, issues, syscall } = membersOf(error);

@@ -5,7 +5,7 @@ import { list, membersOf, oneOf, reason, text } from './values.js';
 
 const BOUNCED = { code: 'bounced', message: 'The address does not exist' };
 
-/** One that makes no sense is left out, and the rest still count. `name` is who reports them. */
+/** Validates receipts from the provider `name`. An invalid one is dropped, and the others count. */
 export function asReceipts(given: unknown, name: string): Receipt[] | undefined {
   if (!given) return undefined;
   return list(given).flatMap((each) => {

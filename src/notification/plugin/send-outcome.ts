@@ -1,16 +1,16 @@
-// What came of a send, made small and well-formed before it is stored.
+// Validates and shortens a send's result or error before it is stored.
 import { FAILURE_KINDS, InvalidInputError, SendError, type FailureKind } from '../errors.js';
 import type { Attempt, SendResult } from '../notification.strategy.js';
 import { finite, instant, membersOf, oneOf, reason, text } from './values.js';
 
-/** The settings have changed since it was accepted, and may change back. */
+/** Errors that mean the settings changed after acceptance. The settings may change back. */
 const SETUP_CODES = ['unknown_method', 'channel_not_configured'];
 
 export function isSetupError({ code }: InvalidInputError): boolean {
   return SETUP_CODES.includes(code);
 }
 
-/** Members of its own stay, for a program that calls `notify`. The service stores none of them. */
+/** Extra members are kept for library callers of `notify`. The service stores none of them. */
 export function asSendResult(given: unknown): SendResult {
   const result = typeof given === 'object' ? { ...membersOf(given) } : {};
   if ('provider' in result) result.provider = text(result.provider);
@@ -32,7 +32,7 @@ export function asAttempt(given: unknown, now: number): Attempt {
   };
 }
 
-/** `assumed` is the kind of an error that names none. A sound `SendError` is given back as it is. */
+/** `assumed` is the kind for an error that names none. A valid `SendError` is returned unchanged. */
 export function asSendError(error: unknown, assumed: FailureKind, now: number): SendError {
   try {
     return readError(error, assumed, now);
@@ -42,7 +42,7 @@ export function asSendError(error: unknown, assumed: FailureKind, now: number): 
 }
 
 function readError(error: unknown, assumed: FailureKind, now: number): SendError {
-  // Going by shape serves a plugin that has another copy of this package, or none.
+  // The error is read by shape, since a plugin may have another copy of this package, or none.
   const given = membersOf(error);
   const details = membersOf(given.details);
   const code = text(given.code) ?? 'strategy_error';

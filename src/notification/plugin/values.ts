@@ -1,9 +1,9 @@
-// A plugin may give anything where text, a number or JSON is due.
+// Defensive readers for values from a plugin or a vendor, which may be of any type.
 import type { Reason } from '../errors.js';
 
 const MAX_TEXT_LENGTH = 500;
 
-/** Anything, as an object whose members are yet to be checked. */
+/** Treats any value as an object whose members have yet to be checked. */
 export function membersOf(value: unknown): Record<string, unknown> {
   return Object(value) as Record<string, unknown>;
 }
@@ -21,7 +21,7 @@ export function oneOf<Word>(words: readonly Word[], value: unknown): Word | unde
   return words.find((word) => word === value);
 }
 
-/** Epoch milliseconds, from those, a `Date` or a date in words. */
+/** Converts a number, a `Date` or a date string to epoch milliseconds. */
 export function instant(value: unknown): number | undefined {
   const isTime = ['number', 'string'].includes(typeof value) || value instanceof Date;
   return isTime ? finite(new Date(value as number).getTime()) : undefined;
@@ -33,7 +33,7 @@ export function reason(value: unknown): Reason | undefined {
   return { code: text(code) ?? '', message: text(message) ?? text(value) ?? '' };
 }
 
-/** A copy as the store would give it back. Throws for a cycle or a bigint. */
+/** A copy made through JSON, as the database would return it. Throws for a cycle or a bigint. */
 export function jsonObject(value: unknown): Record<string, unknown> {
   const copy: unknown = JSON.parse(JSON.stringify(value) ?? 'null');
   if (typeof copy === 'object' && copy && !Array.isArray(copy)) return membersOf(copy);

@@ -8,7 +8,7 @@ import type { Transaction } from '../../storage/transaction.js';
 
 /** A login code must not be turned away because newsletters have filled the backlog. */
 const HIGH_PRIORITY_HEADROOM = 1.1;
-/** Nor must one service shut out the others: each may always hold this share of the limit. */
+/** Each service may always hold this share of the limit, so that one cannot shut out the others. */
 const SERVICE_RESERVE = 0.1;
 
 type Sender = Pick<Notification, 'owner' | 'priority'>;
@@ -27,14 +27,14 @@ export class BacklogLimit {
     private readonly settings: Settings,
   ) {}
 
-  /** Those, in order, for which there is room. */
+  /** The notifications that fit in the backlog, taken in order. */
   async admit<Item extends Incoming>(trx: Transaction, items: Item[]): Promise<Set<Item>> {
     const size = await this.size(trx);
     const wanted = items.reduce((sum, { notification }) => sum + notification.deliveries.length, 0);
     if (size + wanted <= this.settings.backlogLimit) return new Set(items);
 
     const held = await this.counters.backlogByService(trx);
-    // Repeats need no room, and must not take it from what is new.
+    // A repeated request stores nothing, so it must not take room from a new one.
     return this.fitting(await this.withoutRepeats(trx, items), size, held);
   }
 

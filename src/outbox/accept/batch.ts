@@ -9,7 +9,7 @@ import type { Submission } from './submission.js';
 /** How long a batch may keep other requests waiting. */
 const MAX_TURN_MS = 50;
 
-/** Accepts each on its own merits. Gives the notification, or what was thrown, in order. */
+/** Accepts each request separately. Returns the notification or the error for each, in order. */
 export async function acceptBatch(
   outbox: Outbox,
   submissions: (Submission | Error)[],
@@ -18,7 +18,7 @@ export async function acceptBatch(
   let unwrittenBytes = 0;
   let turnStart = performance.now();
   let planned = 0;
-  /** Once set, it is the answer to all that follow. */
+  /** Once set, this error is the result of every remaining request. */
   let halt: Error | undefined;
   const asResult = (error: Error) => {
     if (error instanceof StorageUnavailableError) halt = error;

@@ -2,7 +2,7 @@ import type { Notification } from '../../notification/records.js';
 import { newId } from '../../storage/ids.js';
 import type { Submission } from './submission.js';
 
-/** What a request says of itself, with no deliveries yet. */
+/** A notification with the request's own fields, and no deliveries yet. */
 export function blankNotification(submission: Submission, now: number): Notification {
   const { request, owner, requestId, traceparent } = submission;
   const { user, category, sensitive, metadata, sendAt, expiresAt, fallbackAfterSeconds } = request;

@@ -29,7 +29,9 @@ export class Fingerprints {
     };
   }
 
-  /** What can no longer be compared counts as the same, since a repeat must never be sent twice. */
+  /**
+   * Whether the request matches. If it cannot be compared it does, so a repeat is never sent twice.
+   */
   match(first: Fingerprint, request: Request): boolean {
     if (!first.fingerprint) return true;
     if (!first.seal) return first.fingerprint === fingerprint(request);
@@ -39,7 +41,8 @@ export class Fingerprints {
   }
 
   private sealed(text: string): string {
-    // Slow on purpose, so that a seal is little help in guessing ADMIN_KEY.
+    // The key derivation is slow on purpose, so that a stored hash is little help in guessing
+    // ADMIN_KEY.
     this.secret ??= scryptSync(
       this.settings.adminKeys[0] ?? randomBytes(32),
       'nest-notify seal',

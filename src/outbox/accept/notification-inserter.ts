@@ -20,7 +20,7 @@ export function pendingOf(plan: Plan, submission: Submission): PendingNotificati
   return { notification, content, targets, profileId, submission, entry };
 }
 
-/** Stores what has been let in: by itself, in a digest, or as suppressed by its throttle. */
+/** Stores accepted notifications: alone, in a digest, or as suppressed by a throttle. */
 @Injectable()
 export class NotificationInserter {
   constructor(
@@ -29,7 +29,7 @@ export class NotificationInserter {
     private readonly throttles: Throttles,
   ) {}
 
-  /** Resolves with the notification of each, but for those whose idempotency keys were taken. */
+  /** Returns the stored notifications. One whose idempotency key is taken is missing from the map. */
   async store(
     trx: Transaction,
     pending: PendingNotification[],
@@ -52,7 +52,7 @@ export class NotificationInserter {
   }
 }
 
-/** A copy, since a commit that is run again may decide otherwise. */
+/** Returns a suppressed copy, since the transaction may be run again and decide otherwise. */
 function suppressed(
   { notification: planned, content }: NewNotification,
   reason: Reason,

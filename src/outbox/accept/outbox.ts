@@ -18,7 +18,7 @@ import type { Submission } from './submission.js';
 type NotStored = 'key-taken' | 'backlog-full' | 'user-erased';
 type Stored = Notification | NotStored;
 
-/** The way in. Whatever it resolves with is on disk. */
+/** Accepts notifications: plans each request and stores it. A returned notification is on disk. */
 @Injectable()
 export class Outbox {
   private readonly store: (pending: PendingNotification) => Promise<Stored>;
@@ -47,20 +47,21 @@ export class Outbox {
     return (await this.begin(submission)).accepted;
   }
 
-  /** Resolves once the notification is planned and on its way to the next commit. */
+  /** Plans the request and queues it for the next commit, which `accepted` waits for. */
   async begin(submission: Submission) {
     try {
       const pending = pendingOf(await this.planner.plan(submission), submission);
       const storing = submission.request.digest ? this.gather(pending) : this.store(pending);
       const accepted = storing.then((stored): Notification | Promise<Notification> => {
         if (typeof stored !== 'string') return stored;
-        // What was read from their profile must not outlive it, so this is planned again.
+        // The user was erased meanwhile. Plan again, so that nothing from their profile is stored.
         if (stored === 'user-erased') return this.accept(submission);
         return this.replayOr(refusalFor(stored), submission);
       });
       return { accepted, bytes: pending.entry.content.length, deliveries: pending.targets.length };
     } catch (error) {
-      // A repeat gets its first answer even if it is no longer valid: expired by now, say.
+      // A repeated request gets its first answer even if it is no longer valid, as after
+      // `expiresAt`.
       return { accepted: this.replayOr(error, submission), bytes: 0, deliveries: 0 };
     }
   }
@@ -83,7 +84,7 @@ export class Outbox {
     return pending.map((each) => barred.get(each) ?? stored.get(each) ?? 'key-taken');
   }
 
-  /** Those that may not be stored, and why. */
+  /** The notifications that must not be stored, and why. */
   private async barred(
     trx: Transaction,
     pending: PendingNotification[],

@@ -21,18 +21,18 @@ const MAX_SCHEDULE_DAYS = 366;
 export interface Plan {
   notification: Notification;
   content: Content;
-  /** Of every step, fallbacks too. */
+  /** The targets of every step, fallbacks too. */
   targets: Target[];
-  /** The stored user whose details it holds. */
+  /** The id of the stored profile that supplied details, if any. */
   profileId?: string;
 }
 
-/** What is stored of a request's user and template. */
+/** The stored user and template that a request names. */
 interface Known extends ResolvedUser {
   template?: LoadedTemplate;
 }
 
-/** Turns a request into deliveries. It refuses now whatever could only fail later. */
+/** Turns a request into deliveries, and refuses a request that could only fail later. */
 @Injectable()
 export class Planner {
   constructor(
@@ -47,7 +47,7 @@ export class Planner {
 
   async plan(submission: Submission): Promise<Plan> {
     const { request } = submission;
-    // Before the profile is read, so that any later change to it counts as after acceptance.
+    // The time is taken before the profile is read, so a later change counts as after acceptance.
     const now = this.clock.now();
     const { user, quietHours, profileId } = await this.users.resolve(request.user);
     const template = request.template ? await this.templates.load(request.template) : undefined;
@@ -55,7 +55,7 @@ export class Planner {
     return this.planWith(submission, { user, quietHours, profileId, template }, now);
   }
 
-  /** Reads nothing, so that a broadcast can look up many users at once. */
+  /** Plans from data that is already loaded, so that a broadcast can read many users at once. */
   async planWith(
     submission: Submission,
     { user, quietHours, profileId, template }: Known,
@@ -95,7 +95,7 @@ export class Planner {
     const { unsubscribeUrl, preferencesUrl, digest } = content;
     const builtIns = {
       ...(unsubscribeUrl && { unsubscribe_url: unsubscribeUrl }),
-      // Callers could use this name for a page of their own before the service had one.
+      // A caller's own `preferences_url` wins, since callers used that name before the service did.
       ...(preferencesUrl &&
         !('preferences_url' in variables) && { preferences_url: preferencesUrl }),
       ...(digest && { items: digest.items, count: digest.items.length }),

@@ -10,9 +10,9 @@ export interface PickedStrategy {
 }
 
 export interface PickedStrategies {
-  /** These are all sent at once. */
+  /** The strategies of `method`, which are all used at once. */
   first: PickedStrategy[];
-  /** These start one at a time, when all before have failed. */
+  /** The strategies of `fallback`. Each starts when all before it have failed. */
   fallbacks: PickedStrategy[];
 }
 
@@ -42,7 +42,7 @@ export class StrategyPicker {
     // Requests that arrive together share one read.
     this.reading ??= this.stored.get('default-method').finally(() => (this.reading = undefined));
     const switched = await this.reading;
-    // It may name a plugin that has since been removed.
+    // The stored default may name a plugin that has since been removed.
     return switched && this.strategies.all.has(switched) ? switched : this.settings.defaultMethod;
   }
 

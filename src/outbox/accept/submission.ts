@@ -12,11 +12,11 @@ export interface Submission {
   requestId?: string;
   traceparent?: string;
   broadcastId?: string;
-  /** For a broadcast's member, whose caller has had the 202: how the channels stood then. */
+  /** Set for a broadcast's member, which is planned after the 202: the channels' state at the 202. */
   acceptedEarlier?: { channels?: ChannelSnapshot };
 }
 
-/** Equal for equal values, whatever the order of their keys. */
+/** A hash that is equal for equal values, whatever the order of their keys. */
 export function fingerprint(value: unknown): string {
   const canonical = JSON.stringify(value, (_key, member: unknown) =>
     member && typeof member === 'object' && !Array.isArray(member)

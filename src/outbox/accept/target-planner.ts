@@ -22,7 +22,7 @@ export interface PlannedTargets {
   /** The methods that were asked for, and then each fallback. */
   steps: Target[][];
   recipients: Content['recipients'];
-  /** Why each unreachable target is so. */
+  /** The error of each unreachable target. */
   errors: InvalidInputError[];
 }
 
@@ -116,11 +116,11 @@ export class TargetPlanner {
     return refusals;
   }
 
-  /** Settings that were lost after the 202 may come back, so the delivery waits for them. */
+  /** Whether a setting was lost after the 202. The delivery then waits for it to come back. */
   private mustWait(error: InvalidInputError, { method }: Target, submission: Submission): boolean {
     const { acceptedEarlier } = submission;
     if (!acceptedEarlier || !isSetupError(error)) return false;
-    // A device of a push service that was never set up is no loss of settings.
+    // A device whose push service was never configured is skipped, since no setting was lost.
     return !isAboutTheUser(error) || this.sandbox.hasLost(method, acceptedEarlier.channels);
   }
 }
@@ -129,7 +129,7 @@ export class TargetPlanner {
 function maySkip(error: InvalidInputError, { step }: Target, submission: Submission): boolean {
   const { request, broadcastId, acceptedEarlier } = submission;
   if (acceptedEarlier || error.code === NOTHING_TO_SHOW) return true;
-  // A fallback that is unknown or not set up could serve nobody, which the caller should hear.
+  // A fallback that is unknown or not configured can serve nobody, so the request is refused.
   if (step > 0) return !isSetupError(error) || isAboutTheUser(error);
   // The caller of a broadcast cannot know who has which address, so each gets what they can.
   return error.code === NO_ADDRESS && Boolean(request.fallback?.length || broadcastId);

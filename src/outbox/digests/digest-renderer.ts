@@ -32,13 +32,13 @@ export class DigestRenderer {
     private readonly targets: TargetPlanner,
   ) {}
 
-  /** For a digest whose stored message is out of date: what it would send as things stand. */
+  /** What a stale digest would send if it were rendered now. */
   async draft(notification: Notification): Promise<Content | undefined> {
     if (!isDigest(notification) || !notification.digest.stale) return undefined;
     return (await this.render(notification))[0]?.content;
   }
 
-  /** Several, if the items are too much for one message: too long for an SMS, say. */
+  /** Returns several renderings if the items do not fit one message, such as an SMS. */
   async render(digest: Digest): Promise<Rendering[]> {
     const { memberIds } = digest.digest;
     const contents = await this.notifications.contents([digest.id, ...memberIds]);
@@ -84,7 +84,10 @@ export class DigestRenderer {
     }
   }
 
-  /** A strategy that is missing or out of order is no verdict on the message; its send will say so. */
+  /**
+   * The targets that cannot take the message. A missing or broken strategy is left to fail its
+   * send.
+   */
   private async refusals(targets: Target[], content: Content) {
     const refusals: [Target, InvalidInputError][] = [];
     for (const method of new Set(targets.map((target) => target.method))) {

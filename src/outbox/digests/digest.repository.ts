@@ -3,7 +3,7 @@ import { Cleanup, type Cleaner, type Sweep } from '../../storage/cleanup.js';
 import { Database } from '../../storage/database.js';
 import type { Transaction } from '../../storage/transaction.js';
 
-/** Which digest is gathering for each group of like requests. The column `slot` names the group. */
+/** Maps each group of similar requests to its open digest. The column `slot` names the group. */
 @Injectable()
 export class DigestRepository implements Cleaner, OnModuleInit {
   constructor(

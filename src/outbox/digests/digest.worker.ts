@@ -28,10 +28,10 @@ interface Rendered {
   renderings: Rendering[];
 }
 
-/** Renders a digest when it comes due, and hands its deliveries on to their channels' lanes. */
+/** Renders a digest when it is due, and moves its deliveries to their channels' queues. */
 @Injectable()
 export class DigestWorker implements Worker, OnModuleInit {
-  /** Resolves with `false` if its members changed while it was being rendered. */
+  /** Stores a rendering. Returns false if the members changed while it was being rendered. */
   private readonly store: (rendered: Rendered) => Promise<boolean>;
 
   constructor(
@@ -43,7 +43,7 @@ export class DigestWorker implements Worker, OnModuleInit {
     private readonly digests: Digests,
   ) {
     this.store = database.batched(async (trx, all) => {
-      // All at once, which takes the locks in the order that every other commit does.
+      // Locked in one call, so that the locks are taken in the same order as in every other commit.
       await notifications.lock(
         trx,
         all.map(({ job }) => notificationIdOf(job.subject)),
@@ -117,7 +117,7 @@ export class DigestWorker implements Worker, OnModuleInit {
     });
   }
 
-  /** Their items are now in the digest's own content. */
+  /** Erases the members' items, which are now in the digest's own content. */
   private takeItems(trx: Transaction, members: Map<string, Notification>): Promise<void> {
     for (const member of members.values()) member.contentBytes = 0;
     return this.notifications.eraseContents(trx, [...members.keys()]);

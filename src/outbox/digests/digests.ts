@@ -18,12 +18,13 @@ import { DigestRepository } from './digest.repository.js';
 
 type Gatherable = Plan & { submission: Submission };
 
-/** What belongs to the request that opened a digest, and not to the digest. */
+/** The fields of the first request that its digest does not inherit. */
 const ONLY_A_MEMBERS = { idempotency: undefined, cancelKey: undefined, broadcastId: undefined };
 
 /**
- * A digest is an ordinary scheduled notification, so it needs nothing special to survive a restart.
- * Those who join or leave only mark it stale, and it is rendered once, when it comes due.
+ * Adds requests to digests and takes them out. A digest is an ordinary scheduled notification, so
+ * it survives a restart. A change of members only marks it stale, and it is rendered when it is
+ * due.
  */
 @Injectable()
 export class Digests {
@@ -91,14 +92,15 @@ export class Digests {
     });
   }
 
-  /** Keeps a member's item out of whatever a locked digest has yet to start. */
+  /** Keeps a member's item out of the sends that a locked digest has not started. */
   async withdraw(trx: Transaction, open: Digest, memberId: string, now: number): Promise<void> {
     const { memberIds, leaving = [] } = open.digest;
     open.digest.leaving = [...leaving, memberId];
     if (isWaiting(open.status) || memberIds.every((id) => open.digest.leaving?.includes(id))) {
       return this.dropLeaving(trx, open, now);
     }
-    // It stays a member of what has left. A retry or a fallback is rendered anew, and drops it then.
+    // The member stays in what was already sent. A retry or a fallback is rendered again without
+    // it.
     setStale(open, true, now);
   }
 
@@ -126,14 +128,14 @@ export class Digests {
     return member;
   }
 
-  /** The message goes too, as it may quote the item. */
+  /** The rendered message is erased too, as it may quote the item. */
   private async removeItem(trx: Transaction, { id }: Digest, position: number): Promise<void> {
     const content = (await this.notifications.contents([id], trx)).get(id);
     content?.digest?.items.splice(position, 1);
     await this.notifications.replaceContent(trx, id, JSON.stringify({ ...content, message: '' }));
   }
 
-  /** Only what would be sent in the same way, from the same sender to the same people, is gathered. */
+  /** The group key. Requests share a digest only with the same options, sender and recipients. */
   private groupOf({ notification, targets, content, submission, profileId }: Gatherable): string {
     const { owner, userId, template, category, priority, sensitive, onUncertain } = notification;
     const addresses = targets.map(({ id, step, method, to }) => [
@@ -148,7 +150,7 @@ export class Digests {
     const parties = isMail ? partiesOf(content) : [];
     // An address that the request gave stays, while the same one from the profile follows the profile.
     const given = profileId ? givenAddressFields(submission.request.user) : [];
-    // Left out when empty, so that a digest from before these two existed still takes items.
+    // Empty lists are left out, so that the key of a digest from format 9 still matches.
     return fingerprint([...group, ...[parties, given].filter((each) => each.flat().length > 0)]);
   }
 }
@@ -165,7 +167,7 @@ function partiesOf({ message }: Content): string[][] {
   );
 }
 
-/** A copy, since others may join it in a commit that is then run again. */
+/** The new digest is a copy, since the transaction that adds members to it may be run again. */
 function digestOf({ notification, submission }: Gatherable, first: Notification): Digest {
   const { key = '', windowSeconds = 0 } = submission.request.digest ?? {};
   const closesAt = notification.createdAt + Math.ceil(windowSeconds * 1000);

@@ -1,4 +1,4 @@
-/** Some items in a row, and what was made of them. */
+/** Consecutive items, and the result of rendering them. */
 export interface Part<Item, Result> {
   items: Item[];
   result: Result;

@@ -29,7 +29,7 @@ export interface Claim extends Candidate {
   content?: Content;
 }
 
-/** Not claimed, as the profile that its address came from has changed. */
+/** A delivery that was not claimed, because the profile that gave its address has changed. */
 interface Outdated extends Candidate {
   source: ProfileSource;
 }
@@ -40,8 +40,8 @@ interface JobReport {
 }
 
 /**
- * The two writes around a send. The claim is on disk before a byte leaves, so a claim with no report
- * is the trace that a dead worker leaves.
+ * Makes the two writes around a send: the claim before it, and the result after it. A claim with no
+ * result therefore shows that a worker died during the send.
  */
 @Injectable()
 export class Claims {
@@ -64,7 +64,7 @@ export class Claims {
     this.report = database.batched((trx, reports) => this.reportAll(trx, reports));
   }
 
-  /** Resolves with nothing when there is nothing to send. */
+  /** Claims the job's delivery. Returns undefined if there is nothing to send. */
   async take(job: Job): Promise<Claim | undefined> {
     for (;;) {
       const taken = await this.tryTake(job);
@@ -75,7 +75,7 @@ export class Claims {
 
   private async takeAll(trx: Transaction, jobs: Job[]): Promise<(Claim | Outdated | undefined)[]> {
     const claims = await this.writer.update(trx, jobs.map(ownerOf), async (found, now) => {
-      // Time may have expired it, or passed it to a fallback, while it waited.
+      // A notification may have expired, or moved to a fallback, while its job waited.
       for (const notification of found.values()) advance(notification, now);
       const candidates = jobs.map((job) => holderOf(job, found));
       await this.database.queue.remove(

@@ -19,7 +19,9 @@ import type { JobRun } from './worker.js';
 const REWRITE_PAUSE_MS = 250;
 const REWRITE_GRACE_MS = 5000;
 
-/** Carries one delivery: claims it, hands it to its strategy, and records what came of it. */
+/**
+ * Processes one delivery: claims it, sends it through `NotificationService`, and stores the result.
+ */
 @Injectable()
 export class DeliveryProcessor {
   private readonly logger = new Logger(DeliveryProcessor.name);
@@ -46,7 +48,7 @@ export class DeliveryProcessor {
     const last = delivery.attempts.at(-1);
     const attempts: Attempt[] = [];
     const startedAt = this.clock.now();
-    // An error that names no kind says nothing of whether the message left.
+    // An error with no kind does not tell whether the message was sent.
     const assumedKind = onUncertain === 'stop' ? 'uncertain' : 'retryable';
 
     const outcome = await this.notify(claim, {
@@ -57,7 +59,7 @@ export class DeliveryProcessor {
       sensitive,
       expiresAt: expiresAt === undefined ? undefined : new Date(expiresAt),
       unsubscribeUrl: content?.unsubscribeUrl,
-      // An uncertain send is never failed over on the spot, so its retry makes the switch.
+      // An uncertain send does not fail over at once, so its retry goes to the next provider.
       tryLast: (last?.outcome === 'uncertain' && last.provider) || delivery.tryLast,
       admit: async (provider) =>
         (provider === booked || (await this.rateLimiter.admit(provider))) &&
@@ -114,7 +116,7 @@ export class DeliveryProcessor {
     });
   }
 
-  /** The send is done, so when the write fails it is only the write that is tried again. */
+  /** Stores the result. The send is done, so only this write is retried if it fails. */
   private async record(job: Job, report: SendReport, stopping: AbortSignal): Promise<void> {
     let giveUpAt = Infinity;
     for (let tries = 1; ; tries++) {

@@ -21,13 +21,16 @@ export interface DirectSend {
 
 /** The capability of a strategy whose destination is our own database. */
 export interface SendsInTransaction {
-  /** Resolves with an outcome for each, in order. It may be run again after a rollback. */
+  /** Returns an outcome for each send, in order. It may be run again after a rollback. */
   sendWithin(trx: Transaction, sends: DirectSend[]): Promise<(SendResult | SendError)[]>;
 }
 
 const ERASED = new SendError('rejected', 'content_erased', 'Its content is gone');
 
-/** Claim, send and result share one commit. A kill undoes all or none, so these are exactly once. */
+/**
+ * Sends to our own database, as the inbox does. Claim, send and result share one commit, so these
+ * sends happen exactly once.
+ */
 @Injectable()
 export class DirectSends {
   constructor(
@@ -37,7 +40,7 @@ export class DirectSends {
     private readonly settings: Settings,
   ) {}
 
-  /** Sends and settles those of the claimed deliveries whose strategy can do so here. */
+  /** Sends and settles the claimed deliveries whose strategy can send within this transaction. */
   async finish(trx: Transaction, claimed: Candidate[], now: number): Promise<void> {
     for (const method of new Set(claimed.map(({ delivery }) => delivery.method))) {
       const strategy = this.strategies.all.get(method);

@@ -13,7 +13,7 @@ import { QueueConsumer } from './queue-consumer.js';
 import { TimerWorker } from './timer.worker.js';
 import type { Worker } from './worker.js';
 
-/** Runs a lane for each channel that has work, so that a stalled one holds up no other. */
+/** Starts a consumer for each queue that has jobs, so that a stalled channel holds up no other. */
 @Injectable()
 export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShutdown {
   private readonly workers = new Map<string, Worker>();
@@ -31,7 +31,7 @@ export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShut
     this.register(TIMER_QUEUE, timers);
   }
 
-  /** Gives a lane other than a channel's its worker. */
+  /** Sets the worker of a queue that is not a channel's, such as that of digests. */
   register(queueName: string, worker: Worker): void {
     this.workers.set(queueName, worker);
   }

@@ -41,7 +41,7 @@ export class ProfileAddresses {
     private readonly clock: Clock,
   ) {}
 
-  /** Those whose profile has changed its addresses, each with how the profile stands now. */
+  /** The deliveries whose profile's addresses have changed, each with the profile's new hash. */
   async outdated(reader: Reader, candidates: Candidate[]): Promise<Map<Candidate, ProfileSource>> {
     const followers = candidates.flatMap((candidate) => {
       const { userId, contentBytes } = candidate.notification;
@@ -66,7 +66,9 @@ export class ProfileAddresses {
     return outdated;
   }
 
-  /** The strategy is asked before the commit, which a slow plugin would hold up. */
+  /**
+   * Updates a delivery's address. The strategy is asked before the commit, as a plugin may be slow.
+   */
   async refresh({ notification, delivery }: Candidate, source: ProfileSource): Promise<void> {
     const { id, userId } = notification;
     const { requestUser } = (await this.notifications.contents([id])).get(id) ?? {};
@@ -106,7 +108,7 @@ export class ProfileAddresses {
     }
   }
 
-  /** The strategy cannot say where the user is now, so the delivery waits as after a failed send. */
+  /** Records a failed attempt when the strategy cannot resolve the address, so that it is retried. */
   private failAttempt(notification: Notification, due: Delivery, outcome: SendError, now: number) {
     const attempt = { provider: due.method, startedAt: now, durationMs: 0 };
     const attempts = [{ ...attempt, outcome: outcome.kind, error: outcome.reason }];

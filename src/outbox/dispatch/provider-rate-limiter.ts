@@ -9,12 +9,12 @@ import { sendsInTransaction } from './direct-sends.js';
 import { SendRateRepository } from './send-rate.repository.js';
 import type { Capacity, Reservation } from './worker.js';
 
-/** Under a send rate, book no further ahead than this, so that an urgent message gets the next turn. */
+/** Send slots are reserved only this far ahead, so that an urgent message soon gets one. */
 const BOOK_AHEAD_SECONDS = 0.25;
-/** Direct sends wait on no provider, so this only sets how many may share a commit. */
+/** Direct sends wait for no provider, so this only limits how many share a commit. */
 const DIRECT: Capacity = { concurrency: 200 };
 
-/** How fast a channel may go: its concurrency, its providers' health and their send rates. */
+/** Decides how fast a channel sends, from its concurrency and its providers' health and rates. */
 @Injectable()
 export class ProviderRateLimiter {
   constructor(
@@ -31,7 +31,7 @@ export class ProviderRateLimiter {
     if (providers.length > 0 && !leading) {
       return { concurrency: 0, resumeAt: Math.min(...providers.map(({ retryAt = 0 }) => retryAt)) };
     }
-    // One send finds out whether a provider is back; the rest of the backlog keeps its attempts.
+    // One send probes the provider, so that the rest of the backlog uses up no attempts.
     if (leading?.state === 'half-open') return { concurrency: 1 };
 
     const { concurrency, rates } = this.settings.delivery;
@@ -50,7 +50,7 @@ export class ProviderRateLimiter {
     return providers.length > 0 && providers.every(({ state }) => state !== 'closed');
   }
 
-  /** Books turns at the provider that these sends will most likely use. */
+  /** Reserves send slots at the provider that these sends will most likely use. */
   async reserve(channel: Channel, sends: number): Promise<Reservation | undefined> {
     const provider = leadingOf(this.providersOf(channel))?.name;
     const rate = provider && this.settings.delivery.rates[provider];
@@ -61,7 +61,7 @@ export class ProviderRateLimiter {
     return { provider, intervalMs, startAt: startAt ?? now };
   }
 
-  /** Waits for a turn at a provider that was not booked. `false` if none comes soon. */
+  /** Waits for a send slot at a provider with no reservation. Returns false if none comes soon. */
   async admit(provider: string): Promise<boolean> {
     const rate = this.settings.delivery.rates[provider];
     if (!rate) return true;

@@ -7,10 +7,10 @@ import { Slots } from './slots.js';
 import type { Reservation, Worker } from './worker.js';
 
 const PAUSE_AFTER_ERROR_MS = 500;
-/** A timer does not notice when the clock is set, or the machine sleeps. */
+/** The longest sleep, since a timer does not notice when the clock is set or the machine sleeps. */
 const CLOCK_CHECK_MS = 1000;
 
-/** Feeds one lane's due jobs to its worker. With nothing to do it sleeps, and does not poll. */
+/** Feeds one queue's due jobs to its worker. When idle it sleeps, and does not poll. */
 export class QueueConsumer {
   private readonly logger = new Logger(QueueConsumer.name);
   private readonly stopper = new AbortController();
@@ -104,7 +104,7 @@ export class QueueConsumer {
     }
   }
 
-  /** Never longer than was booked, should the clock be set back meanwhile. */
+  /** The wait for a job's send slot. It is capped, in case the clock is set back meanwhile. */
   private waitFor({ startAt, intervalMs }: Reservation, turn: number, askedAt: number): number {
     const longestMs = turn === 0 ? startAt - askedAt : intervalMs;
     return Math.min(startAt + turn * intervalMs - this.clock.now(), longestMs);
@@ -116,7 +116,7 @@ export class QueueConsumer {
       .run(job, { stopping: this.stopper.signal, freeSlot, reservedProvider: booked })
       .catch(async (error: Error) => {
         await this.recover(error);
-        // If this fails too, the job's lease runs out, which comes to the same.
+        // If this fails too, the job's lease runs out, and the queue hands it out again anyway.
         await this.queue.giveBack(job).catch(() => {});
         this.wake();
       })
@@ -131,7 +131,7 @@ export class QueueConsumer {
     this.emptyUntil = 0;
   }
 
-  /** Until then at the latest, or until a slot comes free or a job is added. */
+  /** Sleeps until this time, or until a slot is freed or a job is added. */
   private sleep(until = Infinity): Promise<void> {
     return new Promise((resolve) => {
       const waitMs = Math.min(until - this.clock.now(), CLOCK_CHECK_MS);

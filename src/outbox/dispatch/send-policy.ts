@@ -14,13 +14,13 @@ export interface Candidate {
 }
 
 export interface SendRules {
-  /** Why it must not be sent at all. */
+  /** Why the delivery must not be sent at all. */
   objection(candidate: Candidate): Reason | undefined;
-  /** The first moment from `now` at which it may be sent. */
+  /** The first time from `now` that is outside the user's quiet hours. */
   allowedFrom(candidate: Candidate, now: number): number;
 }
 
-/** What the recipient has asked for. It is read when sending, so a change stops what is scheduled. */
+/** Loads consent and quiet hours. They are read at the send, so a change affects scheduled work. */
 @Injectable()
 export class SendPolicy {
   constructor(

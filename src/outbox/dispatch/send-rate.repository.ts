@@ -3,17 +3,17 @@ import { sql } from 'kysely';
 import { CLOCK_SKEW_MS } from '../../notification/clock.js';
 import { Database } from '../../storage/database.js';
 
-/** One timeline of send slots for each provider, which all replicas book from. */
+/** Each provider's next free send slot, shared by all replicas. */
 @Injectable()
 export class SendRateRepository {
   constructor(private readonly database: Database) {}
 
-  /** Books `durationMs` and resolves with its start, or with nothing if that would be too late. */
+  /** Reserves `durationMs` and returns its start, or undefined if that is after `latestStart`. */
   async reserve(
     provider: string,
     { now, durationMs, latestStart }: { now: number; durationMs: number; latestStart?: number },
   ): Promise<number | undefined> {
-    // What a fast clock booked is still owed, but from now and not from its time.
+    // Slots that were reserved while a clock ran fast still count, but from now.
     const freeAt = sql`case when send_rates.booked_at > ${now + CLOCK_SKEW_MS}
       then send_rates.free_at - send_rates.booked_at + ${now} else send_rates.free_at end`;
     const start = sql`case when ${freeAt} > ${now} then ${freeAt} else ${now} end`;

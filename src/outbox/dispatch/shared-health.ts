@@ -7,7 +7,7 @@ import { Database } from '../../storage/database.js';
 import { SettingRepository } from '../../storage/setting.repository.js';
 import { NotificationWriter } from '../notification-writer.js';
 
-/** Breakers live where the sending happens, so workers post theirs for API replicas to show. */
+/** Circuit breakers live in the workers, which store their state here for API replicas to show. */
 @Injectable()
 export class SharedHealth implements OnModuleInit {
   private readonly posted = new Map<string, string>();
@@ -19,11 +19,10 @@ export class SharedHealth implements OnModuleInit {
     private readonly stored: SettingRepository,
     private readonly settings: Settings,
     private readonly clock: Clock,
-  ) {
-    if (!database.shared) return;
-  }
+  ) {}
 
   onModuleInit(): void {
+    if (!this.database.shared) return;
     this.writer.observe((trx, transitions) => {
       const attempted = transitions.filter(({ newAttempts }) => newAttempts.length > 0);
       const methods = new Set(attempted.map(({ delivery }) => delivery.method));
@@ -35,13 +34,13 @@ export class SharedHealth implements OnModuleInit {
     });
   }
 
-  /** Gives nothing for a strategy that does not report on its providers. */
+  /** Returns undefined for a strategy that does not report on its providers. */
   async healthOf(method: string): Promise<ProviderHealth[] | undefined> {
     const own = this.strategies.named(method).providers?.();
     return own && this.latest(method, own);
   }
 
-  /** What was last posted about this subject, where this process sends nothing and so cannot know. */
+  /** The health that workers last stored, in a process with `ROLE=api`. Elsewhere, `own`. */
   async latest(subject: string, own: ProviderHealth[]): Promise<ProviderHealth[]> {
     if (this.settings.role !== 'api') return own;
     const json = (await this.stored.get(`provider-health:${subject}`)) ?? '[]';
@@ -50,8 +49,8 @@ export class SharedHealth implements OnModuleInit {
       const latest = posted.find(
         ({ name, route }) => name === provider.name && route === provider.route,
       );
-      const rested = latest?.retryAt !== undefined && latest.retryAt <= this.clock.now();
-      return rested ? { ...latest, state: 'half-open', retryAt: undefined } : (latest ?? provider);
+      const hasCooledDown = latest?.retryAt !== undefined && latest.retryAt <= this.clock.now();
+      return hasCooledDown ? { ...latest, state: 'half-open', retryAt: undefined } : (latest ?? provider);
     });
   }
 

@@ -6,7 +6,10 @@ import type { Message } from '../../notification/message.js';
 import { StrategyRegistry } from '../../notification/strategy-registry.js';
 import type { Candidate } from './send-policy.js';
 
-/** A suppression or an unsubscribe holds for `cc` and `bcc` too, but must not keep the mail from everyone else. */
+/**
+ * Removes suppressed or unsubscribed addresses from `cc` and `bcc`, so that the others get the
+ * mail.
+ */
 @Injectable()
 export class SuppressedCopies {
   constructor(
@@ -49,7 +52,7 @@ export class SuppressedCopies {
     try {
       return (await this.strategies.named('email').normalizeAddress?.(typed)) ?? typed;
     } catch {
-      // The strategy passes over a blank one.
+      // The email strategy skips a blank address itself.
       return typed;
     }
   }

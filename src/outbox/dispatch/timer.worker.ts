@@ -4,7 +4,7 @@ import type { Job } from '../../storage/queue.js';
 import { NotificationWriter } from '../notification-writer.js';
 import type { Capacity, Worker } from './worker.js';
 
-/** Revisits notifications whose expiry or fallback time has come. The rules do the rest. */
+/** Rewrites notifications whose expiry or fallback time has come, which makes `advance` apply it. */
 @Injectable()
 export class TimerWorker implements Worker {
   readonly run: (job: Job) => Promise<void>;

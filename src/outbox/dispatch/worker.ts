@@ -1,15 +1,15 @@
 import type { Job } from '../../storage/queue.js';
 
-/** What a worker may take on at this moment. */
+/** How much work a worker can take at this moment. */
 export interface Capacity {
   concurrency: number;
   /** The most jobs to take from the queue at a time. */
   batchSize?: number;
-  /** With no concurrency: when to ask again. */
+  /** When to ask again, if the concurrency is 0. */
   resumeAt?: number;
 }
 
-/** Start times booked for a batch, under the send rate of `provider`. */
+/** The start times reserved for a batch, under the send rate of `provider`. */
 export interface Reservation {
   provider: string;
   startAt: number;
@@ -19,13 +19,13 @@ export interface Reservation {
 export interface JobRun {
   /** Aborts when the service begins to stop. */
   stopping: AbortSignal;
-  /** Lets the lane start its next job while this one is still being recorded. */
+  /** Lets the consumer start its next job while this one's result is still being stored. */
   freeSlot: () => Promise<void>;
-  /** The provider whose send rate has already been booked for this job. */
+  /** The provider at which a send slot is already reserved for this job. */
   reservedProvider?: string;
 }
 
-/** Does the jobs of one lane. */
+/** Runs the jobs of one queue. */
 export interface Worker {
   capacity(): Capacity;
   reserve?(jobs: number): Promise<Reservation | undefined>;

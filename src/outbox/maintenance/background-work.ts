@@ -1,7 +1,7 @@
 import type { BeforeApplicationShutdown, OnApplicationBootstrap } from '@nestjs/common';
 import type { Settings } from '../../config/settings.js';
 
-/** Work that goes on for as long as a process that sends does, and that a stop waits for. */
+/** A loop that runs in every process that sends, and that shutdown waits for. */
 export abstract class BackgroundWork implements OnApplicationBootstrap, BeforeApplicationShutdown {
   private readonly stopper = new AbortController();
   protected readonly stopping: AbortSignal = this.stopper.signal;

@@ -8,21 +8,21 @@ import { BackgroundWork } from './background-work.js';
 const STEP = 200;
 const PAUSE_BETWEEN_STEPS_MS = 100;
 const INTERVAL_MS = 5000;
-/** So that a large backlog, which takes longer to go through, is gone through less often. */
+/** A longer pause for a larger backlog, which takes longer to check. */
 const INTERVAL_PER_JOB_MS = 5;
 
-/** Work of one kind that is stored, and that a job must bring to its end. */
+/** One kind of stored work that needs jobs to finish, such as notifications or broadcasts. */
 export interface WorkSource {
   /**
-   * The jobs that the next `limit` pieces of unfinished work name, and where to go on from. The
-   * first cursor is empty, and none comes back at the end.
+   * The jobs that the next `limit` unfinished records should have, and the cursor to go on from.
+   * The first cursor is empty, and the last page returns none.
    */
   jobsAfter(cursor: string, limit: number): Promise<{ jobs: Job[]; cursor?: string }>;
 }
 
 /**
- * Nothing waits without a job. Work and its job are written together, so they part only by
- * accident: a partial restore, a purged queue, another installation. This queues such work again.
+ * Finds unfinished work whose job is missing, and queues it again. A record and its job are written
+ * together, so only an accident such as a partial restore or a purged queue loses one.
  */
 @Injectable()
 export class JobSweep extends BackgroundWork {
@@ -68,7 +68,7 @@ export class JobSweep extends BackgroundWork {
       if (lost.length > 0) await this.restore(kind, lost);
       seen += jobs.length;
       after = cursor;
-      // Where some were lost more may follow, and they are late already.
+      // If some jobs were lost, more may be, and they are already late.
       const pauseMs = lost.length > 0 ? 1 : PAUSE_BETWEEN_STEPS_MS;
       if (after !== undefined) await this.clock.sleep(pauseMs, this.stopping);
     }
@@ -78,7 +78,7 @@ export class JobSweep extends BackgroundWork {
   private async lostAmong(jobs: Job[], source: WorkSource, after: string): Promise<Job[]> {
     const missing = jobs.length > 0 ? await this.database.queue.missing(jobs) : [];
     if (missing.length === 0) return [];
-    // A job that was merely finished meanwhile is no longer named, and no id is used twice.
+    // A job that merely finished meanwhile is no longer listed, and job ids are never reused.
     const named = new Set((await source.jobsAfter(after, STEP)).jobs.map(({ id }) => id));
     return missing.filter(({ id }) => named.has(id));
   }

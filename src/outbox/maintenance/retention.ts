@@ -11,7 +11,7 @@ const SWEEP_INTERVAL_MS = 10 * 60_000;
 const STEP = 200;
 const PAUSE_BETWEEN_STEPS_MS = 10;
 
-/** Has each feature remove what is past its time, in steps too small to hold up a request. */
+/** Has each feature delete its expired data, in steps too small to hold up a request. */
 @Injectable()
 export class Retention extends BackgroundWork {
   private readonly logger = new Logger(Retention.name);

@@ -8,7 +8,7 @@ import { isDatedAhead, redate } from '../rules/clock-rules.js';
 import { jobsOf } from '../rules/jobs.js';
 import { JobSweep, type WorkSource } from './job-sweep.js';
 
-/** Shows the sweep the jobs of deliveries and timers, and on its way mends what a fast clock dated. */
+/** Lists notifications' jobs for `JobSweep`, and repairs times that a fast clock wrote. */
 @Injectable()
 export class UnfinishedNotifications implements WorkSource, OnModuleInit {
   private readonly logger = new Logger(JobSweep.name);

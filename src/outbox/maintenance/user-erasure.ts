@@ -23,15 +23,15 @@ export class UserErasure implements OnModuleInit {
     this.writer.observe((trx, transitions) => this.eraseLateCopies(trx, transitions));
   }
 
-  /** Resolves with whether anything was known of them. Run again, it finishes what a crash left. */
+  /** Returns whether anything was stored about the user. A second call finishes after a crash. */
   async erase(userId: string): Promise<boolean> {
-    // Features can start notifications and notifications can feed features, so it ends only when
-    // a whole round finds nothing.
+    // Features can create notifications and notifications can add to features, so erasure ends only
+    // when a whole round finds nothing.
     for (let known = false; ; known = true) {
       const inFeatures = await this.eraseFromFeatures(userId);
       const inHistory = await this.eraseFromHistory(userId);
       if (!inFeatures && !inHistory) return known;
-      // On SQLite nothing above gives other work a turn.
+      // SQLite is synchronous, so without this nothing else would run between the rounds.
       await setImmediate();
     }
   }
@@ -50,7 +50,7 @@ export class UserErasure implements OnModuleInit {
     const ids = (await this.search.page({ userId, limit: STEP })).items.map(({ id }) => id);
     if (ids.length === 0) return false;
     await this.database.write((trx) =>
-      // Under the lock, so that no other replica adds to them in between.
+      // Under the notifications' lock, so that no other replica adds data about them meanwhile.
       this.writer.update(trx, ids, async (found, now) => {
         for (const cleaner of this.cleanup.cleaners) {
           await cleaner.eraseNotes?.(trx, ids);

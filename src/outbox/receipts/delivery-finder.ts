@@ -11,10 +11,10 @@ import { wentOut } from '../rules/status.js';
 /** How far back an address's notifications are searched. */
 const LATEST = 50;
 
-/** A send to that address is still under way, and its answer may yet name the receipt's message. */
+/** A send to the address is still in progress, and its result may yet match the receipt. */
 export const TOO_EARLY = Symbol('too early');
 
-/** Finds the delivery of a receipt that has lost our id, as late bounces and relayed mail do. */
+/** Finds the delivery for a receipt that lacks our id, as late bounces and relayed mail do. */
 @Injectable()
 export class DeliveryFinder {
   constructor(
@@ -35,7 +35,7 @@ export class DeliveryFinder {
     const toAddress = (await this.tagged(addressTag, method)).filter((each) =>
       isAboutRecipient(each, receipt),
     );
-    // With no id at all, it is taken to be about the last that this provider sent there.
+    // A receipt with no id at all is matched to this provider's latest send to the address.
     if (!providerMessageId)
       return toAddress.find((each) => wentOut(each.status) && each.provider === provider)?.id;
     const isSending = toAddress.some(({ claimedAt }) => claimedAt !== undefined);

@@ -3,10 +3,13 @@ import { Cleanup, type Cleaner, type Sweep } from '../../storage/cleanup.js';
 import { Database } from '../../storage/database.js';
 import type { Transaction } from '../../storage/transaction.js';
 
-/** Longer than any provider's callback is taken for, whatever RETENTION_DAYS says. */
+/**
+ * How long a used token is kept. It is longer than any callback is valid, whatever RETENTION_DAYS
+ * is.
+ */
 const TOKEN_LIFE_MS = 7 * 86_400_000;
 
-/** What receipts need of the store, beside the notifications themselves. */
+/** The queries that receipts need, besides those on notifications. */
 @Injectable()
 export class ReceiptRepository implements Cleaner, OnModuleInit {
   constructor(
@@ -24,7 +27,7 @@ export class ReceiptRepository implements Cleaner, OnModuleInit {
     return (await query.orderBy('id', 'desc').limit(limit).execute()).map(({ id }) => id);
   }
 
-  /** Resolves with those of the tokens that had not been spent before. */
+  /** Marks these single-use tokens as used, and returns those that were unused. */
   async spend(trx: Transaction, tokens: string[], now: number): Promise<Set<string>> {
     const rows = [...new Set(tokens)].sort().map((token) => ({ token, seen_at: now }));
     const fresh = await this.database.insertAll(trx, 'receipt_tokens', rows);

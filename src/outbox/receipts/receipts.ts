@@ -55,7 +55,7 @@ export class Receipts {
     return false;
   }
 
-  /** Resolves with whether each was about a delivery of ours, be it news or a repeat. */
+  /** Applies receipts. Returns for each whether it matched a delivery, even as a repeat. */
   async record(method: string, receipts: Receipt[]): Promise<boolean[]> {
     const reports: Report[] = [];
     for (const receipt of receipts) {
@@ -100,7 +100,7 @@ export class Receipts {
     });
   }
 
-  /** Each suppresses only once, so that a repeat cannot undo a later START or an admin's lifting. */
+  /** Applies one receipt. A repeat suppresses nothing, so it cannot undo a later START or a lift. */
   private async act(
     trx: Transaction,
     notification: Notification,
@@ -157,7 +157,7 @@ function isAboutMessage(receipt: Receipt): receipt is MessageReceipt {
 
 function mayConcern(delivery: Delivery, receipt: MessageReceipt): boolean {
   if (!wasTried(delivery)) return false;
-  // An erased user's address is gone, and must not come back as if it were a cc's.
+  // An erased user's address is gone, and a receipt must not store it again as a cc's.
   if (receipt.recipient !== undefined && delivery.to === null) return false;
   if (!receipt.unsigned && !receipt.ambiguous) return true;
   return receipt.recipient !== undefined && isAboutRecipient(delivery, receipt);

@@ -12,7 +12,7 @@ const ADDRESS_FIELDS: ProfileSource['fields'] = ['email', 'phone', 'devices', 'a
 /** Matches no profile, so the address is looked up before the send. */
 export const UNRESOLVED: ProfileSource = { fields: ADDRESS_FIELDS, hash: '' };
 
-/** One place at which a method reaches the user now. */
+/** One of the user's current addresses for a method. */
 export interface Address {
   to: string | null;
   route?: string;
@@ -48,7 +48,7 @@ export function profileSourceOf(
   return fields.length > 0 ? { fields, hash: addressHash(completed, fields) } : undefined;
 }
 
-/** The send policy stops a push to a device that was removed or has moved, and says which. */
+/** Whether this is a push to a stored device. `SendPolicy` stops one to a removed or moved device. */
 export function isToDevice({ route, fromProfile }: Delivery): boolean {
   return route !== undefined && String(fromProfile?.fields) === 'devices';
 }
@@ -85,7 +85,7 @@ export function readdress(
     move(delivery, address, now);
   }
 
-  // Once a sibling has left, a new token may be the same device, which would get it twice.
+  // Once one device has been sent to, a new token may be that same device, so none is added.
   if (waiting.length < siblings.length || deliveries.at(-1)?.step !== due.step) return recipients;
   for (const { to, route, user, live } of unused) {
     const id = unusedId(notification);

@@ -7,7 +7,7 @@ import type { Delivery, DeliveryStatus, Notification, Target } from '../../notif
 import { retryDelayMs, type RetryPolicy } from './retry-policy.js';
 import { isWaiting } from './status.js';
 
-/** What came of handing a delivery to its strategy. */
+/** The result of handing a delivery to its strategy. */
 export interface SendReport {
   attempts: Attempt[];
   outcome: SendResult | SendError;
@@ -51,7 +51,7 @@ export function end(
   if (delivery.claimedAt === undefined) delivery.job = undefined;
 }
 
-/** Cancels it if it waits. A send in progress cannot be called back, but will not be retried. */
+/** Cancels a waiting delivery. A send in progress cannot be stopped, but will not be retried. */
 export function withdraw(delivery: Delivery, reason: Reason, now: number): void {
   if (isWaiting(delivery.status)) end(delivery, 'canceled', reason, now);
   else if (delivery.status === 'sending') delivery.withdrawn = reason;
@@ -61,7 +61,7 @@ export function claim(delivery: Delivery, now: number): void {
   Object.assign(delivery, { status: 'sending', claimedAt: now, updatedAt: now });
 }
 
-/** The report for a send whose worker never made one. */
+/** The report for a send whose worker died before it recorded a result. */
 export function lostInFlight(claimedAt: number): SendReport {
   const outcome = new SendError(
     'uncertain',
@@ -72,7 +72,7 @@ export function lostInFlight(claimedAt: number): SendReport {
   return { outcome, attempts: [{ ...attempt, outcome: outcome.kind, error: outcome.reason }] };
 }
 
-/** Acts on a send's own answer. The providers have had their failover by now. */
+/** Applies the result of a send. Failover has already happened within the strategy. */
 export function settle(
   notification: Notification,
   delivery: Delivery,
@@ -83,7 +83,7 @@ export function settle(
   delivery.attempts.push(...attempts);
   delivery.claimedAt = delivery.job = undefined;
   delivery.provider = attempts.at(-1)?.provider ?? delivery.provider;
-  // A receipt that came first knows more than the send's own answer.
+  // A receipt that arrived first is newer than the send's own result, so it wins.
   if (delivery.status !== 'sending') return;
 
   if (!(outcome instanceof SendError)) {
@@ -93,7 +93,7 @@ export function settle(
     return end(delivery, 'sent', outcome.warning, now);
   }
   if (outcome.kind === 'uncertain' && notification.onUncertain === 'stop') {
-    // The person may have it already, so another channel would risk a duplicate too.
+    // The person may already have the message, so a fallback would risk a duplicate too.
     notification.fallbacks = [];
     return end(delivery, 'failed', outcome.reason, now);
   }
@@ -121,7 +121,7 @@ export function revive(delivery: Delivery, now: number): void {
   resend(delivery, now, now);
 }
 
-/** Queues it again, so that reports about a message that a provider took before no longer count. */
+/** Queues the delivery again, and marks earlier messages so that their receipts are ignored. */
 export function resend(delivery: Delivery, runAt: number, now: number): void {
   const { providerMessageId, awaitsReceipt, formerMessageIds = [] } = delivery;
   if (providerMessageId || awaitsReceipt) {

@@ -22,7 +22,7 @@ export function hasMember({ digest }: Notification, id: string): boolean {
   return digest !== undefined && digest.memberIds.includes(id) && !digest.leaving?.includes(id);
 }
 
-/** Moves its jobs to or from the lane that renders. New ids keep out a worker that has the old. */
+/** Moves the digest's jobs to or from the rendering queue. New job ids lock out a stale worker. */
 export function setStale({ digest, deliveries }: Digest, stale: boolean, now: number): void {
   if (stale === Boolean(digest.stale)) return;
   digest.stale = stale || undefined;
@@ -33,18 +33,18 @@ export function setStale({ digest, deliveries }: Digest, stale: boolean, now: nu
 export interface Rendering {
   memberIds: string[];
   content: Content;
-  /** Why it cannot be sent. Each item passed alone once, so something has changed since. */
+  /** Why the digest cannot be sent. Each item was valid alone, so something has changed since. */
   refusal?: Reason;
   /** Why each fallback that cannot take this message is skipped, by `fallbackKey`. */
   skipped?: Map<string, Reason>;
 }
 
-/** The same for a digest's fallback and for its copy in an overflow. */
+/** Identifies a fallback both in a digest and in the digests that it is split into. */
 export function fallbackKey({ step, route }: Target): string {
   return `${step}/${route}`;
 }
 
-/** What a member ends as when it is canceled: its item was in whatever has gone out already. */
+/** The final status of a canceled member, whose item was in every delivery already sent. */
 export function statusOnLeaving({ deliveries }: Digest): NotificationStatus {
   return statusOf(
     deliveries.map((each) => (isWaiting(each.status) ? { ...each, status: 'canceled' } : each)),
@@ -70,7 +70,7 @@ export function markRendered(digest: Digest, rendering: Rendering, now: number):
   advance(digest, now);
 }
 
-/** A digest that goes the same way, for the members that the original has no room for. */
+/** A second digest with the same targets, for the members that do not fit in the original. */
 export function overflowOf(original: Digest, first: Notification | undefined, now: number): Digest {
   const id = newId(original.createdAt);
   const copy = (target: Target) => ({ ...target, id: target.id.replace(original.id, id) });
@@ -88,7 +88,7 @@ export function overflowOf(original: Digest, first: Notification | undefined, no
   return overflow;
 }
 
-/** The same content, for the deliveries of an overflow. */
+/** The same content, with its recipients keyed by the second digest's delivery ids. */
 export function readdressed(content: Content, originalId: string, overflowId: string): Content {
   const recipients = Object.entries(content.recipients).map(
     ([deliveryId, user]) => [deliveryId.replace(originalId, overflowId), user] as const,

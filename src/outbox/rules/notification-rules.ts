@@ -19,7 +19,10 @@ const RECEIPT_WINDOW_MS = 12 * 3_600_000;
 export const BY_CALLER = { code: 'canceled', message: 'Canceled by the caller' };
 const ERASED = 'Erased with its user';
 
-/** Brings a notification up to date. Runs after every change, and does nothing the second time. */
+/**
+ * Applies expiry, fallbacks and status to a notification. It runs after every change, and is
+ * idempotent.
+ */
 export function advance(notification: Notification, now: number): void {
   // A notification in a digest has no deliveries; it takes the digest's status.
   if (notification.digestId) return;
@@ -39,8 +42,8 @@ export function advance(notification: Notification, now: number): void {
 }
 
 /**
- * Starts `step` at `dueAt`, and at the same time the next fallback if nothing in it can be sent.
- * What would wake the person waits for `awakeAt`, the end of their quiet hours.
+ * Starts `step` at `dueAt`, or the next fallback if nothing in it can be sent. Deliveries that
+ * would wake the person wait for `awakeAt`, the end of their quiet hours.
  */
 export function startStep(
   notification: Notification,
@@ -63,7 +66,7 @@ export function isReachable(targets: Target[]): boolean {
 
 export function restartFallbackClock(notification: Notification, from: number): void {
   const { fallbackAfterMs, fallbacks } = notification;
-  // Giving up on a delivery that may still work is only worth it for one that has an address.
+  // A delivery that may still work is given up only for a fallback that has an address.
   const worthIt = fallbacks.some(isReachable);
   notification.fallbackAt = fallbackAfterMs && worthIt ? from + fallbackAfterMs : undefined;
 }
@@ -79,7 +82,7 @@ export function hasSomethingWaiting({ status, deliveries, fallbacks }: Notificat
   return mayFallBack || deliveries.some((delivery) => isWaiting(delivery.status));
 }
 
-/** Ends it before anything is tried, with no fallback. */
+/** Suppresses a notification before any attempt, and drops its fallbacks. */
 export function suppress(notification: Notification, reason: Reason, now: number): void {
   notification.fallbacks = [];
   for (const delivery of notification.deliveries) {
@@ -88,7 +91,7 @@ export function suppress(notification: Notification, reason: Reason, now: number
   advance(notification, now);
 }
 
-/** Leaves only what says nothing about the person: statuses, codes and times. */
+/** Removes all personal data from a notification. Statuses, codes and times stay. */
 export function eraseUser(notification: Notification, now: number): void {
   cancel(notification, { code: 'user_deleted', message: ERASED }, now);
   const { idempotency, userErased } = notification;
@@ -116,7 +119,7 @@ function expire(notification: Notification, now: number): void {
 function shouldFallBack({ fallbacks, deliveries, fallbackAt }: Notification, now: number): boolean {
   if (fallbacks.length === 0 || deliveries.some(isConfirmed)) return false;
   if (fallbackAt !== undefined && now >= fallbackAt) return true;
-  // A passive delivery stays when its time to be seen is up, and must not hold up the steps after.
+  // An unseen inbox item stays when its fallback starts, and must not hold up later steps.
   const latestStep = deliveries.at(-1)?.step ?? 0;
   return deliveries.every((each) => hasFailed(each) || (each.passive && each.step < latestStep));
 }
@@ -129,7 +132,7 @@ function fallBack(notification: Notification, now: number): void {
   const reason = { code: SUPERSEDED, message: 'A fallback took over after fallbackAfterSeconds' };
   for (const each of notification.deliveries) if (!each.passive) withdraw(each, reason, now);
   const step = notification.fallbacks.shift() ?? [];
-  // If `fallbackAfterSeconds` has just cut an earlier step short, only a sure address may delay the next.
+  // After a timeout the next step must start at once, so no address is looked up again.
   const isTimeout = notification.fallbackAt !== undefined && now >= notification.fallbackAt;
   startStep(notification, isTimeout ? step : step.map(lookUpAgain), now, now);
 }
@@ -156,7 +159,9 @@ function receiptsDueBy(deliveries: Delivery[]): number {
   return Math.max(0, ...open.map(({ updatedAt }) => updatedAt + RECEIPT_WINDOW_MS));
 }
 
-/** A timer of its own, because a stalled channel must not delay expiry or the switch away from it. */
+/**
+ * Gives the notification its own timer job, so a stalled channel cannot delay expiry or a fallback.
+ */
 function setTimer(notification: Notification, now: number): void {
   const { deliveries, fallbacks, expiresAt, fallbackAt, timer } = notification;
   const canFallBack = fallbacks.length > 0;
@@ -170,7 +175,7 @@ function setTimer(notification: Notification, now: number): void {
   else if (runAt !== timer?.runAt) notification.timer = { id: newId(now), runAt };
 }
 
-/** Providers quote addresses in their errors, so the sentences go too. */
+/** Removes the address, and the error messages too, since providers quote addresses in them. */
 function scrub(delivery: Delivery): void {
   delivery.to = null;
   delivery.reports = delivery.heldReceipts = delivery.fromProfile = undefined;

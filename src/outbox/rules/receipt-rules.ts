@@ -1,4 +1,4 @@
-// How a provider's later word changes a delivery. Nothing here does I/O.
+// How a provider's receipt changes a delivery. Nothing here does I/O.
 import type { DeliveryReceipt, MessageReceipt } from '../../notification/capabilities.js';
 import type { Reason } from '../../notification/errors.js';
 import { isSameMessage } from '../../notification/message-id.js';
@@ -10,8 +10,8 @@ import { wentOut } from './status.js';
 const MAX_RECEIPTS = 20;
 
 /**
- * Receipts rank sent < failed < delivered < soft bounce < hard bounce, so the result is the same in
- * any order. Gives whether this one was news.
+ * Applies a receipt, and returns whether it changed anything. Receipts rank sent < failed <
+ * delivered < soft bounce < hard bounce, so the result is the same in any order.
  */
 export function applyReceipt(
   notification: Notification,
@@ -36,7 +36,7 @@ export function applyReceipt(
   return true;
 }
 
-/** Once the send has answered, its id tells which copy each of them spoke of. */
+/** Applies the receipts that waited for the send's result, whose id tells which message they mean. */
 export function applyHeldReceipts(notification: Notification, delivery: Delivery, now: number) {
   const { heldReceipts, claimedAt } = delivery;
   if (!heldReceipts || claimedAt !== undefined) return;
@@ -63,7 +63,7 @@ export function recordReceipt(
     delivery.providerMessageId = providerMessageId;
   }
   delivery.provider ??= provider;
-  // These come with the send's own answer, unless this receipt has beaten it or it was lost.
+  // The send's result normally sets these, unless the receipt came first or the result was lost.
   delivery.awaitsReceipt = true;
   if (recipient !== undefined) delivery.mayBounce = true;
   const entry = { at: now, status, error: error ?? null };
@@ -75,7 +75,7 @@ export function wasTried({ attempts, claimedAt }: Delivery): boolean {
   return attempts.length > 0 || claimedAt !== undefined;
 }
 
-/** It speaks of a message from before it was sent anew. Some providers give both the same id. */
+/** Whether the receipt is about a message from before a resend. Some providers reuse the id. */
 export function isAboutFormerMessage(delivery: Delivery, receipt: MessageReceipt): boolean {
   if (receipt.resends !== undefined && receipt.resends < (delivery.resends ?? 0)) return true;
   const isNamed = (id?: string) => isSameMessage(id, receipt.providerMessageId);
@@ -95,7 +95,7 @@ function advances(delivery: Delivery, receipt: DeliveryReceipt): boolean {
   return delivery.status !== 'canceled' && delivery.status !== 'expired';
 }
 
-/** It may be about an uncertain copy, or have beaten the answer for the one now being sent. */
+/** Whether the receipt may be about an earlier uncertain send or about the send in progress. */
 function mayBeOfEitherCopy({ status, attempts }: Delivery, receipt: DeliveryReceipt): boolean {
   if (status !== 'sending' || receipt.status === 'delivered') return false;
   return attempts.some(({ outcome }) => outcome === 'uncertain');
@@ -112,12 +112,13 @@ function hold(delivery: Delivery, receipt: DeliveryReceipt, recovery: Recovery):
   return !isRepeat;
 }
 
-/** An uncertain send may have left a copy beside the one that counts. */
+/** Whether the receipt is about a duplicate that an uncertain send left. */
 function isAboutOtherCopy(delivery: Delivery, receipt: DeliveryReceipt): boolean {
   const [ours, theirs] = [delivery.providerMessageId, receipt.providerMessageId];
   if (!ours || !theirs || isSameMessage(ours, theirs)) return false;
   if (receipt.recipient === undefined) return true;
-  // A vendor that never took a mail from us got it from a relay, whose id it does not know.
+  // A vendor that we never called got the mail through a relay, so its message id differs from
+  // ours.
   return delivery.attempts.some(
     ({ provider, outcome }) =>
       provider === null ||
@@ -126,7 +127,7 @@ function isAboutOtherCopy(delivery: Delivery, receipt: DeliveryReceipt): boolean
 }
 
 const SEEN = { code: 'seen', message: 'The user saw the notification before this fallback left' };
-/** The person has seen a passive delivery, so nothing that falls back from it is needed. */
+/** Marks an inbox item as seen, which cancels its fallbacks. */
 export function acknowledge({ deliveries }: Notification, deliveryId: string, now: number): void {
   const seen = deliveries.find(({ id }) => id === deliveryId);
   if (seen?.status !== 'sent') return;

@@ -4,16 +4,16 @@ import type { Delivery, Notification } from '../../notification/records.js';
 import { canRetry, resend } from './delivery-rules.js';
 import { retryDelayMs, type RetryPolicy } from './retry-policy.js';
 
-/** The ways that a channel has to send a message again. */
+/** What a channel can do after a receipt reports a failure. */
 export interface Recovery {
-  /** The length of its failover chain. */
+  /** The length of the channel's failover chain. */
   providers: number;
   retry?: RetryPolicy;
 }
 
 /**
- * How long until a message that failed in a receipt is sent again, or nothing if it is not. Each
- * other provider gets a turn at once, and then come the retries.
+ * The delay before a message that failed in a receipt is sent again, or undefined if it is not.
+ * Each other provider is tried at once, and then retries back off.
  */
 export function resendDelayMs(
   { category }: Notification,

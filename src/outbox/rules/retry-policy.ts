@@ -7,7 +7,7 @@ export interface RetryPolicy {
   retryMaxAttempts: number;
 }
 
-/** The wait before the next try, or nothing when `tries` have been enough. */
+/** The delay before the next try, or undefined once the tries are used up. */
 export function retryDelayMs(
   { retryBaseMs, retryMaxAttempts }: RetryPolicy,
   tries: number,

@@ -4,7 +4,7 @@ import type { Delivery, DeliveryStatus, NotificationStatus } from '../../notific
 export const SUPERSEDED = 'superseded';
 
 const UNDER_WAY = ['sending', 'queued', 'scheduled'] as const;
-/** When nothing went out, the first of these that occurs names the whole. */
+/** When nothing was sent, the notification gets the first of these that a delivery has. */
 const ENDINGS = ['canceled', 'expired', 'failed', 'suppressed'] as const;
 
 export function isUnderWay(status: NotificationStatus | undefined): boolean {
@@ -19,7 +19,7 @@ export function wentOut(status: NotificationStatus | undefined): boolean {
   return status === 'sent' || status === 'delivered';
 }
 
-/** It arrived, or its channel will never know more than that it left. */
+/** Whether the delivery arrived, or was sent on a channel that gives no receipts. */
 export function isConfirmed({ status, awaitsReceipt }: Delivery): boolean {
   return status === 'delivered' || (status === 'sent' && !awaitsReceipt);
 }

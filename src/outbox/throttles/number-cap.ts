@@ -6,7 +6,7 @@ import type { Transaction } from '../../storage/transaction.js';
 import { ThrottleRepository, usageId, type Usage } from './throttle.repository.js';
 
 const HOUR_MS = 3_600_000;
-/** No caller's throttle key can be this, as those hold no control characters. */
+/** Cannot clash with a caller's throttle key, which may hold no control characters. */
 const KEY = '\0sms';
 
 /** Counts a delivery against its number, or gives the reason why it must not be sent. */
@@ -23,7 +23,7 @@ export class NumberCap {
     private readonly settings: Settings,
   ) {}
 
-  /** Lets `claim` admit any of these deliveries, and stores what it has counted. */
+  /** Runs `claim` with a function that counts these deliveries, and stores the new counts. */
   async guard<Result>(
     trx: Transaction,
     deliveries: Delivery[],
@@ -55,7 +55,7 @@ export class NumberCap {
   }
 }
 
-/** Nothing for a delivery that the cap leaves alone, such as a retry of one that has counted. */
+/** The counter's id, or undefined if the cap does not apply, as for a retry that has counted. */
 function idOf({ method, to, counted }: Delivery): string | undefined {
   return method === 'sms' && to && !counted ? usageId({ address: to }, KEY) : undefined;
 }

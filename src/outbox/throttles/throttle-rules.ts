@@ -1,7 +1,7 @@
 // Whether a sliding window has room. Nothing here does I/O.
 import type { Usage } from './throttle.repository.js';
 
-/** Whether one more at this time would put over `limit` into any window. Times may lie ahead. */
+/** Whether one more send at this time would exceed `limit` in any window. Times may be future. */
 export function isFull({ times }: Usage, at: number, limit: number, windowMs: number): boolean {
   const near = withTime(
     times.filter((time) => Math.abs(time - at) < windowMs),
@@ -10,7 +10,7 @@ export function isFull({ times }: Usage, at: number, limit: number, windowMs: nu
   return near.some((first, index) => (near[index + limit] ?? Infinity) - first < windowMs);
 }
 
-/** Counts one, and forgets those that no window can reach any more. */
+/** Records a send, and drops the times that are too old for any window. */
 export function count(usage: Usage, at: number, windowMs: number, now: number): void {
   usage.windowMs = Math.max(usage.windowMs, windowMs);
   usage.times = withTime(

@@ -4,15 +4,15 @@ import { Cleanup, type Cleaner, type Sweep } from '../../storage/cleanup.js';
 import { Database } from '../../storage/database.js';
 import type { Reader, Transaction } from '../../storage/transaction.js';
 
-/** What has counted against one recipient under one key. */
+/** The sends counted for one recipient under one throttle key. */
 export interface Usage {
   /** The longest window that was asked for, which is how long a time is remembered. */
   windowMs: number;
-  /** In order. */
+  /** The times of the sends, oldest first. */
   times: number[];
 }
 
-/** Names a usage without holding the address. Those of one recipient sort together. */
+/** A counter's id, which is hashed so that it holds no address. One recipient's ids sort together. */
 export function usageId(recipient: { userId: string } | { address: string }, key: string): string {
   return `${hash(recipient)}.${hash(key)}`;
 }
@@ -28,7 +28,7 @@ export class ThrottleRepository implements Cleaner, OnModuleInit {
     this.cleanup.register(this);
   }
 
-  /** Locks them, in a fixed order, and makes those that are new. */
+  /** Locks these counters in a fixed order, and creates the missing ones. */
   async lock(trx: Transaction, ids: string[]): Promise<Map<string, Usage>> {
     const blanks = [...new Set(ids)]
       .sort()

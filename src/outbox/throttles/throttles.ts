@@ -12,13 +12,13 @@ import { ThrottleRepository, usageId, type Usage } from './throttle.repository.j
 
 type Planned = Plan & { submission: Submission };
 
-/** What one notification asks of a throttle. */
+/** One notification's claim on one throttle counter. */
 interface Demand {
   ids: string[];
   at: number;
   limit: number;
   windowMs: number;
-  /** What to say if there is no room. */
+  /** The reason to record if the limit is reached. */
   refusal: Reason;
 }
 
@@ -32,7 +32,7 @@ export class Throttles {
     private readonly clock: Clock,
   ) {}
 
-  /** Counts those for which there is room, and resolves with the reason for each of the others. */
+  /** Counts the notifications that are within their limit, and returns the reason for each other. */
   async excessAmong<Item extends Planned>(trx: Transaction, items: Item[]) {
     const excess = new Map<Item, Reason>();
     const now = this.clock.now();
@@ -54,14 +54,14 @@ export class Throttles {
     return excess;
   }
 
-  /** Why it would be throttled as things stand. This counts nothing. */
+  /** Why a notification would be throttled now, for a preview. Nothing is counted. */
   async objection(planned: Planned): Promise<Reason | undefined> {
     const [demand] = demandsOf(planned, this.clock.now());
     const usages = demand && (await this.usages.find(this.database, demand.ids));
     return usages && lacksRoom([...usages.values()], demand) ? demand.refusal : undefined;
   }
 
-  /** A repeat waits for the same lock as its first, so it finds that one stored. */
+  /** A repeated request waits for the same lock as the original, so it then finds the original. */
   private async withoutRepeats<Of extends { item: Planned }>(trx: Transaction, demands: Of[]) {
     const keys = demands.map(({ item: { submission } }) => ({
       owner: submission.owner,
@@ -79,7 +79,7 @@ export class Throttles {
   }
 }
 
-/** None, or one. A person with no id is known only by their addresses, so each of those counts. */
+/** The notification's claim, if it has a throttle. Without a user id, each address is counted. */
 function demandsOf({ notification, targets, submission }: Planned, now: number): Demand[] {
   const { owner, userId, sendAt = 0 } = notification;
   if (!submission.request.throttle) return [];

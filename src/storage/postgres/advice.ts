@@ -1,6 +1,8 @@
 const OWN_SCHEMA = 'Give nest-notify a schema of its own, as with DATABASE_SCHEMA=notify';
 
-/** What to change, by the words of Node, the driver, PostgreSQL or a pooler. The first match counts. */
+/**
+ * The fix for each error text from Node, the driver, PostgreSQL or a pooler. The first match wins.
+ */
 const ADVICE: [RegExp, string][] = [
   [
     /self.signed certificate|unable to (verify the first|get( local)? issuer) certificate/i,

@@ -16,7 +16,7 @@ const QUEUE_TABLES = ['job', 'queue', 'version', 'schedule', 'subscription', 'in
 export interface Placement {
   schema: string;
   queueSchema: string;
-  /** Those of the two that have yet to be made. */
+  /** Which of the two schemas do not exist yet. */
   missing: string[];
 }
 
@@ -25,7 +25,7 @@ interface Schema {
   writable: boolean;
   hasStore: boolean;
   hasQueue: boolean;
-  /** It has a table, ours or not, under a name that pg-boss uses. */
+  /** The schema already has a table, ours or not, with a name that pg-boss uses. */
   usesQueueNames: boolean;
   versioned: boolean;
 }

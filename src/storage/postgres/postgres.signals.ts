@@ -10,7 +10,7 @@ const GATHER_MS = 20;
 const GAP_INTERVAL_MS = 1000;
 const CHECK_INTERVAL_MS = 5000;
 const PROBE_WAIT_MS = 2000;
-/** Each probe through a transaction pooler leaves a warning in its log. */
+/** Probes are rare, since each one through a transaction pooler leaves a warning in its log. */
 const PROBE_INTERVAL_MS = 60_000;
 
 /** Carries signals between the replicas of one installation, with NOTIFY and LISTEN. */
@@ -95,7 +95,7 @@ export class PostgresSignals extends Signals {
     return CHECK_INTERVAL_MS;
   }
 
-  /** A transaction pooler takes a LISTEN and passes nothing on, which only trying it shows. */
+  /** Tests that a signal arrives, since a transaction pooler accepts LISTEN and forwards nothing. */
   private async hearsProbe(listener: pg.Client): Promise<boolean> {
     const channel = `probe_${this.sender}`;
     const heard = new Promise<boolean>((resolve) =>
