@@ -10,5 +10,5 @@ export PATH="$NODE24/bin:$PATH"
 echo "Testing on Node $(node --version)"
 node_modules/.bin/jest --selectProjects pooled
 node_modules/.bin/jest storage/sqlite built/{backup,plugin-imports} chaos/full-disk \
-  behaviour/{accepting,broadcasts,finding,inbox.spec,interleavings,privacy,search,storage-contract,stored-formats} \
+  behaviour/{accepting,broadcasts,notification-filters,inbox.spec,interleavings,privacy,search,storage-contract,stored-formats} \
   --selectProjects local chaos

@@ -16,6 +16,14 @@ export class Clock {
     return () => clearTimeout(timer);
   }
 
+  /** Settles as `work` does, or rejects with the error of `onTimeout` after `ms`. The work goes on. */
+  withDeadline<Result>(work: Promise<Result>, ms: number, onTimeout: () => Error): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      const cancelTimer = this.after(ms, () => reject(onTimeout()));
+      void work.then(resolve, reject).finally(cancelTimer);
+    });
+  }
+
   /** Resolves after `ms`, or as soon as `signal` aborts. */
   sleep(ms: number, signal?: AbortSignal): Promise<void> {
     if (ms <= 0 || signal?.aborted) return Promise.resolve();

@@ -161,12 +161,8 @@ class PluginAdapter implements Required<Pick<CapableStrategy, Method>> {
   }
 
   private inTime(answer: unknown): Promise<unknown> {
-    return new Promise((resolve, reject) => {
-      const cancelTimer = this.clock.after(this.timeoutMs, () =>
-        reject(new SendError('retryable', 'timeout', `No answer within ${this.timeoutMs} ms`)),
-      );
-      void Promise.resolve(answer).then(resolve, reject).finally(cancelTimer);
-    });
+    const timedOut = () => new SendError('retryable', 'timeout', `No answer within ${this.timeoutMs} ms`);
+    return this.clock.withDeadline(Promise.resolve(answer), this.timeoutMs, timedOut);
   }
 
   private refuse(method: Method, path: string, error: unknown): never {

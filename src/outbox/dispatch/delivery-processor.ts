@@ -103,16 +103,13 @@ export class DeliveryProcessor {
   }
 
   private withinDeadline(channel: Channel, send: (signal?: AbortSignal) => Promise<SendResult>) {
-    return new Promise<SendResult>((resolve, reject) => {
-      const providers = this.rateLimiter.providersOf(channel).length;
-      const deadlineMs = sendDeadlineMs(this.settings, providers);
-      // Providers abort their own attempts, each at its own deadline.
-      const deadline = providers === 0 ? new AbortController() : undefined;
-      const cancelTimer = this.clock.after(deadlineMs, () => {
-        reject(new SendError('uncertain', 'timeout', `No answer within ${deadlineMs} ms`));
-        deadline?.abort();
-      });
-      void send(deadline?.signal).then(resolve, reject).finally(cancelTimer);
+    const providers = this.rateLimiter.providersOf(channel).length;
+    const deadlineMs = sendDeadlineMs(this.settings, providers);
+    // Providers abort their own attempts, each at its own deadline.
+    const deadline = providers === 0 ? new AbortController() : undefined;
+    return this.clock.withDeadline(send(deadline?.signal), deadlineMs, () => {
+      queueMicrotask(() => deadline?.abort());
+      return new SendError('uncertain', 'timeout', `No answer within ${deadlineMs} ms`);
     });
   }
 

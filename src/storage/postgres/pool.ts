@@ -112,11 +112,7 @@ export function unavailable(error: unknown): StorageUnavailableError {
 
 /** For work that has no deadline of its own, and so would wait for ever on a silent network. */
 export function withTimeout<Result>(work: Promise<Result>): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    const giveUp = () => reject(new StorageUnavailableError('no answer in time'));
-    const timer = setTimeout(giveUp, QUERY_TIMEOUT_MS);
-    void work.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
+  return new Clock().withDeadline(work, QUERY_TIMEOUT_MS, () => new StorageUnavailableError('no answer in time'));
 }
 
 function ignore(): void {}
