@@ -2,13 +2,13 @@ import { Injectable } from '@nestjs/common';
 import { Receipts } from '../outbox/receipts/receipts.js';
 
 export interface Reading {
-  /** The bounces and complaints in it, one for each address. */
+  /** The number of bounces and complaints in the mail, one for each address. */
   found: number;
-  /** Those that name a mail of ours and its recipient. */
+  /** How many of the reports matched a mail that this service sent, and its recipient. */
   matched: number;
 }
 
-/** Acts on mail that came back, however it reached us. */
+/** Records the bounces and complaints in a returned mail, whether posted or read over IMAP. */
 @Injectable()
 export class Bounces {
   constructor(private readonly receipts: Receipts) {}

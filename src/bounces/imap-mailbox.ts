@@ -14,11 +14,11 @@ interface ImapError extends Error {
   tlsFailed?: boolean;
   responseStatus?: string;
   serverResponseCode?: string;
-  /** After a FETCH it is still the parsed answer, and `serverResponseCode` is not set. */
+  /** After a failed FETCH the response code is only here; `serverResponseCode` is not set. */
   response?: { attributes?: { section?: { value?: unknown }[] }[] };
 }
 
-/** The server has said that the fault will pass. */
+/** The IMAP server reported a temporary failure. */
 export class MailboxUnavailableError extends Error {}
 
 /** One IMAP folder. Reading a mail does not mark it, and no error quotes the server. */
@@ -39,7 +39,7 @@ export class ImapMailbox {
       host,
       port: Number(url.port) || (secure ? 993 : 143),
       secure,
-      // The password crosses no network in clear.
+      // Require STARTTLS unless on loopback, so that the password never crosses a network in clear.
       doSTARTTLS: secure ? undefined : !isLoopback(host) || ca !== undefined,
       tls: { ca },
       auth: { user: decodeURIComponent(url.username), pass: decodeURIComponent(url.password) },
@@ -48,7 +48,7 @@ export class ImapMailbox {
       greetingTimeout: TIMEOUT_MS,
       socketTimeout: 3 * TIMEOUT_MS,
     });
-    // The command in progress, or the next one, fails with it too.
+    // Safe to ignore: the command in progress, or the next one, rejects with the same error.
     client.on('error', () => {});
     const close = () => client.close();
     signal?.addEventListener('abort', close);
@@ -69,7 +69,10 @@ export class ImapMailbox {
     }
   }
 
-  /** Resolves with what it confirmed, or throws what to fix. */
+  /**
+   * Tests the login and the folder. Resolves with a summary, or throws an error that says what to
+   * fix.
+   */
   static async verify(account: BounceMailbox): Promise<string> {
     const mailbox = await ImapMailbox.open(account);
     mailbox.close();
@@ -88,7 +91,9 @@ export class ImapMailbox {
     return found.filter((each) => each > uid).sort((a, b) => a - b);
   }
 
-  /** As much of a mail as a report can fill. Nothing, if it has been deleted. */
+  /**
+   * Fetches a mail's first `LIMITS.reportBytes`. Returns undefined if the mail has been deleted.
+   */
   async startOf(uid: number): Promise<Buffer | undefined> {
     const query = { source: { maxLength: LIMITS.reportBytes } };
     const mail = await this.client
@@ -110,7 +115,7 @@ export class ImapMailbox {
     return () => void this.client.off('exists', wake).off('close', wake);
   }
 
-  /** Asks the server to tell of new mail as it comes, until the next command. */
+  /** Starts IMAP IDLE: the server announces new mail until the next command. */
   listen(): void {
     this.client.idle().catch(() => {});
   }

@@ -7,13 +7,13 @@ import { ImapMailbox, MailboxUnavailableError } from './imap-mailbox.js';
 import { ReaderLease, type Bookmark } from './reader-lease.js';
 
 const DAY_MS = 86_400_000;
-/** How often the lease is renewed, and the mailbox looked at though it told of nothing. */
+/** How often the lease is renewed, and the mailbox polled even if it announced no new mail. */
 const ROUND_MS = 15_000;
-/** A server locks an account whose wrong password is tried often. */
+/** The longest backoff. It is long because servers lock an account after many failed logins. */
 const MAX_PAUSE_MS = 10 * 60_000;
 /** Fetches of one mail before it is skipped, so that those behind it are read. */
 const MAX_TRIES = 3;
-/** The same where the server calls the fault temporary: about an hour of rounds. */
+/** Replaces `MAX_TRIES` when the server calls the failure temporary: about an hour of polling. */
 const MAX_TRIES_IF_TEMPORARY = 240;
 
 /** Reads the reports in the mailbox at `BOUNCE_IMAP_URL`, on one replica at a time. */
@@ -54,7 +54,9 @@ export class MailboxReader extends BackgroundWork {
     await this.lease.release().catch(() => {});
   }
 
-  /** Reads what is new, then waits for more. Resolves with whether this replica is to go on. */
+  /**
+   * Reads new mail, then waits for more. Resolves with false if this replica has lost the lease.
+   */
   private async round(mailbox: ImapMailbox): Promise<boolean> {
     const lease = await this.lease.hold();
     if (!lease) return false;

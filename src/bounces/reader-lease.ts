@@ -19,7 +19,7 @@ interface Lease {
   bookmark?: Bookmark;
 }
 
-/** Which replica reads the mailbox, and where the next one is to go on from. */
+/** A lease that lets one replica at a time read the mailbox, and stores how far it has read. */
 @Injectable()
 export class ReaderLease {
   private readonly self = randomUUID();
@@ -30,7 +30,10 @@ export class ReaderLease {
     private readonly clock: Clock,
   ) {}
 
-  /** Takes or renews it, perhaps with a new bookmark. Resolves with nothing if another holds it. */
+  /**
+   * Takes or renews the lease, and saves any bookmark. Returns undefined if another replica holds
+   * it.
+   */
   hold(bookmark?: Bookmark): Promise<Lease | undefined> {
     return this.change({ until: this.clock.now() + LEASE_MS, ...(bookmark && { bookmark }) });
   }
@@ -49,7 +52,7 @@ export class ReaderLease {
 
   private isAnothers({ holder, until = 0 }: Lease): boolean {
     const leftMs = until - this.clock.now();
-    // One that runs far too long was taken while a clock was wrong.
+    // Ignore a lease that ends too far ahead: it was taken while a clock was wrong.
     return this.database.shared && holder !== this.self && leftMs > 0 && leftMs < 2 * LEASE_MS;
   }
 }

@@ -31,7 +31,7 @@ async function toStandardOutput(store: string): Promise<Report> {
   snapshot(store, file);
   const handle = await open(file);
   const { size } = await handle.stat();
-  // It stays readable while it is open, and a broken pipe then leaves nothing behind.
+  // Unlink now: the open file stays readable, and a broken pipe then leaves nothing behind.
   await rm(file);
   await pipeline(handle.createReadStream(), process.stdout, { end: false });
   await new Promise((flushed) => process.stdout.write('', flushed));

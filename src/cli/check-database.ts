@@ -3,7 +3,10 @@ import { dirname } from 'node:path';
 import type { DatabaseSettings } from '../config/settings.js';
 import { openSqlite } from '../storage/sqlite/driver.js';
 
-/** Resolves with what it confirmed, or throws what to fix. It locks, makes and migrates nothing. */
+/**
+ * Resolves with a summary of the check, or throws an error that says what to fix. Locks, creates
+ * and migrates nothing.
+ */
 export async function checkDatabase(database: DatabaseSettings): Promise<string> {
   if (database.engine === 'sqlite') return checkSqlite(database.path);
   const { checkPostgres } = await import('../storage/postgres/check.js');

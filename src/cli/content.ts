@@ -4,7 +4,7 @@ import type { NotifyRequest } from '../client/types.js';
 import { JsonFile } from './json-file.js';
 import { UsageError } from './report.js';
 
-/** What `send` and `broadcast` share: everything but whom it is for. */
+/** The flags that `send` and `broadcast` share: everything but the recipient. */
 export interface ContentFlags {
   method?: string[];
   fallback?: string[];
@@ -19,7 +19,7 @@ export interface ContentFlags {
   idempotencyKey?: string;
 }
 
-/** The options over the file's request. Checking it is left to the service. */
+/** Merges the flags over the request in `--file`. Validation is left to the service. */
 export async function contentOf(
   text: string | undefined,
   flags: ContentFlags,

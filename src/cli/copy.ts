@@ -13,7 +13,8 @@ export interface CopyFlags {
 
 export async function copy({ from, to }: CopyFlags): Promise<Report> {
   const env = Object.assign(process.env, readEnvironment());
-  // A lease depends on the failover lines, and only they can name a plugin's provider.
+  // The lease's length depends on the failover chains. Load plugins only if a chain is set, since
+  // nothing else can name a plugin's provider.
   const hasLine = env.EMAIL_PROVIDERS ?? env.SMS_PROVIDERS;
   const settings = hasLine ? await settingsWithPlugins(env) : parseSettings(env);
   // DATABASE_URL is the source before it has been changed, and the target after.

@@ -22,7 +22,7 @@ interface Finding {
   detail: string;
 }
 
-/** Lets a provider's own deadline, which knows more of the cause, come first. */
+/** Extra time, so that a provider's own timeout, whose error says more, fires first. */
 const GRACE_MS = 2000;
 
 export async function doctor(): Promise<Report> {
@@ -76,7 +76,7 @@ async function checkBounces({ bounceMailbox }: Settings): Promise<Finding[]> {
   return [{ subject: 'bounces', result: 'ok', detail: await ImapMailbox.verify(bounceMailbox) }];
 }
 
-/** Builds the strategy core alone, so it takes neither the store's lock nor the port. */
+/** Builds only `NotificationModule`, so it takes neither the store's lock nor the port. */
 async function checkStrategies(settings: Settings): Promise<Finding[]> {
   const { channels, defaultMethod, plugins } = settings;
   const strategies = await loadPlugins<CapableStrategy>(plugins);

@@ -8,7 +8,7 @@ import {
 } from 'jsonc-parser';
 import { decodeText } from '../settings/decode-text.js';
 
-/** A JSON object as people write it, comments and trailing commas included, that knows its lines. */
+/** Parses a JSON object, allowing comments and trailing commas, and finds the line of any field. */
 export class JsonFile {
   readonly value: Record<string, unknown>;
   private readonly text: string;
@@ -51,7 +51,9 @@ export class JsonFile {
     return new Error(`${this.placeAt(offset)}: not valid JSON (${reason})`);
   }
 
-  /** Otherwise the last would win in silence, as after a careless merge. */
+  /**
+   * Rejects duplicate keys, as a careless merge leaves them; the last would otherwise win silently.
+   */
   private refuseRepeats({ type, children = [] }: Node): void {
     const seen = new Set<unknown>();
     for (const child of children) {

@@ -35,7 +35,7 @@ function namedKey(service: string): string {
   throw new UsageError("A service's name is letters, digits, _, . or -");
 }
 
-/** Through JWK, which keeps the leading zeros that ECDH's `getPrivateKey` drops. */
+/** Exports through JWK, which keeps the leading zeros that ECDH's `getPrivateKey` drops. */
 function vapidPair() {
   const { privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
   const { x = '', y = '', d = '' } = privateKey.export({ format: 'jwk' });

@@ -7,7 +7,7 @@ export function calling(command: Command): Command {
   return command.addOption(url.env('NOTIFY_URL')).addOption(key.env('NOTIFY_API_KEY'));
 }
 
-/** Adds what `send` and `broadcast` share: everything but whom it is for. */
+/** Adds the options that `send` and `broadcast` share: everything but the recipient. */
 export function withContent(command: Command): Command {
   return command
     .argument('[message]', 'the text')

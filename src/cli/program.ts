@@ -148,7 +148,9 @@ export function createProgram(version: string, finish: (report: Report) => Promi
   return program;
 }
 
-/** Otherwise the last would win, and the first recipient would silently get nothing. */
+/**
+ * Rejects a repeated flag: the last would win, and the first recipient would silently get nothing.
+ */
 function once(value: string, earlier?: string): string {
   if (earlier === undefined) return value;
   throw new InvalidArgumentError('A notification is for one person, so give it once.');

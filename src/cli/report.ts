@@ -2,7 +2,7 @@ import { NotifyApiError, NotifyConnectionError } from '../client/errors.js';
 
 export const EXIT = { ok: 0, failed: 1, usage: 2, unreachable: 3, underWay: 4 } as const;
 
-/** What a command has to say, to a program and to a person. */
+/** A command's result: `json` for programs, and `lines` for people. */
 export interface Report {
   json: unknown;
   lines: string[];
@@ -16,7 +16,7 @@ export class UsageError extends Error {}
 
 export function show({ json, lines, isError }: Report, asJson: boolean): Promise<void> {
   const stream = isError && !asJson ? process.stderr : process.stdout;
-  // A provider's words must not be able to steer the terminal.
+  // Strip control characters, so that a provider's error text cannot inject terminal escapes.
   const text = asJson
     ? JSON.stringify(json, null, 2)
     : lines.join('\n').replace(/[^\P{Cc}\n]/gu, ' ');

@@ -7,7 +7,10 @@ import type { Report } from './report.js';
 
 const BUSY_WAIT_MS = 10_000;
 
-/** Goes to the store itself, past a running service's lock: whoever can write there needs no key. */
+/**
+ * Writes to the database directly, even while the service runs. Write access is the only proof of
+ * authority needed.
+ */
 export async function resetAdminKey(): Promise<Report> {
   const { database, adminKeys } = parseSettings(readEnvironment());
   if (adminKeys.length > 0) {

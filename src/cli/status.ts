@@ -42,13 +42,15 @@ export async function status(id: string | undefined, flags: TargetFlags): Promis
   };
 }
 
-/** A provider is rested only after several failures, but is unwell from the first. */
+/**
+ * The circuit opens only after several failures, but a provider shows as failing from the first.
+ */
 function wordFor({ state, lastError }: { state: string; lastError: unknown }): string {
   if (state === 'half-open') return 'recovering';
   return state === 'closed' && !lastError ? 'healthy' : 'failing';
 }
 
-/** Gives nothing if there is none, or if this key or an older service cannot tell. */
+/** Returns undefined if no webhook is set, this key may not ask, or the service is too old. */
 async function webhookOf(service: Connection): Promise<WebhookStatus | undefined> {
   try {
     const status = await service.call<WebhookStatus>('GET', '/webhooks/status');

@@ -10,7 +10,7 @@ export interface TargetFlags {
   key?: string;
 }
 
-/** A person is waiting, and would rather hear soon that nothing is there. */
+/** Few retries: a person is waiting, and should hear soon that the service is unreachable. */
 const RETRIES = 2;
 
 /** The service that was named, or else the one that `serve` would start in this folder. */
@@ -28,7 +28,7 @@ export function targetOf({ url, key }: TargetFlags): NotifyClientOptions {
 }
 
 function localService() {
-  // Without the vendors' settings, whose code a command that only calls has no use for.
+  // Read only the general settings, to avoid loading the vendors' code in a client command.
   const settings = new SettingsReader(readVariables(GENERAL), GENERAL);
   const host = settings.get('HOST').replace(/^(0\.0\.0\.0|::)$/, '127.0.0.1');
   const baseUrl = `http://${host.includes(':') ? `[${host}]` : host}:${settings.get('PORT')}`;

@@ -1,7 +1,7 @@
 import { NotifyApiError, NotSentError } from './errors.js';
 import type { ProblemDetails } from './server-types.js';
 
-/** The body of a successful answer. Any other is thrown as a `NotifyApiError`. */
+/** Returns the body of a successful response. Throws a `NotifyApiError` for any other. */
 export function readAnswer(response: Response, text: string): unknown {
   if (response.status === 204) return undefined;
   const body = objectIn(text);
@@ -26,7 +26,7 @@ function isProblem(body: Partial<ProblemDetails>): body is ProblemDetails {
   return typeof status === 'number' && typeof code === 'string' && typeof detail === 'string';
 }
 
-/** A proxy's error page, a redirect, or another program on that port. */
+/** Describes a response that is not the service's: a proxy's error, a redirect, another program. */
 function foreignProblem({ status, statusText, headers }: Response): ProblemDetails {
   const location = headers.get('location');
   const what = location ? `a redirect to ${location}` : 'not from nest-notify';

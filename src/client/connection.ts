@@ -6,7 +6,7 @@ const DEFAULT_TIMEOUT_MS = 30_000;
 const DEFAULT_RETRIES = 4;
 const FIRST_BACKOFF_MS = 400;
 const MAX_BACKOFF_MS = 10_000;
-/** A longer Retry-After is the caller's to decide on. */
+/** With a longer Retry-After the error is thrown, and the caller decides whether to wait. */
 const MAX_STATED_WAIT_MS = 60_000;
 const MAX_TIMER_MS = 2 ** 31 - 1;
 const PASSING_STATUSES = [408, 429, 502, 503, 504];
@@ -15,18 +15,24 @@ const PRINTABLE_ASCII = /^[ -~]+$/;
 export interface Call<Result> extends NotifyOptions {
   query?: Record<string, string | number | boolean | Date | null | undefined>;
   body?: unknown;
-  /** Doing it twice is not the same as once, so it is repeated only if it was turned away. */
+  /**
+   * The call is not idempotent, so it is retried only after a 429, when it is known not to have
+   * run.
+   */
   once?: boolean;
-  /** Sees each successful answer, and gives the body of another try if a part is still to do. */
+  /**
+   * Called with each successful response. Returns the body of another try if part of the work
+   * remains.
+   */
   remainder?: (result: Result) => object | undefined;
 }
 
-/** Carries calls to one service, with deadlines and retries. */
+/** Makes HTTP calls to one service, with timeouts and retries. */
 export class Connection {
   private readonly baseUrl: string;
   private readonly defaults: CallOptions;
   private readonly fetch?: typeof fetch;
-  /** Truly private, so that logging a client does not print the key. */
+  /** A `#` field, so that logging a client does not print the key. */
   readonly #apiKey?: string;
 
   constructor({ baseUrl, apiKey, fetch, ...defaults }: NotifyClientOptions) {
@@ -43,7 +49,7 @@ export class Connection {
     if (!(retries >= 0)) throw new TypeError('retries must be 0 or more');
     if (!(waitSeconds >= 0)) throw new TypeError('waitSeconds must be 0 or more');
 
-    // Made once, so that every try carries the same key.
+    // The request is built once, so that every try carries the same idempotency key.
     const url = this.baseUrl + path + queryString(call.query);
     const request = { method, headers: this.headersOf(call), body: JSON.stringify(call.body) };
     let mayBeDone = false;
@@ -60,7 +66,7 @@ export class Connection {
         if (!(error instanceof NotifyError)) throw error;
         const { status, retryAfterMs = 0 }: Partial<NotifyApiError> =
           error instanceof NotifyApiError ? error : {};
-        // The try whose answer was lost has deleted it.
+        // An earlier try, whose response was lost, has already deleted the resource.
         if (method === 'DELETE' && status === 404 && mayBeDone) return undefined as Result;
         mayBeDone ||= status !== 429;
 
@@ -126,10 +132,11 @@ export class Connection {
   }
 }
 
-/** A template tag that keeps each value inside its own step of a path. */
+/** A template tag that escapes each value as one path segment. */
 export function path(fixed: TemplateStringsArray, ...values: string[]): string {
   const steps = values.map((value) => {
-    // A URL drops these, however they are escaped, and the call would reach another route.
+    // URL parsing drops "." and "..", even when escaped. With those or an empty segment the call
+    // would reach another route.
     if (/^\.{0,2}$/.test(value ?? '')) {
       throw new TypeError(`${JSON.stringify(value)} cannot be an id or a name`);
     }
@@ -146,7 +153,9 @@ function checkedBaseUrl(given: string | URL): string {
   return url.origin + url.pathname.replace(/\/+$/, '');
 }
 
-/** `Headers` would quote the value in its error, and it may be a secret. */
+/**
+ * Validates a header value first, as `Headers` would quote it in its error and it may be a secret.
+ */
 function headerValue(option: string, value: string): string {
   if (PRINTABLE_ASCII.test(value)) return value;
   throw new TypeError(`${option} must be printable ASCII, and not empty`);
@@ -166,7 +175,7 @@ function backoffMs(retry: number): number {
   return Math.min(FIRST_BACKOFF_MS * 2 ** retry, MAX_BACKOFF_MS) * (0.5 + Math.random() / 2);
 }
 
-/** Ends early on an abort, which the next exchange then throws. */
+/** Resolves early on an abort, without throwing; the next request throws the abort's reason. */
 export function sleep(ms: number, signal?: AbortSignal): Promise<void> {
   return new Promise((resolve) => {
     const wake = () => {

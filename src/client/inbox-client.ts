@@ -16,7 +16,7 @@ type Token = string | { token: string };
 type InLanguage = CallOptions & { locale?: string };
 
 export interface InboxClientOptions extends Omit<NotifyClientOptions, 'apiKey'> {
-  /** Asks your backend for the user's token. It is called again when that has expired. */
+  /** Asks your backend for the user's token. Called again when the token has expired. */
   getToken: () => Token | Promise<Token>;
 }
 
@@ -27,7 +27,7 @@ export type InboxQuery = {
   archived?: boolean;
 };
 
-/** These items, or this one and all that came before it. */
+/** The items with these ids, or the item `upTo` and all older ones. */
 export type InboxSelection = { ids: string[] } | { upTo: string };
 
 /** One user's inbox, from their browser or app. */
@@ -47,7 +47,7 @@ export class InboxClient {
     return this.call('GET', '/inbox', { ...options, query });
   }
 
-  /** Call it for what you have shown: it is what stops a fallback. */
+  /** Marks items seen, which stops their fallbacks. Call it for the items that you have shown. */
   markSeen(items: InboxSelection, options?: CallOptions): Promise<InboxCounts> {
     return this.call('POST', '/inbox/seen', { ...options, body: items });
   }
@@ -84,7 +84,8 @@ export class InboxClient {
    */
   watch(onChange: () => void): () => void {
     const stopper = new AbortController();
-    // In a task of its own, so that what it throws is reported and not taken for a lost stream.
+    // Use a microtask, so that an error from `onChange` is reported and not taken for a lost
+    // stream.
     const tell = () => queueMicrotask(() => stopper.signal.aborted || onChange());
     void this.keepWatching(tell, stopper.signal);
     return () => stopper.abort();
@@ -108,7 +109,7 @@ export class InboxClient {
     }
   }
 
-  /** Resolves when the stream ends, with whether that was because its token did. */
+  /** Resolves when the stream ends: with true if it ended because the token expired. */
   private listen(onChange: () => void, signal: AbortSignal): Promise<boolean> {
     return this.withToken(async (headers, forget) => {
       const open = (signal: AbortSignal) =>
@@ -154,7 +155,7 @@ export class InboxClient {
   private async fetchToken(): Promise<string> {
     const given = await this.getToken();
     const token: unknown = typeof given === 'object' ? given?.token : given;
-    // `Headers` would quote a bad one in its error.
+    // Validate here, since `Headers` would quote a malformed token in its error.
     if (typeof token === 'string' && /^\s*[!-~]+\s*$/.test(token)) return token.trim();
     throw new TypeError('getToken must resolve with the token, or with { token }');
   }

@@ -51,7 +51,9 @@ export class NotifyClient {
     return this.connection.call('POST', '/notify', { ...options, idempotencyKey, body: request });
   }
 
-  /** Up to 1,000, each on its own merits: a result has a `notification` or a `problem`. */
+  /**
+   * Sends up to 1,000 notifications independently: each result has a `notification` or a `problem`.
+   */
   async notifyBatch(items: BatchItem[], options: BatchOptions = {}): Promise<BatchItemResult[]> {
     const idempotencyKey = options.idempotencyKey ?? crypto.randomUUID();
     const results: BatchItemResult[] = [];
@@ -113,7 +115,7 @@ export class NotifyClient {
     return this.connection.call('POST', path`/notifications/${id}/cancel`, options);
   }
 
-  /** Cancels what has not left, of all that this service sent with the key. */
+  /** Cancels the unsent deliveries of all this service's notifications with the cancel key. */
   async cancelByKey(which: CancelByKey, options?: CallOptions): Promise<{ canceled: number }> {
     return this.connection.call('POST', '/notifications/cancel', { ...options, body: which });
   }
@@ -151,7 +153,7 @@ export class NotifyClient {
     return this.connection.call('POST', path`/broadcasts/${id}/cancel`, options);
   }
 
-  /** Up to 10,000. It makes the topic if need be. */
+  /** Adds up to 10,000 users, and creates the topic if it does not exist. */
   async addMembers(
     topic: string,
     userIds: (string | number)[],
@@ -228,7 +230,7 @@ export class NotifyClient {
     return this.connection.call('GET', path`/users/${id}`, options);
   }
 
-  /** Stores a user, in place of all that was known. */
+  /** Stores a user, replacing any existing profile. */
   async putUser(id: string, profile: Profile, options?: CallOptions): Promise<UserView> {
     return this.connection.call('PUT', path`/users/${id}`, { ...options, body: profile });
   }
@@ -259,7 +261,9 @@ export class NotifyClient {
     return this.connection.call('DELETE', path`/users/${userId}/devices`, { ...options, ...which });
   }
 
-  /** For the user's browser: it opens their inbox and nothing else, for 15 minutes unless set. */
+  /**
+   * Creates a token for the user's browser. It opens only their inbox, for 15 minutes by default.
+   */
   async createInboxToken(
     userId: string,
     { ttlSeconds, ...options }: CallOptions & { ttlSeconds?: number } = {},

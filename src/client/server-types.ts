@@ -1,5 +1,5 @@
-// All that the client knows of the server. Only types come, so it cannot drift from the server and
-// loads none of it. In the client's own package they are written out in full.
+// The client's only imports from the server. They are types, so the client cannot drift from the
+// server and loads none of its code. In the client's own package they are written out in full.
 import type { z } from 'zod';
 import type { broadcastRequestSchema } from '../broadcasts/broadcast.schema.js';
 import type { deviceSchema } from '../notification/user.schema.js';

@@ -27,7 +27,7 @@ export class FakeNotifyClient extends NotifyClient {
     return this.#service.notifications.requests;
   }
 
-  /** The same for broadcasts. */
+  /** Each accepted broadcast as JSON, oldest first. */
   get broadcasts(): SentBroadcast[] {
     return this.#service.broadcasts.requests;
   }

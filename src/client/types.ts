@@ -2,7 +2,7 @@ import type { BatchResult, BroadcastBody, NotificationFilter, NotifyBody } from 
 
 export type { CancelByKey, Device, Profile } from './server-types.js';
 
-/** These times may also be given as dates. */
+/** Lets the fields named in `Time` also be given as a `Date`. */
 type WithDates<Fields, Time extends keyof Fields> = Omit<Fields, Time> & {
   [Name in Time]?: Fields[Name] | Date;
 };
@@ -24,7 +24,7 @@ export interface CallOptions {
   timeoutMs?: number;
   /** Tries after the first. 4 unless set. */
   retries?: number;
-  /** Sent as well, such as `traceparent`. */
+  /** Extra request headers, such as `traceparent`. */
   headers?: Record<string, string>;
 }
 
@@ -37,7 +37,7 @@ export interface NotifyClientOptions extends Omit<CallOptions, 'signal'> {
 }
 
 export interface BatchOptions extends CallOptions {
-  /** Made for you if absent. Give your own to be safe across restarts of your process too. */
+  /** Generated if absent. Give your own to avoid duplicates across restarts of your process too. */
   idempotencyKey?: string;
 }
 

@@ -4,15 +4,16 @@ import type { WebhookPayload } from './server-types.js';
 type IncomingHeaders = Headers | Record<string, string | string[] | undefined>;
 
 /**
- * The event in a status webhook. Throws a `WebhookVerificationError` unless this secret signed
- * these very bytes within five minutes of now.
+ * Verifies a status webhook and returns its event. Throws a `WebhookVerificationError` unless this
+ * secret signed these exact bytes within five minutes of now.
  */
 export function verifyWebhook(
   rawBody: string | Uint8Array,
   headers: IncomingHeaders,
   secret: string,
 ): WebhookPayload {
-  // These two are the receiver's own mistakes, and must not pass for a forged request.
+  // A parsed body or a malformed secret is the receiver's mistake, and must not look like a
+  // forgery.
   if (typeof rawBody !== 'string' && !ArrayBuffer.isView(rawBody)) {
     throw new TypeError('Give the body as it arrived, not parsed: the signature is of its bytes');
   }

@@ -7,7 +7,10 @@ import { orNotFound } from '../http/problem.js';
 
 const NOTHING = "default-src 'none'; base-uri 'none'; form-action 'none'";
 const PAGE_POLICY = `${NOTHING}; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; frame-src 'self'; frame-ancestors 'none'`;
-/** Mail needs inline styles. A srcdoc frame would inherit the page's policy, so this is a file. */
+/**
+ * The CSP of the mail frame, which needs inline styles. A srcdoc frame would inherit the page's
+ * policy, so the frame loads mail.html.
+ */
 const MAIL_POLICY = `${NOTHING}; style-src 'unsafe-inline'; img-src data:; font-src data:; frame-ancestors 'self'; sandbox allow-same-origin allow-popups allow-popups-to-escape-sandbox`;
 
 const PAGE = { name: 'index.html', type: 'text/html', policy: PAGE_POLICY };

@@ -7,10 +7,10 @@ import { parseJson } from './json.js';
 
 const JSON_TYPE = /^application\/([\w.-]+\+)?json\s*(;|$)/i;
 const CHARSET = /;\s*charset\s*=\s*"?([\w.:-]+)/i;
-/** Bodies up to this size are always let in, so uploads cannot crowd out a login code. */
+/** Bodies up to this size skip the shared limit, so that uploads cannot block a login code. */
 const SMALL_BYTES = 64 * 1024;
 
-/** Reads request bodies, within a limit for each and one for all that are held at the same time. */
+/** Reads request bodies, with a size limit for each and a shared limit for all those in memory. */
 export class BodyReader {
   private heldBytes = 0;
   private readonly held = new WeakMap<FastifyRequest, number>();
@@ -19,7 +19,7 @@ export class BodyReader {
     const { headers, routeOptions } = request;
     const { access, form, rawBytes } = routeOptions.config;
     if (rawBytes) return this.collect(request, stream, rawBytes);
-    // Anyone with a login has an inbox token, and must not use up the room for large bodies.
+    // Any end user can get an inbox token, so their requests must not use up the shared limit.
     const isSmall = form || access === 'inbox';
     const bytes = await this.collect(request, stream, isSmall ? SMALL_BYTES : LIMITS.bodyBytes);
     if (form) return parseForm(bytes.toString(), '&', '=', { maxKeys: 0 });
@@ -46,7 +46,7 @@ export class BodyReader {
       const refuse = (problem: Problem) => {
         chunks.length = 0;
         this.release(request);
-        // Reading on, into nothing, lets a client that is still sending see the answer.
+        // Discarding the remaining input lets a client that is still sending see the response.
         stream.off('data', keep).resume();
         reject(problem);
       };

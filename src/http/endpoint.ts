@@ -12,9 +12,9 @@ interface EndpointOptions {
   returns?: z.ZodType;
   /** The media type of an answer that is text, not JSON. */
   produces?: string;
-  /** Problems of its own, beyond those that any route can give. */
+  /** Error responses specific to this route, by status. */
   problems?: Record<number, string>;
-  /** It changes nothing, though it is no GET. */
+  /** True for a route that changes nothing although its method is not GET. */
   readOnly?: boolean;
   form?: boolean;
   /** The body is handed over as a Buffer, of at most this size. */

@@ -8,7 +8,7 @@ export function bearerOf({ authorization = '' }: IncomingHttpHeaders): string | 
   return /^bearer\s+(.+)$/i.exec(authorization)?.[1];
 }
 
-/** The standard quotes the key; most clients do not. */
+/** Accepts the key with quotes, as the IETF draft has it, or without, as most clients send it. */
 export function idempotencyKeyOf(headers: IncomingHttpHeaders): string | undefined {
   const given = headers['idempotency-key'];
   if (given === undefined) return undefined;

@@ -16,9 +16,9 @@ interface Level {
 }
 
 /**
- * Looks over JSON before it is parsed. It throws if there is too much, since a few megabytes of
- * brackets would become a gigabyte of objects, and gives the first thing that parsing would change
- * in silence.
+ * Scans JSON before it is parsed. Throws if it is too deep or has too many values, since a few
+ * megabytes of brackets would become a gigabyte of objects. Returns the first issue that parsing
+ * would hide, such as a duplicate key or a rounded number.
  */
 export function checkOutline(text: string): Issue | undefined {
   const open: Level[] = [];
@@ -85,7 +85,7 @@ function misreadKey(key: string, earlier: Set<string>): string | undefined {
   return earlier.has(key) ? 'Given twice' : undefined;
 }
 
-/** A 64-bit id would come out as its neighbour. */
+/** Detects a number that parsing would round, such as a 64-bit id. */
 function misreadNumber(text: string): string | undefined {
   const value = Number(text);
   const changed = /^\d+$/.test(text)

@@ -4,7 +4,7 @@ import { checkOutline } from './json-outline.js';
 
 const UTF_8 = new TextDecoder('utf-8', { fatal: true });
 
-/** JSON as editors and shells save it: with or without a BOM, in UTF-16, or in a declared charset. */
+/** Parses JSON as editors and shells save it: with a BOM, in UTF-16, or in a declared charset. */
 export function parseJson(bytes: Buffer, charset?: string): unknown {
   const text = decode(bytes, encodingOf(bytes, charset));
   const misread = checkOutline(text);

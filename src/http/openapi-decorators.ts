@@ -1,4 +1,4 @@
-// What some routes take and answer that their schemas do not show.
+// OpenAPI decorators for the headers, forms and responses that a route's schemas do not describe.
 import { applyDecorators } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiHeader, ApiResponse } from '@nestjs/swagger';
 import { z } from 'zod';

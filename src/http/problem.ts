@@ -45,7 +45,7 @@ export class Problem extends Error {
     return new Problem(404, 'not_found', `There is no such ${what}`);
   }
 
-  /** An error that nothing foresaw is logged here, and the caller learns only the request's id. */
+  /** Converts any error. An unexpected one is logged, and the caller gets only the request id. */
   static from(error: unknown, requestId?: string): Problem {
     if (error instanceof Problem) return error;
     if (error instanceof InvalidInputError) {
@@ -70,7 +70,7 @@ export class Problem extends Error {
     );
   }
 
-  /** One whose status says it all. */
+  /** A problem whose code is the name of its HTTP status, such as `bad_request`. */
   static plain(status: number, detail: string): Problem {
     const code = (STATUS_CODES[status] ?? 'error').toLowerCase().replaceAll(' ', '_');
     return new Problem(status, code, detail);

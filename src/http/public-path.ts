@@ -6,7 +6,7 @@ export function publicPathOf(publicUrl?: string): string {
   return publicUrl ? new URL(publicUrl).pathname.replace(/\/$/, '') : '';
 }
 
-/** Routes name a `Location` from the service's own root. */
+/** Adds the public path to each `Location` header, which routes write from the service's root. */
 export function prefixLocations(fastify: FastifyInstance, publicPath: string): void {
   fastify.addHook('onSend', (_request, reply, _payload, next) => {
     const location = reply.getHeader('location');
@@ -18,8 +18,9 @@ export function prefixLocations(fastify: FastifyInstance, publicPath: string): v
 }
 
 /**
- * A caller that does not come through the proxy follows the same `Location`. Other URLs are left
- * alone, since a public path such as `/notify` is also the start of our own routes.
+ * Strips the public path from a URL that came from a `Location` header, for callers that bypass the
+ * proxy. Other URLs are left alone, since a public path such as `/notify` is also the start of the
+ * service's own routes.
  */
 export function withoutPublicPath({ url = '/' }: IncomingMessage, publicPath: string): string {
   const rest = url.startsWith(publicPath) ? url.slice(publicPath.length) : '';

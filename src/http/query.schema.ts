@@ -1,9 +1,9 @@
-// What query strings share: blank parameters, addresses typed into a URL, and paging.
+// Shared query-string schemas: blank parameters, addresses typed into a URL, and paging.
 import { z } from 'zod';
 import { label } from '../notification/fields.schema.js';
 import { LIMITS } from '../notification/limits.js';
 
-/** A query parameter. A form that was left blank sends an empty one. */
+/** An optional query parameter. An empty one, as a blank form field sends, counts as absent. */
 export function parameter<Schema extends z.ZodType>(
   schema: Schema,
   repair = (text: string) => text,

@@ -1,4 +1,4 @@
-// What the schemas of answers share. Those schemas document and type, and never run.
+// Shared parts of response schemas. These give OpenAPI and types, and never validate at run time.
 import { z } from 'zod';
 
 export const instant = z.iso.datetime().meta({ pattern: undefined });

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import type { FastifyReply } from 'fastify';
 
-/** Sends a built file, which a browser may keep for as long as it and its headers stay the same. */
+/** Sends a built file with an ETag that covers both its content and its headers. */
 export async function sendFile(
   reply: FastifyReply,
   file: URL,

@@ -31,7 +31,7 @@ export function createAdapter(publicUrl?: string): FastifyAdapter {
     requestTimeout: LIMITS.requestSeconds * 1000,
     http: { headersTimeout: LIMITS.headerSeconds * 1000, connectionsCheckingInterval: 1000 },
     routerOptions: { maxParamLength: 8192 },
-    // A request that reaches us while we stop is still stored, so it is answered as usual.
+    // A request that arrives during shutdown is still stored, so it is answered as usual.
     return503OnClosing: false,
     frameworkErrors: (error: Error, _request: FastifyRequest, reply: FastifyReply) =>
       sendProblem(reply, error),
@@ -41,7 +41,7 @@ export function createAdapter(publicUrl?: string): FastifyAdapter {
   return adapter;
 }
 
-/** What every route shares: keys, body limits, validation, problem details and a log line. */
+/** Sets up authentication, body limits, validation, problem details and logging for all routes. */
 export function configureHttp(app: NestFastifyApplication): void {
   app.useGlobalPipes(new SchemaPipe()).useGlobalFilters(new ProblemFilter());
   const fastify = app.getHttpAdapter().getInstance() as FastifyInstance;
@@ -60,13 +60,14 @@ export function configureHttp(app: NestFastifyApplication): void {
   fastify.addHook('onRequest', (request, reply, next) => {
     const startedAt = performance.now();
     reply.headers({ 'x-request-id': request.id, 'x-content-type-options': 'nosniff' });
-    // Until there is an answer the silence is ours, and hanging up would hide what was stored.
+    // Time out only once the response has begun. Before that the delay is the server's, and hanging
+    // up would hide from the client what was stored.
     reply.raw.on('timeout', () => reply.raw.headersSent && reply.raw.destroy());
     reply.raw.on('close', () => {
       bodies.release(request);
-      // Node waits for a connection that only became idle after it began to close.
+      // `server.close()` would keep waiting for a connection that became idle after the call.
       if (closing) fastify.server.closeIdleConnections();
-      // The route's pattern, never the URL, which can hold an address or a token.
+      // Log the route's pattern, never the URL, which can hold an address or a token.
       const route = request.routeOptions.url;
       logger[isRoutine(request, reply.statusCode) ? 'debug' : 'log']('Request', {
         requestId: request.id,
@@ -90,7 +91,9 @@ export function configureHttp(app: NestFastifyApplication): void {
   });
 }
 
-/** Probes, preflights and polling would drown out the rest. */
+/**
+ * Routine requests (probes, preflights, polling) log at debug level, or they would flood the log.
+ */
 function isRoutine({ method }: FastifyRequest, status: number): boolean {
   return (method === 'GET' || method === 'OPTIONS') && status < 400;
 }
@@ -100,7 +103,7 @@ function requestIdOf({ headers }: IncomingMessage): string {
   return typeof given === 'string' && /^[\w.:=/+-]{1,128}$/.test(given) ? given : randomUUID();
 }
 
-/** For what never became a request: one too slow, too large in its headers, or not HTTP. */
+/** Answers a client that fails before routing: too slow, headers too large, or not HTTP. */
 function refuseConnection({ code }: { code?: string }, socket: Socket): void {
   const { headerSeconds, requestSeconds } = LIMITS;
   const problem =

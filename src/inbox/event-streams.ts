@@ -9,19 +9,22 @@ import { Clock } from '../notification/clock.js';
 import { LIMITS } from '../notification/limits.js';
 import { Problem } from '../http/problem.js';
 
-/** Well within the minute after which proxies, and our own server, hang up on silence. */
+/** Well under the minute after which proxies, and this server, close an idle connection. */
 const HEARTBEAT_MS = 15_000;
 const HEARTBEAT = ':\n\n';
 const CHANGED = 'event: changed\ndata: {}\n\n';
 const EXPIRED = 'event: expired\ndata: {}\n\n';
 const HEADERS = { 'content-type': 'text/event-stream', 'x-accel-buffering': 'no' };
 
-/** The open streams of this process. An event says only "fetch again", so none needs replaying. */
+/**
+ * Holds this process's server-sent event streams. An event says only "fetch again", so none needs
+ * replaying.
+ */
 @Injectable()
 export class EventStreams implements OnModuleInit, OnModuleDestroy {
   private readonly byUser = new Map<string, Set<ServerResponse>>();
   private size = 0;
-  /** How often a change may have gone unannounced. */
+  /** Counts the gaps: times when this process may have missed a change signal. */
   private gaps = 0;
   private stopping = false;
 
@@ -46,18 +49,20 @@ export class EventStreams implements OnModuleInit, OnModuleDestroy {
     );
   }
 
-  /** The first step of a stop, so that browsers move to another replica while this one drains. */
+  /**
+   * Ends the streams early in shutdown, so that browsers move to another replica during the drain.
+   */
   onModuleDestroy(): void {
     this.stopping = true;
     for (const streams of this.byUser.values()) streams.forEach((stream) => end(stream));
   }
 
-  /** Takes the answer over, until the token expires or either side hangs up. */
+  /** Turns the response into an event stream, until the token expires or either side hangs up. */
   open({ userId, expiresAt }: InboxGrant, reply: FastifyReply): void {
     const streams = this.byUser.get(userId) ?? new Set();
     this.refuseExcess(streams.size);
     const stream = reply.hijack().raw;
-    // Its "close" has passed, and would never free its place.
+    // The stream's "close" event has already fired, so it would never be unregistered.
     if (stream.destroyed) return;
     for (const [name, value] of Object.entries({ ...reply.getHeaders(), ...HEADERS })) {
       if (value !== undefined) stream.setHeader(name, value);
@@ -79,7 +84,10 @@ export class EventStreams implements OnModuleInit, OnModuleDestroy {
     this.byUser.get(userId)?.forEach((stream) => write(stream, CHANGED));
   }
 
-  /** New items are looked up at once. A mark leaves no such trace, and waits for the next beat. */
+  /**
+   * Catches up after missed signals. Users with new items are notified at once. A changed mark
+   * cannot be looked up, so it waits for the next heartbeat.
+   */
   private async bridgeGap(): Promise<void> {
     this.gaps++;
     if (this.size === 0) return;
@@ -99,7 +107,10 @@ export class EventStreams implements OnModuleInit, OnModuleDestroy {
     }
   }
 
-  /** After a gap the next beat is an event, which spreads the fetches that follow. */
+  /**
+   * Sends heartbeats until the token expires. After a gap the next one is a `changed` event, which
+   * spreads the resulting fetches over time.
+   */
   private beat(stream: ServerResponse, expiresAt: number): () => void {
     let gaps = this.gaps;
     let cancel = () => {};

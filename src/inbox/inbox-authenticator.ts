@@ -23,10 +23,10 @@ export const CurrentGrant = createParamDecorator(
     context.switchToHttp().getRequest<FastifyRequest>().grant,
 );
 
-/** Lets a browser in: from a known origin, with a user's token, at that user's own rate. */
+/** Checks the origin, the user's token and the user's rate limit on inbox routes. */
 @Injectable()
 export class InboxAuthenticator implements OnModuleInit {
-  /** Forgotten each second, so that it holds only the users who are calling now. */
+  /** Requests by user. Reset each second, so that it holds only the users who are calling now. */
   private tally = { second: 0, requests: new Map<string, number>() };
 
   constructor(
@@ -42,7 +42,7 @@ export class InboxAuthenticator implements OnModuleInit {
 
   private admit(request: FastifyRequest, reply: FastifyReply): void {
     reply.headers({ 'cache-control': 'no-store', vary: 'origin' });
-    // First, so that the page can read why it is refused.
+    // Set the CORS headers first, so that the page can read any error that follows.
     this.admitOrigin(request, reply);
     if (request.method === 'OPTIONS') return;
     request.grant = this.grantOf(request);
@@ -57,7 +57,8 @@ export class InboxAuthenticator implements OnModuleInit {
       reply.header('access-control-expose-headers', 'retry-after');
       return;
     }
-    // Our own pages, such as the console. Behind a proxy only the browser may know that it is one.
+    // Allow the service's own pages, such as the console. A proxy may rewrite Host, so the
+    // browser's Sec-Fetch-Site counts too.
     const isOwn = headers['sec-fetch-site'] === 'same-origin' || origin.split('://')[1] === host;
     if (isOwn || `${this.settings.publicUrl}/`.startsWith(`${origin}/`)) return;
     throw new Problem(403, 'origin_not_allowed', `The origin ${origin} is not in INBOX_ORIGINS`);

@@ -5,7 +5,10 @@ import type { Transaction } from '../storage/transaction.js';
 import { InboxRepository } from './inbox.repository.js';
 
 const TOPIC = 'inbox';
-/** The second between two gaps, and as much for an item that is dated before its commit. */
+/**
+ * How far to look back: the second between two gaps, plus one for an item that is dated before its
+ * commit.
+ */
 const RECENT_MS = 2000;
 
 /** Tells every replica whose inbox has changed. */
@@ -21,12 +24,15 @@ export class InboxChanges {
     trx.afterCommit(() => new Set(userIds).forEach((id) => this.database.signals.send(TOPIC, id)));
   }
 
-  /** `onGap` says that changes may have gone unheard: after an outage, or each second behind a pooler. */
+  /**
+   * Calls `onGap` when signals may have been missed: after an outage, or each second behind a
+   * connection pooler.
+   */
   listen(onChange: (userId: string) => void, onGap: () => void): void {
     this.database.signals.listen(TOPIC, onChange, onGap);
   }
 
-  /** Who has just received an item, for a process that could not hear of it. */
+  /** The users who have just received an item, for a process that may have missed the signal. */
   recentRecipients(): Promise<string[]> {
     return this.items.recipientsSince(this.clock.now() - RECENT_MS);
   }

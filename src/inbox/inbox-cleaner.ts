@@ -7,7 +7,7 @@ import { InboxRepository } from './inbox.repository.js';
 
 const DAY_MS = 86_400_000;
 
-/** Removes items with their user or their age, and tells the pages that still show them. */
+/** Deletes old items and those of erased users, and notifies the pages that still show them. */
 @Injectable()
 export class InboxCleaner implements Cleaner, OnModuleInit {
   constructor(

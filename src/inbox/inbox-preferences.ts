@@ -5,12 +5,12 @@ import { PreferenceService } from '../consent/preference.service.js';
 import { entryAt, scopesSetTo } from '../consent/preferences.js';
 import type { InboxPreferences, InboxSwitches } from './inbox.schema.js';
 
-/** The switches of the preference page, for a user who is known by their token. */
+/** Reads and changes the preference page's switches for the user of an inbox token. */
 @Injectable()
 export class InboxPreferenceService {
   constructor(private readonly preferences: PreferenceService) {}
 
-  /** In `locale`, or else the language of their profile. */
+  /** Labels are in `locale`, or else in the language of the user's profile. */
   async of(userId: string, locale?: string): Promise<InboxPreferences> {
     const sheet = await this.preferences.sheetOf({ userId, contacts: [] });
     const blocked = sheet.rows
@@ -33,7 +33,7 @@ export class InboxPreferenceService {
     };
   }
 
-  /** Changes none if one of them is not a switch that this user has. */
+  /** Throws, and changes nothing, if any of the switches is not offered to this user. */
   async change(userId: string, changes: InboxSwitches): Promise<void> {
     const { preferences } = await this.of(userId);
     for (const [category, switches] of Object.entries(changes)) {

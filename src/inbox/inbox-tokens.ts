@@ -4,7 +4,7 @@ import { Clock, iso } from '../notification/clock.js';
 import { SettingRepository } from '../storage/setting.repository.js';
 import type { InboxToken } from './inbox.schema.js';
 
-/** Tells it from a key, for people and for secret scanners. */
+/** Distinguishes a token from an API key, for people and for secret scanners. */
 const PREFIX = 'nni_';
 
 /** What a token allows: one user's inbox, until a time. */
@@ -13,7 +13,10 @@ export interface InboxGrant {
   expiresAt: number;
 }
 
-/** Tokens are signed, not stored. The secret is in the database, so every replica honours them. */
+/**
+ * Issues and verifies inbox tokens, which are signed and not stored. The secret is in the database,
+ * so every replica accepts them.
+ */
 @Injectable()
 export class InboxTokens implements OnModuleInit {
   private secret = randomBytes(32).toString('base64');
@@ -33,7 +36,7 @@ export class InboxTokens implements OnModuleInit {
     return { token: this.signed(PREFIX + claims.toString('base64url')), expiresAt: iso(expiresAt) };
   }
 
-  /** Gives nothing for a token that this service did not make. The grant may have expired. */
+  /** Returns undefined if the signature is not valid. The caller must check the grant's expiry. */
   read(token: string): InboxGrant | undefined {
     const [claims = ''] = token.split('.', 1);
     const [given, genuine] = [Buffer.from(token), Buffer.from(this.signed(claims))];

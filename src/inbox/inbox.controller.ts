@@ -22,7 +22,7 @@ import { InboxService } from './inbox.service.js';
 const Selected = () => Body({ schema: selectionSchema });
 const MARKS = { access: 'inbox', returns: inboxCountsSchema } as const;
 
-/** What a user's browser calls. */
+/** The routes that a user's browser calls with an inbox token. */
 @Controller('inbox')
 export class InboxController {
   constructor(
@@ -92,7 +92,7 @@ export class InboxController {
     });
   }
 
-  /** The gate has checked the origin. */
+  /** Answers a CORS preflight. `InboxAuthenticator` has already checked the origin. */
   @Options(['', '*'])
   @RouteConfig({ access: 'inbox' })
   @HttpCode(204)

@@ -10,7 +10,10 @@ import { InboxRepository } from './inbox.repository.js';
 import { InboxService } from './inbox.service.js';
 import { InboxNotificationStrategy } from './inbox.strategy.js';
 
-/** The sending side. The context is built from it, so it cannot import the outbox, which needs that. */
+/**
+ * Provides the inbox strategy. `NotificationService` is built from it and the outbox needs that
+ * service, so this module cannot import the outbox.
+ */
 @Module({
   imports: [StorageModule],
   providers: [InboxRepository, InboxChanges, InboxCleaner, InboxNotificationStrategy],
@@ -18,7 +21,7 @@ import { InboxNotificationStrategy } from './inbox.strategy.js';
 })
 export class InboxChannelModule {}
 
-/** The reading side. */
+/** Provides what users do with their inbox: listing, marking, preferences and tokens. */
 @Module({
   imports: [StorageModule, InboxChannelModule, OutboxModule, ConsentModule],
   providers: [InboxPreferenceService, InboxService, InboxTokens],

@@ -9,13 +9,13 @@ import type { Reader, Transaction } from '../storage/transaction.js';
 export type InboxRow = Tables['inbox_items'];
 export type Marks = Pick<InboxRow, 'id' | 'seen_at' | 'read_at' | 'archived_at'>;
 
-/** These items, or this one and all that came before it. */
+/** The items with these ids, or the item `upTo` and all older ones. */
 export type Selection = { ids: string[] } | { upTo: string };
 
 export interface InboxFilter {
   archived?: boolean;
   unread?: boolean;
-  /** A position. */
+  /** Only items whose position is below this one. */
   before?: number;
   limit: number;
 }
@@ -28,14 +28,15 @@ export interface InboxFilter {
 export class InboxRepository {
   constructor(private readonly database: Database) {}
 
-  /** Puts each item on top of its user's, where it pushes the oldest out of a full inbox. */
+  /** Adds each item as its user's newest, and evicts the oldest from a full inbox. */
   async add(trx: Transaction, items: Omit<InboxRow, 'position'>[]): Promise<void> {
-    // In one order everywhere, so that two transactions cannot each wait for the other.
+    // Sort by user so that all transactions lock in the same order and cannot deadlock.
     let waiting = items.toSorted(
       (a, b) => Number(a.user_id > b.user_id) - Number(a.user_id < b.user_id),
     );
     while (waiting.length > 0) {
-      // The primary key holds a rival for a position until the first commits, and then skips it.
+      // If another transaction has taken a position, the insert waits for its commit and then skips
+      // that row. The loop renumbers the skipped rows.
       const rows = await this.numbered(trx, waiting);
       const added = await this.database.insertAll(trx, 'inbox_items', rows);
       const pushedOut = added
@@ -102,7 +103,7 @@ export class InboxRepository {
     return numDeletedRows > 0;
   }
 
-  /** Removes some of the items from before `cutoff`, and resolves with whose each was. */
+  /** Removes up to `limit` items from before `cutoff`, and resolves with the user id of each. */
   async prune(trx: Transaction, cutoff: number, limit: number): Promise<string[]> {
     const oldest = await trx.sql
       .selectFrom('inbox_items')

@@ -1,4 +1,4 @@
-// What the API and the client show of an inbox.
+// Response schemas of the inbox routes, from which the client also takes its types.
 import { z } from 'zod';
 import { contentSchema, instant } from '../http/response.schema.js';
 

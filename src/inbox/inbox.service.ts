@@ -16,7 +16,7 @@ import {
 import type { InboxCounts, InboxItem, InboxPage } from './inbox.schema.js';
 import type { ItemContent } from './item-content.js';
 
-/** What each mark sets. Whoever marks an item in any way has seen it. */
+/** The columns that each mark sets. Every mark also sets `seen_at`. */
 const MARKS = {
   seen: () => ({}),
   read: (item, now) => ({ read_at: item.read_at ?? now }),
@@ -26,7 +26,7 @@ const MARKS = {
 
 export type Mark = keyof typeof MARKS;
 
-/** What a user does with their inbox. */
+/** Lists and marks a user's inbox items. */
 @Injectable()
 export class InboxService {
   constructor(
@@ -46,7 +46,7 @@ export class InboxService {
     };
   }
 
-  /** The marks, the deliveries and the fallbacks that they stop change in one commit. */
+  /** Marks items, confirms their deliveries and stops their fallbacks, all in one transaction. */
   async mark(userId: string, mark: Mark, selection: Selection): Promise<InboxCounts> {
     await this.database.write(async (trx) => {
       const now = this.clock.now();

@@ -13,7 +13,7 @@ import { InboxChanges } from './inbox-changes.js';
 import { InboxRepository, type InboxRow } from './inbox.repository.js';
 import { itemContent } from './item-content.js';
 
-/** Sends by storing an item for the user. Their seeing it is the receipt. */
+/** Sends by storing an inbox item. The delivery is confirmed when the user sees the item. */
 @Injectable()
 export class InboxNotificationStrategy implements CapableStrategy, SendsInTransaction {
   readonly passive = true;
@@ -59,7 +59,10 @@ export class InboxNotificationStrategy implements CapableStrategy, SendsInTransa
     return { content: { ...itemContent(message) } };
   }
 
-  /** A plugin of the same name may have accepted it, so it can still turn out to be unfit. */
+  /**
+   * Builds an item's row, or returns the error. Validates again, as a plugin that was also named
+   * "inbox" may have accepted the notification.
+   */
   private draft(send: DirectSend): Omit<InboxRow, 'position'> | SendError {
     const { user, message, deliveryId, category, sensitive } = send;
     const now = this.clock.now();

@@ -8,13 +8,13 @@ import { isSafeLink } from './safe-link.js';
 
 const readMessage = messageReader('inbox', inboxChannel.messagePart);
 
-/** What an item says. It is stored as JSON: add fields, never rename or reuse one. */
+/** An item's content. It is stored as JSON: add fields, never rename or reuse one. */
 export interface ItemContent extends InboxPart {
   data?: Record<string, unknown>;
   category?: string;
 }
 
-/** What a message says in an inbox. Throws if it cannot be shown there. */
+/** Builds an item's content from a message. Throws if the message cannot be shown in an inbox. */
 export function itemContent(message: Message): ItemContent {
   const parts = readMessage(message);
   const { subject, data, part: inbox = {} } = parts;
@@ -36,7 +36,7 @@ export function itemContent(message: Message): ItemContent {
   return { title, body, url, data };
 }
 
-/** The text may be that of a long mail, which must not be refused for the inbox's sake. */
+/** Truncates instead of rejecting, since the text may be shared with a long email. */
 function shortened(text: string | undefined): string | undefined {
   if (!text || text.length <= LIMITS.inboxBodyLength) return text;
   return `${text.slice(0, LIMITS.inboxBodyLength - 1).replace(/\p{Surrogate}$/u, '')}…`;

@@ -1,4 +1,4 @@
-// What the routes under /notifications take and answer.
+// Request and response schemas of the routes under /notifications.
 import { z } from 'zod';
 import { addressParameter, idSchema, paging, parameter } from '../http/query.schema.js';
 import { pageSchemaOf } from '../http/response.schema.js';

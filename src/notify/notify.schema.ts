@@ -1,11 +1,11 @@
-// What the routes under /notify and /strategies take and answer, besides a request and a notification.
+// Schemas of /notify and /strategies. The request and notification schemas are in outbox/.
 import { z } from 'zod';
 import { breakerFields } from '../http/response.schema.js';
 import { nameSchema } from '../notification/fields.schema.js';
 import { LIMITS } from '../notification/limits.js';
 import { notificationSchema } from '../outbox/views.schema.js';
 
-/** Its items are checked one by one, so that a bad one fails alone. */
+/** The controller validates the items one by one, so that a bad one fails alone. */
 export const batchSchema = z.strictObject({
   notifications: z.array(z.unknown()).max(LIMITS.batch),
 });

@@ -6,15 +6,18 @@ import type { Content, Notification } from '../notification/records.js';
 import { NotificationRepository } from '../storage/notification.repository.js';
 
 const MAX_LENGTH = 120;
-/** A content begins with its message, and may go on for megabytes. */
+/** How much stored content to read. The message comes first, and the whole may be megabytes. */
 const BEGINNING = 32_768;
 
-/** Read from the content and not stored, so a summary is erased with it and costs a send nothing. */
+/**
+ * Makes a one-line summary of each notification. Summaries are derived from the content and not
+ * stored, so they are erased with it and add no cost to a send.
+ */
 @Injectable()
 export class Summaries {
   constructor(private readonly notifications: NotificationRepository) {}
 
-  /** For each notification, in order. */
+  /** Returns one summary for each notification, in the same order. */
   async of(notifications: Notification[]): Promise<(string | undefined)[]> {
     // A notification in a digest has no content of its own.
     const ids = notifications.map(({ id, digestId, sensitive, userErased }) =>
@@ -23,7 +26,7 @@ export class Summaries {
     const beginnings = await this.notifications.contentBeginnings(ids.filter(Boolean), BEGINNING);
     return ids.map((id) => {
       const json = beginnings.get(id) ?? 'null';
-      // The slower parser reads as far as a cut text goes.
+      // Truncated JSON needs the slower, error-tolerant parser.
       const content = (
         json.length < BEGINNING ? JSON.parse(json) : parse(json)
       ) as Partial<Content> | null;

@@ -78,7 +78,7 @@ export const STATUS_EVENT = {
 
 const lastPage = (...items: unknown[]) => ({ items, nextCursor: null });
 
-/** By the name of the schema, or with a status that changes what it would hold. */
+/** Keyed by schema name, or by "name status" where the status changes the example. */
 export const ANSWER_EXAMPLES: Record<string, object> = {
   Notification: SENT,
   'Notification 202': notification('queued'),

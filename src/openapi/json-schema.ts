@@ -6,12 +6,15 @@ import { keyedRequestSchema } from '../outbox/accept/request.schema.js';
 
 type Schemas = NonNullable<OpenAPIObject['components']>['schemas'];
 
-/** The route lets any item in and then checks each with this schema, so that a bad one fails alone. */
+/**
+ * The batch as documented. The route itself accepts any item and then validates each separately, so
+ * that a bad one fails alone.
+ */
 const wholeBatchSchema = batchSchema
   .extend({ notifications: z.array(keyedRequestSchema).max(LIMITS.batch) })
   .meta({ id: 'Batch' });
 
-/** Describes what a schema takes in, for answers too: the output of a transform has no description. */
+/** Converts a schema's input side, for responses too: a transform's output has no JSON Schema. */
 export function convertSchema(source: unknown): { schema: object; components: Schemas } {
   const described = source === batchSchema ? wholeBatchSchema : (source as z.ZodType);
   const converted = z.toJSONSchema(described, {

@@ -9,7 +9,7 @@ import { PATH_EXAMPLES, REQUEST_EXAMPLES } from './request-examples.js';
 export type Operation = NonNullable<OpenAPIObject['paths'][string]['get']>;
 type Response = Exclude<Operation['responses'][string], { $ref: string } | undefined>;
 
-/** What comes from the layers in front of and behind every controller. */
+/** Errors that come from the layers shared by all routes, not from a controller. */
 const SHARED_PROBLEMS = {
   400: 'The request is not valid; `errors` names each field',
   401: 'The key is missing or not known',

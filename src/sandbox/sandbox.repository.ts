@@ -15,7 +15,7 @@ export interface CaughtMessage extends SandboxMessage {
   createdAt: string;
 }
 
-/** The newest messages that the sandbox caught. Stored, so any replica can show any worker's. */
+/** Stores the newest messages that the sandbox caught, so that any replica can show them all. */
 @Injectable()
 export class SandboxRepository implements Cleaner, OnModuleInit {
   readonly keep: (message: SandboxMessage) => Promise<void>;
@@ -32,7 +32,6 @@ export class SandboxRepository implements Cleaner, OnModuleInit {
     this.cleanup.register(this);
   }
 
-  /** Newest first, read a few at a time so that the caller can stop at a size. */
   /** Newest first. A page ends early once it is large. */
   async page(limit: number, cursor?: string) {
     const items: CaughtMessage[] = [];

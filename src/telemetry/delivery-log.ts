@@ -2,7 +2,10 @@ import { Injectable, Logger, type OnModuleInit } from '@nestjs/common';
 import { NotificationWriter, type Transition } from '../outbox/notification-writer.js';
 import { isUnderWay, wentOut } from '../outbox/rules/status.js';
 
-/** A line for each attempt and each ending. Codes only: a provider's own words can quote the message. */
+/**
+ * Logs each attempt and each final status. Logs error codes only, since a provider's error text can
+ * quote the message.
+ */
 @Injectable()
 export class DeliveryLog implements OnModuleInit {
   private readonly logger = new Logger('Delivery');

@@ -38,7 +38,7 @@ export class JsonLogger implements LoggerService {
 
   private write(level: Level, message: unknown, details: unknown[]): void {
     if (!this.pino.isLevelEnabled(level)) return;
-    // Of an error only the message is kept: its other properties can hold credentials.
+    // Log only an error's message: its other properties can hold credentials.
     const fields = details.find(
       (detail) => typeof detail === 'object' && !(detail instanceof Error),
     );

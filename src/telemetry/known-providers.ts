@@ -10,12 +10,12 @@ export interface KnownAttempt extends Omit<Attempt, 'provider' | 'error'> {
 }
 
 /**
- * The providers that each strategy declared at start. A plugin may report an attempt under any name,
- * a recipient's even, so only these reach a label or a span.
+ * The providers that each strategy declared at start. Only these names reach a metric label or a
+ * span, since a plugin may report an attempt under any name, even a recipient's.
  */
 @Injectable()
 export class KnownProviders {
-  /** A strategy that declares none stands as its own provider. */
+  /** Provider names by method. A strategy with no `providers()` is listed under its own name. */
   readonly byMethod = new Map<string, string[]>();
 
   constructor(strategies: StrategyRegistry) {
@@ -24,7 +24,7 @@ export class KnownProviders {
     }
   }
 
-  /** What is safe to publish of an attempt. */
+  /** Reduces an attempt to the values that are safe to publish. */
   vet(method: string, { provider, outcome, startedAt, durationMs }: Attempt): KnownAttempt {
     return {
       provider: this.byMethod.get(method)?.find((name) => name === provider) ?? method,

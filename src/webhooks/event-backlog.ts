@@ -8,13 +8,15 @@ import { WebhookEventRepository } from './webhook-event.repository.js';
 import { jobOf } from './event-job.js';
 
 const STEP = 500;
-/** Counting is slow, so it waits until this share of the limit has been added. */
+/**
+ * Counting the backlog is slow, so it is done only after this share of the limit has been added.
+ */
 const SLACK = 0.01;
 
 /** Keeps the waiting events within WEBHOOK_BACKLOG_LIMIT, so that a dead receiver fills no disk. */
 @Injectable()
 export class EventBacklog implements BeforeApplicationShutdown {
-  /** By this process: for the limit, or after their last try. */
+  /** Events that this process has dropped, for the limit or after their last try. */
   dropped = 0;
   private readonly logger = new Logger(EventBacklog.name);
   private uncounted = 0;

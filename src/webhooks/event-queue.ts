@@ -64,7 +64,7 @@ export class EventQueue implements WorkSource, OnModuleInit {
     return [];
   }
 
-  /** With no endpoint nothing runs this lane, so its jobs would outlive their events. */
+  /** With no WEBHOOK_URL nothing consumes this queue, so its jobs would outlive their events. */
   private async dropOldJobs({ cutoff, limit }: Sweep): Promise<void> {
     const { queue } = this.database;
     const head = (await queue.heads()).find(({ queueName }) => queueName === WEBHOOK_QUEUE);

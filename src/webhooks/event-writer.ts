@@ -10,7 +10,9 @@ import { EventBacklog } from './event-backlog.js';
 import { EventQueue } from './event-queue.js';
 import type { WebhookPayload } from './webhook-payload.js';
 
-/** Writes a webhook event for each status that matters, in the transaction that sets the status. */
+/**
+ * Writes a webhook event when a delivery reaches an outcome, in the transaction that records it.
+ */
 @Injectable()
 export class EventWriter implements OnModuleInit {
   constructor(

@@ -7,14 +7,16 @@ import { SendError, type Reason } from '../notification/errors.js';
 import { SharedHealth } from '../outbox/dispatch/shared-health.js';
 import type { PostFailure } from './webhook-endpoint.js';
 
-/** No strategy's name can begin with "@". */
+/**
+ * The key in `SharedHealth`. It cannot collide with a strategy, whose name never begins with "@".
+ */
 const NAME = '@webhook';
 
-/** How WEBHOOK_URL is doing. Its circuit opens when it keeps failing, but not for refused events. */
+/** The circuit breaker of WEBHOOK_URL. Repeated failures open it; rejected events do not. */
 @Injectable()
 export class ReceiverHealth {
   private readonly breaker: CircuitBreaker;
-  /** Shown until an event is taken, so that a receiver which refuses them all is noticed. */
+  /** Reported until an event is accepted, so that a receiver which rejects them all is noticed. */
   private lastRefusal?: Reason;
 
   constructor(
@@ -25,23 +27,25 @@ export class ReceiverHealth {
     this.breaker = new CircuitBreaker(clock, settings.channels.breakerCooldownMs);
   }
 
-  /** As this process has found it. */
+  /** The receiver's health as this process has seen it. */
   own(): ProviderHealth {
     const health = this.breaker.health();
     return { name: NAME, ...health, lastError: health.lastError ?? this.lastRefusal };
   }
 
-  /** As the workers have found it, on a replica that posts nothing itself. */
+  /**
+   * The receiver's health as the workers have shared it, for a replica that posts nothing itself.
+   */
   async latest(): Promise<ProviderHealth> {
     const own = this.own();
     return (await this.shared.latest(NAME, [own]))[0] ?? own;
   }
 
-  /** Runs `post`, and notes how it went. `isRetry` if this event has failed before. */
+  /** Runs `post` and records the result. `isRetry` is true if this event has failed before. */
   async watch(post: () => Promise<PostFailure | undefined>, isRetry: boolean) {
     const isProbe = this.breaker.health().state !== 'closed' && this.breaker.tryPass();
     const failure = await post();
-    // One event that the receiver chokes on again and again must not hold up the others.
+    // A failed retry does not count, so that one bad event cannot open the circuit for all.
     if (failure && isRetry && !isProbe) return failure;
     const { refused, reason = '', retryAfterMs } = failure ?? {};
     const kind = refused ? 'rejected' : 'retryable';

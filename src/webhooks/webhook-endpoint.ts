@@ -18,7 +18,7 @@ export interface PostFailure {
   refused?: boolean;
 }
 
-/** The operator's URL, spoken to as Standard Webhooks describes. */
+/** Posts events to WEBHOOK_URL, signed as the Standard Webhooks specification describes. */
 export class WebhookEndpoint {
   private readonly http = new HttpClient();
   private readonly url: URL;
@@ -35,7 +35,7 @@ export class WebhookEndpoint {
   ) {
     this.signers = secrets.map((secret) => new Webhook(secret));
     this.url = new URL(url);
-    // Node would throw on a password with a bare % in it.
+    // Build the Basic header here, as Node would throw on a URL whose password has a bare %.
     if (this.url.username || this.url.password) {
       const login = unescape(`${this.url.username}:${this.url.password}`);
       this.headers.authorization = `Basic ${Buffer.from(login).toString('base64')}`;
@@ -43,7 +43,7 @@ export class WebhookEndpoint {
     }
   }
 
-  /** Resolves with nothing if the event was taken. */
+  /** Resolves with the failure, or with undefined if the receiver accepted the event. */
   async post({ id, body }: { id: string; body: string }): Promise<PostFailure | undefined> {
     const now = this.clock.now();
     try {

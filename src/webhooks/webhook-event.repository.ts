@@ -8,7 +8,7 @@ import type { Transaction } from '../storage/transaction.js';
 export type WebhookEvent = Tables['webhook_events'];
 export type EventJob = Pick<WebhookEvent, 'id' | 'job_id' | 'run_at'>;
 
-/** Status events that the operator's endpoint has yet to take. */
+/** Stores the status events that WEBHOOK_URL has not yet accepted. */
 @Injectable()
 export class WebhookEventRepository implements Cleaner, OnModuleInit {
   constructor(
@@ -39,7 +39,7 @@ export class WebhookEventRepository implements Cleaner, OnModuleInit {
       .executeTakeFirstOrThrow();
   }
 
-  /** The next few in order, without their bodies. */
+  /** The job fields of up to `limit` events after this id, in order. */
   jobsAfter(after: string, limit: number): Promise<EventJob[]> {
     return this.database.sql
       .selectFrom('webhook_events')

@@ -45,7 +45,7 @@ export class WebhookWorker implements Worker, OnModuleInit, OnApplicationShutdow
   capacity(): Capacity {
     const { state, retryAt } = this.health.own();
     if (state === 'open') return { concurrency: 0, resumeAt: retryAt };
-    // One post finds out whether the receiver is back; the other events keep their tries.
+    // When half-open, one post probes the receiver, so that the other events use up no tries.
     return { concurrency: state === 'half-open' ? 1 : CONCURRENCY };
   }
 

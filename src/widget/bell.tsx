@@ -92,7 +92,7 @@ export function Bell(props: ViewProps) {
   );
 }
 
-/** The id of the latest item to have come while the page was open. */
+/** The id of the latest item that arrived while the page was open. */
 function useArrival({ feed: { state } }: ViewProps): string | undefined {
   const known = useRef<{ newestAt?: string; arrival?: string }>({}).current;
   if (!state.items) return undefined;

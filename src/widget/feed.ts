@@ -3,7 +3,7 @@ import type { InboxClient, InboxItem } from '../client/inbox.js';
 
 const PAGE_SIZE = 20;
 const LARGEST_PAGE = 200;
-/** A burst of events makes a few fetches, not one each. */
+/** The pause between fetches, so that a burst of events causes a few fetches and not one each. */
 const PAUSE_MS = 150;
 const RETRY_MS = 15_000;
 
@@ -16,7 +16,7 @@ export interface FeedState {
   failed?: boolean;
 }
 
-/** What the widget shows. After any change it is fetched whole, so it cannot drift from the server. */
+/** Holds the widget's state, and refetches all of it after any change so that it cannot drift. */
 export class Feed {
   state: FeedState = {};
   private wanted = PAGE_SIZE;
@@ -34,7 +34,7 @@ export class Feed {
   resume(): void {
     this.pause();
     this.stopWatching = this.client?.watch(() => void this.refresh());
-    // Not left to the stream, whose opening a proxy may hold back.
+    // Fetch now instead of waiting for the stream to open, which a proxy may delay.
     void this.refresh();
   }
 

@@ -12,7 +12,7 @@ export interface ViewProps {
   feed: Feed;
   strings: Strings;
   locale?: string;
-  /** Gives `false` if the page will act on the click itself. */
+  /** Returns `false` if the page will handle the click itself. */
   onChoose: (item: InboxItem) => boolean;
 }
 

@@ -6,7 +6,10 @@ import { stringsFrom, type GivenStrings } from './strings.js';
 import { localeOf } from './time.js';
 import css from './widget.css';
 
-/** The service that served this script. A module is not told, and then it is the page's own site. */
+/**
+ * The default URL is the service that served this script. An ES module has no `currentScript`, and
+ * falls back to the page's own site.
+ */
 const script = document.currentScript?.getAttribute('src');
 const HOME = script ? new URL('..', new URL(script, document.baseURI)).href : '/';
 
@@ -25,7 +28,7 @@ class NotifyInbox extends HTMLElement {
   constructor() {
     super();
     this.#root.adoptedStyleSheets = [sheet];
-    // A page may have set these before this script ran, which hides the accessors.
+    // A property that the page set before this script ran hides its accessor, so set it again.
     for (const name of ['getToken', 'strings', 'url']) {
       if (!Object.hasOwn(this, name)) continue;
       const value: unknown = Reflect.get(this, name);
@@ -44,7 +47,7 @@ class NotifyInbox extends HTMLElement {
   get getToken(): InboxClientOptions['getToken'] | undefined {
     return this.#getToken;
   }
-  /** Another function may mean another user, so nothing of the former one is kept. */
+  /** A new function may mean another user, so the former user's state is discarded. */
   set getToken(getToken) {
     if (getToken === this.#getToken) return;
     this.#getToken = getToken;
@@ -92,7 +95,9 @@ class NotifyInbox extends HTMLElement {
     this.#draw();
   }
 
-  /** A browser has six HTTP/1.1 connections to a host for all its tabs, so a hidden one holds none. */
+  /**
+   * A hidden tab closes its stream: all tabs share a browser's six HTTP/1.1 connections to a host.
+   */
   #followVisibility(): void {
     if (document.hidden) this.#feed?.pause();
     else this.#feed?.resume();
@@ -109,7 +114,7 @@ class NotifyInbox extends HTMLElement {
   }
 }
 
-/** A mark must still be sent when the click that makes it also leaves the page. */
+/** Uses `keepalive`, so that "mark as read" is still sent when the click also leaves the page. */
 const send: typeof fetch = (url, init) =>
   fetch(url, { ...init, keepalive: init?.method === 'POST' });
 

@@ -17,7 +17,7 @@ export function Panel(props: ViewProps) {
     return () => clearInterval(timer);
   }, []);
 
-  // Only what a person can have seen counts, since it stops the mail that would tell them.
+  // Mark items seen only in a visible tab, since that stops the fallback that would tell the user.
   const unseen = items?.filter(({ seenAt }) => !seenAt).map(({ id }) => id) ?? [];
   useEffect(() => {
     if (unseen.length === 0 || document.hidden) return;

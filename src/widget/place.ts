@@ -8,7 +8,7 @@ export function place(panel: HTMLElement, bell: HTMLElement): void {
   const width = panel.offsetWidth;
   const towardMiddle = left + right < clientWidth ? left : right - width;
   const [above, below] = [top - 2 * GAP, innerHeight - bottom - 2 * GAP];
-  // On a phone it covers the page anyway, and may as well use all of it.
+  // On a phone the panel covers the page anyway, so it may use the full height.
   const tallest = width + 2 * GAP >= clientWidth ? Infinity : TALLEST;
   const fitsBelow = below >= Math.min(above, tallest);
   Object.assign(panel.style, {

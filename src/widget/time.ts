@@ -15,7 +15,7 @@ export function timeAgo(time: Date, locale: string | undefined): string {
   return words.format(0, 'second');
 }
 
-/** The language of the page around an element, or nothing for the browser's own. */
+/** The language of the page around an element, or undefined to use the browser's. */
 export function localeOf(element: Element): string | undefined {
   const tag = element.closest('[lang]')?.getAttribute('lang') ?? document.documentElement.lang;
   try {

@@ -22,7 +22,7 @@ describe('when the clock is set', () => {
     const api = await service();
     const sendAt = new Date(Date.now() + HOUR_MS).toISOString();
     const { id } = await api.accept(email({ sendAt }));
-    // The lane has then looked at the queue, and sleeps.
+    // The consumer has then polled the queue, and sleeps.
     await api.send(email());
 
     await step(api, HOUR_MS);

@@ -77,7 +77,7 @@ it("every vendor's events give the same result in any order, by our id or by the
       403,
     );
     expect([(await api.read(id)).status, await held(mail.to[0].address)]).toEqual(['sent', []]);
-    // From now on it passes each mail to the next in line.
+    // From now on that vendor fails each mail over to the next in the chain.
     fake.behave = () => ({ status: 413 });
   }
 

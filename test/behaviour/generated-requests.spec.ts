@@ -157,7 +157,7 @@ test('generated requests never give a 500, and leave no work stuck', async () =>
       if (statuses.some((status) => status >= 500)) faults.push({ method, url, body, headers });
       if (answer.status < 300) taken++;
     }
-    // Requests that are all refused at the door would test only the door.
+    // If validation rejected every request, only validation would be tested.
     if (takesJson(operation) && taken === 0) faults.push({ nothingTaken: route });
   }
 

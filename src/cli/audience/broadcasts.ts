@@ -7,7 +7,7 @@ import { columns, EXIT, type Report } from '../report.js';
 import { targetOf, type TargetFlags } from '../target.js';
 
 const POLL_MS = 250;
-/** A long broadcast outlives a restart of the service, and so should the bar. */
+/** A long broadcast outlives a restart of the service, and so should the progress bar. */
 const RETRIES_WHILE_WATCHING = 10;
 
 export interface BroadcastFlags extends TargetFlags, ContentFlags {
@@ -22,7 +22,7 @@ export async function broadcast(topic: string, text: string | undefined, flags: 
   const accepted = await client.broadcast(request, { idempotencyKey });
   if (!wait || accepted.status === 'scheduled') return { ...reportOf(accepted), exitCode: EXIT.ok };
 
-  // Said first, as whoever presses Ctrl-C may think that this stops it.
+  // Print how to cancel first, since Ctrl-C stops only this command and not the broadcast.
   process.stderr.write(`Accepted. To stop it: nest-notify broadcasts cancel ${accepted.id}\n`);
   return follow(client, accepted.id);
 }
@@ -82,7 +82,7 @@ function reportOf(view: BroadcastView): Report {
   const lines = [`${id} ${status}: ${number(total)} in ${topic}`, ...columns(rows)];
   if (view.waiting) lines.push(`Waiting: ${view.waiting.message}`);
   if (counts.failed > 0) lines.push(`For why: GET /notifications?broadcastId=${id}&status=failed`);
-  // Those who opted out were not meant to get it.
+  // Suppressed members are not failures: they were not meant to get the broadcast.
   const isWhole = status === 'finished' && counts.failed + counts.expired + counts.partial === 0;
   const isOver = status === 'finished' || status === 'canceled';
   return { json: view, lines, exitCode: isWhole ? EXIT.ok : isOver ? EXIT.failed : EXIT.underWay };

@@ -31,7 +31,7 @@ export async function members(topic: string, flags: TargetFlags): Promise<Report
   return { json: { items }, lines: items };
 }
 
-/** Adding and removing can be repeated, so after a lost connection the same command finishes it. */
+/** Adding and removing are idempotent, so the command can be rerun after a lost connection. */
 export async function changeMembers(
   change: 'add' | 'remove',
   topic: string,
@@ -62,7 +62,7 @@ export async function changeMembers(
   };
 }
 
-/** One a line, as an editor, a query or a spreadsheet's single column gives them. */
+/** Reads one id per line, as an editor, a query or a spreadsheet's single column gives them. */
 function idsIn({ name, bytes }: { name: string; bytes: Uint8Array }): string[] {
   const ids = decodeText(bytes, name)
     .split('\n')

@@ -5,17 +5,17 @@ import { BadRow, type Cells } from './line.js';
 export type Fields = Record<string, unknown>;
 
 export interface Vocabulary {
-  /** The field that no row can do without. */
+  /** The field that every row must have. */
   key: string;
-  /** For each field, the headings that others give it, apart by commas. */
+  /** For each field, the headings that other products export it under, separated by commas. */
   headings: Record<string, string>;
-  /** Fields that carry names of the user's own, as `addresses.slack` does. */
+  /** Matches fields that contain a user-defined name, such as `addresses.slack`. */
   dotted?: RegExp;
-  /** The headings of a file that has none, if its first row shows what they are. */
+  /** Infers the headings of a file that has none, if its first row shows what they are. */
   impliedBy?(firstRow: string[]): string[] | undefined;
 }
 
-/** Which column feeds which field. */
+/** Maps a file's column headings to the fields of an import. */
 export class Columns {
   readonly key: string;
   /** Headings that hold values and feed no field. */
@@ -23,7 +23,7 @@ export class Columns {
   private readonly fields = new Map<string, string[]>();
   private readonly unseen = new Map<string, string>();
 
-  /** `chosen` is a heading for each of some fields, in place of the usual ones. */
+  /** `chosen` holds the `--column` overrides: a heading by field, in place of the usual ones. */
   constructor(
     private readonly vocabulary: Vocabulary,
     chosen: Record<string, string> = {},

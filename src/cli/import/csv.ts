@@ -71,7 +71,7 @@ async function* recordsOf(file: TextFile, { delimiter, skipped }: Layout, rtrim:
   }
 }
 
-/** The line and delimiter that give the most known columns, among those that give the key. */
+/** Finds the heading line and delimiter that give the most known columns, including the key. */
 function findHeadings(top: string[], columns: Columns): Layout | undefined {
   const known = ({ headings }: Layout) => headings.flatMap((each) => columns.fieldsOf(each));
   return top
@@ -110,7 +110,9 @@ function valuesOf(line: string, delimiter: string): string[] {
   }
 }
 
-/** Takes off what keeps a spreadsheet from reading text as a number: `="007"` and `'+1 202…`. */
+/**
+ * Strips the escapes that keep a spreadsheet from reading text as a number: `="007"`, `'+1 202…`.
+ */
 function bare(value: string): string {
   return value
     .trim()

@@ -40,7 +40,7 @@ export async function importFile(kind: ImportKind, file: string, flags: ImportFl
     throw new UsageError('--method and --category are for suppressions');
   }
   if (file !== '-' && (await stat(file)).isFile()) return importPath(kind, file, file, flags);
-  // A pipe can be read only once.
+  // The import reads its input several times, so a pipe is first copied to a file.
   const folder = await mkdtemp(join(tmpdir(), 'nest-notify-'));
   try {
     const copy = join(folder, 'import');
@@ -98,7 +98,9 @@ async function importPath(kind: ImportKind, path: string, name: string, flags: I
   } satisfies Report;
 }
 
-/** Counts the rows, and throws for what is wrong with the file as a whole, before any is sent. */
+/**
+ * The first pass, before any row is sent: counts the rows, and throws if the whole file is wrong.
+ */
 async function survey(table: Table, columns: Columns, reader: RowReader): Promise<number> {
   let [total, readable] = [0, 0];
   for await (const each of table()) {
@@ -115,7 +117,7 @@ async function survey(table: Table, columns: Columns, reader: RowReader): Promis
   return total;
 }
 
-/** The rows that can be read. The others are added to `refused`. */
+/** Yields the readable rows in batches, and adds the others to `refused`. */
 async function* batchesOf(table: Table, columns: Columns, reader: RowReader, refused: Refused[]) {
   const rows: Row[] = [];
   for await (const each of table()) {

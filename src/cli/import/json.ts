@@ -12,8 +12,9 @@ interface Span {
 }
 
 /**
- * JSON Lines, or one document that is a list or wraps one, as vendors' APIs answer. `top` is its
- * first lines that are no comment. A document is held as text, and parsed a row at a time.
+ * Opens JSON Lines, or one document that is a list or wraps one, as vendors' APIs return. `top`
+ * holds the file's first lines, without comments. A document is held as text, and parsed a row at a
+ * time.
  */
 export async function openJson(file: TextFile, top: string[]): Promise<Table> {
   if (top.length > 1 && WHOLE_OBJECT.test(top[0] ?? '')) return () => readLines(file);
@@ -48,7 +49,10 @@ function readRow(line: number, json: string): Line {
   return { line, ...(error || !root ? { problem: 'Not valid JSON' } : rowOf(root)) };
 }
 
-/** The items of the document if it is a list, or of its one list of objects, or else itself. */
+/**
+ * Locates the rows: the items of a top-level list, or of the document's only list of objects, or
+ * else the document itself.
+ */
 function findRows(text: string): { spans: Span[]; errorLine?: number } {
   const lists = new Map<string | undefined, Span[]>();
   const open: { span: Span; isList: boolean }[] = [];

@@ -6,12 +6,14 @@ export type Line = { line: number } & ({ cells: Cells } | { problem: string });
 /** Reads a file's rows, from the start each time that it is called. */
 export type Table = () => AsyncIterable<Line> | Iterable<Line>;
 
-/** Makes the API's rows of one kind of file. */
+/** Converts the rows of one kind of file into the rows that the import API takes. */
 export interface RowReader {
-  /** Sees every row before any is sent. It throws a `BadRow`, or an error that refuses the file. */
+  /**
+   * Called for every row before any is sent. Throws a `BadRow`, or an error that rejects the file.
+   */
   survey(fields: Record<string, unknown>, cells: Cells): void;
   read(fields: Record<string, unknown>, line: number): object;
 }
 
-/** What is wrong with one row. The others are still imported. */
+/** An error in one row. The other rows are still imported. */
 export class BadRow extends Error {}

@@ -23,10 +23,10 @@ const ASKS_IF_OUT = /unsub|opt(ed)?[ _-]?out|suppress|block|do[ _-]?not/i;
 const ASKS_IF_IN = /subscri|opt(ed)?[ _-]?in|consent|accepts|newsletter|marketing|^active$/i;
 
 export class SuppressionReader implements RowReader {
-  /** `defaults` hold for rows that do not say. */
+  /** `defaults` apply to rows that name no method or category. */
   constructor(private readonly defaults: { method?: string; category?: string }) {}
 
-  /** An export of a whole audience lists those who still want mail too. */
+  /** Rejects an export of a whole audience, which also lists people who are still subscribed. */
   survey({ category }: Fields, cells: Cells): void {
     const found = cells.find(
       ([heading, value]) => value !== category && saysSubscribed(heading, value),

@@ -5,12 +5,12 @@ import { UsageError } from '../report.js';
 /** A file that is read more than once, and never held whole. */
 export interface TextFile {
   name: string;
-  /** In blocks, for speed. They have no line ends. */
+  /** Yields the lines in blocks, for speed, without their line endings. */
   lines(): AsyncIterable<string[]>;
 }
 
 const WORKBOOK_OR_ARCHIVE = /^(504b0304|d0cf11e0|1f8b)/;
-/** Around a table that was pasted from a chat or a wiki. */
+/** A Markdown fence, as found around a table that was pasted from a chat or a wiki. */
 const CODE_FENCE = /^```\w*$/;
 
 export function textFile(path: string, name: string, encoding?: string): TextFile {
@@ -63,7 +63,7 @@ class LineDecoder {
     const lines = text.slice(0, end).split(/\r+\n|\r|\n/);
     this.unfinished = chunk ? (lines.pop() ?? '') + text.slice(end) : '';
     this.linesRead += lines.length;
-    // A fence's line stays, so that the others keep their numbers.
+    // Blank a fence instead of removing it, so that the other lines keep their numbers.
     return lines.map((line) => (CODE_FENCE.test(line) ? '' : line));
   }
 
@@ -78,7 +78,9 @@ class LineDecoder {
     return text;
   }
 
-  /** A legacy code page is not marked, and a wrong guess would change a name. */
+  /**
+   * Asks for the encoding: a legacy code page has no marker, and a wrong guess would corrupt names.
+   */
   private wrongEncoding(notUtf8?: Buffer): Error {
     if (this.isChosen) return new Error(`The file is not in the encoding ${this.encoding}`);
     const fix = 'save the file as UTF-8, or name its code page: --encoding windows-1252';

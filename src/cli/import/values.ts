@@ -4,7 +4,7 @@ import { BadRow } from './line.js';
 const SCIENTIFIC = /^\d([.,]\d+)?E\+\d+$/i;
 const FORMATTED = /^(\d+[.,]0+|\d{1,3}([,.'’\s]\d{3})+)$/;
 
-/** As one line. Vendors export a server's whole reply, and a cell may hold line breaks. */
+/** Returns the value as one line. Vendors export a server's whole reply, with its line breaks. */
 export function text(field: string, value: unknown): string | undefined {
   if (value === undefined) return undefined;
   if (typeof value !== 'string' && typeof value !== 'number')
@@ -15,7 +15,7 @@ export function text(field: string, value: unknown): string | undefined {
     .trim();
 }
 
-/** Digits that a spreadsheet has rounded cannot be had back, and would name someone else. */
+/** Rejects a number that a spreadsheet has rounded (1.2E+10), which could identify someone else. */
 export function unrounded(field: string, value: unknown): string | undefined {
   const given = text(field, value);
   if (!given || !SCIENTIFIC.test(given)) return given;

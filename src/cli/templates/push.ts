@@ -65,7 +65,7 @@ function layoutProblems(local: Local, stored: Stored, prune: boolean): string[] 
   });
 }
 
-/** Layouts are saved first and deleted last, so no template is ever without its own. */
+/** Layouts are saved first and deleted last, so that no template is ever without its layout. */
 function plan(local: Local, stored: Stored, prune: boolean): Change[] {
   const saves = [...local.values()]
     .sort((a, b) => Number(!b.template.layout) - Number(!a.template.layout))

@@ -8,12 +8,14 @@ import { entriesOf, TemplateSource } from './template-source.js';
 
 export interface LocalTemplate {
   name: string;
-  /** As the service would store it. */
+  /** The template as the service would store it. */
   template: Template;
   source: TemplateSource;
 }
 
-/** Reads a folder's templates and checks them as the service would. Throws all that is wrong. */
+/**
+ * Reads a folder's templates and validates them as the service would. One error lists all problems.
+ */
 export function readFolder(folder: string): Map<string, LocalTemplate> {
   if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
     throw new Error(`There is no folder ${folder}`);

@@ -32,7 +32,7 @@ export function entriesOf(folder: string): { name: string; path: string; isFolde
 export class TemplateSource {
   readonly fields: Fields = {};
   private readonly textFiles = new Map<string, string>();
-  /** By the path of the field that they fill, with a closing dot; outermost first. */
+  /** Keyed by the path of the field that each file fills, with a trailing dot; outermost first. */
   private readonly jsonFiles = new Map<string, JsonFile>();
 
   constructor(private readonly path: string) {
@@ -40,7 +40,7 @@ export class TemplateSource {
     else this.readJson(path, '');
   }
 
-  /** A fault in a field, as a line that starts with the file and line to open. */
+  /** Formats a validation issue, starting with the file and line to open. */
   explain({ path, message }: Issue): string {
     const textFile = this.textFiles.get(path);
     if (textFile) {

@@ -1,10 +1,10 @@
 import type { ProblemDetails } from '../server-types.js';
 
 export type Failure = Pick<ProblemDetails, 'status' | 'code' | 'detail'>;
-/** `id` is what the call returned. */
+/** A recorded request, with the id that the call returned. */
 export type Sent<Body> = Body & { id: string; idempotencyKey: string };
 
-/** Thrown inside the fake, and answered as the service would answer it. */
+/** Thrown inside the fake, which turns it into the error response that the service would give. */
 export class Refused extends Error {
   readonly problem: ProblemDetails;
 

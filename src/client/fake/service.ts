@@ -11,7 +11,7 @@ import { broadcastOf, cancelBroadcast, cancelNotification, notificationOf } from
 
 export interface ReceivedCall {
   method: string;
-  /** With its query, if it has one. */
+  /** The path, including any query string. */
   path: string;
   body?: unknown;
 }
@@ -21,7 +21,7 @@ type KeyedBody = NotifyBody & { idempotencyKey: string };
 const ID_IN_PATH = /^(\/(?:users|topics|broadcasts|notifications(?!\/cancel$))\/)([^/]+)/;
 const TOKEN_LIFE_MS = 15 * 60_000;
 
-/** Answers the client's calls from memory, so that the client itself runs as it does in earnest. */
+/** Answers the client's calls from memory, so that tests still run the real client's code. */
 export class FakeService {
   readonly notifications = new Accepted<NotifyBody, NotificationView>();
   readonly broadcasts = new Accepted<BroadcastBody, BroadcastView>();

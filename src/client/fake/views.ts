@@ -1,4 +1,4 @@
-// What the service would answer at acceptance. Nothing in the fake moves on by itself.
+// The responses that the service would give at acceptance. In the fake no status changes by itself.
 import type {
   BroadcastBody,
   BroadcastView,

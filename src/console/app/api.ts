@@ -38,7 +38,7 @@ export class ApiError extends Error {
   }
 }
 
-/** The admin key lasts as long as the tab. Losing it fires `end`. */
+/** Keeps the key for as long as the tab lives. Signing out, or a rejected key, fires `end`. */
 export const session = Object.assign(new EventTarget(), {
   key: () => sessionStorage.getItem(KEY_ITEM) ?? undefined,
   begin: (key: string) => sessionStorage.setItem(KEY_ITEM, key),
@@ -97,7 +97,7 @@ export function queryString(query: Query = {}): string {
   return given.length > 0 ? `?${new URLSearchParams(given).toString()}` : '';
 }
 
-/** The API's words on one field of a refused request. */
+/** The API's validation message for one field of a rejected request. */
 export function issueAt(error: Error | undefined, path: string): string | undefined {
   if (!(error instanceof ApiError)) return undefined;
   return error.issues.find((issue) => `${issue.path}.`.startsWith(`${path}.`))?.message;

@@ -27,7 +27,7 @@ const SCREENS = [
   { path: 'templates', title: 'Templates', icon: 'template', Screen: Templates },
   { path: 'suppressions', title: 'Suppressions', icon: 'ban', Screen: Suppressions },
 ] as const;
-/** These are of no use to a key that can only read. */
+/** Screens that are hidden from a read-only key. */
 const ACTING: string[] = ['inbox', 'send'];
 
 export function App() {
@@ -95,7 +95,7 @@ function Console() {
   );
 }
 
-/** One screen that cannot be drawn leaves the others usable. */
+/** An error boundary, so that a screen that fails to render leaves the others usable. */
 function Boundary({ route, children }: { route: Route; children: ComponentChildren }) {
   const [error, reset] = useErrorBoundary() as [Error | undefined, () => void];
   useEffect(reset, [route.item]);

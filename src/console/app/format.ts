@@ -40,7 +40,7 @@ export function channelName(method: string): string {
   return method === 'sms' ? 'SMS' : method.charAt(0).toUpperCase() + method.slice(1);
 }
 
-/** A device token is told from others by its two ends. */
+/** Shortens a long address, such as a device token, to its two ends. */
 export function shortAddress(address: string): string {
   const isLong = address.length > 40 && !address.includes('@');
   return isLong ? `${address.slice(0, 12)}…${address.slice(-6)}` : address;

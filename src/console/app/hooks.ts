@@ -6,7 +6,7 @@ export const AS_TYPED = { delayMs: 250, keep: true };
 
 export interface Resource<Data> {
   data?: Data;
-  /** With `data` too, it is a refresh that failed. */
+  /** If `data` is set too, a refresh failed and the data may be stale. */
   error?: Error;
   reload: () => void;
 }
@@ -57,7 +57,7 @@ export function useResource<Data>(
   return { data, error, reload: () => setReloads((count) => count + 1) };
 }
 
-/** Something that the user sets off. A second click while it runs does nothing. */
+/** Runs a user's action and tracks its state. A second click while it runs does nothing. */
 export function useAction() {
   const [{ busy, error }, setState] = useState<{ busy?: boolean; error?: Error }>({});
   function run(action: () => Promise<unknown>): void {

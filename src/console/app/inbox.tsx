@@ -11,7 +11,7 @@ const DEMO_USER = 'demo';
 export function Inbox({ route }: ScreenProps) {
   const userId = route.query.user?.trim() || DEMO_USER;
   const getToken = () => call('POST', `users/${encodeURIComponent(userId)}/inbox-token`);
-  // The widget would only say that it cannot reach the inbox. This says why.
+  // Fetch a token here to show any error; the widget would only say that the inbox is unreachable.
   const access = useResource(getToken, userId);
   const sending = useAction();
   const message = { subject: 'Grace replied', text: 'Looks good to me.' };

@@ -8,13 +8,16 @@ import { doubtAbout } from './local-request.js';
 import { authorize } from './permissions.js';
 import { RateLimiter } from './rate-limiter.js';
 
-/** Routes that libraries add, which cannot say who may call them. */
+/** Swagger adds these routes, so they cannot declare an access level with `@Endpoint`. */
 const PUBLIC_PAGES = /^\/(docs(\/|$)|openapi\.json$)/;
 
-/** Runs as a Fastify hook, not a Nest guard, so that a stranger's body is never read. */
+/**
+ * Authenticates, authorizes and rate-limits each request. Runs as a Fastify hook, not a Nest guard,
+ * so that the body of an unauthenticated request is never read.
+ */
 @Injectable()
 export class Authenticator {
-  /** Checks the routes that take a user's token in place of a key. The inbox sets it. */
+  /** Checks the routes that take a user's token in place of a key. Set by `InboxAuthenticator`. */
   checkToken?: (request: FastifyRequest, reply: FastifyReply) => void;
 
   constructor(
@@ -53,7 +56,7 @@ function isReadOnly({ method, routeOptions }: FastifyRequest): boolean {
   return method === 'GET' || method === 'HEAD' || routeOptions.config.readOnly === true;
 }
 
-/** A route that does not say is for the admin alone. */
+/** A route that declares no access level needs the admin key. */
 function accessTo({ routeOptions: { config, url }, method, url: asked }: FastifyRequest): Access {
   if (url === undefined)
     throw new Problem(404, 'not_found', `There is no route ${method} ${asked}`);

@@ -2,24 +2,24 @@ import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 
 /**
- * The least that a key must be to call a route. `sender` routes touch only the caller's own.
+ * The lowest role that may call a route. `sender` routes touch only the caller's own records.
  * `inbox` routes take a user's token, and no key.
  */
 export type Access = 'public' | 'inbox' | 'sender' | 'service' | 'admin';
 
-/** A `reader` stands beside the others: it sees what the admin sees, and changes nothing. */
+/** `reader` is outside the hierarchy: it sees what the admin sees, and changes nothing. */
 export type Role = 'sender' | 'service' | 'admin' | 'reader';
 
 export interface Caller {
-  /** The key's name. It owns the notifications and idempotency keys that come with it. */
+  /** The key's name, which owns the notifications and idempotency keys sent with that key. */
   name: string;
   role: Role;
 }
 
-/** No name in API_KEYS can begin with "@". */
+/** The name cannot collide with one in API_KEYS, where none may begin with "@". */
 export const ADMIN: Caller = { name: '@admin', role: 'admin' };
 
-/** The one service whose records this caller may see, or nothing if it may see them all. */
+/** The one service whose records this caller may see, or undefined if it may see them all. */
 export function confinedTo({ name, role }: Caller): string | undefined {
   return role === 'admin' || role === 'reader' ? undefined : name;
 }
@@ -34,7 +34,7 @@ declare module 'fastify' {
   }
   interface FastifyContextConfig {
     access?: Access;
-    /** It changes nothing, though it is no GET. */
+    /** True for a route that changes nothing although its method is not GET. */
     readOnly?: boolean;
     /** The body is a form, not JSON. */
     form?: boolean;

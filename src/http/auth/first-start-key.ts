@@ -10,9 +10,10 @@ export class FirstStartKey {
 
   constructor(private readonly stored: SettingRepository) {}
 
-  /** Read each time, so that a replaced key is dead at once on every replica. */
+  /** Not cached, so that a replaced key stops working at once on every replica. */
   hash(): Promise<string | undefined> {
-    // Requests that arrive together share one read. In an outage the key still opens /metrics.
+    // Concurrent requests share one read. In a database outage the last hash read is used, so that
+    // the key still works for /metrics.
     return (this.reading ??= this.stored
       .get('admin-key-hash')
       .then(
@@ -27,7 +28,7 @@ export class FirstStartKey {
     const proposed = hashOfKey(key);
     this.lastRead = await this.stored.getOrSet('admin-key-hash', proposed);
     if (this.lastRead !== proposed) return;
-    // Not through the logger: this must show at any log level, and nowhere but here.
+    // Bypasses the logger: the key must show at any log level, and only on standard output.
     process.stdout.write(
       `\nAdmin key: ${key}\nIt is shown only this once. If it is lost, run: nest-notify reset-admin-key\n\n`,
     );

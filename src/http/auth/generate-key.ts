@@ -4,7 +4,7 @@ export function generateKey(): string {
   return `nn_${randomBytes(32).toString('base64url')}`;
 }
 
-/** All that is stored of a key, and what is compared. */
+/** Keys are stored and compared only as this hash. */
 export function hashOfKey(secret: string): string {
   return hash('sha256', secret);
 }

@@ -6,10 +6,10 @@ import { FirstStartKey } from './first-start-key.js';
 import { hashOfKey } from './generate-key.js';
 import { isLoopback } from './local-request.js';
 
-/** Knows whose key is whose. */
+/** Maps an API key to the caller that owns it. */
 @Injectable()
 export class KeyRing {
-  /** No key is set, and only this machine can connect, so none is asked for. */
+  /** True when no key is required: none is set, and only this machine can connect. */
   readonly open: boolean;
   private readonly keys: { hash: Buffer; caller: Caller }[];
 
@@ -26,15 +26,18 @@ export class KeyRing {
     this.open = keys.length === 0 && !production && isLoopback(host);
   }
 
-  /** Called once the service listens, so that a start that fails neither spends a key nor ends one. */
+  /**
+   * Generates or revokes the first-start admin key. Called once the service listens, so that a
+   * failed start does neither.
+   */
   async settleFirstStartKey(): Promise<void> {
     if (this.settings.adminKeys.length > 0) return this.firstStartKey.revoke();
-    // One that was made earlier stays good when API_KEYS are added.
+    // A key generated at an earlier start stays valid when API_KEYS are added.
     const canSend = this.keys.some(({ caller }) => caller.role !== 'reader');
     if (!this.open && !canSend) await this.firstStartKey.makeIfAbsent();
   }
 
-  /** Compares hashes, and all of them, so that timing shows neither a key's length nor its place. */
+  /** Compares every hash, so that timing reveals neither a key's length nor its position. */
   async identify(secret: string): Promise<Caller | undefined> {
     const given = bytesOf(hashOfKey(secret));
     const known = this.keys.filter(({ hash }) => timingSafeEqual(hash, given))[0]?.caller;

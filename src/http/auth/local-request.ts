@@ -6,10 +6,13 @@ export function isLoopback(host: string): boolean {
   return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
 }
 
-/** Why a request to an open service may not be the local user's own, if there is a reason. */
+/**
+ * With no key set, only the local user is served. Returns why this request may come from someone
+ * else, or undefined if it is local.
+ */
 export function doubtAbout(headers: IncomingHttpHeaders): string | undefined {
   const { host = '', origin } = headers;
-  // A page can point its own domain at 127.0.0.1, but cannot hide that domain.
+  // DNS rebinding: a page can point its domain at 127.0.0.1, but Host still names that domain.
   if (!isLoopback(host.replace(/:\d+$/, ''))) return 'its Host is not this machine';
   const site = headers['sec-fetch-site'];
   if ((origin && origin !== `http://${host}`) || site === 'cross-site' || site === 'same-site') {

@@ -1,7 +1,7 @@
 import { Problem } from '../problem.js';
 import type { Access, Caller } from './caller.js';
 
-/** Throws a 403 that says which key would do, unless this one may. */
+/** Throws a 403 that names the key required, if the caller's role may not use the route. */
 export function authorize({ role }: Caller, access: Access, readOnly: boolean): void {
   if (role === 'reader') {
     if (readOnly) return;

@@ -9,7 +9,7 @@ const ENDINGS = DELIVERY_STATUSES.filter((status) => !isUnderWay(status));
 const CALL_SECONDS = [0.01, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30];
 const WAIT_SECONDS = [0.01, 0.05, 0.25, 1, 5, 15, 60, 300, 1800, 7200];
 
-/** Counts what this process has committed. */
+/** Counts and times the delivery transitions that this process has committed. */
 @Injectable()
 export class DeliveryMetrics implements OnModuleInit {
   private readonly accepted;
@@ -100,7 +100,7 @@ export class DeliveryMetrics implements OnModuleInit {
     if (status === 'sending' && job) this.queueWait.observe({ method }, secondsSince(job.runAt));
     if (!isUnderWay(status)) this.ended.inc({ method, status });
     if (wentOut(status) && !wentOut(from)) {
-      // A receipt can beat the send's own answer, which skips `sent`.
+      // A receipt can arrive before the provider's response, and the delivery then skips `sent`.
       if (status === 'delivered') this.ended.inc({ method, status: 'sent' });
       const { sendAt = 0, digest } = notification;
       const dueAt = Math.max(createdAt, sendAt, digest?.closesAt ?? 0);

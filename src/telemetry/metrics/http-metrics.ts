@@ -14,7 +14,7 @@ export class HttpMetrics {
       registers: [registry],
     });
     httpAdapter.getInstance<FastifyInstance>().addHook('onResponse', (request, reply, next) => {
-      // The route's pattern, never the URL, which is the caller's to choose.
+      // Label by the route's pattern: callers choose the URL, so its values are unbounded.
       const { url } = request.routeOptions;
       const route = url ? `${request.method} ${url}` : 'none';
       duration.observe({ route, status: reply.statusCode }, reply.elapsedTime / 1000);

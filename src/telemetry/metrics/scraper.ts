@@ -11,7 +11,9 @@ import { WebhookMetrics } from './webhook-metrics.js';
 const DATABASE_WAIT_MS = 3000;
 const BREAKER_STATES = ['closed', 'open', 'half-open'];
 
-/** Answers a scrape, and reads for it what is a state and not a count. */
+/**
+ * Answers a Prometheus scrape, after refreshing the gauges for the queue, database and breakers.
+ */
 @Injectable()
 export class Scraper {
   private readonly databaseUp;

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Counter, Registry } from 'prom-client';
 import { JobSweep } from '../../outbox/maintenance/job-sweep.js';
 
+/** Exports how many lost jobs `JobSweep` has put back in the queue. */
 @Injectable()
 export class SweepMetrics {
   constructor(registry: Registry, sweep: JobSweep) {

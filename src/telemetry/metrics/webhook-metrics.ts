@@ -4,7 +4,7 @@ import { Settings } from '../../config/settings.js';
 import { EventBacklog } from '../../webhooks/event-backlog.js';
 import { ReceiverHealth } from '../../webhooks/receiver-health.js';
 
-/** How the receiver of status events is doing. With no WEBHOOK_URL these series are left out. */
+/** Metrics of the webhook receiver and its backlog. With no WEBHOOK_URL they are left out. */
 @Injectable()
 export class WebhookMetrics {
   private readonly up;

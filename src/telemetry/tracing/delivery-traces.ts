@@ -10,8 +10,9 @@ import { SpanIds } from './span-ids.js';
 
 /**
  * Writes spans after the fact, from what was committed: `accept` under the caller's span, `deliver`
- * under that for each turn that a delivery gets, and `attempt` under that for each provider tried.
- * All it needs is in the record, so a trace goes on after a restart or on another replica.
+ * under that each time a delivery is processed, and `attempt` under that for each provider tried.
+ * The stored notification has all that is needed, so a trace continues after a restart or on
+ * another replica.
  */
 export class DeliveryTraces implements OnApplicationShutdown {
   private readonly ids = new SpanIds();
@@ -31,7 +32,7 @@ export class DeliveryTraces implements OnApplicationShutdown {
     );
   }
 
-  /** Runs after the drain. A collector that is away must not make the stop a failure. */
+  /** Flushes spans after the drain. An unreachable collector must not make the shutdown fail. */
   async onApplicationShutdown(): Promise<void> {
     await this.sdk.shutdown().catch(() => {});
   }
@@ -65,7 +66,8 @@ export class DeliveryTraces implements OnApplicationShutdown {
     const span = this.tracer.startSpan(
       `deliver ${method}`,
       { kind: SpanKind.CONSUMER, startTime: attempts[0]?.startedAt ?? now, attributes },
-      // Started again for its ids and its sampling decision. Never ended, it is not exported twice.
+      // Recreate the `accept` span for its ids and sampling decision. This copy is never ended, so
+      // it is not exported twice.
       under(this.startAcceptance(notification)),
     );
     for (const attempt of attempts) this.writeAttempt(attempt, span, now);

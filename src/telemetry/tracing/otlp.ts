@@ -20,7 +20,7 @@ export interface Collector {
   protobuf: boolean;
 }
 
-/** It is not registered globally, so it leaves a plugin's or a preloaded SDK alone. */
+/** The provider is not registered globally, so it cannot disturb a plugin's or a preloaded SDK. */
 export function createTracerProvider({ url, protobuf }: Collector, idGenerator: IdGenerator) {
   const maxQueueSize = Number(process.env.OTEL_BSP_MAX_QUEUE_SIZE) || MAX_WAITING_SPANS;
   const options = { url, httpAgentOptions: proxyFor(new URL(url)) && proxyAgent };
@@ -53,7 +53,7 @@ function fileNamedBy(suffix: string): Buffer | undefined {
   return path ? readFileSync(path) : undefined;
 }
 
-/** The SDK loses spans in silence. This says so, once for each outage. */
+/** Logs a warning once for each collector outage, since the SDK drops spans silently. */
 function reportingOutages(exporter: SpanExporter): SpanExporter {
   const logger = new Logger('Tracing');
   let failing = false;

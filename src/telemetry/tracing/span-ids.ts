@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
 import { RandomIdGenerator, type IdGenerator } from '@opentelemetry/sdk-trace-node';
 
-/** Ids are random, except where any process must be able to work out the same ones. */
+/** Generates trace and span ids: random, or derived from a seed where all processes must agree. */
 export class SpanIds implements IdGenerator {
   private readonly random = new RandomIdGenerator();
   private derived?: string;
 
-  /** A span that `start` starts gets ids that follow from `seed`. */
+  /** Runs `start`, and derives the ids of the span that it starts from `seed`. */
   derivedFrom<Result>(seed: string, start: () => Result): Result {
     this.derived = createHash('sha256').update(seed).digest('hex');
     try {

@@ -5,7 +5,9 @@ import { useEffect, useRef, useState } from 'preact/hooks';
  * the console fill and measure the frame.
  */
 const SANDBOX = 'allow-same-origin allow-popups allow-popups-to-escape-sandbox';
-/** The frame's policy stops their requests, but a browser may still open a connection for them. */
+/**
+ * Elements to remove. The frame's CSP blocks their requests, but a browser may still preconnect.
+ */
 const CONNECTING = 'link, meta, base, script, iframe, frame, object, embed';
 const REMOTE_IMAGE = /(?:\b(?:src|srcset|background)\s*=|url\()\s*["']?(?:https?:)?\/\//i;
 const MAX_HEIGHT = 4000;
@@ -19,7 +21,9 @@ interface MailFrameProps {
 interface Blank {
   root: HTMLElement;
   defaults: Element[];
-  /** The frame's own, so that styles are judged by the frame's policy. */
+  /**
+   * The frame's parser, so that styles are checked against the frame's CSP and not the console's.
+   */
   parser: DOMParser;
 }
 

@@ -4,10 +4,10 @@ import { Icon } from '../ui/icon.js';
 import { Facts } from '../ui/page.js';
 import { EmailView } from './email-view.js';
 
-/** A message as one channel has it: from the sandbox, from a preview, or by `shownAs`. */
+/** A message rendered for one channel: from the sandbox, from a preview, or by `shownAs`. */
 export interface Shown {
   method: string;
-  /** Null if it is sensitive. */
+  /** Null if the notification is sensitive. */
   content: object | null;
   segments?: number;
   encoding?: string;
@@ -47,7 +47,9 @@ export function MessageView({ method, content, segments, encoding }: Shown) {
   );
 }
 
-/** The parts of a message that a channel uses, where the service's own preview is not to be had. */
+/**
+ * Picks the parts of a message that a channel uses, for when the service's preview is unavailable.
+ */
 export function shownAs(method: string, message: StructuredMessage): Shown {
   const { subject, text, html, data, email, sms, push, inbox } = message;
   const smsText = sms?.text ?? text;

@@ -23,7 +23,7 @@ export async function previewOf(body: object, signal: AbortSignal): Promise<Prev
 interface PreviewCardProps {
   label: string;
   preview: Resource<Previewed | null>;
-  /** What its header holds. */
+  /** The content of the card's header. */
   children: ComponentChildren;
 }
 

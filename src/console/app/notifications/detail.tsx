@@ -158,7 +158,7 @@ function Details({ notification }: { notification: NotificationView }) {
   );
 }
 
-/** Leads to the others that share this value. */
+/** Links to the list of notifications that share this value. */
 function Alike({ filter, children }: { filter: Filter; children: string }) {
   return <a href={href('notifications', { ...filter })}>{children}</a>;
 }

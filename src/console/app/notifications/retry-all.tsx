@@ -60,7 +60,7 @@ export function RetryAll({ filter, onClose }: { filter: Filter; onClose: () => v
         )}
         <button
           class="button primary"
-          // Its meaning changes under the pointer, so a double click counts once.
+          // The button's action changes after a click, so ignore the second of a double click.
           onClick={({ detail: clicks }) => clicks < 2 && next.act()}
         >
           {next.label}
@@ -112,7 +112,7 @@ function Report({ progress, ended }: { progress: Progress; ended?: string }) {
   );
 }
 
-/** Walks from newest to oldest, so one that fails again is not met a second time. */
+/** Pages from newest to oldest, so that a notification that fails again is not retried twice. */
 async function retryAll(filter: Filter, signal: AbortSignal, report: (progress: Progress) => void) {
   const progress: Progress = { found: 0, retried: 0, refused: new Map(), hasMore: true };
   const cursors = new Map<string, string | null>(statusesToRetry(filter).map((s) => [s, null]));
@@ -145,7 +145,8 @@ async function retryAll(filter: Filter, signal: AbortSignal, report: (progress: 
           ({ status, method }) =>
             status === 'failed' && (!filter.method || method === filter.method),
         );
-        // One in a digest has no deliveries: the digest itself is listed, and retried once.
+        // A notification in a digest has no deliveries: the digest itself is listed, and retried
+        // once.
         if (failed.length === 0 || seen.has(id)) continue;
         seen.add(id);
         const path = `notifications/${id}/retry`;

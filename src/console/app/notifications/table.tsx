@@ -11,7 +11,7 @@ export function StatusBadge({ status }: Pick<NotificationView, 'status'>) {
 
 export function recipientOf({ deliveries, userId }: NotificationView): string {
   const addressed = deliveries.filter(({ to }) => to);
-  // A device token tells a person least.
+  // Prefer any other address, or the user id, to an unreadable device token.
   const readable = addressed.find(({ method }) => method !== 'push')?.to ?? userId;
   return shortAddress(readable ?? addressed[0]?.to ?? 'No address');
 }

@@ -6,7 +6,7 @@ import { ChannelCard, healthOf } from './channel-card.js';
 
 type Strategy = StrategiesView['strategies'][number];
 
-/** A card for each channel that has something to show, and a line for each of the rest. */
+/** A card for each active channel, and a list entry for each idle one. */
 export function Channels({ channels, stats }: { channels: StrategiesView; stats: StatsView }) {
   const isActive = ({ name, providers }: Strategy) =>
     stats.outcomes.some(({ method }) => method === name) ||

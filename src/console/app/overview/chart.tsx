@@ -2,7 +2,7 @@ import { useState } from 'preact/hooks';
 import type { StatsView } from '../api.js';
 import { channelName, formatTime } from '../format.js';
 
-/** As many as GET /stats covers. */
+/** The number of time buckets that GET /stats covers. */
 const BUCKETS = 60;
 const STEPS: Partial<Record<string, number>> = { ArrowLeft: -1, ArrowRight: 1 };
 

@@ -1,7 +1,7 @@
 import type { StatsView } from '../api.js';
 import { Badge } from '../ui/page.js';
 
-/** From these shares on, mailbox providers and vendors begin to hold mail back. */
+/** The rates at which mailbox providers and vendors begin to hold mail back. */
 const RATES = [
   { count: 'bounced', warn: 0.02, bad: 0.05 },
   { count: 'complained', warn: 0.001, bad: 0.003 },
@@ -13,7 +13,7 @@ export function Reputation(counts: StatsView['reputation'][number]) {
   return (
     <p class="row reputation">
       {RATES.map(({ count, warn, bad }) => {
-        // A report can come a period later than its mail.
+        // A report can arrive in a later period than its mail, so cap the rate at 100%.
         const share = counts[count] && counts[count] / Math.max(counts.offered, counts[count]);
         return (
           <span key={count} title={`${counts[count]} of ${counts.offered}`}>

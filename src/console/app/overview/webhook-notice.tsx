@@ -2,7 +2,7 @@ import type { WebhookStatus } from '../api.js';
 import { formatDuration, formatTime, plural } from '../format.js';
 import { Notice } from '../ui/page.js';
 
-/** Behind by more than this, a receiver that answers well is still worth a word. */
+/** A receiver that lags by more than this gets a notice even if it is not failing. */
 const BEHIND_SECONDS = 60;
 
 export function WebhookNotice({ status }: { status: WebhookStatus }) {

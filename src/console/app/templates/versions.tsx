@@ -7,7 +7,7 @@ import { Badge, Loaded, Notice, Time } from '../ui/page.js';
 interface VersionsProps {
   name: string;
   current: number;
-  /** Given the parts of the version that was picked. */
+  /** Called with the parts of the version that was picked. */
   onPick: (template: object) => void;
   onClose: () => void;
 }

@@ -28,9 +28,9 @@ export function Form(props: { class?: string; onSubmit: () => void; children: Co
 
 interface FieldProps extends Control {
   type?: 'password';
-  /** Makes it a text area. */
+  /** Makes the field a text area. */
   rows?: number;
-  /** Makes it a list to choose from. */
+  /** Makes the field a drop-down list. */
   options?: Option[];
   code?: boolean;
   required?: boolean;
@@ -79,7 +79,7 @@ export function Field(props: FieldProps) {
   );
 }
 
-/** A filter, whose options say what it is. */
+/** A drop-down filter with no visible label, as its options say what it filters. */
 export function Select({ label, value, options, onChange }: Control & { options: Option[] }) {
   return (
     <select aria-label={label} value={value} onChange={(e) => onChange(e.currentTarget.value)}>

@@ -2,7 +2,7 @@ import { navigate, type Route } from '../router.js';
 
 export const PAGE_SIZE = 25;
 
-/** The API pages forward only, so the way back is remembered. */
+/** The API pages forward only, so each page's previous cursor is remembered here. */
 const cursorBefore = new Map<string, string | undefined>();
 
 export function Pager({ route, nextCursor }: { route: Route; nextCursor: string | null }) {

@@ -8,10 +8,10 @@ import {
 } from '../api.js';
 
 const HISTORY = 10;
-/** Each address is a request, and a user may have a thousand devices. */
+/** Looking up suppressions takes a request per address, and a user may have a thousand devices. */
 const MAX_ADDRESSES = 25;
 
-/** A user need have no profile: requests may carry their id with the addresses. */
+/** The profile may be absent: requests can carry a user id along with the addresses. */
 export async function loadUser(id: string, signal: AbortSignal) {
   const [profile, { items: history }, topics] = await Promise.all([
     call<UserView>('GET', `users/${encodeURIComponent(id)}`, { signal }).catch((error: Error) =>
@@ -39,7 +39,7 @@ export async function loadUser(id: string, signal: AbortSignal) {
         call<SuppressionPage>('GET', 'suppressions', { query: { address }, signal }),
       ),
   );
-  // Two spellings of an address find the same.
+  // Deduplicate, since two spellings of an address find the same suppressions.
   const held = new Map(
     pages.flatMap(({ items }) => items).map((each) => [JSON.stringify(each), each]),
   );

@@ -12,7 +12,7 @@ export function userHref(id: string): string {
   return href('users', { id });
 }
 
-/** All that decides whether, where and when one person is written to. */
+/** Shows one user's addresses, devices, preferences, topics, suppressions and history. */
 export function UserDetail({ id }: { id: string }) {
   const found = useResource((signal) => loadUser(id, signal), id);
   const name = found.data?.profile?.name;
