@@ -1,7 +1,7 @@
 import { Body, Controller, Post } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiTags } from '@nestjs/swagger';
 import { z } from 'zod';
-import { Bounces, type Reading } from './bounces.js';
+import { Bounces, type ReportCounts } from './bounces.js';
 import { LIMITS } from '../notification/limits.js';
 import { Endpoint } from '../http/endpoint.js';
 import { Problem } from '../http/problem.js';
@@ -9,7 +9,7 @@ import { Problem } from '../http/problem.js';
 const readingSchema = z
   .object({
     found: z.int().describe('The bounces and complaints in the mail, one for each address'),
-    matched: z.int().describe('Those that name a mail of ours and its recipient'),
+    matched: z.int().describe('How many of them matched a sent mail and its recipient'),
   })
   .meta({ id: 'BounceReading' });
 
@@ -44,7 +44,7 @@ export class BouncesController {
     description: 'The whole mail, with its headers',
     schema: { type: 'string', example: EXAMPLE },
   })
-  receiveReport(@Body() mail?: Buffer): Promise<Reading> {
+  receiveReport(@Body() mail?: Buffer): Promise<ReportCounts> {
     if (!mail?.length)
       throw Problem.plain(400, 'Send the whole mail as the body, as message/rfc822');
     return this.bounces.read(mail);

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Receipts } from '../outbox/receipts/receipts.js';
 
-export interface Reading {
+export interface ReportCounts {
   /** The number of bounces and complaints in the mail, one for each address. */
   found: number;
   /** How many of the reports matched a mail that this service sent, and its recipient. */
@@ -13,7 +13,7 @@ export interface Reading {
 export class Bounces {
   constructor(private readonly receipts: Receipts) {}
 
-  async read(mail: Buffer): Promise<Reading> {
+  async read(mail: Buffer): Promise<ReportCounts> {
     const { readReport } = await import('../channels/email/reports/read-report.js');
     const matches = await this.receipts.record('email', await readReport(mail));
     return { found: matches.length, matched: matches.filter(Boolean).length };

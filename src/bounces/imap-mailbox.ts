@@ -30,9 +30,12 @@ export class ImapMailbox {
     readonly id: string,
   ) {}
 
-  static async open({ url: given, ca }: BounceMailbox, signal?: AbortSignal): Promise<ImapMailbox> {
+  static async open(
+    { url: mailboxUrl, ca }: BounceMailbox,
+    signal?: AbortSignal,
+  ): Promise<ImapMailbox> {
     const { ImapFlow } = await import('imapflow');
-    const url = new URL(given);
+    const url = new URL(mailboxUrl);
     const host = url.hostname.replace(/^\[|\]$/g, '');
     const secure = url.protocol === 'imaps:' || url.port === '993';
     const client = new ImapFlow({
@@ -65,7 +68,7 @@ export class ImapMailbox {
       );
     } catch (error) {
       close();
-      throw explained(error as ImapError);
+      throw toMailboxError(error as ImapError);
     }
   }
 
@@ -85,7 +88,9 @@ export class ImapMailbox {
 
   /** Oldest first. */
   async uidsAfter(uid: number, since: Date): Promise<number[]> {
-    const found = await this.ask(this.client.search({ uid: `${uid + 1}:*`, since }, { uid: true }));
+    const found = await this.runCommand(
+      this.client.search({ uid: `${uid + 1}:*`, since }, { uid: true }),
+    );
     if (!found) throw new Error('The server did not search the folder');
     // In IMAP, "5:*" includes the last mail even when that is 4.
     return found.filter((each) => each > uid).sort((a, b) => a - b);
@@ -94,19 +99,19 @@ export class ImapMailbox {
   /**
    * Fetches a mail's first `LIMITS.reportBytes`. Returns undefined if the mail has been deleted.
    */
-  async startOf(uid: number): Promise<Buffer | undefined> {
+  async fetchStart(uid: number): Promise<Buffer | undefined> {
     const query = { source: { maxLength: LIMITS.reportBytes } };
     const mail = await this.client
       .fetchOne(String(uid), query, { uid: true })
       .catch((error: ImapError) => {
-        if (this.isOpen) throw explained(error);
+        if (this.isOpen) throw toMailboxError(error);
       });
     if (!this.isOpen) throw new Error('The connection was lost');
     return mail ? mail.source : undefined;
   }
 
   async markRead(uid: number): Promise<void> {
-    await this.ask(this.client.messageFlagsAdd(String(uid), ['\\Seen'], { uid: true }));
+    await this.runCommand(this.client.messageFlagsAdd(String(uid), ['\\Seen'], { uid: true }));
   }
 
   /** Calls `wake` on new mail and on a lost connection, until the returned function is called. */
@@ -124,21 +129,21 @@ export class ImapMailbox {
     this.client.close();
   }
 
-  private ask<Answer>(command: Promise<Answer>): Promise<Answer> {
-    return command.catch((error: ImapError) => Promise.reject(explained(error)));
+  private runCommand<Answer>(command: Promise<Answer>): Promise<Answer> {
+    return command.catch((error: ImapError) => Promise.reject(toMailboxError(error)));
   }
 }
 
-function explained(error: ImapError): Error {
+function toMailboxError(error: ImapError): Error {
   const { code = 'no answer', authenticationFailed, mailboxMissing, tlsFailed } = error;
   const responseCode = responseCodeOf(error);
   if (code === 'ETHROTTLE' || TEMPORARY_CODES.includes(responseCode ?? '')) {
     return new MailboxUnavailableError(
-      `The server has a temporary fault (${responseCode ?? 'throttled'}); no setting needs to change`,
+      `The server has a temporary failure (${responseCode ?? 'throttled'}); no setting needs to change`,
     );
   }
   if (responseCode === 'SERVERBUG' || responseCode === 'CORRUPTION') {
-    return new Error(`The server has a fault of its own (${responseCode})`);
+    return new Error(`The server has an internal error (${responseCode})`);
   }
   if (authenticationFailed)
     return new Error('The login was refused; check the user and password in BOUNCE_IMAP_URL');

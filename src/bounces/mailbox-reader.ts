@@ -8,7 +8,7 @@ import { ReaderLease, type Bookmark } from './reader-lease.js';
 
 const DAY_MS = 86_400_000;
 /** How often the lease is renewed, and the mailbox polled even if it announced no new mail. */
-const ROUND_MS = 15_000;
+const POLL_MS = 15_000;
 /** The longest backoff. It is long because servers lock an account after many failed logins. */
 const MAX_PAUSE_MS = 10 * 60_000;
 /** Fetches of one mail before it is skipped, so that those behind it are read. */
@@ -39,7 +39,7 @@ export class MailboxReader extends BackgroundWork {
       let mailbox: ImapMailbox | undefined;
       try {
         if (await this.lease.hold()) mailbox = await ImapMailbox.open(account, this.stopping);
-        while (mailbox?.isOpen && (await this.round(mailbox))) failures = 0;
+        while (mailbox?.isOpen && (await this.poll(mailbox))) failures = 0;
       } catch (error) {
         failures++;
         if (!this.stopping.aborted)
@@ -47,7 +47,7 @@ export class MailboxReader extends BackgroundWork {
       }
       mailbox?.close();
       await this.clock.sleep(
-        Math.min(ROUND_MS * 2 ** Math.max(failures - 1, 0), MAX_PAUSE_MS),
+        Math.min(POLL_MS * 2 ** Math.max(failures - 1, 0), MAX_PAUSE_MS),
         this.stopping,
       );
     }
@@ -57,15 +57,15 @@ export class MailboxReader extends BackgroundWork {
   /**
    * Reads new mail, then waits for more. Resolves with false if this replica has lost the lease.
    */
-  private async round(mailbox: ImapMailbox): Promise<boolean> {
+  private async poll(mailbox: ImapMailbox): Promise<boolean> {
     const lease = await this.lease.hold();
     if (!lease) return false;
-    const news = new AbortController();
-    const unwatch = mailbox.watch(() => news.abort());
+    const wakeUp = new AbortController();
+    const unwatch = mailbox.watch(() => wakeUp.abort());
     try {
       if (!(await this.readAfter(lease.bookmark, mailbox))) return false;
-      if (!news.signal.aborted) mailbox.listen();
-      await this.clock.sleep(ROUND_MS, news.signal);
+      if (!wakeUp.signal.aborted) mailbox.listen();
+      await this.clock.sleep(POLL_MS, wakeUp.signal);
       return true;
     } finally {
       unwatch();
@@ -82,7 +82,7 @@ export class MailboxReader extends BackgroundWork {
       if (!mailbox.isOpen) break;
       let mail: Buffer | undefined;
       try {
-        mail = await mailbox.startOf(uid);
+        mail = await mailbox.fetchStart(uid);
       } catch (error) {
         if (this.stopping.aborted || !this.shouldSkip(uid, error as Error)) break;
       }

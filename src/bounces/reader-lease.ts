@@ -45,12 +45,12 @@ export class ReaderLease {
   private async change(changes: Lease): Promise<Lease | undefined> {
     const json = (await this.stored.get(NAME)) ?? (await this.stored.getOrSet(NAME, '{}'));
     const before = JSON.parse(json) as Lease;
-    if (this.isAnothers(before)) return undefined;
+    if (this.isHeldByOther(before)) return undefined;
     const after = { ...before, holder: this.self, ...changes };
     return (await this.stored.replace(NAME, json, JSON.stringify(after))) ? after : undefined;
   }
 
-  private isAnothers({ holder, until = 0 }: Lease): boolean {
+  private isHeldByOther({ holder, until = 0 }: Lease): boolean {
     const leftMs = until - this.clock.now();
     // Ignore a lease that ends too far ahead: it was taken while a clock was wrong.
     return this.database.shared && holder !== this.self && leftMs > 0 && leftMs < 2 * LEASE_MS;

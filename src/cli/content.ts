@@ -31,10 +31,10 @@ export async function contentOf(
   }
   const base: Partial<NotifyRequest> = file ? await readJson(file) : {};
   const message = typeof base.message === 'string' ? { text: base.message } : base.message;
-  const parts = given({ subject, text });
+  const parts = definedFields({ subject, text });
   return {
     ...base,
-    ...given({ method, fallback, template, category, sendAt, cancelKey, throttle }),
+    ...definedFields({ method, fallback, template, category, sendAt, cancelKey, throttle }),
     ...(Object.keys(parts).length > 0 && { message: { ...message, ...parts } }),
     ...(flags.var && { variables: { ...base.variables, ...flags.var } }),
   };
@@ -50,7 +50,7 @@ export async function readJson(file: string): Promise<Record<string, unknown>> {
   return new JsonFile(name, bytes).value;
 }
 
-export function given<Fields extends object>(fields: Fields): Partial<Fields> {
+export function definedFields<Fields extends object>(fields: Fields): Partial<Fields> {
   const entries = Object.entries(fields).filter(([, value]) => value !== undefined);
   return Object.fromEntries(entries) as Partial<Fields>;
 }

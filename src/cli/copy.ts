@@ -15,8 +15,8 @@ export async function copy({ from, to }: CopyFlags): Promise<Report> {
   const env = Object.assign(process.env, readEnvironment());
   // The lease's length depends on the failover chains. Load plugins only if a chain is set, since
   // nothing else can name a plugin's provider.
-  const hasLine = env.EMAIL_PROVIDERS ?? env.SMS_PROVIDERS;
-  const settings = hasLine ? await settingsWithPlugins(env) : parseSettings(env);
+  const hasFailoverChain = env.EMAIL_PROVIDERS ?? env.SMS_PROVIDERS;
+  const settings = hasFailoverChain ? await settingsWithPlugins(env) : parseSettings(env);
   // DATABASE_URL is the source before it has been changed, and the target after.
   const current = settings.database;
   const source = from

@@ -48,7 +48,7 @@ async function examine(): Promise<Finding[]> {
     settings = await settingsWithPlugins(process.env);
   } catch (error) {
     if (!(error instanceof SettingsError)) throw error;
-    return [...slips(), ...error.problems.map(aboutSettings('problem'))];
+    return [...typos(), ...error.problems.map(aboutSettings('problem'))];
   }
   const [database, strategies, bounces] = await Promise.all([
     checkDatabase(settings.database).then(
@@ -60,10 +60,10 @@ async function examine(): Promise<Finding[]> {
   ]);
   const cautions = cautionsAbout(settings).map((each): Finding => ({ ...each, result: 'warning' }));
   const idle = idleProvidersIn(process.env, settings).map(aboutSettings('warning'));
-  return [slips(), environment, idle, database, strategies, bounces, cautions].flat();
+  return [typos(), environment, idle, database, strategies, bounces, cautions].flat();
 }
 
-function slips(): Finding[] {
+function typos(): Finding[] {
   return misspellingsIn(process.env, CATALOG).map(aboutSettings('warning'));
 }
 

@@ -169,7 +169,7 @@ function column(pair: string, earlier: Record<string, string> = {}): Record<stri
 }
 
 function seconds(value: string): number {
-  const given = Number(/^\s*(\d+)\s*s?$/.exec(value)?.[1]);
-  if (given <= 30) return given;
+  const parsed = Number(/^\s*(\d+)\s*s?$/.exec(value)?.[1]);
+  if (parsed <= 30) return parsed;
   throw new InvalidArgumentError('Give a whole number from 0 to 30.');
 }

@@ -1,7 +1,7 @@
 import { NotSentError } from '../client/errors.js';
 import { NotifyClient } from '../client/notify-client.js';
 import type { NotifyRequest } from '../client/types.js';
-import { contentOf, given, type ContentFlags } from './content.js';
+import { contentOf, definedFields, type ContentFlags } from './content.js';
 import { EXIT, type Report } from './report.js';
 import { reportOfNotification } from './status.js';
 import { targetOf, type TargetFlags } from './target.js';
@@ -34,13 +34,13 @@ export async function send(text: string | undefined, flags: SendFlags): Promise<
 function addressed(base: Partial<NotifyRequest>, flags: SendFlags): NotifyRequest {
   const { email, phone, deviceToken, address, user: id } = flags;
   const fallbacks = [base.fallback ?? []].flat().map((method) => method.toLowerCase());
-  const implied = Object.keys(given({ email, sms: phone, push: deviceToken, ...address })).filter(
-    (method) => !fallbacks.includes(method),
-  );
+  const implied = Object.keys(
+    definedFields({ email, sms: phone, push: deviceToken, ...address }),
+  ).filter((method) => !fallbacks.includes(method));
   const addresses = address && { ...base.user?.addresses, ...address };
   return {
     ...base,
     method: base.method ?? (implied.length > 0 ? implied : undefined),
-    user: { ...base.user, ...given({ id, email, phone, deviceToken, addresses }) },
+    user: { ...base.user, ...definedFields({ id, email, phone, deviceToken, addresses }) },
   };
 }

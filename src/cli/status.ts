@@ -20,20 +20,20 @@ export async function status(id: string | undefined, flags: TargetFlags): Promis
     return providers.map(({ name: provider, route = provider, ...health }) => [
       name,
       route === provider ? provider : `${provider} (${route})`,
-      wordFor(health),
+      healthLabel(health),
       health.lastError?.message ?? '',
     ]);
   });
   const webhook = await webhookOf(service);
   if (webhook) {
     const remarks = [webhook.lastError?.message, webhook.waiting && `${webhook.waiting} waiting`];
-    rows.push(['webhook', '-', wordFor(webhook), remarks.filter(Boolean).join('; ')]);
+    rows.push(['webhook', '-', healthLabel(webhook), remarks.filter(Boolean).join('; ')]);
   }
   const parts = [
     ...listed.strategies.flatMap(({ providers }) => providers),
     ...(webhook ? [webhook] : []),
   ];
-  const failing = parts.some((health) => wordFor(health) !== 'healthy');
+  const failing = parts.some((health) => healthLabel(health) !== 'healthy');
   const url = String(target.baseUrl);
   return {
     json: { url, ...listed, webhook },
@@ -45,7 +45,7 @@ export async function status(id: string | undefined, flags: TargetFlags): Promis
 /**
  * The circuit opens only after several failures, but a provider shows as failing from the first.
  */
-function wordFor({ state, lastError }: { state: string; lastError: unknown }): string {
+function healthLabel({ state, lastError }: { state: string; lastError: unknown }): string {
   if (state === 'half-open') return 'recovering';
   return state === 'closed' && !lastError ? 'healthy' : 'failing';
 }

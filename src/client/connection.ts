@@ -7,9 +7,9 @@ const DEFAULT_RETRIES = 4;
 const FIRST_BACKOFF_MS = 400;
 const MAX_BACKOFF_MS = 10_000;
 /** With a longer Retry-After the error is thrown, and the caller decides whether to wait. */
-const MAX_STATED_WAIT_MS = 60_000;
+const MAX_RETRY_AFTER_MS = 60_000;
 const MAX_TIMER_MS = 2 ** 31 - 1;
-const PASSING_STATUSES = [408, 429, 502, 503, 504];
+const TRANSIENT_STATUSES = [408, 429, 502, 503, 504];
 const PRINTABLE_ASCII = /^[ -~]+$/;
 
 export interface Call<Result> extends NotifyOptions {
@@ -70,9 +70,9 @@ export class Connection {
         if (method === 'DELETE' && status === 404 && mayBeDone) return undefined as Result;
         mayBeDone ||= status !== 429;
 
-        const passing = status === undefined || PASSING_STATUSES.includes(status);
-        const repeatable = passing && !(call.once && mayBeDone);
-        if (!repeatable || retry >= retries || retryAfterMs > MAX_STATED_WAIT_MS) {
+        const transient = status === undefined || TRANSIENT_STATUSES.includes(status);
+        const repeatable = transient && !(call.once && mayBeDone);
+        if (!repeatable || retry >= retries || retryAfterMs > MAX_RETRY_AFTER_MS) {
           error.idempotencyKey = call.idempotencyKey;
           throw error;
         }
@@ -107,19 +107,19 @@ export class Connection {
   private async exchange(url: string, init: RequestInit, deadlineMs: number, signal?: AbortSignal) {
     signal?.throwIfAborted();
     // Not AbortSignal.any: on Node 20 it can lose a timeout to the garbage collector.
-    const ending = new AbortController();
-    const end = () => ending.abort();
+    const controller = new AbortController();
+    const end = () => controller.abort();
     const timer = setTimeout(end, Math.min(deadlineMs, MAX_TIMER_MS));
     signal?.addEventListener('abort', end);
     try {
       // Following a redirect would turn a POST into a GET.
       const send = this.fetch ?? fetch;
-      const response = await send(url, { ...init, redirect: 'manual', signal: ending.signal });
+      const response = await send(url, { ...init, redirect: 'manual', signal: controller.signal });
       return readAnswer(response, await response.text());
     } catch (error) {
       if (error instanceof NotifyError) throw error;
       signal?.throwIfAborted();
-      if (ending.signal.aborted) {
+      if (controller.signal.aborted) {
         throw new NotifyConnectionError('timeout', `${this.baseUrl} took over ${deadlineMs} ms`);
       }
       const { message, cause } = error as Error & { cause?: { code?: string; message?: string } };
@@ -134,7 +134,7 @@ export class Connection {
 
 /** A template tag that escapes each value as one path segment. */
 export function path(fixed: TemplateStringsArray, ...values: string[]): string {
-  const steps = values.map((value) => {
+  const segments = values.map((value) => {
     // URL parsing drops "." and "..", even when escaped. With those or an empty segment the call
     // would reach another route.
     if (/^\.{0,2}$/.test(value ?? '')) {
@@ -142,11 +142,11 @@ export function path(fixed: TemplateStringsArray, ...values: string[]): string {
     }
     return encodeURIComponent(value);
   });
-  return String.raw(fixed, ...steps);
+  return String.raw(fixed, ...segments);
 }
 
-function checkedBaseUrl(given: string | URL): string {
-  const url = URL.canParse(String(given)) ? new URL(given) : undefined;
+function checkedBaseUrl(baseUrl: string | URL): string {
+  const url = URL.canParse(String(baseUrl)) ? new URL(baseUrl) : undefined;
   if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password || url.search) {
     throw new TypeError('baseUrl must be like http://localhost:3000, with no login or query');
   }

@@ -6,7 +6,7 @@ import type { CallOptions, NotifyClientOptions } from './types.js';
 
 const FIRST_RECONNECT_MS = 500;
 const MAX_RECONNECT_MS = 30_000;
-const MAX_STATED_WAIT_MS = 3_600_000;
+const MAX_RETRY_AFTER_MS = 3_600_000;
 /** A stream that ends sooner than this counts as a failure, though it opened. */
 const STEADY_MS = 10_000;
 
@@ -86,26 +86,26 @@ export class InboxClient {
     const stopper = new AbortController();
     // Use a microtask, so that an error from `onChange` is reported and not taken for a lost
     // stream.
-    const tell = () => queueMicrotask(() => stopper.signal.aborted || onChange());
-    void this.keepWatching(tell, stopper.signal);
+    const notifyChange = () => queueMicrotask(() => stopper.signal.aborted || onChange());
+    void this.keepWatching(notifyChange, stopper.signal);
     return () => stopper.abort();
   }
 
   private async keepWatching(onChange: () => void, signal: AbortSignal): Promise<void> {
     for (let failures = 0; !signal.aborted; failures++) {
       const startedAt = Date.now();
-      let statedWaitMs = 0;
+      let retryAfterMs = 0;
       const expired = await this.listen(onChange, signal).catch((error: unknown) => {
-        if (error instanceof NotifyApiError) statedWaitMs = error.retryAfterMs ?? 0;
+        if (error instanceof NotifyApiError) retryAfterMs = error.retryAfterMs ?? 0;
         // A fetch now would be one more request to a service that has asked for a pause.
-        if (statedWaitMs === 0) onChange();
+        if (retryAfterMs === 0) onChange();
       });
       if (expired || Date.now() - startedAt >= STEADY_MS) failures = 0;
       // Jittered, so that the users of a replica that stopped do not come back together.
       const longestMs = Math.min(FIRST_RECONNECT_MS * 2 ** failures, MAX_RECONNECT_MS);
       const backoffMs = longestMs * (0.5 + Math.random() / 2);
-      await sleep(Math.min(statedWaitMs, MAX_STATED_WAIT_MS) + backoffMs, signal);
-      if (statedWaitMs > 0) onChange();
+      await sleep(Math.min(retryAfterMs, MAX_RETRY_AFTER_MS) + backoffMs, signal);
+      if (retryAfterMs > 0) onChange();
     }
   }
 
@@ -153,8 +153,8 @@ export class InboxClient {
   }
 
   private async fetchToken(): Promise<string> {
-    const given = await this.getToken();
-    const token: unknown = typeof given === 'object' ? given?.token : given;
+    const result = await this.getToken();
+    const token: unknown = typeof result === 'object' ? result?.token : result;
     // Validate here, since `Headers` would quote a malformed token in its error.
     if (typeof token === 'string' && /^\s*[!-~]+\s*$/.test(token)) return token.trim();
     throw new TypeError('getToken must resolve with the token, or with { token }');

@@ -12,8 +12,8 @@ const SMALL_BYTES = 64 * 1024;
 
 /** Reads request bodies, with a size limit for each and a shared limit for all those in memory. */
 export class BodyReader {
-  private heldBytes = 0;
-  private readonly held = new WeakMap<FastifyRequest, number>();
+  private reservedBytes = 0;
+  private readonly reservedByRequest = new WeakMap<FastifyRequest, number>();
 
   async read(request: FastifyRequest, stream: IncomingMessage): Promise<unknown> {
     const { headers, routeOptions } = request;
@@ -35,8 +35,8 @@ export class BodyReader {
 
   /** Call when a request has been answered or abandoned. */
   release(request: FastifyRequest): void {
-    this.heldBytes -= this.held.get(request) ?? 0;
-    this.held.delete(request);
+    this.reservedBytes -= this.reservedByRequest.get(request) ?? 0;
+    this.reservedByRequest.delete(request);
   }
 
   private collect(request: FastifyRequest, stream: IncomingMessage, limit: number) {
@@ -52,28 +52,28 @@ export class BodyReader {
       };
       const keep = (chunk: Buffer) => {
         chunks.push(chunk);
-        const problem = this.makeRoom(request, (size += chunk.length), limit);
+        const problem = this.reserve(request, (size += chunk.length), limit);
         if (problem) refuse(problem);
       };
 
       stream.on('data', keep);
       stream.on('end', () => resolve(Buffer.concat(chunks.splice(0))));
       stream.on('error', () => refuse(Problem.plain(400, 'The body was cut off')));
-      const problem = this.makeRoom(request, Number(request.headers['content-length'] ?? 0), limit);
+      const problem = this.reserve(request, Number(request.headers['content-length'] ?? 0), limit);
       if (problem) refuse(problem);
     });
   }
 
-  private makeRoom(request: FastifyRequest, size: number, limit: number): Problem | undefined {
+  private reserve(request: FastifyRequest, size: number, limit: number): Problem | undefined {
     if (size > limit) return new Problem(413, 'body_too_large', `A body may be ${limit} bytes`);
     if (size <= SMALL_BYTES) return undefined;
-    const extra = size - (this.held.get(request) ?? 0);
+    const extra = size - (this.reservedByRequest.get(request) ?? 0);
     if (extra <= 0) return undefined;
-    if (this.heldBytes + extra > LIMITS.bodyBytesAtOnce) {
+    if (this.reservedBytes + extra > LIMITS.bodyBytesAtOnce) {
       return new Problem(503, 'busy', 'Too many large requests are under way; try again shortly');
     }
-    this.heldBytes += extra;
-    this.held.set(request, size);
+    this.reservedBytes += extra;
+    this.reservedByRequest.set(request, size);
     return undefined;
   }
 }

@@ -10,9 +10,9 @@ export function bearerOf({ authorization = '' }: IncomingHttpHeaders): string | 
 
 /** Accepts the key with quotes, as the IETF draft has it, or without, as most clients send it. */
 export function idempotencyKeyOf(headers: IncomingHttpHeaders): string | undefined {
-  const given = headers['idempotency-key'];
-  if (given === undefined) return undefined;
-  const { data, error } = idempotencyKeySchema.safeParse(String(given).replace(/^"(.*)"$/, '$1'));
+  const header = headers['idempotency-key'];
+  if (header === undefined) return undefined;
+  const { data, error } = idempotencyKeySchema.safeParse(String(header).replace(/^"(.*)"$/, '$1'));
   if (!error) return data;
   throw InvalidInputError.at('Idempotency-Key', error.issues[0]?.message ?? 'Not valid');
 }

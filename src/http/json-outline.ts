@@ -51,13 +51,13 @@ export function checkOutline(text: string): Issue | undefined {
     } else if (char === ':' && level?.keys && stringEnd > 0) {
       values++;
       level.at = text.slice(stringStart, stringEnd);
-      note(misreadKey(level.at, level.keys));
+      note(keyProblem(level.at, level.keys));
       level.keys.add(level.at);
       stringEnd = 0;
     } else if (char >= '0' && char <= '9') {
       NUMBER.lastIndex = at;
       const [number = char] = NUMBER.exec(text) ?? [];
-      note(misreadNumber(number));
+      note(numberProblem(number));
       at += number.length - 1;
     }
     checkSize(open.length, values);
@@ -80,13 +80,13 @@ function checkSize(depth: number, values: number): void {
   }
 }
 
-function misreadKey(key: string, earlier: Set<string>): string | undefined {
+function keyProblem(key: string, earlier: Set<string>): string | undefined {
   if (key === '__proto__') return 'This name is reserved';
   return earlier.has(key) ? 'Given twice' : undefined;
 }
 
 /** Detects a number that parsing would round, such as a 64-bit id. */
-function misreadNumber(text: string): string | undefined {
+function numberProblem(text: string): string | undefined {
   const value = Number(text);
   const changed = /^\d+$/.test(text)
     ? text.length > 15 && String(value) !== text

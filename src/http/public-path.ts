@@ -23,6 +23,6 @@ export function prefixLocations(fastify: FastifyInstance, publicPath: string): v
  * service's own routes.
  */
 export function withoutPublicPath({ url = '/' }: IncomingMessage, publicPath: string): string {
-  const rest = url.startsWith(publicPath) ? url.slice(publicPath.length) : '';
-  return /^\/(notifications|broadcasts)\/[\da-f]{8}-/.test(rest) ? rest : url;
+  const remainder = url.startsWith(publicPath) ? url.slice(publicPath.length) : '';
+  return /^\/(notifications|broadcasts)\/[\da-f]{8}-/.test(remainder) ? remainder : url;
 }

@@ -14,7 +14,7 @@ import { prefixLocations, publicPathOf, withoutPublicPath } from './public-path.
 import { SchemaPipe } from './schema.pipe.js';
 
 /** How long a client may leave its answer unread, which keeps that answer in memory. */
-const SILENCE_MS = 60_000;
+const IDLE_TIMEOUT_MS = 60_000;
 /** How long requests that are still open get, once the sends have drained. */
 const CLOSING_GRACE_MS = 5000;
 
@@ -27,7 +27,7 @@ export function createAdapter(publicUrl?: string): FastifyAdapter {
     skipMiddie: true,
     genReqId: requestIdOf,
     requestIdHeader: false,
-    connectionTimeout: SILENCE_MS,
+    connectionTimeout: IDLE_TIMEOUT_MS,
     requestTimeout: LIMITS.requestSeconds * 1000,
     http: { headersTimeout: LIMITS.headerSeconds * 1000, connectionsCheckingInterval: 1000 },
     routerOptions: { maxParamLength: 8192 },
@@ -99,8 +99,8 @@ function isRoutine({ method }: FastifyRequest, status: number): boolean {
 }
 
 function requestIdOf({ headers }: IncomingMessage): string {
-  const given = headers['x-request-id'];
-  return typeof given === 'string' && /^[\w.:=/+-]{1,128}$/.test(given) ? given : randomUUID();
+  const header = headers['x-request-id'];
+  return typeof header === 'string' && /^[\w.:=/+-]{1,128}$/.test(header) ? header : randomUUID();
 }
 
 /** Answers a client that fails before routing: too slow, headers too large, or not HTTP. */

@@ -44,8 +44,8 @@ export class EventStreams implements OnModuleInit, OnModuleDestroy {
 
   onModuleInit(): void {
     this.changes.listen(
-      (userId) => this.tell(userId),
-      () => void this.bridgeGap(),
+      (userId) => this.notifyUser(userId),
+      () => void this.catchUp(),
     );
   }
 
@@ -60,7 +60,7 @@ export class EventStreams implements OnModuleInit, OnModuleDestroy {
   /** Turns the response into an event stream, until the token expires or either side hangs up. */
   open({ userId, expiresAt }: InboxGrant, reply: FastifyReply): void {
     const streams = this.byUser.get(userId) ?? new Set();
-    this.refuseExcess(streams.size);
+    this.checkStreamLimits(streams.size);
     const stream = reply.hijack().raw;
     // The stream's "close" event has already fired, so it would never be unregistered.
     if (stream.destroyed) return;
@@ -71,16 +71,16 @@ export class EventStreams implements OnModuleInit, OnModuleDestroy {
 
     this.byUser.set(userId, streams.add(stream));
     this.size++;
-    const stopBeating = this.beat(stream, expiresAt);
+    const stopHeartbeat = this.beat(stream, expiresAt);
     stream.on('close', () => {
-      stopBeating();
+      stopHeartbeat();
       this.size--;
       streams.delete(stream);
       if (streams.size === 0) this.byUser.delete(userId);
     });
   }
 
-  private tell(userId: string): void {
+  private notifyUser(userId: string): void {
     this.byUser.get(userId)?.forEach((stream) => write(stream, CHANGED));
   }
 
@@ -88,13 +88,14 @@ export class EventStreams implements OnModuleInit, OnModuleDestroy {
    * Catches up after missed signals. Users with new items are notified at once. A changed mark
    * cannot be looked up, so it waits for the next heartbeat.
    */
-  private async bridgeGap(): Promise<void> {
+  private async catchUp(): Promise<void> {
     this.gaps++;
     if (this.size === 0) return;
-    for (const userId of await this.changes.recentRecipients().catch(() => [])) this.tell(userId);
+    for (const userId of await this.changes.recentRecipients().catch(() => []))
+      this.notifyUser(userId);
   }
 
-  private refuseExcess(ofUser: number): void {
+  private checkStreamLimits(ofUser: number): void {
     if (ofUser >= LIMITS.inboxStreamsPerUser) {
       const detail = `A user may have ${LIMITS.inboxStreamsPerUser} streams open`;
       throw new Problem(429, 'too_many_streams', detail);
@@ -132,6 +133,6 @@ function write(stream: ServerResponse, text: string): void {
   else if (!stream.writableEnded) stream.write(text);
 }
 
-function end(stream: ServerResponse, lastWords = ''): void {
-  if (!stream.writableEnded) stream.end(lastWords);
+function end(stream: ServerResponse, finalEvent = ''): void {
+  if (!stream.writableEnded) stream.end(finalEvent);
 }

@@ -27,7 +27,7 @@ export const CurrentGrant = createParamDecorator(
 @Injectable()
 export class InboxAuthenticator implements OnModuleInit {
   /** Requests by user. Reset each second, so that it holds only the users who are calling now. */
-  private tally = { second: 0, requests: new Map<string, number>() };
+  private counters = { second: 0, requests: new Map<string, number>() };
 
   constructor(
     private readonly tokens: InboxTokens,
@@ -76,14 +76,14 @@ export class InboxAuthenticator implements OnModuleInit {
 
   private spend(userId: string): void {
     const second = Math.floor(this.clock.now() / 1000);
-    if (second !== this.tally.second) this.tally = { second, requests: new Map() };
-    const made = this.tally.requests.get(userId) ?? 0;
+    if (second !== this.counters.second) this.counters = { second, requests: new Map() };
+    const made = this.counters.requests.get(userId) ?? 0;
     const { rateLimit } = this.settings.inbox;
     if (made >= rateLimit) {
       const detail = `A user may make ${rateLimit} requests a second (INBOX_RATE_LIMIT)`;
       throw new Problem(429, 'rate_limited', detail);
     }
-    this.tally.requests.set(userId, made + 1);
+    this.counters.requests.set(userId, made + 1);
   }
 }
 

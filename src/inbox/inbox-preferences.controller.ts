@@ -9,7 +9,7 @@ import { CurrentGrant } from './inbox-authenticator.js';
 import { languageQuerySchema, switchesSchema } from './inbox-requests.schema.js';
 
 const Language = () => Query({ schema: languageQuerySchema });
-const SHEET = { access: 'inbox', returns: inboxPreferencesSchema } as const;
+const PREFERENCES_ENDPOINT = { access: 'inbox', returns: inboxPreferencesSchema } as const;
 
 @Controller('inbox/preferences')
 @ApiTags('Inbox')
@@ -17,7 +17,10 @@ export class InboxPreferencesController {
   constructor(private readonly preferences: InboxPreferenceService) {}
 
   @Get()
-  @Endpoint({ ...SHEET, summary: "Get the user's switches for the declared categories" })
+  @Endpoint({
+    ...PREFERENCES_ENDPOINT,
+    summary: "Get the user's switches for the declared categories",
+  })
   getInboxPreferences(
     @CurrentGrant() { userId }: InboxGrant,
     @Language() { locale }: z.output<typeof languageQuerySchema>,
@@ -26,7 +29,7 @@ export class InboxPreferencesController {
   }
 
   @Patch()
-  @Endpoint({ ...SHEET, summary: 'Change some of those switches' })
+  @Endpoint({ ...PREFERENCES_ENDPOINT, summary: 'Change some of those switches' })
   async patchInboxPreferences(
     @CurrentGrant() { userId }: InboxGrant,
     @Language() { locale }: z.output<typeof languageQuerySchema>,

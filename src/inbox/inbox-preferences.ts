@@ -37,9 +37,9 @@ export class InboxPreferenceService {
   async change(userId: string, changes: InboxSwitches): Promise<void> {
     const { preferences } = await this.of(userId);
     for (const [category, switches] of Object.entries(changes)) {
-      demandKey(preferences, category, `preferences.${category}`);
+      requireKey(preferences, category, `preferences.${category}`);
       for (const method of Object.keys(switches)) {
-        demandKey(preferences[category], method, `preferences.${category}.${method}`);
+        requireKey(preferences[category], method, `preferences.${category}.${method}`);
       }
     }
     const on = scopesSetTo(true, changes).filter((scope) => !entryAt(preferences, scope));
@@ -50,7 +50,7 @@ export class InboxPreferenceService {
   }
 }
 
-function demandKey(offered: object = {}, key: string, path: string): void {
+function requireKey(offered: object = {}, key: string, path: string): void {
   if (Object.hasOwn(offered, key)) return;
   const known = Object.keys(offered).join(', ') || 'none';
   throw InvalidInputError.at(path, `Not one that this user can switch; those are: ${known}`);

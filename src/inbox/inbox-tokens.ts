@@ -39,8 +39,9 @@ export class InboxTokens implements OnModuleInit {
   /** Returns undefined if the signature is not valid. The caller must check the grant's expiry. */
   read(token: string): InboxGrant | undefined {
     const [claims = ''] = token.split('.', 1);
-    const [given, genuine] = [Buffer.from(token), Buffer.from(this.signed(claims))];
-    if (given.length !== genuine.length || !timingSafeEqual(given, genuine)) return undefined;
+    const [presented, expected] = [Buffer.from(token), Buffer.from(this.signed(claims))];
+    if (presented.length !== expected.length || !timingSafeEqual(presented, expected))
+      return undefined;
     return JSON.parse(
       Buffer.from(claims.slice(PREFIX.length), 'base64url').toString(),
     ) as InboxGrant;

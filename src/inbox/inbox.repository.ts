@@ -39,10 +39,10 @@ export class InboxRepository {
       // that row. The loop renumbers the skipped rows.
       const rows = await this.numbered(trx, waiting);
       const added = await this.database.insertAll(trx, 'inbox_items', rows);
-      const pushedOut = added
+      const evicted = added
         .map(({ user_id, position }) => ({ user_id, position: position - LIMITS.inboxItems }))
         .filter(({ position }) => position > 0);
-      await this.database.deleteAll(trx, 'inbox_items', pushedOut);
+      await this.database.deleteAll(trx, 'inbox_items', evicted);
       const ids = new Set(added.map(({ id }) => id));
       waiting = waiting.filter(({ id }) => !ids.has(id));
     }

@@ -7,7 +7,7 @@ import { NotificationRepository } from '../storage/notification.repository.js';
 
 const MAX_LENGTH = 120;
 /** How much stored content to read. The message comes first, and the whole may be megabytes. */
-const BEGINNING = 32_768;
+const PREFIX_LENGTH = 32_768;
 
 /**
  * Makes a one-line summary of each notification. Summaries are derived from the content and not
@@ -23,12 +23,15 @@ export class Summaries {
     const ids = notifications.map(({ id, digestId, sensitive, userErased }) =>
       sensitive || userErased ? '' : (digestId ?? id),
     );
-    const beginnings = await this.notifications.contentBeginnings(ids.filter(Boolean), BEGINNING);
+    const beginnings = await this.notifications.contentBeginnings(
+      ids.filter(Boolean),
+      PREFIX_LENGTH,
+    );
     return ids.map((id) => {
       const json = beginnings.get(id) ?? 'null';
       // Truncated JSON needs the slower, error-tolerant parser.
       const content = (
-        json.length < BEGINNING ? JSON.parse(json) : parse(json)
+        json.length < PREFIX_LENGTH ? JSON.parse(json) : parse(json)
       ) as Partial<Content> | null;
       return content?.message ? summaryOf(content.message) : undefined;
     });
@@ -40,7 +43,9 @@ function summaryOf(message: Message): string | undefined {
   const { subject, text, html, sms, push, inbox } = structured(message);
   const candidates = [subject, push?.title, inbox?.title, text, sms?.text, push?.body, inbox?.body];
   const source =
-    candidates.find((each) => each?.trim()) ?? plainText({ html: html?.slice(0, BEGINNING) }) ?? '';
+    candidates.find((each) => each?.trim()) ??
+    plainText({ html: html?.slice(0, PREFIX_LENGTH) }) ??
+    '';
   const line = source
     .trimStart()
     .slice(0, 10 * MAX_LENGTH)

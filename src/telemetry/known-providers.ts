@@ -25,7 +25,7 @@ export class KnownProviders {
   }
 
   /** Reduces an attempt to the values that are safe to publish. */
-  vet(method: string, { provider, outcome, startedAt, durationMs }: Attempt): KnownAttempt {
+  sanitize(method: string, { provider, outcome, startedAt, durationMs }: Attempt): KnownAttempt {
     return {
       provider: this.byMethod.get(method)?.find((name) => name === provider) ?? method,
       outcome: OUTCOMES.includes(outcome) ? outcome : 'uncertain',

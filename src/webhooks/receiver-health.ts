@@ -17,7 +17,7 @@ const NAME = '@webhook';
 export class ReceiverHealth {
   private readonly breaker: CircuitBreaker;
   /** Reported until an event is accepted, so that a receiver which rejects them all is noticed. */
-  private lastRefusal?: Reason;
+  private lastRejection?: Reason;
 
   constructor(
     private readonly shared: SharedHealth,
@@ -30,7 +30,7 @@ export class ReceiverHealth {
   /** The receiver's health as this process has seen it. */
   own(): ProviderHealth {
     const health = this.breaker.health();
-    return { name: NAME, ...health, lastError: health.lastError ?? this.lastRefusal };
+    return { name: NAME, ...health, lastError: health.lastError ?? this.lastRejection };
   }
 
   /**
@@ -51,7 +51,7 @@ export class ReceiverHealth {
     const kind = refused ? 'rejected' : 'retryable';
     const error = failure && new SendError(kind, 'webhook_failed', reason, { retryAfterMs });
     this.breaker.record(error);
-    this.lastRefusal = refused && !failure?.gone ? error?.reason : undefined;
+    this.lastRejection = refused && !failure?.gone ? error?.reason : undefined;
     this.shared.post(NAME, [this.own()]);
     return failure;
   }

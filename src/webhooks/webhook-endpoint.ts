@@ -7,7 +7,7 @@ import { SendError } from '../notification/errors.js';
 
 const MAX_TIMEOUT_MS = 15_000;
 /** The 4xx answers that any other event would get too: a wrong login or secret, or too much load. */
-const ABOUT_THE_RECEIVER = [401, 408, 429];
+const RECEIVER_WIDE_STATUSES = [401, 408, 429];
 
 export interface PostFailure {
   reason: string;
@@ -67,7 +67,7 @@ export class WebhookEndpoint {
         reason: `WEBHOOK_URL answered ${status}`,
         retryAfterMs: statedWaitMs(answer, now),
         gone: status === 410,
-        refused: status >= 400 && status < 500 && !ABOUT_THE_RECEIVER.includes(status),
+        refused: status >= 400 && status < 500 && !RECEIVER_WIDE_STATUSES.includes(status),
       };
     } catch (error) {
       if (error instanceof SendError) return { reason: error.message };

@@ -14,7 +14,7 @@ export function Bell(props: ViewProps) {
   const [open, setOpen] = useState(false);
   const bell = useRef<HTMLButtonElement>(null);
   const panel = useRef<HTMLDivElement>(null);
-  const arrival = useArrival(props);
+  const newItemId = useNewItemId(props);
 
   useLayoutEffect(() => {
     if (!open) return undefined;
@@ -62,7 +62,7 @@ export function Bell(props: ViewProps) {
         aria-expanded={open}
         popoverTarget="panel"
       >
-        <span key={arrival} class={arrival && 'ringing'}>
+        <span key={newItemId} class={newItemId && 'ringing'}>
           <Icon name="bell" />
         </span>
         {unread > 0 && (
@@ -86,18 +86,18 @@ export function Bell(props: ViewProps) {
         {open && <Panel {...props} onChoose={choose} />}
       </div>
       <span class="spoken" role="status">
-        {arrival && unread > 0 && label}
+        {newItemId && unread > 0 && label}
       </span>
     </>
   );
 }
 
 /** The id of the latest item that arrived while the page was open. */
-function useArrival({ feed: { state } }: ViewProps): string | undefined {
-  const known = useRef<{ newestAt?: string; arrival?: string }>({}).current;
+function useNewItemId({ feed: { state } }: ViewProps): string | undefined {
+  const known = useRef<{ newestAt?: string; newItemId?: string }>({}).current;
   if (!state.items) return undefined;
   const { id, createdAt = '' } = state.items[0] ?? {};
-  if (known.newestAt !== undefined && createdAt > known.newestAt) known.arrival = id;
+  if (known.newestAt !== undefined && createdAt > known.newestAt) known.newItemId = id;
   if (createdAt >= (known.newestAt ?? '')) known.newestAt = createdAt;
-  return known.arrival;
+  return known.newItemId;
 }

@@ -2,7 +2,7 @@ import { render } from 'preact';
 import { InboxClient, type InboxClientOptions, type InboxItem } from '../client/inbox.js';
 import { Bell } from './bell.js';
 import { Feed } from './feed.js';
-import { stringsFrom, type GivenStrings } from './strings.js';
+import { stringsFrom, type StringOverrides } from './strings.js';
 import { localeOf } from './time.js';
 import css from './widget.css';
 
@@ -21,7 +21,7 @@ class NotifyInbox extends HTMLElement {
   static readonly observedAttributes = ['url', 'lang'];
   readonly #root = this.attachShadow({ mode: 'open' });
   #getToken?: InboxClientOptions['getToken'];
-  #strings?: GivenStrings;
+  #strings?: StringOverrides;
   #feed?: Feed;
   #listening?: AbortController;
 
@@ -54,7 +54,7 @@ class NotifyInbox extends HTMLElement {
     this.#restart();
   }
 
-  get strings(): GivenStrings | undefined {
+  get strings(): StringOverrides | undefined {
     return this.#strings;
   }
   set strings(strings) {

@@ -20,12 +20,12 @@ const ENGLISH = {
 export type Strings = typeof ENGLISH;
 
 /** A count's text may also be given with a `{count}` in it, as translation files hold it. */
-export type GivenStrings = Partial<
+export type StringOverrides = Partial<
   Omit<Strings, 'unreadCount'> & { unreadCount: string | Strings['unreadCount'] }
 >;
 
-export function stringsFrom(given: GivenStrings | undefined): Strings {
-  const { unreadCount = ENGLISH.unreadCount, ...words } = given ?? {};
+export function stringsFrom(overrides: StringOverrides | undefined): Strings {
+  const { unreadCount = ENGLISH.unreadCount, ...words } = overrides ?? {};
   return {
     ...ENGLISH,
     ...Object.fromEntries(Object.entries(words).filter(([, text]) => typeof text === 'string')),

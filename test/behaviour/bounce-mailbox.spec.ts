@@ -24,16 +24,16 @@ it.each(['NO [CORRUPTION] Damaged', 'NO Cannot read it', 'BYE'])(
   },
 );
 
-it('goes on trying a mail whose fault the server calls temporary', async () => {
+it('goes on trying a mail whose failure the server calls temporary', async () => {
   const { fetched } = await readUntil('NO [UNAVAILABLE] Later', (uids) => uids.length > 4);
 
   expect(fetched).not.toContain(2);
 });
 
 it.each([
-  ['NO [UNAVAILABLE] Later', 'temporary fault (UNAVAILABLE)'],
-  ['NO [LIMIT] Too many connections', 'temporary fault (LIMIT)'],
-  ['NO [SERVERBUG] Oops', 'fault of its own'],
+  ['NO [UNAVAILABLE] Later', 'temporary failure (UNAVAILABLE)'],
+  ['NO [LIMIT] Too many connections', 'temporary failure (LIMIT)'],
+  ['NO [SERVERBUG] Oops', 'internal error'],
   ['NO [AUTHENTICATIONFAILED] Wrong', 'check the user and password'],
 ])('explains %s at login as "%s"', async (answer, explanation) => {
   const imap = await closing(startImapFake([]));

@@ -28,7 +28,7 @@ const waitsFor = (api, id, code) =>
   until(async () => (await api.get(`/broadcasts/${id}`)).body.waiting?.code === code);
 
 describe('a broadcast', () => {
-  it("is an ordinary notification for each member, and one's trouble is theirs alone", async () => {
+  it("is an ordinary notification for each member, and one member's failure affects no other", async () => {
     const api = await service();
     const users = {
       ada: { ...ADA, locale: 'de' },

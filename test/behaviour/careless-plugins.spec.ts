@@ -21,7 +21,7 @@ const throwing = (error) => () => {
 const rejecting = (error) => () => Promise.reject(error);
 
 describe('a careless plugin', () => {
-  it("refuses with 400 in whatever way it throws, and its own faults are not the caller's", async () => {
+  it("refuses with 400 in whatever way it throws, and its own bugs are not the caller's error", async () => {
     const plugin = { send, check() {} };
     const api = await start({ chat: plugin });
     const issues = [{ path: 'message.text', message: 'Too long' }];

@@ -43,7 +43,7 @@ function dealingsWith(api, fake) {
   };
 }
 
-it("every vendor's events give the same result in any order, by our id or by theirs", async () => {
+it("every vendor's events give the same result in any order, by the delivery's id or the vendor's", async () => {
   const fakes = await Promise.all(Object.values(MAIL_APIS).map((start) => closing(start())));
   const api = await service({
     ...Object.assign({}, ...fakes.flatMap((fake) => [fake.settings, fake.hookSettings])),
@@ -186,7 +186,7 @@ it('fallbackAfterSeconds waits only where a receipt will come', async () => {
     expect((await deaf.read(id)).deliveries).toHaveLength(1);
 });
 
-it('an event that beats the answer counts by our id, and is asked for again by theirs', async () => {
+it('an event that beats the answer counts if it has the delivery id, and is asked for again if it has only the vendor id', async () => {
   const { api, fake, post, report } = await serviceWith('postmark');
   const answer = gate();
   let mail;

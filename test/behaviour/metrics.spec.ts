@@ -9,7 +9,7 @@ const EMAIL_FROM = 'shop@example.com';
 const HOUR_MS = 3_600_000;
 
 describe('GET /metrics', () => {
-  it('takes any key, and no stranger', async () => {
+  it('takes any key, and refuses a request without one', async () => {
     const api = await service({ API_KEYS: 'prometheus:a-secret-of-good-length' });
 
     const { status, headers } = await api.as('a-secret-of-good-length').get('/metrics');

@@ -37,7 +37,7 @@ it("lets no caller's bad sender or body hold up other mail", async () => {
   expect(outcomesOf((await api.send(email())).deliveries[0])).toEqual(['smtp sent']);
 });
 
-it('gives an SMS to each account once when receipts blame them, and suppresses nobody for 30004', async () => {
+it('gives an SMS to each account once when receipts report account errors, and suppresses nobody for 30004', async () => {
   const backup = await closing(startTwilioFake());
   const { api, twilio } = await serviceWithProviders({ PUBLIC_URL, ...asBackup(backup.settings) });
   const fail = (fake, ErrorCode) =>

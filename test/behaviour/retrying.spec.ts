@@ -102,7 +102,7 @@ describe('retries', () => {
     expect(smtp.mails).toHaveLength(1);
   });
 
-  it('keeps a message through a wrong password, and does not blame its address', async () => {
+  it('keeps a message through a wrong password, and does not suppress its address', async () => {
     const { api, twilio } = await serviceWithProviders({
       TWILIO_AUTH_TOKEN: 'f'.repeat(32),
       RETRY_BASE_MS: '60000',
@@ -181,7 +181,7 @@ describe('uncertain outcomes', () => {
 });
 
 describe('provider failover', () => {
-  it('moves to the backup at once, and rests the first until it is back', async () => {
+  it('moves to the backup at once, and opens the circuit of the first until it is back', async () => {
     const backup = await closing(startSmtpFake());
     const { api, smtp } = await serviceWithProviders({
       ...asBackup(backup.settings),

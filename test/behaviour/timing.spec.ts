@@ -137,7 +137,7 @@ describe('order and pace', () => {
     expect(held.count).toBe(3);
   });
 
-  it("keeps to a provider's send rate, and gives an urgent message the next free turn", async () => {
+  it("keeps to a provider's send rate, and gives an urgent message the next free send slot", async () => {
     const { api, twilio } = await serviceWithProviders({
       TWILIO_RATE: '0.01',
       SEND_TIMEOUT_MS: '600000',

@@ -22,7 +22,7 @@ async function start(env = {}) {
   return { api, receiver, health };
 }
 
-it('rests a failing receiver, shows it, keeps the newest events, and then catches up', async () => {
+it('opens the circuit of a failing receiver, shows it, keeps the newest events, and then catches up', async () => {
   const { api, receiver, health } = await start({
     WEBHOOK_BACKLOG_LIMIT: '8',
     RETRY_BASE_MS: '600000',
@@ -58,7 +58,7 @@ it('rests a failing receiver, shows it, keeps the newest events, and then catche
   expect(await health()).toMatchObject({ state: 'closed', lastError: null });
 });
 
-it('does not rest a receiver for one event that it always refuses', async () => {
+it('does not open the circuit for one event that it always refuses', async () => {
   const { api, receiver, health } = await start({ RETRY_BASE_MS: '1' });
   receiver.answer = ({ body }) => (body.includes('poison') ? 500 : 204);
   await api.send(email({ metadata: { note: 'poison' } }));

@@ -38,7 +38,7 @@ it('warns of the sandbox, and leaves nothing behind', async () => {
   expect([code, readdirSync(cwd)]).toEqual([0, []]);
 });
 
-it('names a slip in .env or the environment, with the name that was meant', async () => {
+it('names a typo in .env or the environment, with the name that was meant', async () => {
   const cwd = folderWith({ '.env': 'SMPT_URL=smtp://shop:hunter2@mail.example.com' });
   const { code, stdout } = await cli(['doctor'], { cwd, env: { API_KEY: 'shop:hunter2' } });
   expect(stdout).toMatch(/warning +settings +SMPT_URL .* Did you mean SMTP_URL\?/);

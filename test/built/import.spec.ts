@@ -8,7 +8,7 @@ async function importing(api, kind, content, ...flags) {
 }
 const usersOf = async (api) => (await api.get('/users?limit=200')).body.items;
 
-it('imports the good rows, names each bad one by its line, and first only tries', async () => {
+it('imports the good rows, names each bad one by its line, and has a dry run', async () => {
   const api = await service();
   await api.put('/users/1', { locale: 'de', deviceToken: 'old' });
   const csv = [

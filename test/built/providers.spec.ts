@@ -16,7 +16,7 @@ async function launch(env) {
   return (await closing(spawnService(env, { cwd: folderWith() }))).listening();
 }
 
-it("the manual's own provider joins a line, with settings, receipts and doctor", async () => {
+it("the manual's own provider joins a failover chain, with settings, receipts and doctor", async () => {
   expect(readFileSync('docs/own-provider.md', 'utf8')).toContain(readFileSync(EXAMPLE, 'utf8'));
   const answers = [{ status: 200, body: '{"id":"m-1"}' }, { status: 401 }];
   const acme = await httpStub(
@@ -56,7 +56,7 @@ it("the manual's own provider joins a line, with settings, receipts and doctor",
   expect(stdout).toMatch(/warning +settings +RESEND_API_KEY is set, but nothing is sent/);
 });
 
-it('a mail goes down a line of all five vendors to the relay', async () => {
+it('a mail goes down a failover chain of all five vendors to the relay', async () => {
   const fakes = await Promise.all(Object.values(MAIL_APIS).map((start) => closing(start())));
   const smtp = await closing(startSmtpFake());
   const names = Object.keys(MAIL_APIS);

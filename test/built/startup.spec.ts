@@ -95,7 +95,7 @@ test('a generated admin key is printed once, and stays good', async () => {
   expect((await readFile(database.path)).includes(key)).toBe(false);
 });
 
-test('the start log names slips, what really sends, and the console, where / leads', async () => {
+test('the start log names typos, what really sends, and the console, where / leads', async () => {
   const twilio = await closing(startTwilioFake());
   const service = await launch({ ...env, ...twilio.settings, SMPT_URL: 'smtp://a:hunter2@b' });
   const output = service.output();

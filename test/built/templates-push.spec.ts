@@ -72,7 +72,7 @@ it('pushes layouts first, only what changed, and deletes only when asked', async
   expect(await stored()).toEqual(['alert 1', 'wrap 2']);
 });
 
-it('names the file and line of every fault, and pushes nothing', async () => {
+it('names the file and line of every error, and pushes nothing', async () => {
   const { push, stored } = await pushing({
     'a/de/body.html': '<p>\r\n\r\n{{ name | shout }}',
     'b.json': '{\n"text": "x"\n"html": "y"}',

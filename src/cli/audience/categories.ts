@@ -1,7 +1,7 @@
 import { Connection, path } from '../../client/connection.js';
 import { NotifyClient } from '../../client/notify-client.js';
 import type { CategoryView } from '../../client/server-types.js';
-import { given, readJson } from '../content.js';
+import { definedFields, readJson } from '../content.js';
 import { columns, UsageError, type Report } from '../report.js';
 import { targetOf, type TargetFlags } from '../target.js';
 
@@ -21,7 +21,10 @@ export async function list(flags: TargetFlags): Promise<Report> {
 export async function set(name: string, flags: CategoryFlags): Promise<Report> {
   const { label, description, method: methods, file } = flags;
   if (!label && !file) throw new UsageError('Give --label or --file');
-  const body = { ...(file && (await readJson(file))), ...given({ label, description, methods }) };
+  const body = {
+    ...(file && (await readJson(file))),
+    ...definedFields({ label, description, methods }),
+  };
   const connection = new Connection(targetOf(flags));
   const saved = await connection.call<CategoryView>('PUT', path`/categories/${name}`, { body });
   return { json: saved, lines: columns([rowOf(saved)]) };

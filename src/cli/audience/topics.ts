@@ -35,10 +35,10 @@ export async function members(topic: string, flags: TargetFlags): Promise<Report
 export async function changeMembers(
   change: 'add' | 'remove',
   topic: string,
-  given: string[],
+  argumentIds: string[],
   flags: MemberFlags,
 ): Promise<Report> {
-  const ids = given.concat(flags.file ? idsIn(await readInput(flags.file)) : []);
+  const ids = argumentIds.concat(flags.file ? idsIn(await readInput(flags.file)) : []);
   if (ids.length === 0) throw new UsageError('Give user ids, or a --file that holds some');
   const client = new NotifyClient(targetOf(flags));
   const progress = new Progress('users');
@@ -69,8 +69,8 @@ function idsIn({ name, bytes }: { name: string; bytes: Uint8Array }): string[] {
     .map((line, index) => {
       const cell = line.replace(/[,;\s]+$/, '').trim();
       const quoted = /^"((?:[^"]|"")*)"$/.exec(cell)?.[1]?.replaceAll('""', '"').trim();
-      const fault = faultOf(quoted ?? cell, quoted !== undefined);
-      if (fault) throw new Error(`${name}, line ${index + 1}: ${fault}`);
+      const problem = problemWithId(quoted ?? cell, quoted !== undefined);
+      if (problem) throw new Error(`${name}, line ${index + 1}: ${problem}`);
       return quoted ?? cell;
     })
     .filter(Boolean);
@@ -79,7 +79,7 @@ function idsIn({ name, bytes }: { name: string; bytes: Uint8Array }): string[] {
   return ids.slice(heading + 1).filter((id) => !id.startsWith('```'));
 }
 
-function faultOf(id: string, isQuoted: boolean): string | undefined {
+function problemWithId(id: string, isQuoted: boolean): string | undefined {
   if (!isQuoted && /[,;\t]/.test(id)) return 'has several columns; give one user id a line';
   if (/^\d(\.\d+)?E\+\d+$/i.test(id)) return 'a spreadsheet has rounded this id; save it as text';
   if (id.length > LIMITS.labelLength) return `an id has at most ${LIMITS.labelLength} characters`;

@@ -4,7 +4,7 @@ import { BadRow, type Cells } from './line.js';
 
 export type Fields = Record<string, unknown>;
 
-export interface Vocabulary {
+export interface ColumnSpec {
   /** The field that every row must have. */
   key: string;
   /** For each field, the headings that other products export it under, separated by commas. */
@@ -25,28 +25,27 @@ export class Columns {
 
   /** `chosen` holds the `--column` overrides: a heading by field, in place of the usual ones. */
   constructor(
-    private readonly vocabulary: Vocabulary,
+    private readonly spec: ColumnSpec,
     chosen: Record<string, string> = {},
   ) {
-    this.key = vocabulary.key;
+    this.key = spec.key;
     const headings = new Map(
-      Object.entries(vocabulary.headings).map(([field, all]) => [
-        field,
-        [field, ...all.split(',')],
-      ]),
+      Object.entries(spec.headings).map(([field, all]) => [field, [field, ...all.split(',')]]),
     );
     for (const [typed, heading] of Object.entries(chosen)) {
-      const field = [...headings.keys()].find((known) => plain(known) === plain(typed));
-      if (!field && !vocabulary.dotted?.test(typed)) {
+      const field = [...headings.keys()].find(
+        (known) => normalizeHeading(known) === normalizeHeading(typed),
+      );
+      if (!field && !spec.dotted?.test(typed)) {
         throw new UsageError(
           `--column ${typed}: the fields are ${[...headings.keys()].join(', ')}`,
         );
       }
       headings.set(field ?? typed, [heading]);
-      this.unseen.set(plain(heading), heading);
+      this.unseen.set(normalizeHeading(heading), heading);
     }
     for (const [field, all] of headings) {
-      for (const heading of new Set(all.map(plain).filter(Boolean))) {
+      for (const heading of new Set(all.map(normalizeHeading).filter(Boolean))) {
         this.fields.set(heading, [...(this.fields.get(heading) ?? []), field]);
       }
     }
@@ -54,15 +53,15 @@ export class Columns {
 
   fieldsOf(heading: string): string[] {
     const own = heading.trim().toLowerCase();
-    return this.fields.get(plain(heading)) ?? (this.vocabulary.dotted?.test(own) ? [own] : []);
+    return this.fields.get(normalizeHeading(heading)) ?? (this.spec.dotted?.test(own) ? [own] : []);
   }
 
   read(cells: Cells): Fields {
     const fields: Fields = {};
     const sources: Record<string, string> = {};
-    for (const [heading, given] of cells) {
-      if (this.unseen.size > 0) this.unseen.delete(plain(heading));
-      const value = typeof given === 'string' ? given.trim() : given;
+    for (const [heading, cell] of cells) {
+      if (this.unseen.size > 0) this.unseen.delete(normalizeHeading(heading));
+      const value = typeof cell === 'string' ? cell.trim() : cell;
       if (value === '' || value === null || value === undefined) continue;
       const fed = this.fieldsOf(heading);
       if (fed.length === 0) this.ignored.add(heading);
@@ -86,7 +85,7 @@ export class Columns {
   }
 
   impliedBy(firstRow: string[]): string[] | undefined {
-    return this.vocabulary.impliedBy?.(firstRow);
+    return this.spec.impliedBy?.(firstRow);
   }
 
   missingKey(): string {
@@ -95,7 +94,7 @@ export class Columns {
 }
 
 /** "E-mail Address", "email_address" and "EmailAddress" are one heading. */
-function plain(heading: string): string {
+function normalizeHeading(heading: string): string {
   return heading
     .normalize('NFKC')
     .toLowerCase()

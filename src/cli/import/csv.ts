@@ -44,7 +44,7 @@ export async function openCsv(file: TextFile, top: string[], columns: Columns): 
 async function* rowsOf(file: TextFile, layout: Layout, rtrim: boolean): AsyncGenerator<Line> {
   let line = layout.skipped + 1;
   for await (const { record, nextLine } of recordsOf(file, layout, rtrim)) {
-    const values = record.map(bare);
+    const values = record.map(unescapeCell);
     const isComment = /^#\s/.test(values[0] ?? '');
     // Joined exports repeat their headings.
     const isHeading = layout.headings.every((heading, at) => heading === (values[at] ?? ''));
@@ -103,7 +103,7 @@ function underHeadings(values: string[], { headings }: Layout) {
 
 function valuesOf(line: string, delimiter: string): string[] {
   try {
-    return parseSync(line, { ...OPTIONS, delimiter })[0]?.map(bare) ?? [];
+    return parseSync(line, { ...OPTIONS, delimiter })[0]?.map(unescapeCell) ?? [];
   } catch {
     // A title with a lone quote is no row of headings.
     return [];
@@ -113,7 +113,7 @@ function valuesOf(line: string, delimiter: string): string[] {
 /**
  * Strips the escapes that keep a spreadsheet from reading text as a number: `="007"`, `'+1 202…`.
  */
-function bare(value: string): string {
+function unescapeCell(value: string): string {
   return value
     .trim()
     .replace(/^=?"([^"]*)"$/, '$1')

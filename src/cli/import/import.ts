@@ -30,7 +30,7 @@ interface Row {
   body: object;
 }
 
-interface Refused {
+interface RejectedRow {
   line: number;
   problem: string;
 }
@@ -60,7 +60,7 @@ async function importPath(kind: ImportKind, path: string, name: string, flags: I
 
   const dryRun = flags.dryRun === true;
   const progress = new Progress('rows');
-  const refused: Refused[] = [];
+  const refused: RejectedRow[] = [];
   let [sent, imported, refusedByService] = [0, 0, 0];
   let failure: Report | undefined;
   let stoppedAt: number | undefined;
@@ -118,7 +118,12 @@ async function survey(table: Table, columns: Columns, reader: RowReader): Promis
 }
 
 /** Yields the readable rows in batches, and adds the others to `refused`. */
-async function* batchesOf(table: Table, columns: Columns, reader: RowReader, refused: Refused[]) {
+async function* batchesOf(
+  table: Table,
+  columns: Columns,
+  reader: RowReader,
+  refused: RejectedRow[],
+) {
   const rows: Row[] = [];
   for await (const each of table()) {
     const { line } = each;

@@ -1,10 +1,10 @@
 import { LIMITS } from '../../notification/limits.js';
 import { looksLikePhone } from '../../notification/user.js';
-import type { Fields, Vocabulary } from './columns.js';
+import type { Fields, ColumnSpec } from './columns.js';
 import { BadRow, type Cells, type RowReader } from './line.js';
 import { text, unrounded } from './values.js';
 
-export const SUPPRESSION_COLUMNS: Vocabulary = {
+export const SUPPRESSION_COLUMNS: ColumnSpec = {
   key: 'address',
   headings: {
     address: 'email,email address,mail,recipient,recipient email,phone,phone number,mobile,number',

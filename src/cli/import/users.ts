@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Fields, Vocabulary } from './columns.js';
+import type { Fields, ColumnSpec } from './columns.js';
 import { BadRow, type RowReader } from './line.js';
 import { RepeatedIds } from './repeated-ids.js';
 import { identifier, text, unrounded, yesOrNo } from './values.js';
 
-export const USER_COLUMNS: Vocabulary = {
+export const USER_COLUMNS: ColumnSpec = {
   key: 'id',
   headings: {
     id: 'user id,uid,external id,external user id,subscriber id,customer id,contact id,recipient id',
@@ -99,8 +99,8 @@ function ownNames(fields: Fields) {
 /** A database writes a JSON column into CSV as text. */
 function nested(fields: Fields, field: string): unknown {
   try {
-    const given = fields[field];
-    const value: unknown = typeof given === 'string' ? JSON.parse(given) : given;
+    const raw = fields[field];
+    const value: unknown = typeof raw === 'string' ? JSON.parse(raw) : raw;
     if (value === undefined || typeof value === 'object') return value;
   } catch {
     // Reported below.

@@ -17,16 +17,16 @@ export function text(field: string, value: unknown): string | undefined {
 
 /** Rejects a number that a spreadsheet has rounded (1.2E+10), which could identify someone else. */
 export function unrounded(field: string, value: unknown): string | undefined {
-  const given = text(field, value);
-  if (!given || !SCIENTIFIC.test(given)) return given;
-  throw new BadRow(`${field}: A spreadsheet has rounded it to ${given}; export the column as text`);
+  const cell = text(field, value);
+  if (!cell || !SCIENTIFIC.test(cell)) return cell;
+  throw new BadRow(`${field}: A spreadsheet has rounded it to ${cell}; export the column as text`);
 }
 
 /** An id must be exactly what the calling service will send. */
 export function identifier(field: string, value: unknown): string | undefined {
-  const given = unrounded(field, value) && String(value);
-  if (!given || !FORMATTED.test(given)) return given;
-  throw new BadRow(`${field}: ${given} looks formatted as a number; export the column as text`);
+  const cell = unrounded(field, value) && String(value);
+  if (!cell || !FORMATTED.test(cell)) return cell;
+  throw new BadRow(`${field}: ${cell} looks formatted as a number; export the column as text`);
 }
 
 export function yesOrNo(field: string, value: unknown): boolean {

@@ -5,7 +5,7 @@ export type Failure = Pick<ProblemDetails, 'status' | 'code' | 'detail'>;
 export type Sent<Body> = Body & { id: string; idempotencyKey: string };
 
 /** Thrown inside the fake, which turns it into the error response that the service would give. */
-export class Refused extends Error {
+export class ProblemError extends Error {
   readonly problem: ProblemDetails;
 
   constructor(failure: Failure) {
@@ -28,7 +28,7 @@ export class Accepted<Body extends object, View extends { id: string }> {
     if (first?.json === json) return first.view;
     if (first) {
       const detail = 'This idempotency key was used for a different request';
-      throw new Refused({ status: 422, code: 'idempotency_key_reused', detail });
+      throw new ProblemError({ status: 422, code: 'idempotency_key_reused', detail });
     }
     this.entries.push({ request: { ...body, id: view.id, idempotencyKey }, json, view });
     return view;
@@ -37,7 +37,7 @@ export class Accepted<Body extends object, View extends { id: string }> {
   find(id: string): View {
     const found = this.entries.find(({ view }) => view.id === id);
     if (found) return found.view;
-    throw new Refused({ status: 404, code: 'not_found', detail: 'Nothing has that id' });
+    throw new ProblemError({ status: 404, code: 'not_found', detail: 'Nothing has that id' });
   }
 }
 

@@ -6,7 +6,7 @@ import type {
   NotificationView,
   NotifyBody,
 } from '../server-types.js';
-import { Accepted, Refused, type Failure } from './accepted.js';
+import { Accepted, ProblemError, type Failure } from './accepted.js';
 import { broadcastOf, cancelBroadcast, cancelNotification, notificationOf } from './views.js';
 
 export interface ReceivedCall {
@@ -40,11 +40,11 @@ export class FakeService {
     const id = decodeURIComponent(ID_IN_PATH.exec(pathname)?.[2] ?? '');
     try {
       const failure = this.failures.shift();
-      if (failure) throw new Refused(failure);
+      if (failure) throw new ProblemError(failure);
       const answer = this.answer(route, id, body, headers);
       return answer ? Response.json(answer) : new Response(null, { status: 204 });
     } catch (error) {
-      if (!(error instanceof Refused)) throw error;
+      if (!(error instanceof ProblemError)) throw error;
       return Response.json(error.problem, { status: error.problem.status });
     }
   }
@@ -84,7 +84,7 @@ export class FakeService {
         return { token: `fake-${id}`, expiresAt: new Date(Date.now() + TOKEN_LIFE_MS) };
     }
     const detail = `FakeNotifyClient has no answer to ${route}; stub that method in your test`;
-    throw new Refused({ status: 501, code: 'not_faked', detail });
+    throw new ProblemError({ status: 501, code: 'not_faked', detail });
   }
 
   private notify(body: NotifyBody, key: string, waited: boolean): NotificationView {
@@ -96,7 +96,7 @@ export class FakeService {
       try {
         return { status: 202, notification: this.notify(body, String(idempotencyKey), false) };
       } catch (error) {
-        if (!(error instanceof Refused)) throw error;
+        if (!(error instanceof ProblemError)) throw error;
         return { status: error.problem.status, problem: error.problem };
       }
     });

@@ -6,7 +6,7 @@ import type {
   NotificationView,
   NotifyBody,
 } from '../server-types.js';
-import { Refused } from './accepted.js';
+import { ProblemError } from './accepted.js';
 
 const NO_COUNTS = {
   scheduled: 0,
@@ -57,7 +57,7 @@ export function broadcastOf(request: BroadcastBody, members: Set<string>): Broad
 
 export function cancelNotification(view: NotificationView): NotificationView {
   if (view.status === 'sent') {
-    throw new Refused({ status: 409, code: 'nothing_to_cancel', detail: 'It has been sent' });
+    throw new ProblemError({ status: 409, code: 'nothing_to_cancel', detail: 'It has been sent' });
   }
   for (const part of [view, ...view.deliveries]) part.status = 'canceled';
   return view;

@@ -91,10 +91,10 @@ export function notifyCommand(request: object): string {
 }
 
 export function queryString(query: Query = {}): string {
-  const given = Object.entries(query).flatMap(([name, value]) =>
+  const entries = Object.entries(query).flatMap(([name, value]) =>
     value ? [[name, String(value)]] : [],
   );
-  return given.length > 0 ? `?${new URLSearchParams(given).toString()}` : '';
+  return entries.length > 0 ? `?${new URLSearchParams(entries).toString()}` : '';
 }
 
 /** The API's validation message for one field of a rejected request. */

@@ -28,7 +28,7 @@ const SCREENS = [
   { path: 'suppressions', title: 'Suppressions', icon: 'ban', Screen: Suppressions },
 ] as const;
 /** Screens that are hidden from a read-only key. */
-const ACTING: string[] = ['inbox', 'send'];
+const WRITE_SCREENS: string[] = ['inbox', 'send'];
 
 export function App() {
   const [locked, setLocked] = useState(false);
@@ -48,7 +48,7 @@ function Console() {
     0,
   );
   const readOnly = start.data?.[1].role === 'reader';
-  const screens = SCREENS.filter(({ path }) => !readOnly || !ACTING.includes(path));
+  const screens = SCREENS.filter(({ path }) => !readOnly || !WRITE_SCREENS.includes(path));
   const current = screens.find(({ path }) => path === route.screen);
 
   useEffect(() => {

@@ -4,7 +4,7 @@ import { bearerOf } from '../headers.js';
 import { Problem } from '../problem.js';
 import { ADMIN, type Access, type Caller } from './caller.js';
 import { KeyRing } from './key-ring.js';
-import { doubtAbout } from './local-request.js';
+import { whyNotLocal } from './local-request.js';
 import { authorize } from './permissions.js';
 import { RateLimiter } from './rate-limiter.js';
 
@@ -39,9 +39,9 @@ export class Authenticator {
 
   private async identify({ headers }: FastifyRequest): Promise<Caller> {
     if (this.keys.open) {
-      const doubt = doubtAbout(headers);
-      if (!doubt) return ADMIN;
-      const detail = `With no key set only the local user is served, and ${doubt}. Set API_KEYS or ADMIN_KEY`;
+      const reason = whyNotLocal(headers);
+      if (!reason) return ADMIN;
+      const detail = `With no key set only the local user is served, and ${reason}. Set API_KEYS or ADMIN_KEY`;
       throw new Problem(403, 'local_only', detail);
     }
     const secret = bearerOf(headers);
@@ -57,8 +57,12 @@ function isReadOnly({ method, routeOptions }: FastifyRequest): boolean {
 }
 
 /** A route that declares no access level needs the admin key. */
-function accessTo({ routeOptions: { config, url }, method, url: asked }: FastifyRequest): Access {
+function accessTo({
+  routeOptions: { config, url },
+  method,
+  url: requestedUrl,
+}: FastifyRequest): Access {
   if (url === undefined)
-    throw new Problem(404, 'not_found', `There is no route ${method} ${asked}`);
+    throw new Problem(404, 'not_found', `There is no route ${method} ${requestedUrl}`);
   return config.access ?? (PUBLIC_PAGES.test(url) ? 'public' : 'admin');
 }

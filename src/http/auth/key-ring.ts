@@ -39,11 +39,11 @@ export class KeyRing {
 
   /** Compares every hash, so that timing reveals neither a key's length nor its position. */
   async identify(secret: string): Promise<Caller | undefined> {
-    const given = bytesOf(hashOfKey(secret));
-    const known = this.keys.filter(({ hash }) => timingSafeEqual(hash, given))[0]?.caller;
+    const presentedHash = bytesOf(hashOfKey(secret));
+    const known = this.keys.filter(({ hash }) => timingSafeEqual(hash, presentedHash))[0]?.caller;
     if (known || this.open || this.settings.adminKeys.length > 0) return known;
     const stored = await this.firstStartKey.hash();
-    return stored && timingSafeEqual(bytesOf(stored), given) ? ADMIN : undefined;
+    return stored && timingSafeEqual(bytesOf(stored), presentedHash) ? ADMIN : undefined;
   }
 }
 

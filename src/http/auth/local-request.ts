@@ -10,7 +10,7 @@ export function isLoopback(host: string): boolean {
  * With no key set, only the local user is served. Returns why this request may come from someone
  * else, or undefined if it is local.
  */
-export function doubtAbout(headers: IncomingHttpHeaders): string | undefined {
+export function whyNotLocal(headers: IncomingHttpHeaders): string | undefined {
   const { host = '', origin } = headers;
   // DNS rebinding: a page can point its domain at 127.0.0.1, but Host still names that domain.
   if (!isLoopback(host.replace(/:\d+$/, ''))) return 'its Host is not this machine';

@@ -5,7 +5,7 @@ import { NotificationWriter, type Transition } from '../../outbox/notification-w
 import { isUnderWay, wentOut } from '../../outbox/rules/status.js';
 import { KnownProviders, OUTCOMES } from '../known-providers.js';
 
-const ENDINGS = DELIVERY_STATUSES.filter((status) => !isUnderWay(status));
+const FINAL_STATUSES = DELIVERY_STATUSES.filter((status) => !isUnderWay(status));
 const CALL_SECONDS = [0.01, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30];
 const WAIT_SECONDS = [0.01, 0.05, 0.25, 1, 5, 15, 60, 300, 1800, 7200];
 
@@ -78,7 +78,7 @@ export class DeliveryMetrics implements OnModuleInit {
   private startAtZero(): void {
     for (const [method, providers] of this.providers.byMethod) {
       this.accepted.inc({ method }, 0);
-      for (const status of ENDINGS) this.ended.inc({ method, status }, 0);
+      for (const status of FINAL_STATUSES) this.ended.inc({ method, status }, 0);
       for (const provider of providers) {
         for (const outcome of OUTCOMES) this.attempts.inc({ method, provider, outcome }, 0);
       }
@@ -88,7 +88,7 @@ export class DeliveryMetrics implements OnModuleInit {
   private count({ notification, delivery, from, newAttempts }: Transition): void {
     const { method, status, createdAt, updatedAt, job } = delivery;
     for (const attempt of newAttempts) {
-      const { provider, outcome, durationMs } = this.providers.vet(method, attempt);
+      const { provider, outcome, durationMs } = this.providers.sanitize(method, attempt);
       this.attempts.inc({ method, provider, outcome });
       if (durationMs !== null)
         this.attemptDuration.observe({ method, provider }, durationMs / 1000);

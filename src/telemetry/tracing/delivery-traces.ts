@@ -42,7 +42,7 @@ export class DeliveryTraces implements OnApplicationShutdown {
     if (!from && delivery === notification.deliveries[0]) {
       this.startAcceptance(notification).end(this.clock.now());
     }
-    if (newAttempts.length > 0 || !isUnderWay(delivery.status)) this.writeTurn(transition);
+    if (newAttempts.length > 0 || !isUnderWay(delivery.status)) this.writeDelivery(transition);
   }
 
   private startAcceptance({ id, traceparent, createdAt, priority }: Notification): Span {
@@ -53,10 +53,10 @@ export class DeliveryTraces implements OnApplicationShutdown {
     );
   }
 
-  private writeTurn({ notification, delivery, newAttempts }: Transition): void {
+  private writeDelivery({ notification, delivery, newAttempts }: Transition): void {
     const { id, method, status } = delivery;
     const now = this.clock.now();
-    const attempts = newAttempts.map((attempt) => this.providers.vet(method, attempt));
+    const attempts = newAttempts.map((attempt) => this.providers.sanitize(method, attempt));
     const attributes = {
       'notify.notification.id': notification.id,
       'notify.delivery.id': id,
@@ -75,11 +75,11 @@ export class DeliveryTraces implements OnApplicationShutdown {
     span.end(now);
   }
 
-  private writeAttempt(attempt: KnownAttempt, turn: Span, now: number): void {
+  private writeAttempt(attempt: KnownAttempt, parent: Span, now: number): void {
     const { provider, outcome, startedAt, durationMs } = attempt;
     const attributes = { 'notify.provider': provider, 'notify.outcome': outcome };
     const options = { kind: SpanKind.CLIENT, startTime: startedAt, attributes };
-    const span = this.tracer.startSpan(`attempt ${provider}`, options, under(turn));
+    const span = this.tracer.startSpan(`attempt ${provider}`, options, under(parent));
     // The kind of failure only: a provider's own words can quote the address or the message.
     if (outcome !== 'sent') span.setStatus({ code: SpanStatusCode.ERROR, message: outcome });
     span.end(durationMs === null ? now : startedAt + durationMs);

@@ -8,7 +8,7 @@ const SANDBOX = 'allow-same-origin allow-popups allow-popups-to-escape-sandbox';
 /**
  * Elements to remove. The frame's CSP blocks their requests, but a browser may still preconnect.
  */
-const CONNECTING = 'link, meta, base, script, iframe, frame, object, embed';
+const CONNECTING_ELEMENTS = 'link, meta, base, script, iframe, frame, object, embed';
 const REMOTE_IMAGE = /(?:\b(?:src|srcset|background)\s*=|url\()\s*["']?(?:https?:)?\/\//i;
 const MAX_HEIGHT = 4000;
 
@@ -44,7 +44,7 @@ export function MailFrame({ html, images }: MailFrameProps) {
     if (!blank || !element) return undefined;
     const { root, defaults, parser } = blank;
     const mail = parser.parseFromString(html, 'text/html');
-    disarm(mail.documentElement, images);
+    sanitize(mail.documentElement, images);
     mail.head.prepend(...defaults);
     root.dir = mail.dir;
     root.replaceChildren(mail.head, mail.body);
@@ -78,8 +78,8 @@ export function MailFrame({ html, images }: MailFrameProps) {
   );
 }
 
-function disarm(mail: HTMLElement, images: Map<string, string>): void {
-  for (const element of mail.querySelectorAll(CONNECTING)) element.remove();
+function sanitize(mail: HTMLElement, images: Map<string, string>): void {
+  for (const element of mail.querySelectorAll(CONNECTING_ELEMENTS)) element.remove();
   for (const image of mail.querySelectorAll('img')) {
     const inline = images.get(image.getAttribute('src') ?? '');
     if (inline) image.src = inline;

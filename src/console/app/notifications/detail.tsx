@@ -121,7 +121,7 @@ function Details({ notification }: { notification: NotificationView }) {
       <Facts
         facts={[
           ['Id', <code>{id}</code>],
-          ['Sent by', <Alike filter={{ service }}>{serviceName(service)}</Alike>],
+          ['Sent by', <FilterLink filter={{ service }}>{serviceName(service)}</FilterLink>],
           ['User', userId && <a href={href('users', { id: userId })}>{userId}</a>],
           [
             'Template',
@@ -134,11 +134,13 @@ function Details({ notification }: { notification: NotificationView }) {
           ],
           [
             'Category',
-            category ? <Alike filter={{ category }}>{category}</Alike> : 'transactional',
+            category ? <FilterLink filter={{ category }}>{category}</FilterLink> : 'transactional',
           ],
           [
             'Broadcast',
-            broadcastId && <Alike filter={{ broadcastId }}>All of its notifications</Alike>,
+            broadcastId && (
+              <FilterLink filter={{ broadcastId }}>All of its notifications</FilterLink>
+            ),
           ],
           ['Priority', notification.priority],
           ['Send at', sendAt && <Time at={sendAt} exact />],
@@ -150,7 +152,7 @@ function Details({ notification }: { notification: NotificationView }) {
           ],
           ...Object.entries(notification.metadata ?? {}).map(([key, value]): Fact => [
             key,
-            value && <Alike filter={{ q: `${key}=${value}` }}>{value}</Alike>,
+            value && <FilterLink filter={{ q: `${key}=${value}` }}>{value}</FilterLink>,
           ]),
         ]}
       />
@@ -159,6 +161,6 @@ function Details({ notification }: { notification: NotificationView }) {
 }
 
 /** Links to the list of notifications that share this value. */
-function Alike({ filter, children }: { filter: Filter; children: string }) {
+function FilterLink({ filter, children }: { filter: Filter; children: string }) {
   return <a href={href('notifications', { ...filter })}>{children}</a>;
 }

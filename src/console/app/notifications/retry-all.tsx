@@ -5,7 +5,7 @@ import { Dialog } from '../ui/dialog.js';
 import { Facts, Notice, type Fact } from '../ui/page.js';
 import { EXACT, exactOf, listNotifications, type Filter } from './filter.js';
 
-const AT_ONCE = 4;
+const CONCURRENCY = 4;
 const BATCH = 200;
 const RATE_LIMIT_PAUSE_MS = 1000;
 
@@ -122,7 +122,7 @@ async function retryAll(filter: Filter, signal: AbortSignal, report: (progress: 
 
   async function retry(paths: string[]) {
     try {
-      for (const path of paths) await patiently(() => call('POST', path));
+      for (const path of paths) await retryOnRateLimit(() => call('POST', path));
       progress.retried++;
     } catch (error) {
       if (!(error instanceof ApiError) || ![404, 409].includes(error.status)) throw error;
@@ -134,7 +134,7 @@ async function retryAll(filter: Filter, signal: AbortSignal, report: (progress: 
   while (cursors.size > 0 && !signal.aborted) {
     const pending: string[][] = [];
     for (const [status, cursor] of cursors) {
-      const { items, nextCursor } = await patiently(() =>
+      const { items, nextCursor } = await retryOnRateLimit(() =>
         listNotifications({ ...filter, status }, { limit: BATCH, cursor }),
       );
       if (nextCursor) cursors.set(status, nextCursor);
@@ -156,12 +156,12 @@ async function retryAll(filter: Filter, signal: AbortSignal, report: (progress: 
     Object.assign(progress, { found: seen.size, hasMore: cursors.size > 0 });
     report({ ...progress });
     while (pending.length > 0 && !signal.aborted) {
-      await Promise.all(pending.splice(0, AT_ONCE).map(retry));
+      await Promise.all(pending.splice(0, CONCURRENCY).map(retry));
     }
   }
 }
 
-async function patiently<Answer>(request: () => Promise<Answer>): Promise<Answer> {
+async function retryOnRateLimit<Answer>(request: () => Promise<Answer>): Promise<Answer> {
   for (;;) {
     try {
       return await request();

@@ -74,11 +74,11 @@ export function outcomeOf(notification: NotificationView): string {
 
   const others = deliveries.filter((delivery) => !wentOut(delivery));
   // A fallback with no address says less than the failure that led to it.
-  const telling = others.find(isUnderWay) ?? others.findLast(({ to }) => to) ?? others[0];
-  if (!telling) return '';
-  const { method, status, error, nextAttemptAt } = telling;
+  const mostRelevant = others.find(isUnderWay) ?? others.findLast(({ to }) => to) ?? others[0];
+  if (!mostRelevant) return '';
+  const { method, status, error, nextAttemptAt } = mostRelevant;
   const channel = deliveries.length > 1 ? `${channelName(method)}: ` : '';
-  if (!isUnderWay(telling)) return channel + (error?.message ?? STATUSES[status].label);
+  if (!isUnderWay(mostRelevant)) return channel + (error?.message ?? STATUSES[status].label);
   if (!nextAttemptAt) return `${channel}With the provider now`;
   const when = formatTime(nextAttemptAt);
   return channel + (error ? `Next try ${when}, after: ${error.message}` : `Due ${when}`);

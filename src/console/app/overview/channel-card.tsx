@@ -70,7 +70,7 @@ function ProviderRow(provider: Provider) {
 
 export function healthOf({ name, state, lastError }: Provider): [Tone, string] {
   if (state === 'open') return ['bad', 'Down'];
-  if (state === 'half-open') return ['warn', 'On trial'];
+  if (state === 'half-open') return ['warn', 'Recovering'];
   if (lastError) return ['warn', 'Failing'];
   return name === 'sandbox' ? ['plain', 'Caught, not sent'] : ['good', 'Healthy'];
 }

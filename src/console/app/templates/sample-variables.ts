@@ -31,12 +31,12 @@ export function sampleVariables(source: string): string {
 
 function fill(holder: Values, [key = '', ...rest]: string[], value: unknown): void {
   if (key === '__proto__') return;
-  const held = Object.hasOwn(holder, key) ? holder[key] : undefined;
+  const existing = Object.hasOwn(holder, key) ? holder[key] : undefined;
   if (rest.length === 0) {
-    holder[key] = held ?? value;
+    holder[key] = existing ?? value;
     return;
   }
-  if (typeof held !== 'object') holder[key] = rest[0] === '0' ? [] : {};
+  if (typeof existing !== 'object') holder[key] = rest[0] === '0' ? [] : {};
   fill(holder[key] as Values, rest, value);
 }
 

@@ -9,25 +9,25 @@ export function Pager({ route, nextCursor }: { route: Route; nextCursor: string 
   const { cursor } = route.query;
   if (!cursor && !nextCursor) return null;
 
-  function turnTo(page: string | undefined) {
+  function goToPage(page: string | undefined) {
     navigate(route.screen, { ...route.query, cursor: page, message: undefined });
     scrollTo(0, 0);
   }
-  function turnForward() {
+  function goToNextPage() {
     if (!nextCursor) return;
     cursorBefore.set(nextCursor, cursor);
-    turnTo(nextCursor);
+    goToPage(nextCursor);
   }
   return (
     <nav class="row end" aria-label="Pages">
       <button
         class="button"
         disabled={!cursor}
-        onClick={() => turnTo(cursorBefore.get(cursor ?? ''))}
+        onClick={() => goToPage(cursorBefore.get(cursor ?? ''))}
       >
         Previous
       </button>
-      <button class="button" disabled={!nextCursor} onClick={turnForward}>
+      <button class="button" disabled={!nextCursor} onClick={goToNextPage}>
         Next
       </button>
     </nav>

@@ -40,13 +40,13 @@ export async function loadUser(id: string, signal: AbortSignal) {
       ),
   );
   // Deduplicate, since two spellings of an address find the same suppressions.
-  const held = new Map(
+  const suppressions = new Map(
     pages.flatMap(({ items }) => items).map((each) => [JSON.stringify(each), each]),
   );
   return {
     profile,
     history,
-    suppressions: [...held.values()],
+    suppressions: [...suppressions.values()],
     topics: topics.items.map(({ name }) => name),
     hasMoreTopics: topics.nextCursor !== null,
   };
