@@ -8,7 +8,7 @@ const KEYS = { API_KEYS: 'shop:shop-key,billing:billing-key', ADMIN_KEY: 'admin-
 /** From the contract, not from the code. A route that is in neither list must be the admin's. */
 const PUBLIC =
   /^\w+ \/($|health\/|docs|openapi\.json|console|receipts\/(?!smtp)|unsubscribe\/|preferences\/)/;
-/** These take a user's token and no key: see inbox-access.spec.ts. */
+/** Inbox routes take a user's token and no key: see inbox-access.spec.ts. */
 const INBOX = /^\w+ \/inbox/;
 const SERVICE =
   /^(\w+ \/(notify|notifications|users\/|topics|broadcasts|metrics)|GET \/(strategies|templates|categories|keys|webhooks))/;

@@ -9,7 +9,7 @@ export function spawned(env, options?) {
   return service;
 }
 
-/** The same, once it listens. */
+/** Starts the built service as `spawned` does, and resolves once it listens. */
 export function launch(env, options?) {
   return spawned(env, options).listening();
 }

@@ -33,7 +33,7 @@ async function ensureTemplate() {
     if (rows.some(({ datname }) => datname === name)) return name;
     for (const { datname } of rows) await server.query(`drop database ${datname} with (force)`);
 
-    // It gets its name last, so that one left half made is never copied.
+    // Build the database under a temporary name, so that a half-made one is never copied.
     await server.query(`create database ${name}_new`);
     const url = Object.assign(new URL(SERVER_URL), { pathname: `${name}_new` }).href;
     const { PostgresDatabase } = await import('../../src/storage/postgres/postgres.database.js');
