@@ -13,7 +13,10 @@ export interface Account<Content = never> {
 
 type Section = Record<string, unknown> & { providers?: string[] };
 
-/** A channel's built-in vendors, then the user's own. Theirs wins, so a new built-in breaks no plugin. */
+/**
+ * A channel's built-in and custom vendors. A custom vendor replaces a built-in one of the same
+ * name, so adding a built-in breaks no plugin.
+ */
 export function vendorsOf<Content = never>(
   channel: string,
   builtIn: readonly AnyVendor[],
@@ -24,7 +27,7 @@ export function vendorsOf<Content = never>(
   return [...kept, ...own] as AnyVendor<Content>[];
 }
 
-/** Every account that the options hold with these vendors, whether it sends or only reports. */
+/** Every configured account of these vendors, including those that only supply receipts. */
 export function accountsOf<Content>(
   vendors: readonly AnyVendor<Content>[],
   channels: ChannelOptions,
@@ -36,7 +39,7 @@ export function accountsOf<Content>(
   };
   return vendors.flatMap((vendor) => {
     const section = sectionOf(vendor.channel, channels);
-    // One that needs no options has only to be named.
+    // A vendor that needs no options is enabled by being listed in `providers`.
     const isNamed = !vendor.backups && section.providers?.includes(vendor.name);
     const given = section[vendor.optionsKey ?? vendor.name] ?? (isNamed && {});
     return ([given || []].flat() as Account['options'][]).map((options, index) => ({
@@ -47,7 +50,7 @@ export function accountsOf<Content>(
   });
 }
 
-/** The accounts that send, in the order in which they are tried. The vendors are of one channel. */
+/** The sending accounts in failover order. All `vendors` must belong to one channel. */
 export function failoverChainOf<Content>(
   vendors: readonly AnyVendor<Content>[],
   channels: ChannelOptions,
@@ -65,7 +68,7 @@ export function failoverChainOf<Content>(
   });
 }
 
-/** Its key for receipts is set, so receipts will come. */
+/** True if the account has the key that verifies its vendor's receipts. */
 export function takesReceipts({ vendor, options }: Account): boolean {
   return vendor.receipts !== undefined && Boolean(options[vendor.receipts.options[0]]);
 }

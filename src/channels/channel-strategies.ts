@@ -4,7 +4,7 @@ import type { ChannelDefinition } from './channel.js';
 import { CHANNELS } from './channels.js';
 import type { ChannelOptions } from './options.js';
 
-/** The strategies that built-in channels make for themselves, which are closed with the module. */
+/** Holds the strategies that built-in channels create outside Nest, and closes them at shutdown. */
 @Injectable()
 export class ChannelStrategies implements OnApplicationShutdown {
   readonly byMethod: ReturnType<NonNullable<ChannelDefinition['strategies']>> = {};

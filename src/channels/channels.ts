@@ -8,7 +8,7 @@ import { pushChannel } from './push/push.channel.js';
 import { smsChannel } from './sms/sms.channel.js';
 import type { AnyVendor } from './vendor.js';
 
-/** Every built-in channel. A new one takes its folder, and its name in this list. */
+/** Every built-in channel. To add one, create its folder and list it here. */
 const BUILT_IN = [emailChannel, smsChannel, pushChannel, chatChannel, inboxChannel] as const;
 
 export type BuiltInChannel = (typeof BUILT_IN)[number];

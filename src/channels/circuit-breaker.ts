@@ -5,12 +5,12 @@ import type { Reason, SendError } from '../notification/errors.js';
 const FAILURES_TO_OPEN = 5;
 const MAX_COOLDOWN_FACTOR = 12;
 
-/** Rests a provider that keeps failing, then lets one send through to see whether it is back. */
+/** Stops sends to a failing provider for a cooldown, then lets one probe through to test it. */
 export class CircuitBreaker {
   private failures = 0;
   private failedProbes = 0;
   private openUntil?: number;
-  /** How long the present rest was meant to be. */
+  /** The cooldown remaining when `openUntil` was last set. */
   private cooldownLeftMs = 0;
   private probing = false;
   private lastError?: Reason;
@@ -40,7 +40,7 @@ export class CircuitBreaker {
     const wasProbe = this.probing;
     this.probing = false;
     if (!error || !blamesProvider(error)) {
-      // A send from before the breaker opened says nothing of the provider now.
+      // Ignore a send that started before the circuit opened; it does not show a recovery.
       if (this.health().state === 'open') return;
       this.failures = this.failedProbes = 0;
       this.openUntil = this.lastError = undefined;
@@ -56,13 +56,13 @@ export class CircuitBreaker {
     this.cooldownLeftMs = this.openUntil - this.clock.now();
   }
 
-  /** A clock that is set back must not lengthen the rest. */
+  /** When the cooldown ends, capped so that setting the clock back cannot extend it. */
   private cooldownEnd(): number | undefined {
     return (this.openUntil &&= Math.min(this.openUntil, this.clock.now() + this.cooldownLeftMs));
   }
 }
 
-/** A provider that refuses one recipient has answered, and so is working. */
+/** Recipient-level failures do not count: the provider responded, so it is working. */
 function blamesProvider({ kind, details }: SendError): boolean {
   return kind !== 'rejected' && kind !== 'gone' && !details.recipientOnly;
 }

@@ -21,7 +21,10 @@ export function providersOf<Content>(
   });
 }
 
-/** Hands a callback to the accounts of the vendor that its path names, until one knows it. */
+/**
+ * Returns a reader that tries each account of the vendor in the callback's path until one verifies
+ * it.
+ */
 export function receiptReaderOf(vendors: readonly AnyVendor[], channels: ChannelOptions) {
   const accounts = accountsOf(vendors, channels).filter(takesReceipts);
   const readers = new Map<Account, ReceiptReader | Promise<ReceiptReader> | undefined>();
@@ -47,7 +50,7 @@ function named<Content>(
     const cause = error instanceof Error ? error.name : 'error';
     throw new SendError('misconfigured', 'provider_not_loaded', `${name} did not load (${cause})`);
   });
-  // Each send and `doctor` report a failure to load; until then it must not end the process.
+  // Avoids an unhandled rejection. A load failure is reported later, by each send and by `doctor`.
   const loaded = ready.catch(() => undefined);
   return {
     name,

@@ -10,21 +10,21 @@ interface Contents {
 type Options<Option extends string> = Record<Option, string | undefined>;
 
 export interface ProviderDefinition<Channel extends keyof Contents, Option extends string> {
-  /** As it will stand in `EMAIL_PROVIDERS` or `SMS_PROVIDERS`. */
+  /** The name to list in `EMAIL_PROVIDERS` or `SMS_PROVIDERS`. */
   name: string;
   channel: Channel;
   /** The environment variable that fills each option. */
   settings?: Record<Option, Pick<VendorSetting, 'name' | 'default' | 'secret'>>;
   requires?: NoInfer<Option>[];
   create(options: Options<Option>): Sender<Contents[Channel]> | Promise<Sender<Contents[Channel]>>;
-  /** For calls to `/receipts/<name>`, which are taken once the first of `options` is set. */
+  /** Handles callbacks to `/receipts/<name>`. Enabled once the first of `options` is set. */
   receipts?: {
     options: [NoInfer<Option>, ...NoInfer<Option>[]];
     reader(options: Options<Option>): ReceiptReader | Promise<ReceiptReader>;
   };
 }
 
-/** Providers that are always there, backups, and the options that stand beside a provider's. */
+/** Reserved names: default providers, numbered backups, and keys of the channel's own options. */
 const TAKEN = /^(sandbox|smtp|twilio|.*_\d+|from|providers|dkim)$/;
 
 /** Checks the definition of an email or SMS provider, for a plugin's export or for `vendors`. */

@@ -1,4 +1,4 @@
-// What the failures along a failover line mean for the message.
+// Combines the failures along a failover chain into one error.
 import type { ProviderHealth } from '../notification/capabilities.js';
 import { NotAttemptedError, SendError } from '../notification/errors.js';
 
@@ -25,7 +25,7 @@ export function failoverError(
   if (!telling) return new NotAttemptedError(retryAfterMs);
   if (waits.length === 0 || line.length === 1) return telling;
   const { kind, code, message, details } = telling;
-  // A provider that was not asked may yet take what the others rejected.
+  // A provider that was skipped may still accept what the others rejected.
   return new SendError(kind === 'rejected' ? 'retryable' : kind, code, message, {
     ...details,
     retryAfterMs,

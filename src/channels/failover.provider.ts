@@ -14,7 +14,7 @@ interface Guarded<Content> {
   breaker: CircuitBreaker;
 }
 
-/** A provider made of providers: it tries each healthy one in turn, each under a deadline. */
+/** Tries each healthy provider of a failover chain in order, with a timeout for each attempt. */
 export class FailoverProvider<Content> implements Provider<Content> {
   readonly name = 'failover';
   private readonly logger = new Logger(FailoverProvider.name);
@@ -38,7 +38,7 @@ export class FailoverProvider<Content> implements Provider<Content> {
       if (options.signal?.aborted) break;
       if (breaker.health().state === 'open') continue;
       if (options.admit && !(await options.admit(provider.name))) continue;
-      // Being admitted can take a while, and an abort in that time fires no later listener.
+      // Check again: `admit` can be slow, and a listener added after an abort never fires.
       if (options.signal?.aborted) break;
       if (!breaker.tryPass()) continue;
 
@@ -113,7 +113,7 @@ export class FailoverProvider<Content> implements Provider<Content> {
   }
 }
 
-/** An error that a provider did not foresee may hold anything, so only its class is kept. */
+/** An unexpected error's message may contain secrets, so only its class name is kept. */
 function asSendError(error: unknown): SendError {
   if (error instanceof SendError) return error;
   const name = error instanceof Error ? error.name : 'error';

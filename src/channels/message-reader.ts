@@ -5,8 +5,8 @@ import { commonMessageFields, NOT_A_MESSAGE, textSchema } from '../notification/
 import { membersOf } from '../notification/plugin/values.js';
 
 /**
- * Makes the function with which a strategy reads a message: the common fields, and its own part as
- * `part`. It checks them, since a library caller's message has passed no request schema.
+ * Returns a function that validates a message and extracts its common fields, with the channel's
+ * section as `part`. Validation is needed because library callers bypass the request schema.
  */
 export function messageReader<Part extends z.ZodType>(name: string, partSchema: Part) {
   const fields = z.strictObject({ ...commonMessageFields, [name]: optional(partSchema) });

@@ -13,11 +13,11 @@ export interface SandboxMessage {
 
 /** The options that all channels share. Each channel's own are beside them, under its name. */
 export interface ChannelOptions {
-  /** Vendors of your own. The options of each go under its name in `email` or `sms`. */
+  /** Custom vendors. Each one's options go under its name in `email` or `sms`. */
   vendors?: AnyVendor[];
   /**
-   * `true` catches everything and `false` nothing. Unset, a channel with no provider is caught,
-   * except with `NODE_ENV=production`, where it is refused.
+   * `true` sends every message to the sandbox and `false` none. If unset, a channel with no
+   * provider uses the sandbox, except with `NODE_ENV=production`, where its messages are rejected.
    */
   sandbox?: boolean;
   onSandboxMessage?: (message: SandboxMessage) => Promise<void> | void;

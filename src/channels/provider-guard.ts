@@ -6,11 +6,11 @@ import { notSent, timedOut } from './http/exchange.js';
 import type { Provider } from './provider.js';
 import { quoteReply } from './quote-reply.js';
 
-/** With these, `fetch` had not yet sent a byte. */
+/** Error codes which show that `fetch` failed before sending anything. */
 const NEVER_LEFT =
   /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$/;
 
-/** Holds a user's own provider to its deadline, and checks what it returns and throws. */
+/** Wraps a custom provider to enforce its deadline and to sanitize its results and errors. */
 export function guarded<Content>(provider: Provider<Content>, account: Account): Provider<Content> {
   const { name, clock } = account.context;
   const secrets = Object.entries(account.vendor.settings).flatMap(
@@ -35,7 +35,7 @@ export function guarded<Content>(provider: Provider<Content>, account: Account):
       new Promise((resolve, reject) => {
         const { signal } = options;
         if (signal?.aborted) return reject(timedOut(name, false));
-        // It has this turn to say for itself whether anything had left.
+        // Wait one event-loop iteration, so the provider can first report whether it sent anything.
         const giveUp = () => setImmediate(() => reject(timedOut(name, true)));
         signal?.addEventListener('abort', giveUp);
         provider

@@ -1,6 +1,6 @@
 import type { SendOptions, SendResult } from '../notification/notification.strategy.js';
 
-/** How a channel's content leaves the process. */
+/** Sends one channel's content through one external service. */
 export interface Provider<Content> {
   readonly name: string;
   /** Throws only `SendError`, and does so at once when `options.signal` aborts. */
@@ -10,7 +10,7 @@ export interface Provider<Content> {
   close?(): Promise<void> | void;
 }
 
-/** `smtp`, `smtp_2`, `smtp_3`: a backup is named as its settings are. */
+/** Appends a backup's number to a provider or setting name: `smtp`, `smtp_2`, `smtp_3`. */
 export function numbered(name: string, index: number): string {
   return index === 0 ? name : `${name}_${index + 1}`;
 }

@@ -7,13 +7,13 @@ export interface Unquotable {
   content?: (string | undefined)[];
 }
 
-/** A provider's reply as one short line, less whatever it echoes of credentials or the message. */
+/** Shortens a provider's reply to one line, redacting credentials and echoed message content. */
 export function quoteReply(reply: string, { secrets, content = [] }: Unquotable): string {
   const line = secrets
     .reduce((text, secret) => text.replaceAll(secret, HIDDEN), reply)
     .replace(/[\s\p{C}]+/gu, ' ')
     .trim();
-  // Servers begin with codes and the address, and give the cause last.
+  // Keep both ends: servers begin with codes and the address, and give the cause last.
   const ends = [line.slice(0, MAX_LENGTH / 2), HIDDEN, line.slice(-MAX_LENGTH / 2)];
   const words = (line.length > MAX_LENGTH ? ends.join(' ').toWellFormed() : line).split(/ +/);
 
@@ -21,7 +21,7 @@ export function quoteReply(reply: string, { secrets, content = [] }: Unquotable)
     const phrase = words.join(' ').replace(/^[^\p{L}\p{N}]+|[^\p{L}\p{N}]+$/gu, '');
     return phrase.length >= minLength && content.some((part) => part?.includes(phrase));
   };
-  // One plain word in common is chance. Two in a row, a code or a link is a quotation.
+  // One shared word is coincidence. Two in a row, a code or a link counts as an echo.
   const startsPhrase = words.map(
     (_, at) => at + 1 < words.length && isEcho(words.slice(at, at + 2), MIN_PHRASE_LENGTH),
   );

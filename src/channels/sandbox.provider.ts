@@ -38,7 +38,9 @@ export class SandboxProvider<Content> implements Provider<Content> {
   }
 }
 
-/** The configured providers or the sandbox. None at all where pretending to send is not allowed. */
+/**
+ * Returns the configured providers or the sandbox. Empty if there are none and the sandbox is off.
+ */
 export function providersOrSandbox<Content>(
   method: string,
   configured: Provider<Content>[],

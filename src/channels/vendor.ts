@@ -4,53 +4,57 @@ import type { Definition } from '../settings/definition.js';
 import type { Provider } from './provider.js';
 
 /**
- * All that the service knows of one company or protocol. Its settings and their reference, its
- * place in a failover line, its rate, `doctor` and `/receipts/<name>` all follow from this.
+ * Describes a sending service or protocol. Its settings, settings reference, failover position,
+ * rate limit, `doctor` check and `/receipts/<name>` endpoint are all derived from this definition.
  */
 export interface Vendor<Content = never, Options = object, Name extends string = string> {
-  /** As it stands in `EMAIL_PROVIDERS`, in attempts and in metrics. */
+  /** The identifier used in `…_PROVIDERS` settings, attempts and metrics. */
   name: Name;
-  /** As people write it. */
+  /** The display name. */
   title?: string;
   channel: string;
-  /** Where the library takes its options, if not at `<channel>.<name>`. */
+  /** The key of the vendor's options within its channel's. Defaults to `name`. */
   optionsKey?: string;
-  /** In a channel with a `…_PROVIDERS` setting, it is used without being named there. */
+  /** True if the vendor is used when the channel's `…_PROVIDERS` setting is unset. */
   byDefault?: boolean;
-  /** Its settings can be given again with `_2` and `_3`, and its options are a list. */
+  /**
+   * True if the settings can be repeated with `_2`, `_3` for backups. The options are then a list.
+   */
   backups?: boolean;
-  /** Stands above its settings in the manual. */
+  /** Introduces the vendor's settings in the manual. */
   help?: string;
   /** The setting that fills each option. `<NAME>_RATE` is added to them. */
   settings: { [Option in keyof Options]-?: VendorSetting<Options[Option]> };
-  /** The options that it cannot send without. Of an inner list, any one will do. */
+  /** Required options. An inner list means that any one of its options is enough. */
   requires?: (OptionOf<Options> | OptionOf<Options>[])[];
-  /** Further rules between its settings. */
+  /** Validates combinations of settings beyond `requires`. */
   check?(options: Partial<Options>, rules: SettingRules): void;
-  /** It may load its code first, so that a service without this vendor never does. */
+  /** Creates the provider. May be async, so that the vendor's code is imported only when used. */
   create(options: Options, context: VendorContext): Sender<Content> | Promise<Sender<Content>>;
   receipts?: VendorReceipts<Options>;
 }
 
 type OptionOf<Options> = keyof Options & string;
 
-/** A provider before the line has named it. */
+/** A provider without its `name`, which is assigned when the failover chain is built. */
 export type Sender<Content> = Omit<Provider<Content>, 'name'>;
 
 export interface VendorSetting<Value = unknown> extends Definition<Value> {
   /** The environment variable. */
   name: string;
-  /** Given alone, it does not ask for the provider. Nor does a setting that has a default. */
+  /**
+   * True if this setting alone does not enable the provider. Implied for a setting with a default.
+   */
   tuning?: boolean;
 }
 
-/** Each takes the names of settings, and reports what is amiss at the start. */
+/** Checks on combinations of settings, by name. Violations are reported at startup. */
 export interface SettingRules {
-  /** `setting` is given only with one of `alternatives`. */
+  /** If `setting` is set, one of `alternatives` must be too. */
   needs(setting: string, alternatives: string[]): void;
-  /** These are given all or none. */
+  /** Either all of `settings` or none must be set. */
   group(settings: string[]): void;
-  /** `setting` is never given with one of `rivals`. */
+  /** `setting` must not be set together with any of `conflicting`. */
   excludes(setting: string, rivals: string[]): void;
 }
 
@@ -68,18 +72,23 @@ export interface VendorContext {
 }
 
 export interface VendorReceipts<Options> {
-  /** Read even when the vendor is in no line. The first is the key, which turns receipts on. */
+  /**
+   * Options read even if the vendor is in no failover chain. Setting the first enables receipts.
+   */
   options: [OptionOf<Options>, ...OptionOf<Options>[]];
   /** The signature covers the URL, so a wrong `PUBLIC_URL` breaks it. */
   signsUrl?: boolean;
   /** What the vendor expects in the body of a 200. */
   answer?: { type: string; body: string };
-  /** What to mend, when a refused callback itself shows that the key is not to blame. */
+  /** Returns advice if a rejected callback shows a cause other than a wrong key. */
   diagnose?(callback: Callback): string | undefined;
   /** For mail that reaches this vendor over SMTP. */
   relay?: {
     hosts: RegExp;
-    /** The headers that carry our id into its events. `given` reads those of the caller. */
+    /**
+     * Headers that put the delivery id into the vendor's events. `getHeader` reads existing
+     * headers.
+     */
     headers(
       deliveryId: string,
       given: (name: string) => string | undefined,
@@ -88,11 +97,13 @@ export interface VendorReceipts<Options> {
     /** The headers that turn off its tracking, which would rewrite a sensitive mail's links. */
     untracked?(given: (name: string) => string | undefined): Record<string, string>;
   };
-  /** Called at the first callback. A reader that throws a `SendError` has the callback sent again. */
+  /**
+   * Called on the first callback. If the reader throws a `SendError`, the vendor is asked to retry.
+   */
   reader(options: Partial<Options>, context: VendorContext): ReceiptReader | Promise<ReceiptReader>;
 }
 
-/** Gives nothing unless the vendor signed the callback. */
+/** Converts a callback to receipts. Returns undefined unless the vendor signed it. */
 export type ReceiptReader = (
   callback: Callback,
 ) => Promise<Receipt[] | undefined> | Receipt[] | undefined;

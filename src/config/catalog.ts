@@ -7,7 +7,7 @@ import { GENERAL } from './sections.js';
 /** Every setting, by name. */
 export const CATALOG = catalogOf(allVendors());
 
-/** The same, less the settings of vendors that are in a failover chain only if `chains` names them. */
+/** Like `CATALOG`, but includes an opt-in vendor's settings only if `chains` names the vendor. */
 export function catalogFor(chains = ''): Definitions {
   const named = chains.toLowerCase().split(/\W+/);
   const optional = allVendors({}, FAILOVER_CHANNELS).filter(({ byDefault }) => !byDefault);

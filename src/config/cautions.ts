@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import { SOUND_KEY_LENGTH } from '../settings/formats.js';
 import type { Settings } from './settings.js';
 
-/** The least that Standard Webhooks allows. */
+/** The minimum secret length in the Standard Webhooks specification. */
 const SOUND_WEBHOOK_SECRET_BYTES = 24;
 
 export interface Caution {
@@ -10,7 +10,7 @@ export interface Caution {
   detail: string;
 }
 
-/** Settings that are valid, and yet seldom what is wanted once real people are written to. */
+/** Warnings about settings that are valid but probably wrong for production. */
 export function cautionsAbout(settings: Settings): Caution[] {
   return [
     ...aboutKeys(settings).map((detail) => ({ subject: 'keys', detail })),

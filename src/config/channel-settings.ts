@@ -6,7 +6,7 @@ import { byVariable } from '../settings/definition.js';
 import { SettingsReader } from './settings-reader.js';
 import { positionOf, readVendor, type FailoverChain } from './vendor-settings.js';
 
-/** The options of each channel, with those of its vendors, and the providers' send rates. */
+/** Reads each channel's options, including its vendors', and the providers' send rates. */
 export function readChannels(reader: SettingsReader, ownVendors?: AnyVendor[]) {
   const channels: Record<string, object> = {};
   const rates: Record<string, number> = {};

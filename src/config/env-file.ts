@@ -1,4 +1,5 @@
-// dotenv and util.parseEnv skip a malformed line and cut a password at its #, both in silence.
+// A strict .env parser. dotenv and util.parseEnv silently skip malformed lines and cut a password
+// at #.
 import { identify, type Definitions } from '../settings/definition.js';
 import { FormatError } from '../settings/formats.js';
 import { settingMeantBy } from './misspellings.js';
@@ -12,7 +13,7 @@ const PROVIDER_PREFIX = /^(SMTP|DKIM|TWILIO|FCM|APNS|VAPID)_/;
 
 interface Value {
   text: string;
-  /** How many lines it takes up. */
+  /** The number of lines that the value spans. */
   lines: number;
 }
 
@@ -58,13 +59,19 @@ export function parseEnvFile(
   return Object.fromEntries(variables);
 }
 
-/** Our own names are known however they are spelled; those meant for plugins stay as typed. */
+/**
+ * Normalizes the case and separators of our settings' names. Other names stay as typed, for
+ * plugins.
+ */
 function canonicalName(typed: string, known: Definitions): string {
   const name = typed.toUpperCase().replace(/[.-]/g, '_');
   return identify(name, known) || isReserved(name, known) ? name : typed;
 }
 
-/** Under these prefixes an unknown name is a slip. Later vendors' may well be a plugin's own. */
+/**
+ * True if the name has a prefix under which unknown names are typos. Other vendors' prefixes are
+ * not reserved, because plugins may use them.
+ */
 function isReserved(name: string, known: Definitions): boolean {
   const [prefix] = PROVIDER_PREFIX.exec(name) ?? [];
   return prefix !== undefined && Object.keys(known).some((setting) => setting.startsWith(prefix));

@@ -7,7 +7,7 @@ import { parseEnvFile } from './env-file.js';
 import { SettingsError } from './settings-error.js';
 import type { Environment } from './settings-reader.js';
 
-/** The real environment over the directory's `.env` file. An empty variable hides nothing. */
+/** Merges the environment over the directory's `.env` file. An empty variable overrides nothing. */
 export function readVariables(
   known: Definitions,
   directory = process.cwd(),
@@ -25,7 +25,10 @@ export function readVariables(
   return { ...Object.fromEntries(kept), ...real };
 }
 
-/** The same for `SMTP_URL` and `SMTP_URL_FILE`, so that either hides the other. Likewise `no_proxy` and `NO_PROXY`. */
+/**
+ * A key shared by variables that override each other, such as `SMTP_URL` and `SMTP_URL_FILE`, or
+ * `no_proxy` and `NO_PROXY`.
+ */
 function settingOf(variable: string, known: Definitions): string {
   if (/^(https?|no)_proxy$/.test(variable)) return variable.toUpperCase();
   const identity = identify(variable, known);

@@ -7,7 +7,10 @@ import type { SettingsError } from './settings-error.js';
 import { SettingsReader, type Environment } from './settings-reader.js';
 import type { Settings } from './settings.js';
 
-/** A warning for each provider that has settings and is in no line. They may be another program's. */
+/**
+ * Warns of each configured provider that is in no failover chain. This is not an error, since the
+ * variables may belong to another program.
+ */
 export function idleProvidersIn(env: Environment, { channels }: Settings): string[] {
   return FAILOVER_CHANNELS.flatMap((channel) => {
     const vendors = allVendors(channels, [channel]);
@@ -34,7 +37,10 @@ function requiredBy({ requires = [], settings }: AnyVendor): string[] {
   return requires.flat().flatMap((option) => settings[option]?.name ?? []);
 }
 
-/** In a line these stop the start. Outside it they only turn the vendor's receipts off. */
+/**
+ * Warns of an invalid receipt key. For a vendor in a failover chain that stops startup; for any
+ * other it only disables receipts.
+ */
 function faultsInReceiptsOf({ name, receipts, settings, byDefault }: AnyVendor, env: Environment) {
   const key = receipts && settings[receipts.options[0]];
   if (!key || byDefault) return [];

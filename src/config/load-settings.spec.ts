@@ -236,7 +236,7 @@ describe('parseSettings', () => {
   it('reports every problem at once and quotes no value', () => {
     const names = Object.keys(CATALOG);
     const direct = problemsOf(Object.fromEntries(names.map((name) => [name, '{hunter2 é'])));
-    // A vendor's settings are read only once it is named in its line.
+    // A vendor's settings are read only once its failover chain names it.
     const lineOf = (vendors) => vendors.map(({ name }) => name).join();
     const lines = { EMAIL_PROVIDERS: lineOf(EMAIL_VENDORS), SMS_PROVIDERS: lineOf(SMS_VENDORS) };
     const missing = (some) => Object.fromEntries(some.map((name) => [`${name}_FILE`, 'hunter2']));

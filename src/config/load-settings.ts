@@ -51,7 +51,7 @@ export function parseSettings(env: Environment, vendors?: AnyVendor[]): Settings
       ...channels,
       email: { ...channels.email, readsBounces: reader.has('BOUNCE_IMAP_URL') || undefined },
       vendors,
-      // Settled here, as the channels cannot see a NODE_ENV that comes from the file.
+      // Decided here, because the channels cannot see a NODE_ENV that comes from .env.
       sandbox: reader.get('SANDBOX') ?? (production ? false : undefined),
       publicUrl,
       sendTimeoutMs: delivery.sendTimeoutMs,
@@ -87,7 +87,7 @@ export function parseSettings(env: Environment, vendors?: AnyVendor[]): Settings
   return settings;
 }
 
-/** For a command that needs nothing else, and so need not load the plugins. */
+/** Parses only the database settings, for commands that need not load plugins. */
 export function parseDatabase(env: Environment): DatabaseSettings {
   const reader = new SettingsReader(env, GENERAL);
   const database = readDatabase(reader);

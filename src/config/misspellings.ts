@@ -1,7 +1,7 @@
 import { distance } from 'fastest-levenshtein';
 import { identify, type Definitions } from '../settings/definition.js';
 
-/** The words of other products' settings, and ours for the same. */
+/** Maps words in other products' setting names to our equivalents. */
 const SYNONYMS: Partial<Record<string, string>> = {
   DB: 'DATABASE',
   DSN: 'URL',
@@ -39,7 +39,7 @@ export function settingMeantBy(variable: string, known: Definitions): string | u
   return closest && `${closest}${number ? `_${number}` : ''}${file}`;
 }
 
-/** The longer a name, the more it can differ and still be no other word. */
+/** Whether `typed` is within a few edits of `setting`. Longer names allow more edits. */
 function isTypo(typed: string, setting: string): boolean {
   const edits = distance(typed, setting);
   const allowed = setting.length >= 12 ? 2 : setting.length >= 6 ? 1 : 0;
@@ -47,7 +47,10 @@ function isTypo(typed: string, setting: string): boolean {
   return edits <= allowed || swapsTwo;
 }
 
-/** The same for FROM_EMAIL, MAIL_FROM_ADDRESS and EMAIL_FROM. One word alone could be anyone's. */
+/**
+ * A key shared by synonymous names, such as FROM_EMAIL, MAIL_FROM_ADDRESS and EMAIL_FROM. One-word
+ * names are too generic to match this way.
+ */
 function meaningOf(name: string): string {
   const words = name.split('_').filter((word) => !FILLERS.includes(word));
   return words.length < 2 ? name : sorted(words.map((word) => SYNONYMS[word] ?? word));

@@ -1,6 +1,6 @@
 import { FormatError, json, type Format } from '../settings/formats.js';
 
-/** What the pages for recipients say in English. The operator can replace any of it. */
+/** Default text of the preference and unsubscribe pages. The operator can override any phrase. */
 export const ENGLISH_PHRASES = {
   preferencesTitle: 'Notification preferences',
   preferencesText: 'Choose what you get, and where.',
@@ -37,7 +37,7 @@ export const ENGLISH_PHRASES = {
   'method.inbox': 'In the app',
 };
 
-/** Any strategy can be given a name, as `method.slack`. */
+/** A `method.<name>` key, such as `method.slack`, gives any strategy a display name. */
 export type Phrases = typeof ENGLISH_PHRASES & Record<`method.${string}`, string>;
 
 /** Reads `{"de": {"save": "Sichern"}}`. */

@@ -6,7 +6,7 @@ import { GENERAL } from './sections.js';
 import { SettingsReader } from './settings-reader.js';
 import type { Settings } from './settings.js';
 
-/** As `parseSettings`, after loading PLUGINS, whose providers bring settings of their own. */
+/** Like `parseSettings`, but first loads PLUGINS, whose providers define settings of their own. */
 export async function settingsWithPlugins(env: Environment): Promise<Settings> {
   const paths = new SettingsReader(env, GENERAL).get('PLUGINS') ?? [];
   if (paths.length > 0) shareImportsWithPlugins();

@@ -14,7 +14,7 @@ export async function loadPlugins<Strategy>(paths: string[]): Promise<Record<str
   >;
 }
 
-/** The providers in the same files. One that gives no name has that of its entry. */
+/** The providers in the files of PLUGINS. A provider with no `name` is named after its key. */
 export async function loadProviders(paths: string[]): Promise<AnyVendor[]> {
   return Object.entries(await loadExports(paths)).flatMap(([name, each]) =>
     isProvider(each) ? defineProvider({ ...each, name: each.name ?? name.toLowerCase() }) : [],

@@ -19,7 +19,7 @@ const READ_BY_NODE_AT_START = [
   'SSL_CERT_DIR',
 ];
 
-/** Since Node 22.19 and 24.5. */
+/** The `tls` functions added in Node 22.19 and 24.5. */
 interface DefaultCertificates {
   getCACertificates?(): string[];
   setDefaultCACertificates?(certificates: string[]): void;

@@ -13,7 +13,7 @@ export interface Section {
   title: string;
   help?: string;
   settings: Definitions;
-  /** The vendors of this channel follow the section. */
+  /** The channel whose vendors are documented after this section. */
   channel?: string;
 }
 

@@ -1,4 +1,6 @@
-/** All that is wrong with the settings. It quotes no value, since any might be a misplaced secret. */
+/**
+ * Lists every problem with the settings. Quotes no values, since any might be a misplaced secret.
+ */
 export class SettingsError extends Error {
   override readonly name = 'SettingsError';
 

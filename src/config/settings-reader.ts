@@ -18,7 +18,7 @@ type ValueOf<Setting extends Definition> =
 
 type NameIn<Known> = keyof Known & string;
 
-/** Reads settings and collects what is wrong with them, so that one start reports it all. */
+/** Reads settings and collects their problems, so that all are reported together at startup. */
 export class SettingsReader<Known extends Definitions = typeof GENERAL> {
   private readonly given = new Map<string, Variable & { variable: string; text: string }>();
 
@@ -33,12 +33,12 @@ export class SettingsReader<Known extends Definitions = typeof GENERAL> {
     }
   }
 
-  /** A reader of other settings in the same environment, whose problems join these. */
+  /** Returns a reader for other settings that shares this reader's environment and problem list. */
   of(known: Definitions, backups?: boolean): SettingsReader<Definitions> {
     return new SettingsReader(this.env, known, backups, this.problems);
   }
 
-  /** The same, but what is wrong with those is not reported here. */
+  /** Like `of`, but the new reader's problems are not reported. */
   lenient(known: Definitions): SettingsReader<Definitions> {
     return new SettingsReader(this.env, known);
   }
@@ -74,19 +74,19 @@ export class SettingsReader<Known extends Definitions = typeof GENERAL> {
     for (const setting of required) this.needs(present, [setting], position);
   }
 
-  /** Reports it if `setting` is given without any of `alternatives`. */
+  /** Reports a problem if `setting` is set without any of `alternatives`. */
   needs(setting: NameIn<Known>, alternatives: NameIn<Known>[], position = 1): void {
     if (this.has(setting, position)) this.demand(alternatives, nameAt(setting, position), position);
   }
 
-  /** Reports it if none of `alternatives` is given, though `cause` calls for one. */
+  /** Reports a problem if none of `alternatives` is set. `cause` names what requires them. */
   demand(alternatives: NameIn<Known>[], cause: string, position = 1): void {
     if (alternatives.some((other) => this.has(other, position))) return;
     const names = alternatives.map((other) => nameAt(other, position)).join(' or ');
     this.report(`${names} is required with ${cause}`);
   }
 
-  /** Reports it if `setting` is given beside one of `rivals`. */
+  /** Reports a problem if `setting` is set together with one of `conflicting`. */
   excludes(setting: NameIn<Known>, rivals: NameIn<Known>[], position = 1): void {
     if (!this.has(setting, position)) return;
     for (const rival of rivals.filter((each) => this.has(each, position))) {
@@ -95,7 +95,7 @@ export class SettingsReader<Known extends Definitions = typeof GENERAL> {
     }
   }
 
-  /** The positions at which any of these settings is given. */
+  /** The position of each variable that is set: 1 for `SMTP_URL`, 2 for `SMTP_URL_2`. */
   positions(): number[] {
     return [...this.given.values()].map(({ position = 1 }) => position);
   }

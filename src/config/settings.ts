@@ -2,7 +2,7 @@ import type { AllChannelOptions } from '../channels/channels.js';
 import type { Phrases } from './page-phrases.js';
 
 export type DatabaseSettings = {
-  /** On SQLite it only says where a copy to PostgreSQL goes. */
+  /** The PostgreSQL schema. With SQLite, used only as the target of a copy to PostgreSQL. */
   schema?: string;
 } & ({ engine: 'sqlite'; path: string } | { engine: 'postgres'; url: string; poolSize: number });
 
@@ -10,7 +10,7 @@ export interface TracingSettings {
   /** Where spans are posted. Without it there is no tracing. */
   url?: string;
   protobuf: boolean;
-  /** What was asked for and cannot be done. */
+  /** Warnings about unsupported `OTEL_…` values. */
   refusals: string[];
 }
 
@@ -36,12 +36,12 @@ export interface PageSettings {
   logoUrl?: string;
   /** As `#rrggbb`. */
   color: string;
-  /** The operator's own, by language. */
+  /** The operator's text overrides, by language. */
   phrases: Record<string, Partial<Phrases>>;
 }
 
 export interface InboxSettings {
-  /** Each may hold one `*`. */
+  /** Allowed CORS origins. Each may contain one `*`. */
   origins: string[];
   retentionDays: number;
   /** Requests a second, per user and process. */

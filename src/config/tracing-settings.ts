@@ -3,7 +3,9 @@ import type { TracingSettings } from './settings.js';
 
 const DEFAULT_COLLECTOR = 'http://localhost:4318';
 
-/** A platform may set these for all it runs, so one that cannot be followed does not stop the start. */
+/**
+ * A platform may set `OTEL_…` for every process, so an unsupported value warns instead of failing.
+ */
 export function readTracing(reader: SettingsReader): TracingSettings {
   const disabled = reader.get('OTEL_SDK_DISABLED');
   const exporters = reader.get('OTEL_TRACES_EXPORTER');

@@ -1,17 +1,18 @@
-// Checks that each provider is given in full. Whether its keys are sound is for its vendor to say.
+// Reads a vendor's settings and checks that they are complete. The vendor validates the
+// credentials.
 import type { AnyVendor } from '../channels/vendor.js';
 import { nameAt, type Definitions } from '../settings/definition.js';
 import { rateSettingOf, settingsOf } from './catalog.js';
 import type { SettingsReader } from './settings-reader.js';
 
-/** A channel's `…_PROVIDERS` setting. With no `names` it is unset. */
+/** A channel's `…_PROVIDERS` setting. `names` is undefined if the setting is unset. */
 export interface FailoverChain {
   setting: string;
   names?: string[];
 }
 
 export interface VendorSettings {
-  /** As the library takes them, or nothing if the vendor is not configured. */
+  /** The vendor's library options, or undefined if it is not configured. */
   options?: object;
   /** Sends a second, by provider name. */
   rates: Record<string, number>;
@@ -51,14 +52,17 @@ export function readVendor(
   return { options: vendor.backups && accounts.length ? accounts : accounts[0], rates };
 }
 
-/** 1 for `smtp` and 2 for `smtp_2`; nothing for another vendor's provider. */
+/** Returns 1 for `smtp`, 2 for `smtp_2`, and undefined for another vendor's provider. */
 export function positionOf({ name, backups }: AnyVendor, provider: string): number | undefined {
   if (provider === name) return 1;
   const position = Number(provider.slice(name.length + 1));
   return backups && position > 1 && provider === nameAt(name, position) ? position : undefined;
 }
 
-/** Its variables may be another program's, so they neither send mail nor stop the start. */
+/**
+ * Reads only the receipt settings of a vendor that is in no failover chain. Its variables may
+ * belong to another program, so they neither enable sending nor stop startup.
+ */
 function readReceiptsOnly(general: SettingsReader, vendor: AnyVendor): VendorSettings {
   const wanted = [...(vendor.receipts?.options ?? [])];
   const settings = Object.entries(vendor.settings).filter(([option]) => wanted.includes(option));
@@ -73,7 +77,7 @@ function readOptions(reader: Reader, vendor: AnyVendor, options: string[], posit
   );
 }
 
-/** The variable that asks for the provider at this position. */
+/** The first variable whose presence enables the provider at this position. */
 function firstGiven(reader: Reader, vendor: AnyVendor, position: number): string | undefined {
   const asking =
     position > 1

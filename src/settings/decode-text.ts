@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 
-/** The text of a file as editors save it, with LF line ends and no byte-order mark. */
+/** Decodes a UTF-8 or UTF-16 file, normalizing line ends to LF and dropping the byte-order mark. */
 export function decodeText(bytes: Uint8Array, fileName: string): string {
   const encoding = encodingOf(bytes);
   if (encoding === 'utf-8' && !isUtf8(bytes)) {
@@ -21,7 +21,7 @@ export function decodeText(bytes: Uint8Array, fileName: string): string {
 export function encodingOf(bytes: Uint8Array): string {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
-  // With no mark, UTF-16 shows in the zero half of a first character that is ASCII.
+  // With no byte-order mark, detect UTF-16 by the zero byte of an ASCII first character.
   if (bytes[1] === 0) return 'utf-16le';
   if (bytes[0] === 0) return 'utf-16be';
   return 'utf-8';

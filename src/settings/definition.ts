@@ -1,17 +1,20 @@
 import type { Format } from './formats.js';
 
-/** All that is known of a setting. Its row in the manual and in .env.example is made from this. */
+/** Defines a setting. Its entries in the manual and in .env.example are generated from this. */
 export interface Definition<Value = unknown> {
   /** One or two sentences of Markdown, with no full stop at the end. */
   help: string;
-  /** Plain text unless given. */
+  /** Parses the value. Defaults to plain text. */
   format?: Format<Value>;
-  /** As it would be typed. */
+  /** The default value, as unparsed text. */
   default?: string;
   secret?: boolean;
-  /** Spaces and quotes around the value are part of it. */
+  /** True to keep spaces and quotes around the value. */
   verbatim?: boolean;
-  /** Plugins use names like it, so `…_2` or another letter case is no slip. */
+  /**
+   * True if plugins may use similar names, so `…_2` or another letter case is not reported as a
+   * typo.
+   */
   common?: boolean;
 }
 
@@ -29,7 +32,10 @@ export interface Variable {
   fromFile: boolean;
 }
 
-/** What an environment variable such as `SMTP_PASS_2_FILE` stands for, if it is one of these. */
+/**
+ * Parses a variable name such as `SMTP_PASS_2_FILE`. Returns undefined if the setting is not
+ * `known`.
+ */
 export function identify(variable: string, known: Definitions): Variable | undefined {
   const [, setting = '', before, digits, after] =
     /^(.+?)(_FILE)?(?:_(\d+)(_FILE)?)?$/.exec(variable) ?? [];
@@ -41,7 +47,7 @@ export function identify(variable: string, known: Definitions): Variable | undef
   };
 }
 
-/** Settings that are listed by the option they fill, by their variable instead. */
+/** Re-keys settings from option name to environment variable name. */
 export function byVariable(settings: Record<string, Definition & { name: string }>): Definitions {
   return Object.fromEntries(Object.values(settings).map((each) => [each.name, each]));
 }

@@ -1,4 +1,4 @@
-// How the text of a setting becomes a value. Each message continues a sentence after the name.
+// Parsers for setting values. Error messages are written to follow the setting's name.
 import { readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { homedir } from 'node:os';
@@ -147,10 +147,13 @@ export const bearerSecret: Format<string> = (value) => {
   return value;
 };
 
-/** Shorter than this, a key that someone made up can be guessed. */
+/** The length below which a hand-picked key is considered guessable. */
 export const SOUND_KEY_LENGTH = 16;
 
-/** A comma is legal within one key too, so the whole always works, and its parts only if sound. */
+/**
+ * Parses one key or a comma-separated list. A key may itself contain commas, so the whole value is
+ * always a key, and its parts are keys only if all are long enough.
+ */
 export const adminKeys: Format<string[]> = (value) => {
   const parts = listOf(text)(value);
   if (parts.length < 2 || parts.some(({ length }) => length < SOUND_KEY_LENGTH)) {

@@ -1,30 +1,33 @@
 import { Injectable } from '@nestjs/common';
 import type { Transaction } from './transaction.js';
 
-/** One round of retention. */
+/** The parameters of one retention run. */
 export interface Sweep {
   now: number;
-  /** RETENTION_DAYS ago. */
+  /** The time RETENTION_DAYS before `now`. */
   cutoff: number;
   /** How many rows a step may touch without holding up a request. */
   limit: number;
-  /** Repeats `step`, each time in a commit of its own, while it resolves with `true`. */
+  /** Runs `step` repeatedly, each time in its own transaction, until it resolves with `false`. */
   inSteps: (step: (trx: Transaction) => Promise<boolean>) => Promise<void>;
 }
 
-/** How one feature clears its own data. It has only the hooks that it needs. */
+/** A feature's hooks for user erasure and retention. */
 export interface Cleaner {
-  /** Removes some of what is held under this id. It is called until it resolves with `false`. */
+  /** Removes a batch of the user's data. Called until it resolves with `false`. */
   eraseUser?(trx: Transaction, userId: string): Promise<boolean>;
-  /** Removes what was noted about these notifications, in the commit that erases their user. */
+  /** Removes records about these notifications, in the transaction that erases their user. */
   eraseNotes?(trx: Transaction, notificationIds: string[]): Promise<void>;
-  /** Removes what their sends stored: in that commit, and again when a send then in flight ends. */
+  /**
+   * Removes content that sending these notifications stored. Called in the erasing transaction, and
+   * again when a send that was in flight finishes.
+   */
   eraseCopies?(trx: Transaction, notificationIds: string[]): Promise<void>;
-  /** Removes what has outlived its use. */
+  /** Removes expired data. */
   prune?(sweep: Sweep): Promise<void>;
 }
 
-/** Features register here, so that user erasure and retention need know none of them. */
+/** Registry of `Cleaner`s, so that user erasure and retention do not depend on each feature. */
 @Injectable()
 export class Cleanup {
   private readonly registered: Cleaner[] = [];

@@ -13,12 +13,12 @@ export type BacklogCount = Omit<Tables['backlog'], 'shard'>;
 export type ServiceBacklogCount = Omit<Tables['service_backlog'], 'shard'>;
 export type OutcomeCount = Omit<Tables['outcomes'], 'shard' | 'minute'>;
 
-/** Counts kept in step with each change, so that reading them never means counting the store. */
+/** Counters updated with each change, so that reading them never scans the notifications. */
 @Injectable()
 export class CounterRepository implements Cleaner, OnModuleInit {
-  /** The rows that this process adds to. */
+  /** The counter shard that this process writes to. */
   readonly shard: number;
-  /** Every accepting commit runs it, so it is built once. */
+  /** Compiled once, because every transaction that accepts notifications runs it. */
   private readonly backlogQuery: CompiledQuery<BacklogCount>;
 
   constructor(
@@ -106,7 +106,10 @@ export class CounterRepository implements Cleaner, OnModuleInit {
       .filter(({ count }) => count !== 0);
   }
 
-  /** Accepting counts up and sending counts down. With a row each, neither waits for the other's commit. */
+  /**
+   * Increments (accepting) and decrements (sending) use different rows, so neither blocks the
+   * other.
+   */
   private shardFor(change: number): number {
     return change < 0 && this.database.shared ? (this.shard + 1) % SHARDS : this.shard;
   }

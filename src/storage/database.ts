@@ -20,7 +20,7 @@ export class StorageUnavailableError extends Error {
   }
 }
 
-/** How `addAll` ends its insert of rows with these columns, on either engine. */
+/** The `on conflict` clause that `addAll` uses for rows with these columns, on either engine. */
 export function onConflict(table: string, columns: string[]): string {
   if (!columns.includes('count')) return 'on conflict do nothing';
   const key = columns.filter((column) => column !== 'count').join();
@@ -34,7 +34,7 @@ const DEADLOCK = '40P01';
 export abstract class Database implements Reader {
   abstract readonly sql: Kysely<Tables>;
   abstract readonly queue: Queue;
-  /** Other processes write to it too. */
+  /** True if other processes may write to the database too. */
   abstract readonly shared: boolean;
   readonly signals: Signals = new Signals();
   private lastWriteFailed = false;
@@ -55,8 +55,8 @@ export abstract class Database implements Reader {
   ): Promise<Tables[Table][]>;
 
   /**
-   * The same for several tables at once, with no answer. A row with a `count` adds it to the row
-   * that it equals in all else.
+   * Like `insertAll`, for several tables at once and with no result. A row with a `count` column
+   * adds its count to the existing row with the same other columns.
    */
   abstract addAll(trx: Transaction, additions: Additions): Promise<void>;
 
@@ -77,15 +77,17 @@ export abstract class Database implements Reader {
   /** `column in (…)`, as one statement for any number of values. */
   abstract oneOf(column: string, values: string[]): Expression<SqlBool>;
 
-  /** Holds the selected rows against other writers until the transaction ends. */
+  /** Locks the selected rows against other writers until the transaction ends. */
   abstract locking<Table extends keyof Tables, Row>(
     query: SelectQueryBuilder<Tables, Table, Row>,
   ): SelectQueryBuilder<Tables, Table, Row>;
 
-  /** A table `given`, with each of these in its column `value`. */
+  /** A table expression named `given`, with one row per value in its `value` column. */
   protected abstract given(values: string[]): Expression<unknown>;
 
-  /** Runs a query whose order an index has, along that index whatever the statistics say. */
+  /**
+   * Runs an ordered query, making the planner follow the matching index regardless of statistics.
+   */
   abstract inIndexOrder<Result>(
     reader: Reader,
     query: (reader: Reader) => Promise<Result>,
@@ -94,8 +96,8 @@ export abstract class Database implements Reader {
   abstract close(): Promise<void>;
 
   /**
-   * Those of `values` that a query of one column finds, by a lookup for each. With `oneOf`,
-   * PostgreSQL reads all that the query's other conditions match if it takes that to be little.
+   * Returns the `values` that a one-column query finds, using one lookup per value. With `oneOf`,
+   * PostgreSQL scans every row matching the other conditions if it estimates that they are few.
    */
   async among<Table extends keyof Tables, Row>(
     reader: Reader,
@@ -135,7 +137,7 @@ export abstract class Database implements Reader {
       await this.sql.selectFrom('schema_version').select('version').limit(1).execute();
       return;
     }
-    // A full disk still answers reads.
+    // Probe with a write, because a full disk still serves reads.
     const row = { name: 'write-probe', value: String(Date.now()) };
     await this.write(({ sql }) =>
       sql

@@ -6,10 +6,16 @@ import { Database } from './database.js';
 import { indexedAddress } from './tags.js';
 import type { Reader, Transaction } from './transaction.js';
 
-/** Longer than a push can be scheduled ahead. One that then fails can be retried until it is pruned. */
+/**
+ * Longer than a push can be scheduled ahead. Added to the retention period, during which a failed
+ * push can still be retried.
+ */
 const LONGEST_WAIT_MS = 400 * 86_400_000;
 
-/** When each device last left a profile, for the pushes that still wait for it. It keeps only a hash. */
+/**
+ * Records when each device (by hash) was last removed from a profile, for pushes still queued for
+ * it.
+ */
 @Injectable()
 export class DeviceRemovalRepository implements Cleaner, OnModuleInit {
   constructor(
@@ -32,7 +38,7 @@ export class DeviceRemovalRepository implements Cleaner, OnModuleInit {
       .execute();
   }
 
-  /** By the address as it was given. */
+  /** The last removal time of each device, keyed by the address as passed in. */
   async times(addresses: string[], reader: Reader): Promise<Map<string | undefined, number>> {
     if (addresses.length === 0) return new Map();
     const given = new Map(addresses.map((address) => [hashOf(address), address]));

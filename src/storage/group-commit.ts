@@ -24,7 +24,10 @@ export class GroupCommit {
       });
   }
 
-  /** Waits out this turn of the event loop, which brings in every request that has arrived. */
+  /**
+   * Defers the commit to the end of this event-loop iteration, to include every request that has
+   * arrived.
+   */
   private flushSoon(): void {
     if (this.flushing || this.pending.length === 0) return;
     this.flushing = true;
@@ -62,12 +65,12 @@ export class GroupCommit {
 
   private async recover(group: Pending[], error: unknown): Promise<void> {
     if (error instanceof StorageUnavailableError) {
-      // Those who wait behind would only meet the same outage later.
+      // Fail the queued writes too, since they would hit the same outage.
       for (const write of [...group, ...this.pending.splice(0)]) write.reject(error);
     } else if (group.length === 1) {
       group[0]?.reject(error);
     } else {
-      // One bad item must not fail its neighbours: halve the group until it stands alone.
+      // One bad item must not fail the others, so bisect the group to isolate it.
       const half = Math.ceil(group.length / 2);
       await this.commit(group.slice(0, half));
       await this.commit(group.slice(half));

@@ -2,7 +2,8 @@ import { randomFillSync } from 'node:crypto';
 import { v7 } from 'uuid';
 
 const RANDOM_BYTES = 16;
-// Asking the system for each id takes 5 µs. Two of those are over a tenth of accepting in a batch.
+// Random bytes are fetched in bulk. One call per id takes 5 µs, and two such calls are over a tenth
+// of the cost of accepting a notification in a batch.
 const entropy = new Uint8Array(RANDOM_BYTES * 256);
 let used = entropy.length;
 let sequence = 0;

@@ -15,7 +15,7 @@ import type { Tables } from './tables.js';
 
 type Migration = (db: Kysely<Tables>, engine: Engine, progress: Progress) => Promise<void>;
 
-/** A store's format version is how many of these it has had. Append only. */
+/** A store's format version is the number of these migrations applied to it. Append only. */
 const MIGRATIONS: Migration[] = [
   initial,
   inbox,

@@ -3,10 +3,10 @@ import { Logger } from '@nestjs/common';
 
 const REPORT_INTERVAL_MS = 5000;
 
-/** What a migration that goes through rows calls after each batch. */
+/** Called by a row-by-row migration after each batch. */
 export type Progress = (done: number, total: number) => Promise<void>;
 
-/** Shows that a start which takes minutes is getting somewhere. */
+/** Logs migration progress, since an upgrade can delay startup by minutes. */
 export class MigrationLog {
   private readonly logger = new Logger('Migration');
   private readonly startedAt = performance.now();
@@ -24,7 +24,7 @@ export class MigrationLog {
       const share = rows ? `: ${rows.done} of ${rows.total} rows` : '';
       this.logger.log(`Upgrading to format ${format} of ${this.to}${share}`, { format, ...rows });
     };
-    // SQLite works on this thread, so timers and the log get a turn only when they are given one.
+    // SQLite blocks this thread, so yield to the event loop to let timers and logging run.
     const progress: Progress = async (done, total) => {
       const first = !rows;
       rows = { done, total };

@@ -15,19 +15,19 @@ export interface NotificationFilter extends TagFilter {
   status?: NotificationStatus;
   since?: number;
   until?: number;
-  /** Only those older than this id. */
+  /** Return only notifications older than this id. */
   cursor?: string;
   limit: number;
 }
 
-/** The ids that meet one condition. The database holds them in order. */
+/** A query for the ids that meet one condition, backed by an index in id order. */
 type Index = SelectQueryBuilder<Tables, 'notifications' | 'tags', { id: string }>;
 
-/** One step along an index. */
+/** The ids read from an index in one step. */
 interface Stretch {
   index: Index;
   ids: string[];
-  /** Older ids have not been seen. Empty if there are none. */
+  /** The oldest id read, or '' if the index is exhausted. */
   stoppedAt: string;
 }
 
@@ -43,18 +43,18 @@ export class NotificationSearch {
     const matches = await this.idsMatching(filter, filter.limit + 1);
     const ids = await this.notifications.firstThatFit(matches.slice(0, filter.limit));
     const items = (await this.notifications.findAll(ids))
-      // It may have moved on since its id was found.
+      // The status may have changed since the id was found.
       .filter(({ status }) => !filter.status || status === filter.status)
       .sort((a, b) => (a.id < b.id ? 1 : -1));
     const nextCursor = matches.length > ids.length ? ids.at(-1) : undefined;
-    // Callers take an empty page to mean that there are none.
+    // Callers treat an empty page as the end of the results, so keep searching.
     if (items.length === 0 && nextCursor) return this.page({ ...filter, cursor: nextCursor });
     return { items, nextCursor };
   }
 
   /**
-   * One step back along the filter's first tag: up to `limit` matches that have work left, which may
-   * be none. There is a `cursor` unless it has reached the end.
+   * Scans one step back along the filter's first tag and returns up to `limit` unfinished matches,
+   * possibly none. `cursor` is undefined once the scan is complete.
    */
   async unfinished(trx: Transaction, filter: TagFilter, before: string | undefined, limit: number) {
     const from = (table: 'notifications' | 'tags'): Index => trx.sql.selectFrom(table).select('id');
@@ -73,7 +73,7 @@ export class NotificationSearch {
     };
   }
 
-  /** At least `wanted` of them, if there are so many. */
+  /** Returns at least `wanted` matching ids, or all of them if there are fewer. */
   private async idsMatching(filter: NotificationFilter, wanted: number): Promise<string[]> {
     const indexes = this.indexesFor(filter);
     const matches: string[] = [];

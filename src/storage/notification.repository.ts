@@ -12,7 +12,7 @@ type Row = Pick<Tables['notifications'], 'status' | 'finished_at' | 'record'>;
 type StoredRecord = Omit<Notification, 'fallbacks'> & { standby: Notification['fallbacks'] };
 const COLUMNS = ['status', 'finished_at', 'record'] as const;
 
-/** A notification that is locked for change, with what `save` needs to see what changed. */
+/** A notification locked for update, with its original state so that `save` can detect changes. */
 export interface Locked {
   notification: Notification;
   readonly record: string;
@@ -25,7 +25,7 @@ export interface Locked {
 export class NotificationRepository {
   constructor(private readonly database: Database) {}
 
-  /** Resolves with the ids it stored. The others' idempotency keys were taken. */
+  /** Resolves with the ids inserted. Notifications whose idempotency key is taken are skipped. */
   async insert(
     trx: Transaction,
     entries: { notification: Notification; content?: string }[],
@@ -35,7 +35,7 @@ export class NotificationRepository {
       trx,
       all.filter(({ idempotency }) => idempotency),
     );
-    // Only a key can be taken, so the rest need no answer.
+    // Only an idempotency key can conflict, so rows without one need no insert result.
     const notifications = all.filter(({ idempotency }) => !idempotency).map(toNewRow);
     const ids = new Set([...keyed, ...notifications].map(({ id }) => id));
 
@@ -103,7 +103,7 @@ export class NotificationRepository {
     return forms.map(([plain, erased]) => found.get(plain) ?? found.get(erased));
   }
 
-  /** The next few that have work left, and where to go on from if there may be more. */
+  /** A page of unfinished notifications after the given id, with a cursor if there may be more. */
   async unfinishedAfter(after: string, limit: number) {
     const rows = await this.database.sql
       .selectFrom('notifications')
@@ -119,7 +119,10 @@ export class NotificationRepository {
     return { found: await this.findAll(ids), cursor: more ? ids.at(-1) : undefined };
   }
 
-  /** Cuts the list where its records get too large to load at once: a thousand devices take megabytes. */
+  /**
+   * The prefix of `ids` whose records are small enough to load at once. A notification to a
+   * thousand devices takes megabytes.
+   */
   async firstThatFit(ids: string[], { sql }: Reader = this.database): Promise<string[]> {
     const rows = await sql
       .selectFrom('notifications')
@@ -163,7 +166,9 @@ export class NotificationRepository {
     );
   }
 
-  /** The unique index stops a repeat, but knows nothing of the form that erasure gives a key. */
+  /**
+   * Looks the keys up first, because the unique index cannot match a key against its erased form.
+   */
   private async insertKeyed(trx: Transaction, keyed: Notification[]): Promise<{ id: string }[]> {
     if (keyed.length === 0) return [];
     const keys = keyed.map(({ owner, idempotency }) => ({ owner, key: idempotency?.key ?? '' }));
@@ -178,7 +183,8 @@ export class NotificationRepository {
       id: notification.id,
       idempotency_key: keyOf(notification),
     }));
-    // A replica of the first release may have taken a repeat of an erased key for new.
+    // Free the keys first: a replica of the first release may have stored a repeat of an erased
+    // key.
     await trx.sql
       .updateTable('notifications')
       .set({ idempotency_key: null })

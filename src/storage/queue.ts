@@ -2,7 +2,7 @@ import type { JobRef } from '../notification/records.js';
 import type { Transaction } from './transaction.js';
 
 export interface Job extends JobRef {
-  /** Jobs in different lanes never wait for each other. */
+  /** Jobs in different queues never wait for each other. */
   queueName: string;
   /** 0, 1 or 2; higher goes first. */
   priority: number;
@@ -14,22 +14,24 @@ export interface Job extends JobRef {
 
 /** Runs each job at its time and priority, and again if its worker dies, until it is removed. */
 export interface Queue {
-  /** How long a worker may hold a job before it is presumed dead. 0 if death is always known. */
+  /**
+   * How long a worker may hold a job before it is presumed dead. 0 if no lease is needed (SQLite).
+   */
   readonly leaseMs: number;
   add(trx: Transaction, jobs: Job[]): Promise<void>;
   remove(trx: Transaction, jobs: Job[]): Promise<void>;
-  /** Hands out due jobs that no one else holds. */
+  /** Claims due jobs that no other worker holds. */
   take(queueName: string, limit: number, minPriority?: number): Promise<Job[]>;
   /** Returns a job that was taken but not begun. */
   giveBack(job: Job): Promise<void>;
-  /** Those of these jobs that it does not have, or will never hand out. */
+  /** Returns the given jobs that are absent from the queue or will never be handed out. */
   missing(jobs: Job[]): Promise<Job[]>;
   /** Adds jobs that were `missing`. */
   restore(trx: Transaction, jobs: Job[]): Promise<void>;
   /** When the first job later than `after` is due. */
   nextDueAt(queueName: string, after: number): Promise<number | undefined>;
-  /** For each lane with jobs, when its first one is or was due. */
+  /** For each non-empty queue, the due time of its earliest job. */
   heads(): Promise<{ queueName: string; dueAt: number }[]>;
-  /** Calls `wake` for each lane that has jobs, and whenever one may have more. */
+  /** Calls `wake` for each non-empty queue, and again whenever a queue may have new jobs. */
   watch(wake: (queueName: string) => void): Promise<void>;
 }

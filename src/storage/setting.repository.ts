@@ -51,7 +51,7 @@ export class SettingRepository {
     await this.database.write((trx) => this.database.deleteAll(trx, 'settings', [{ name }]));
   }
 
-  /** Stores `proposal` unless there is a value already, and resolves with the one that stands. */
+  /** Stores `proposal` unless a value exists, and resolves with the stored value. */
   async getOrSet(name: SettingName, proposal: string): Promise<string> {
     const row = { name, value: proposal };
     await this.database.write((trx) => this.database.insertAll(trx, 'settings', [row]));

@@ -3,16 +3,18 @@ interface Listener {
   onGap?(): void;
 }
 
-/** Hints that something has changed, heard at once by every process. One may be lost. */
+/**
+ * Best-effort publish/subscribe for change notifications between processes. A signal may be lost.
+ */
 export class Signals {
   private readonly listeners = new Map<string, Listener[]>();
 
-  /** Call it after the commit. A topic is one word, and a payload is under 7,000 bytes. */
+  /** Call after the commit. `topic` must be one word and `payload` under 7,000 bytes. */
   send(topic: string, payload: string): void {
     this.deliver(topic, payload);
   }
 
-  /** `onGap` is called when signals may have been missed, and each second while none can be heard. */
+  /** `onGap` is called when signals may have been missed, and every second while disconnected. */
   listen(topic: string, hear: (payload: string) => void, onGap?: () => void): void {
     this.listeners.set(topic, [...(this.listeners.get(topic) ?? []), { hear, onGap }]);
   }

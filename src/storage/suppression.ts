@@ -1,19 +1,19 @@
-// What a suppression is, and how those of one address, method and category share a row.
+// Suppression types, and their storage as one row per address, method and category.
 import type { Reason } from '../notification/errors.js';
 import { addressKey } from '../notification/user.js';
 import { indexedAddress } from './tags.js';
 
-/** On whose word an address is not sent to. Where several agree, the first of these is shown. */
+/** Who asked for a suppression. If several did, the earliest in this list is shown. */
 export const SOURCES = ['operator', 'recipient', 'provider'] as const;
 export type Source = (typeof SOURCES)[number];
 
-/** As a category: everything that has one, but nothing transactional. */
+/** A wildcard category: matches every categorized message, but no transactional one. */
 export const EVERY_CATEGORY = '*';
 
 export interface SuppressionKey {
   method: string;
   address: string;
-  /** Absent when it holds for everything, transactional messages too. */
+  /** Absent if the suppression applies to all messages, including transactional ones. */
   category?: string;
 }
 
@@ -21,25 +21,27 @@ export interface Suppression extends SuppressionKey {
   reason: Reason;
   source: Source;
   createdAt: number;
-  /** Absent when it holds until it is lifted. */
+  /** Absent if the suppression lasts until it is lifted. */
   expiresAt?: number;
 }
 
-/** All that is held under one key. */
+/** The suppressions stored under one key; never empty. */
 export type Held = [Suppression, ...Suppression[]];
 
 export function isHeld(suppressions: Suppression[]): suppressions is Held {
   return suppressions.length > 0;
 }
 
-/** Whether it stops a message of this category, or of none, to this address. */
+/** Whether the suppression blocks a message with this method, address and category. */
 export function covers(held: Suppression, { method, address, category }: SuppressionKey): boolean {
   if (held.method !== method || addressKey(held.address) !== addressKey(address)) return false;
   if (held.category === EVERY_CATEGORY) return category !== undefined;
   return !held.category || held.category === category;
 }
 
-/** A source keeps its first reason, unless the new suppression lasts longer. */
+/**
+ * Adds a suppression. An existing one from the same source is kept unless the new one lasts longer.
+ */
 export function withSuppression(held: Suppression[], added: Suppression): Suppression[] {
   const former = held.find(({ source }) => source === added.source);
   if (former && endOf(former) >= endOf(added)) return held;
@@ -62,7 +64,7 @@ export function toRow(key: SuppressionKey, held: Suppression[]) {
   };
 }
 
-/** Those of a row that have not expired. */
+/** Parses a row's record and returns its unexpired suppressions. */
 export function fromRecord(record: string, now: number): Suppression[] {
   const { others = [], ...first } = JSON.parse(record) as Suppression & { others?: Suppression[] };
   return [first, ...others].filter((each) => endOf(each) > now);

@@ -14,7 +14,7 @@ export interface Tables {
   contents: { id: string; content: string };
   /** The search index: a row for each owner, user, method and address of a notification. */
   tags: { tag: string; id: string };
-  /** The digest that is gathering for each user and key. */
+  /** The open digest for each user and key. */
   digests: { slot: string; notification_id: string; closes_at: number };
   /** Counters. Each process adds to a shard of its own, so replicas do not queue for one row. */
   backlog: { method: string; status: 'scheduled' | 'queued'; shard: number; count: number };
@@ -24,13 +24,15 @@ export interface Tables {
   suppressions: {
     address: string;
     method: string;
-    /** Empty when it holds for everything. */
+    /** Empty if the suppression applies to all messages. */
     category: string;
     record: string;
-    /** When the last of its suppressions ends, if they all do. */
+    /** When the row's last suppression expires; null if any is permanent. */
     expires_at: number | null;
   };
-  /** People's own choices. `holder` is `address:` or `user:` and a key; `user_id` is who made it. */
+  /**
+   * Recipients' preferences. `holder` is `address:` or `user:` plus a key; `user_id` is who chose.
+   */
   choices: {
     holder: string;
     method: string;
@@ -49,14 +51,14 @@ export interface Tables {
     notification_id: string;
     body: string;
     tries: number;
-    /** Its job. Until its first retry, that has the event's own id and time. */
+    /** The event's queue job. Until the first retry, the job uses the event's own id and time. */
     job_id: string | null;
     run_at: number | null;
   };
   inbox_items: {
     id: string;
     user_id: string;
-    /** Counts up for each user. */
+    /** A per-user sequence number. */
     position: number;
     delivery_id: string | null;
     created_at: number;
@@ -81,9 +83,11 @@ export interface Tables {
   broadcast_exclusions: { broadcast_id: string; user_id: string };
   broadcast_counts: { broadcast_id: string; name: string; shard: number; count: number };
   categories: { name: string; record: string };
-  /** `times` is a JSON list of when each notification that counts is or was due. */
+  /**
+   * `times` is a JSON list of the due times of the notifications that count towards the throttle.
+   */
   throttles: { id: string; window_ms: number; expires_at: number; times: string };
-  /** The one-time tokens of callbacks that have been taken. */
+  /** The one-time tokens of processed callbacks, for replay protection. */
   receipt_tokens: { token: string; seen_at: number };
   sandbox_messages: { id: string; notification_id: string | null; message: string };
 }

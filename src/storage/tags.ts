@@ -13,19 +13,21 @@ export interface TagFilter {
   template?: string;
   category?: string;
   metadata?: Record<string, string>;
-  /** Under any key. */
+  /** Matches this metadata value under any key. */
   metadataValue?: string;
   broadcastId?: string;
-  /** Each service has its own keys. */
+  /** Cancel keys are scoped to their owning service. */
   cancelKey?: { owner: string; key: string };
 }
 
-/** An address as an index holds it. What is unique about a long push endpoint is at its end. */
+/**
+ * The indexed form of an address. Keeps the end of a long push endpoint, which is its unique part.
+ */
 export function indexedAddress(address: string): string {
   return addressKey(address).slice(-MAX_KEY_LENGTH).toWellFormed();
 }
 
-/** What a notification can be found by. */
+/** The search tags of a notification. */
 export function tagsOf(notification: Notification): string[] {
   const { owner, userId, template, category, metadata, deliveries } = notification;
   const { broadcastId, cancelKey: key } = notification;
@@ -39,12 +41,17 @@ export function tagsOf(notification: Notification): string[] {
   return [...tags];
 }
 
-/** For receipts that know only the provider's id. Hashed, as that may hold any character. */
+/**
+ * The tag for finding a notification by a provider's message id. Hashed, as ids may hold any
+ * character.
+ */
 export function messageTag(providerMessageId: string): string {
   return `message:${hash('sha256', messageKey(providerMessageId), 'base64url').slice(0, 16)}`;
 }
 
-/** What it is about. A value of its metadata can be found with its key or without. */
+/**
+ * Tags for template, category and metadata. Metadata values are tagged with and without their key.
+ */
 export function subjectTags(
   template?: string,
   category?: string,

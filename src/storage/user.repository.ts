@@ -37,7 +37,9 @@ export class UserRepository implements Cleaner, OnModuleInit {
     return parsed(await this.database.locking(this.byIds(trx, ids).orderBy('id')).execute());
   }
 
-  /** Those of these users who exist. Their erasure waits until this transaction has ended. */
+  /**
+   * Returns the ids of the users that exist, and blocks their erasure until the transaction ends.
+   */
   async keepFromErasure(trx: Transaction, ids: string[]): Promise<Set<string>> {
     if (ids.length === 0) return new Set();
     const rows = await trx.sql
@@ -127,7 +129,7 @@ export class UserRepository implements Cleaner, OnModuleInit {
     return removed.length;
   }
 
-  /** Who last registered each of these devices, by the address as it was given. */
+  /** Who last registered each device, keyed by the address as passed in. */
   async registrations(addresses: string[], reader: Reader): Promise<Map<string, Registration>> {
     if (addresses.length === 0) return new Map();
     const given = new Map(addresses.map((address) => [indexedAddress(address), address]));

@@ -7,13 +7,15 @@ const OPERATORS = 'One operator goes between two values: == != < <= > >= contain
 const QUOTED = /"[^"\\]*(?:\\.[^"\\]*)*"?|'[^'\\]*(?:\\.[^'\\]*)*'?/gs;
 /** The comments inside a `liquid` tag. */
 const COMMENT = /\n[ \t]*(?:#.*|comment\b[^]*?(?:endcomment|$))/g;
-/** Liquid reads these as letters of a variable's name, so a condition with one is just false. */
+/**
+ * Characters that Liquid reads as part of a variable name, which silently makes a condition false.
+ */
 const LOOK_ALIKES: [RegExp, string][] = [
   [/[“”„‘’‚«»]/, 'It has curly quotes; write " or \''],
   [/\p{Cf}/u, 'It has an invisible character; type it again'],
   [/[≥≤≠]/, 'Write >=, <= or !='],
 ];
-/** What editors do to a template, and what other languages teach. */
+/** Hints for common mistakes, caused by rich-text editors or by habits from other languages. */
 const SLIPS: [RegExp, string][] = [
   [/&(#\d+|#x[\da-f]+|[a-z]+);/i, 'It has an HTML entity; write the character itself, such as >'],
   [/<\/?[a-z][^<>]*>/i, 'It has an HTML tag inside it'],
@@ -28,7 +30,7 @@ const SLIPS: [RegExp, string][] = [
   [/^\{\{[#/{]/, 'This is Handlebars; in Liquid, write {% if %}, {% for %} or | raw'],
 ];
 
-/** Quotes the tag at fault, as Liquid's own message seldom does. */
+/** Builds a syntax error that quotes the offending tag, which Liquid's own message seldom does. */
 export function syntaxError(path: string, source: string, error: LiquidError): InvalidInputError {
   const { begin } = error.token;
   const start = Math.max(source.lastIndexOf('{{', begin), source.lastIndexOf('{%', begin), 0);
@@ -57,7 +59,10 @@ function expressionOf(token: TopLevelToken): string {
   return TypeGuards.isOutputToken(token) ? token.content : '';
 }
 
-/** Of `a AND b`, three values in a row, Liquid takes the first and drops the rest. */
+/**
+ * Whether values and operators alternate. Given `a AND b` (three values), Liquid uses only the
+ * first.
+ */
 function alternates(expression: string): boolean {
   const shape = Array.from(new Tokenizer(expression).readExpressionTokens(), (token) => {
     if (!TypeGuards.isOperatorToken(token)) return 'v';

@@ -14,7 +14,7 @@ import { checkMisreadings, MAX_QUOTED_LENGTH, reasonOf, syntaxError } from './sy
 /** Liquid's parser takes quadratic time in the number of tags. */
 const MAX_TAGS = 10_000;
 
-/** One string of a template, parsed. It knows where it stands, so its errors can say so. */
+/** One parsed string of a template, such as its subject. Keeps its path for error messages. */
 export class TemplatePart {
   private readonly engine: Liquid;
   private readonly nodes: Node[];

@@ -30,15 +30,16 @@ export interface RenderInput {
   now: number;
   /** The service's own variables, which the caller's cannot replace. */
   builtIns?: Record<string, unknown>;
-  /** It may go as an SMS even if it has no `sms.text`. */
+  /** True if the message may be sent as an SMS even without `sms.text`. */
   bySms?: boolean;
 }
 
 const ATTACHMENT_CONTENT = /^email\.attachments\.\d+\.content$/;
 
 /**
- * Throws an `InvalidInputError` that names the part and line of a syntax error. One that `isNew`
- * is also refused for slips that Liquid lets pass; a stored one must go on rendering.
+ * Throws an `InvalidInputError` that names the part and line of a syntax error. With `isNew`, also
+ * rejects mistakes that Liquid tolerates; stored templates skip that check so that they keep
+ * rendering.
  */
 export function compileTemplate(
   { layout, locales = {}, ...defaults }: Template,
@@ -54,16 +55,16 @@ export function compileTemplate(
   };
 }
 
-/** Throws an `InvalidInputError` for a missing or unfit variable, and when a limit is passed. */
+/** Throws an `InvalidInputError` for a missing or invalid variable, or when a limit is exceeded. */
 export function renderTemplate(template: CompiledTemplate, input: RenderInput): StructuredMessage {
   const message = render(template, input);
   const hasOwnSms = Boolean(message.sms?.text?.trim());
   if ((!hasOwnSms && !input.bySms) || isCheapSms(message)) return message;
-  // Where the words themselves need Unicode, the finer form costs nothing more.
+  // Render again with GSM-7 formatting, but keep the original if the text needs Unicode anyway.
   const plain = render(template, input, true);
   if (!isCheapSms(plain)) return message;
   if (hasOwnSms) return { ...message, sms: plain.sms };
-  // An email of the same request keeps its own text.
+  // Set only `sms.text`, so that an email from the same request keeps the original formatting.
   return { ...message, sms: { text: plainText(plain) } };
 }
 
@@ -97,7 +98,7 @@ function compileParts(parts: StructuredMessage, prefix: string, isNew: boolean):
   ) as Parts;
 }
 
-/** The default parts, under those for `de`, under those for `de-AT`. */
+/** Merges parts by locale: `de-AT` overrides `de`, which overrides the defaults. */
 function partsFor({ defaults, locales }: CompiledTemplate, locale?: string): Parts {
   return matchLocales(locales.keys(), locale).reduceRight(
     (parts, tag) => overlay(parts, locales.get(tag) ?? {}),
@@ -123,7 +124,9 @@ function wrap(frame: TemplatePart, body: Markup | string, scope: object, context
   throw InvalidInputError.at('template', message, 'invalid_layout');
 }
 
-/** Variables can make a part longer, or a file name emptier, than a message allows. */
+/**
+ * Validates the rendered message, since variables can make a part too long or a file name empty.
+ */
 function checked(message: StructuredMessage): StructuredMessage {
   const { error } = structuredMessageSchema.safeParse(message);
   if (!error) return message;

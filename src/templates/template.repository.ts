@@ -16,7 +16,7 @@ export class TemplateRepository {
   /** Adds the next version; one with no body marks the template deleted. */
   append(name: string, body: string | null, createdAt: number): Promise<TemplateVersion> {
     return this.database.write(async (trx) => {
-      // Of two replicas that pick the same number, one inserts nothing and goes round again.
+      // If two replicas pick the same version, one inserts nothing and retries.
       for (;;) {
         const version = ((await this.newest(name, trx))?.version ?? 0) + 1;
         const inserted = await trx.sql
@@ -60,7 +60,7 @@ export class TemplateRepository {
       .execute();
   }
 
-  /** Newest first. Those from before a deletion are among them. */
+  /** Lists versions newest first, including those from before a deletion. */
   versions(name: string, { before, limit }: { before?: number; limit: number }) {
     const query = this.database.sql
       .selectFrom('templates')

@@ -36,7 +36,7 @@ interface RenderInput {
 
 @Injectable()
 export class TemplateService {
-  /** A version never changes, so only which one is current has to be read each time. */
+  /** Compiled templates by version and name. Versions are immutable, so entries never go stale. */
   private readonly cache = new Map<string, CompiledTemplate>();
   private cachedBytes = 0;
 
@@ -68,7 +68,10 @@ export class TemplateService {
     return { ...identity, ...(JSON.parse(body) as Template) };
   }
 
-  /** Resolves with whether there was one. Its versions stay, for the notifications that used them. */
+  /**
+   * Resolves with whether the template existed. Its versions are kept for notifications that used
+   * them.
+   */
   async remove(name: string): Promise<boolean> {
     if ((await this.templates.currentVersion(name)) === undefined) return false;
     await this.templates.append(name, null, this.clock.now());

@@ -7,18 +7,18 @@ import type { VendorContext } from '../vendor.js';
 import { RATE_LIMITED, WEBHOOK_GONE } from './chat.js';
 
 interface Request {
-  /** Without one, the request is a GET. */
+  /** The POST body. If absent, the request is a GET. */
   json?: object;
   headers?: OutgoingHttpHeaders;
-  /** Without one, it gets a deadline of its own. */
+  /** Defaults to the send timeout. */
   signal?: AbortSignal;
 }
 
-/** Calls a chat service, and words its refusals. A URL here is a secret, so none is ever quoted. */
+/** HTTP client for a chat service. Webhook URLs are secrets, so its errors never include one. */
 export class ChatClient {
   private readonly http = new HttpClient();
 
-  /** `setting` is the one to look at when the service does not let us in. */
+  /** `setting` is the setting that errors point to when the service denies access. */
   constructor(
     private readonly service: string,
     private readonly setting: string,
@@ -36,7 +36,10 @@ export class ChatClient {
     });
   }
 
-  /** What the status alone says. `code` and `reply` are the service's own, and safe to show. */
+  /**
+   * Classifies a failure by HTTP status. `code` and `reply` come from the service and must be safe
+   * to show.
+   */
   refusal(answer: Answer, code?: string | number, reply?: string): SendError {
     const { status } = answer;
     if (status === 429) return this.rateLimited(answer);
@@ -44,7 +47,7 @@ export class ChatClient {
     const message = `${this.service} answered ${status}${reply ? ` (${reply})` : ''}`;
     const details = { retryAfterMs: statedWaitMs(answer, this.context.clock.now()) };
 
-    // Whatever answered, a proxy perhaps, did not say that the message was posted.
+    // A 2xx that does not confirm the post may have come from a proxy.
     if (status < 300) return new SendError('uncertain', 'bad_response', `${message}, but no more`);
     if (status >= 500) return new SendError(serverFaultKind(status), name, message, details);
     if (status === 408) return new SendError('retryable', name, message, details);
@@ -52,7 +55,10 @@ export class ChatClient {
     return new SendError('misconfigured', name, `${message}; check ${this.setting}`);
   }
 
-  /** `seconds` is a wait that the body states. It concerns one destination, not the provider. */
+  /**
+   * A rate-limit error for one destination, not the provider. `seconds` is the wait given in the
+   * body.
+   */
   rateLimited({ headers }: Answer, seconds?: unknown): SendError {
     const stated = typeof seconds === 'number' ? { 'retry-after': String(seconds) } : headers;
     const retryAfterMs = statedWaitMs({ headers: stated }, this.context.clock.now());
@@ -60,7 +66,9 @@ export class ChatClient {
     return new SendError('retryable', RATE_LIMITED, message, { retryAfterMs, recipientOnly: true });
   }
 
-  /** Not `gone`: that would suppress the name, which lives on when its URL is replaced. */
+  /**
+   * Uses `rejected`, as `gone` would suppress the webhook's name even after its URL is replaced.
+   */
   webhookGone(reply: string): SendError {
     const message = `${this.service} no longer posts for this webhook (${reply}); replace it in ${this.setting}`;
     return new SendError('rejected', WEBHOOK_GONE, message);
@@ -71,7 +79,10 @@ export class ChatClient {
   }
 }
 
-/** An error's name, such as `no_text`. Anything longer could echo the URL or the message. */
+/**
+ * Extracts an error name such as `no_text`. Longer text is dropped: it could echo the URL or
+ * message.
+ */
 export function errorName(given: unknown): string | undefined {
   return typeof given === 'string' ? /^[a-z_]{2,60}$/i.exec(given.trim())?.[0] : undefined;
 }

@@ -4,7 +4,7 @@ import { ChatStrategy } from './chat.strategy.js';
 import { accountOf } from './routes.js';
 import { CHAT_VENDORS, type ChatOptions } from './vendors.js';
 
-/** Slack, Discord, Teams and Telegram. Each one that is configured is a method of its own. */
+/** Slack, Discord, Teams and Telegram. Each configured service becomes a separate method. */
 export const chatChannel = defineChannel<ChatOptions>()({
   name: 'chat',
   title: 'Chat',

@@ -18,10 +18,13 @@ import { DestinationRateLimiter } from './destination-rate-limiter.js';
 import { Destinations, type Destination } from './destinations.js';
 import { routesOf } from './routes.js';
 
-/** Discord bars a sender that keeps calling a deleted webhook. An archived channel may come back. */
+/**
+ * How long to stop calling a dead webhook. Discord bans senders that keep calling a deleted one,
+ * but an archived channel may come back.
+ */
 const DEAD_WEBHOOK_PAUSE_MS = 3_600_000;
 
-/** One chat service as a method. Each webhook has a lane and a breaker of its own. */
+/** The strategy for one chat service. Each webhook has its own queue and circuit breaker. */
 export class ChatStrategy implements CapableStrategy {
   readonly exampleAddress?: string;
   private readonly routes: Map<string | undefined, FailoverProvider<Chat>>;

@@ -8,7 +8,7 @@ import { plainText } from '../plain-text.js';
 import type { AnyVendor, Vendor } from '../vendor.js';
 import { truncate } from './truncate.js';
 
-/** The codes of the two failures that a chat strategy remembers. */
+/** Error codes after which `ChatStrategy` pauses a destination or a webhook. */
 export const RATE_LIMITED = 'rate_limited';
 export const WEBHOOK_GONE = 'webhook_gone';
 
@@ -19,7 +19,7 @@ const readMessage = messageReader('chat', chatPartSchema);
 export interface Chat {
   /** A webhook's name, or the id that a bot knows the chat by. */
   to: string;
-  /** Plain. Each provider sees to it that it neither pings nor formats. */
+  /** Plain text. Each provider disables mentions and formatting in it. */
   text: string;
 }
 
@@ -33,25 +33,25 @@ export interface BotOptions {
   baseUrl?: string;
 }
 
-/** A vendor that is a method of its own. It is created once for its bot and once for each webhook. */
+/** A chat service. `create` is called once for its bot and once for each webhook. */
 export interface ChatVendor<Options, Name extends string> extends Vendor<Chat, Options, Name> {
   platform: Platform;
 }
 
 export type AnyChatVendor = AnyVendor<Chat> & { platform: Platform };
 
-/** What must be known of a chat service before any of its code is loaded. */
+/** A chat service's limits and address rules, needed before its provider is lazily loaded. */
 export interface Platform {
-  /** The pace that one destination can keep up. */
+  /** The shortest interval between messages that one destination sustains. */
   intervalMs: number;
-  /** The most that a message holds, and the size of a text once it is escaped. */
+  /** The message size limit, and how to measure a text after escaping. */
   size: { limit: number; unit: string; of(text: string): number };
-  /** What is wrong with a webhook's URL, in words that do not repeat it. */
+  /** Describes what is wrong with a webhook URL, without quoting the URL. */
   webhookFault?(url: URL): string | undefined;
   botAddress?: {
     example: string;
     description: string;
-    /** In its usual form, or nothing if it is not one. */
+    /** Returns the normalized address, or undefined if it is invalid. */
     read(given: string): string | undefined;
   };
 }
@@ -68,7 +68,7 @@ export function chatText(
   if (!text) {
     throw InvalidInputError.at('message', `${method} needs a subject, text, html or chat.text`);
   }
-  // Half an emoji, left by a careless cut, is not valid in UTF-8.
+  // A lone surrogate, such as half of a truncated emoji, is not valid in UTF-8.
   const whole = text.replace(/\p{Cs}/gu, '\uFFFD');
   // Escaping only lengthens a text, and is slow on a huge one.
   const fits = (some: string) => some.length <= size.limit && size.of(some) <= size.limit;

@@ -1,21 +1,23 @@
 import type { Clock } from '../../notification/clock.js';
 
-/** How long a destination is still paced after the last of its waiting messages was due. */
+/** How long a destination stays throttled after its last reserved slot. */
 const CAUTION_MS = 10_000;
-/** In intervals. A message that is a little late must not cost the next one its turn. */
+/**
+ * The gap between slots, in intervals. Above 1 so that a late message does not take the next slot.
+ */
 const TURN_SPACING = 1.25;
 const PRUNE_FROM = 1000;
 
 interface Limited {
   since: number;
-  /** Nothing goes before this time. */
+  /** The earliest time at which the next message may be sent. */
   openAt: number;
   lastTurnAt: number;
 }
 
 /**
- * Spaces out the messages of each destination that has asked for a pause. If all came back when the
- * pause ends, all but one would be refused again, and a backlog would use up its attempts.
+ * Spaces out messages to each destination that has returned a rate-limit error. If all retried when
+ * the pause ended, all but one would be limited again, and a backlog would use up its attempts.
  */
 export class DestinationRateLimiter {
   private readonly limited = new Map<string, Limited>();
@@ -25,7 +27,9 @@ export class DestinationRateLimiter {
     private readonly clock: Clock,
   ) {}
 
-  /** 0 if a message may go now, or else how long until its turn. */
+  /**
+   * Returns 0 if a message may be sent now. Otherwise reserves a slot and returns the wait for it.
+   */
   take(to: string, urgent: boolean): number {
     const now = this.clock.now();
     const state = this.current(to, now);
@@ -35,7 +39,7 @@ export class DestinationRateLimiter {
     return 0;
   }
 
-  /** Gives the wait of the message that was refused. */
+  /** Pauses a rate-limited destination. Returns how long the rejected message must wait. */
   pause(to: string, waitMs: number | undefined, urgent: boolean): number {
     const now = this.clock.now();
     if (this.limited.size >= PRUNE_FROM) {
@@ -53,7 +57,7 @@ export class DestinationRateLimiter {
     return state.lastTurnAt;
   }
 
-  /** Forgets a limit that is over, or that dates from before the clock was set back. */
+  /** The destination's state. Drops it if it has expired or the clock has been set back. */
   private current(to: string, now: number): Limited | undefined {
     const state = this.limited.get(to);
     if (!state) return undefined;

@@ -4,11 +4,11 @@ import type { Platform } from './chat.js';
 
 export interface Destination {
   to: string;
-  /** The webhook's name. All that the bot reaches share the route that has none. */
+  /** The webhook's name. Undefined for destinations reached through the bot. */
   route?: string;
 }
 
-/** Where one method can post. A caller picks a webhook by its name, and never gives a URL. */
+/** Resolves addresses for one chat method. Callers choose a webhook by name, never by URL. */
 export class Destinations {
   constructor(
     private readonly method: string,
@@ -20,12 +20,14 @@ export class Destinations {
     return this.webhooks[0] ?? this.bot?.example;
   }
 
-  /** With no address, the first webhook. Otherwise it throws an error that blames `path`. */
+  /**
+   * Defaults to the first webhook. Throws an `InvalidInputError` at `path` for an unknown address.
+   */
   find(address: string | undefined, path: string): Destination {
     const given = visible(String(address ?? '')) || this.webhooks[0];
     if (!given) throw InvalidInputError.at(path, `Required for ${this.method}`, NO_ADDRESS);
 
-    // With a bot, "#ops" is the channel itself.
+    // With a bot, "#ops" means the channel, not the webhook named "ops".
     const name = (this.bot ? given : given.replace(/^#/, '')).toLowerCase();
     if (this.webhooks.includes(name)) return { to: name, route: name };
     const to = this.bot?.read(given);
@@ -37,7 +39,7 @@ export class Destinations {
     ];
     const message = `Must be ${choices.filter(Boolean).join(', or ')}`;
     if (given.includes('://')) throw InvalidInputError.at(path, `${message}; never a URL`);
-    // Under this code, a message that was accepted waits for its webhook to be put back.
+    // With this code, an already accepted message is retried until its webhook is restored.
     const code = this.webhooks.length > 0 ? 'channel_not_configured' : undefined;
     throw InvalidInputError.at(path, message, code);
   }

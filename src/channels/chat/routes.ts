@@ -16,7 +16,7 @@ export function accountOf(
   return (chat as Record<string, Account | undefined>)[name] ?? {};
 }
 
-/** A provider for each webhook, under its name, and one with no name for the bot. */
+/** A provider for each webhook, keyed by name, and one for the bot, keyed by `undefined`. */
 export function routesOf(vendor: AnyChatVendor, options: ChannelOptions) {
   const routes = new Map<string | undefined, FailoverProvider<Chat>>();
   const open = (route: string | undefined, account: Account) => {

@@ -1,10 +1,13 @@
 const MARKER = '\n… (truncated)';
-/** A cut moves back to a line's end, or else to a space, only if that loses little more. */
+/** The extra share of the text that may be dropped in order to cut at a line break or space. */
 const MAX_EXTRA_LOSS = 0.25;
 
 const graphemes = new Intl.Segmenter();
 
-/** The longest start of `text` that `fits` with a marker. A cut link would lead somewhere else. */
+/**
+ * The longest prefix of `text` that `fits` with the marker. Prefers to cut at whitespace, since a
+ * truncated link would lead somewhere else.
+ */
 export function truncate(text: string, fits: (text: string) => boolean): string {
   let [low, high] = [0, text.length];
   while (low < high) {

@@ -6,5 +6,5 @@ import { telegram } from './telegram/telegram.vendor.js';
 
 export const CHAT_VENDORS = [slack, discord, teams, telegram] as const;
 
-/** Each of these that is given becomes a method of its name. */
+/** Each configured chat service becomes a method of the same name. */
 export type ChatOptions = OptionsOf<typeof CHAT_VENDORS>;

@@ -3,19 +3,19 @@ import type { VendorSetting } from '../vendor.js';
 import type { Platform, WebhookOptions } from './chat.js';
 
 const NAMED = /^(?!https?:\/\/)#?([^:=]*?)\s*[:=]\s*(.*)$/is;
-/** It is also the name of a lane. */
+/** A valid webhook name. The name also becomes part of a queue name. */
 const NAME = /^[a-z\d][\w.-]{0,49}$/;
 
 /**
- * It has no format, and is read when its method is made: a plugin may have taken the method's place,
- * and have a use of its own for the variable.
+ * Defines a `…_WEBHOOKS` setting. The value is parsed only when the strategy is created, because a
+ * plugin may replace the method and use the same variable in another format.
  */
 export function webhooksSetting(name: string, kind: string): VendorSetting<string> {
   const help = `${kind} by name: \`ops:https://…,sales:https://…\`. The first is the default`;
   return { name, secret: true, common: true, help };
 }
 
-/** URLs by name, in order. Throws a `FormatError`, which never repeats one. */
+/** Parses webhook URLs by name, in order. Throws a `FormatError` that never quotes a URL. */
 export function readWebhooks({ webhooks }: WebhookOptions, platform?: Platform): Map<string, URL> {
   const urls = new Map<string, URL>();
   const add = (givenName: string, givenUrl: string) => {
@@ -44,7 +44,7 @@ export function readWebhooks({ webhooks }: WebhookOptions, platform?: Platform):
   return urls;
 }
 
-/** The webhook that a provider is being created for, if it is not for the bot. */
+/** The webhook in one provider's options, or undefined if the provider is the bot. */
 export function soleWebhook(options: WebhookOptions): URL | undefined {
   return readWebhooks(options).values().next().value;
 }

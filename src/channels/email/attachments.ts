@@ -13,7 +13,7 @@ export interface CheckedAttachment extends Attachment {
 const PATH = 'message.email.attachments';
 const CONTENT_TYPE = /^(?!multipart\/)[\w.+-]+\/[\w.+-]+ *(;[ -~]*)?$/i;
 const CONTENT_ID = /^[\w.@+=$%-]+$/;
-/** SMTP allows 998, and may add a dot. */
+/** SMTP allows 998 characters per line, and dot-stuffing may add one. */
 const LONG_LINE = /^.{998}/m;
 
 export function checkAttachments(given: Attachment[] = []): CheckedAttachment[] {
@@ -27,8 +27,8 @@ export function checkAttachments(given: Attachment[] = []): CheckedAttachment[] 
 }
 
 /**
- * Adds to a text file's type what mail programs need and callers leave out: the character set, and
- * the method without which a calendar file is no invitation (RFC 6047).
+ * Adds Content-Type parameters that mail clients need and callers omit: `charset`, and the `method`
+ * that makes a calendar file an invitation (RFC 6047).
  */
 export function withParameters(attachment: CheckedAttachment): CheckedAttachment {
   if (!/^text\//i.test(attachment.contentType)) return attachment;
@@ -47,8 +47,8 @@ export function withParameters(attachment: CheckedAttachment): CheckedAttachment
 }
 
 /**
- * An attached mail may not be encoded (RFC 2046), so one with a line too long for SMTP goes as a
- * plain file, which is.
+ * A `message/*` attachment may not be base64-encoded (RFC 2046). If it has a line too long for
+ * SMTP, it is sent as `application/octet-stream`, which may be.
  */
 export function withinLineLimit(attachment: CheckedAttachment): CheckedAttachment {
   if (!/^message\//i.test(attachment.contentType)) return attachment;
@@ -74,7 +74,7 @@ function check(attachment: Attachment, path: string): CheckedAttachment {
   return { filename, content, contentType: contentType ?? detectMimeType(filename), cid, size };
 }
 
-/** Node's decoder skips what it does not know, and so would send a damaged file. */
+/** Node's decoder skips invalid characters, so unchecked input could send a corrupt file. */
 function isBase64(text: string): boolean {
   const padding = text.endsWith('==') ? 2 : text.endsWith('=') ? 1 : 0;
   return text.length % 4 === 0 && !/[^A-Za-z\d+/]/.test(text.slice(0, text.length - padding));

@@ -1,4 +1,4 @@
-// From a user and a message to an email that any provider can take as it is.
+// Builds a validated, provider-independent `Email` from a user and a message.
 import { InvalidInputError, NO_ADDRESS } from '../../notification/errors.js';
 import type { Message } from '../../notification/message.js';
 import { addressKey, type User } from '../../notification/user.js';
@@ -18,7 +18,9 @@ const readMessage = messageReader('email', emailPartSchema);
 
 export interface Email {
   from: Mailbox;
-  /** The request chose another `from` than ours, so a refusal of it is the caller's to mend. */
+  /**
+   * True if the request overrode the default sender, so a rejected sender is the caller's error.
+   */
   callerChoseFrom: boolean;
   to: Mailbox;
   cc: Mailbox[];
@@ -43,7 +45,10 @@ export function recipientOf({ email, name }: User): Mailbox {
   return { ...mailbox, name: displayName(String(name ?? '')) || mailbox.name };
 }
 
-/** Refuses all that could not be sent. It derives nothing, so that accepting stays cheap. */
+/**
+ * Validates and builds an email. Derived fields are left to `completeEmail`, to keep accepting
+ * cheap.
+ */
 export function draftEmail(user: User, message: Message, sender: Mailbox): Email {
   const { subject = '', text, html, part: email = {} } = readMessage(message);
   const from = optionalMailbox(email.from, 'message.email.from') ?? sender;
@@ -66,14 +71,14 @@ export function draftEmail(user: User, message: Message, sender: Mailbox): Email
   return draft;
 }
 
-/** Fills in what the caller left out. */
+/** Adds the derived text part, subject, default headers and attachment parameters. */
 export function completeEmail(draft: Email, unsubscribeUrl?: string): Email {
   const text = textOf(draft);
   return {
     ...draft,
     text,
     subject: draft.subject ?? firstLine(text ?? draft.attachments[0]?.filename ?? 'Notification'),
-    // Mail that says it is automatic draws no absence notes (RFC 3834).
+    // Auto-Submitted prevents out-of-office replies (RFC 3834).
     headers: {
       'Auto-Submitted': 'auto-generated',
       ...draft.headers,
@@ -83,7 +88,7 @@ export function completeEmail(draft: Email, unsubscribeUrl?: string): Email {
   };
 }
 
-/** The first of its addresses that is not ASCII, which only some providers can carry. */
+/** The email's first non-ASCII address, if any. Only some providers support such addresses. */
 export function foreignAddressIn({ from, to, cc, bcc, replyTo = from }: Email): string | undefined {
   return [from, to, ...cc, ...bcc, replyTo].find(({ address }) => /[^ -~]/.test(address))?.address;
 }
@@ -110,7 +115,7 @@ export function describeEmail(email: Email, inlineBytes = 0): Record<string, unk
   };
 }
 
-/** HTML whose text cannot be read still makes a whole mail by itself. */
+/** Returns undefined if the HTML cannot be converted; the email is then sent as HTML only. */
 function textOf(draft: Email): string | undefined {
   try {
     return plainText({ text: draft.text, html: draft.html });

@@ -1,13 +1,14 @@
-// What follows from each fault, be it a relay or a vendor's API that refuses the mail.
+// Maps each failure cause, from an SMTP relay or a vendor's API, to its retry and failover
+// handling.
 import type { FailureKind, SendErrorDetails } from '../../notification/errors.js';
 import type { FailureCategory } from './reply-classifier.js';
 
-/** A daily quota comes back bit by bit, and asking often can prolong a block. */
+/** A daily quota refills gradually, and frequent retries can prolong a block. */
 const QUOTA_WAIT_MS = 15 * 60_000;
 const RATE_WAIT_MS = 1000;
 
 const ONE_MAIL = { kind: 'rejected', recipientOnly: true } as const;
-/** A backup may well take it. */
+/** Rejected by this provider only; a backup may accept the email. */
 const ONE_PROVIDER = { ...ONE_MAIL, providerOnly: true } as const;
 
 type Outcome = SendErrorDetails & { kind: FailureKind };
@@ -17,7 +18,7 @@ export const FAILURE_OUTCOMES = {
   recipient: ONE_MAIL,
   message: ONE_MAIL,
   policy: ONE_PROVIDER,
-  /** This provider's own limit, or a reason that we do not know. */
+  /** A limit specific to this provider, or an unrecognized reason. */
   unknown: ONE_PROVIDER,
   /** The address is on the provider's own suppression list. */
   listed: { ...ONE_PROVIDER, mayHaveOptedOut: true },
@@ -26,7 +27,7 @@ export const FAILURE_OUTCOMES = {
   login: { kind: 'misconfigured' },
   account: { kind: 'misconfigured' },
   relay: { kind: 'misconfigured' },
-  /** An account on trial reaches some addresses, so this refusal does not open its circuit. */
+  /** A trial account can still reach some addresses, so this does not open the circuit. */
   destination_restricted: { kind: 'misconfigured', recipientOnly: true },
   quota: { kind: 'retryable', retryAfterMs: QUOTA_WAIT_MS },
   rate: { kind: 'retryable', retryAfterMs: RATE_WAIT_MS },

@@ -1,4 +1,6 @@
-/** Whether a person complained, by a report's type (RFC 5965). In `auth-failure` none had a say. */
+/**
+ * Whether a feedback type (RFC 5965) is a person's complaint, unlike the automatic `auth-failure`.
+ */
 export function isComplaint(feedbackType: string): boolean {
   return /^(abuse|fraud|opt-out|other)\b/i.test(feedbackType);
 }

@@ -1,4 +1,5 @@
-// Encoding a header as free text hides from a program the parts that it has to read.
+// Encodes headers while keeping machine-readable ones parseable, which free-text encoding would
+// not.
 import { domainToASCII } from 'node:url';
 import { encodeWord, foldLines, quoteString } from 'nodemailer/lib/mime-funcs';
 import MimeNode from 'nodemailer/lib/mime-node';
@@ -17,7 +18,7 @@ export function structured(name: string, value: string): string {
   return name === 'List-Unsubscribe' || name === 'List-Help' ? links(value) : value;
 }
 
-/** A List-… header, or JSON for a relay, whose quotes would get it encoded like free text. */
+/** True for List-… headers and JSON X-… headers, which must not be encoded as free text. */
 export function isForPrograms(name: string, value: string): boolean {
   return name.startsWith('List-') || (/^x-/i.test(name) && value.startsWith('{'));
 }
@@ -33,7 +34,7 @@ export function encodeHeader(name: string, value: string | Mailbox[]): string {
     .replace(/^ /, '');
 }
 
-/** RFC 2919: a name for people, which may be encoded, then an id in brackets, which may not. */
+/** RFC 2919: a display name, which may be encoded, then an id in brackets, which may not. */
 function listId(value: string): string {
   const [, label = '', given = value] = /^([^]*)<([^<>]*)>$/.exec(value) ?? [];
   const id = ASCII.test(given) ? given.trim() : domainToASCII(given.trim());

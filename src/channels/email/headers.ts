@@ -62,7 +62,8 @@ export function unsubscribeHeaders(
   if (!URL.canParse(url)) throw InvalidInputError.at('unsubscribeUrl', 'Must be a URL');
   return {
     'List-Unsubscribe': headerValue(`<${new URL(url).href}>`, 'unsubscribeUrl'),
-    // One click by a cc would unsubscribe the main recipient. The link's page says whose it is.
+    // With copies, one click by a cc would unsubscribe the main recipient. The linked page shows
+    // whose address it is.
     ...(!hasCopies && { 'List-Unsubscribe-Post': 'List-Unsubscribe=One-Click' }),
   };
 }

@@ -11,7 +11,7 @@ export interface Mailbox {
 const MAX_LOCAL_BYTES = 64;
 const MAX_ADDRESS_BYTES = 254;
 
-/** Most addresses are this plain, and too short to break a limit, so they skip the slower reading. */
+/** Fast path: a simple address that is too short to exceed any length limit. */
 const PLAIN_ADDRESS = /^(?=.{1,64}$)[\w+-]+(?:\.[\w+-]+)*@(?:[a-z\d]+\.)+[a-z]{2,}$/;
 const NAME_AND_ADDRESS = /^(?:"((?:[^"\\]|\\.)*)" *|([^<>]*))<([^<>]*)>$/;
 const ATOM = /^[^\s\p{C}"(),.:;<>@[\\\]]+$/u;
@@ -42,7 +42,7 @@ export function readMailbox(input: unknown): Mailbox | undefined {
   return { name: displayName(quoted?.replace(/\\(.)/g, '$1') ?? bare), address };
 }
 
-/** As `readMailbox`, but throws an error that blames the field at `path`. */
+/** Like `readMailbox`, but throws an `InvalidInputError` at `path`. */
 export function requireMailbox(input: unknown, path: string): Mailbox {
   const mailbox = readMailbox(input);
   if (mailbox) return mailbox;
@@ -62,12 +62,14 @@ export function displayName(text: string): string {
   return oneLine(text).slice(0, LIMITS.labelLength);
 }
 
-/** Text that cannot start a header of its own. */
+/** Replaces line breaks and control characters, which prevents header injection. */
 export function oneLine(text: string): string {
   return text.replace(/[\p{Cc}\p{Zl}\p{Zp}]+/gu, ' ').trim();
 }
 
-/** Address books and web pages add links, quotes and invisible marks; Asian keyboards a wide @. */
+/**
+ * Strips the `mailto:`, quotes and invisible marks of pasted addresses, and fixes a full-width @.
+ */
 function tidy(address: string): string {
   return visible(address)
     .replace(/^mailto:/i, '')

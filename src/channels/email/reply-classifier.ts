@@ -1,44 +1,52 @@
-// The one classifier of a mail server's words, whether they come in an SMTP session, a bounce mail,
-// or a vendor's answer or event. The first digit says little: servers end a spent quota and a dead
-// address with the same 550.
+// Classifies mail server replies from SMTP sessions, bounce emails and vendor responses or events.
+// The reply code is not enough: servers use 550 both for a spent quota and for a dead address.
 import { RULES, type FailureCategory, type Stage } from './reply-rules.js';
 
 export type { FailureCategory, Stage };
 
-/** What is known of a mail that came back. Any part may be missing. */
+/** The details of a bounce. Any may be missing. */
 export interface Bounce {
   recipient?: string;
-  /** The words of the server that refused it. */
+  /** The rejecting server's reply. */
   diagnostic?: string;
   /** The status that a relay or vendor gave it, such as `5.1.1`. */
   status?: string;
-  /** A vendor calls it a hard bounce. */
+  /** True if a vendor classified the bounce as hard. */
   labelledHard?: boolean;
-  /** What a bounce mail says to people about this recipient. */
+  /** The bounce email's human-readable text about this recipient. */
   notice?: string;
 }
 
-/** Such as the 550 in `host mx[192.0.2.1] said: 550 No`, but no part of a number, time or id. */
+/**
+ * Matches the 550 in `host mx[192.0.2.1] said: 550 No`, but not digits within a number, time or id.
+ */
 export const REPLY_CODE =
   /(?<![\w./@=+-]|\d[:,]|port )(?:4[25]\d|5[0-7]\d)(?=[ :-]|, |$)(?! (?:bytes|[km]b|seconds|minutes|hours)\b)/im;
 export const STATUS_CODE = /(?<![\w.])[45]\.[0-7]\.\d{1,3}(?!\.?\d)/;
 
 const MAX_REPLY_LENGTH = 1000;
-/** Any other words give a reason, and one that we cannot read leaves a doubt. */
+/**
+ * A reply with no stated reason. Any other text is a reason, which may not be about the address.
+ */
 const GIVES_NO_REASON = /^(smtp; ?)?(55[013]\W*)?([\d.]+\W*)?(\w*|mailbox unavailable)\W*$/;
 const ADDRESS_OR_LINK = /[^\s<>()[\]]*(@|:\/\/)[^\s<>()[\]]*/g;
 const HOST_NAME = /\b(?!resolver\.|storedrv\.)[a-z\d-]+(\.[a-z\d-]+)*\.[a-z]{2,6}\b/g;
-/** It is a dead address only if the name is the recipient's, as our sender is refused in the same words. */
+/**
+ * Shows a dead address only if the name is the recipient's; servers reject senders in the same
+ * words.
+ */
 const NAME_NOT_FOUND = /(?<![^\s<])([^\s<>]+\.[a-z]+)>?[.:]* (?:does not exist|not found)/g;
 const BLOCK_LIST = /spamhaus|spamcop|sorbs|dnsbl|barracudacentral|\brbl\./;
 /** Cisco's gateways and Microsoft 365 put a verdict of their own ahead of the reply that they quote. */
 const GATEWAY_VERDICT =
   /^.*(5\.1\.0 - unknown address error|remote server returned [^>]{0,80}->)/is;
-/** A notice can tell that "user unknown" was said of our sender, or of an account that is there. */
+/** Notice text showing that "user unknown" referred to the sender, or to an account that exists. */
 const NOT_THE_ADDRESS =
   /(after|reply to|like our|following) (pipelined )?mail from|\[mail_from\]|sender was rejected|was automatically rejected:|>>> mail from:[^\n]*\n<<< 5|^[^\n]{0,20}account is (temporarily )?(disabled|limited|suspended)\.$/im;
 
-/** Nothing, when the reply does not say. `reply` is as it came: `550 5.1.1 …`, in one line or more. */
+/**
+ * Classifies a raw reply (`550 5.1.1 …`, one or more lines). Returns undefined if no rule matches.
+ */
 export function classifyReply(
   reply: string,
   stage: Stage,
@@ -54,8 +62,8 @@ export function classifyReply(
 }
 
 /**
- * Whether a bounce shows that the address does not exist. The refusing server's words decide. A
- * relay's status, and after it a vendor's label, count only where those words say nothing.
+ * Whether a bounce shows that the address does not exist. The rejecting server's reply decides. If
+ * that is inconclusive, the relay's status is used, and then the vendor's label.
  */
 export function provesDeadAddress(bounce: Bounce): boolean {
   const { diagnostic = '', status = '', labelledHard = false, notice = '' } = bounce;
@@ -64,7 +72,7 @@ export function provesDeadAddress(bounce: Bounce): boolean {
   const label = STATUS_CODE.exec(status)?.[0] ?? '';
   const replyCode = REPLY_CODE.exec(words)?.[0];
   const ownStatus = statusIn(words);
-  // With no code the words are the relay's own, so they cannot outrank its status.
+  // Text with no code was written by the relay, so it cannot outrank the relay's status.
   if (!replyCode && !ownStatus && /^(4|5\.7)\./.test(label)) return false;
   if (!ownStatus && /^5\.1\.[78]$/.test(label)) return false;
 
@@ -79,7 +87,7 @@ export function provesDeadAddress(bounce: Bounce): boolean {
   return labelledHard && GIVES_NO_REASON.test(wordsOf(words).trim());
 }
 
-/** The wait in words such as Mailgun's `try again after Thu, 02 Jul 2026 10:00:00 UTC`. */
+/** Parses the wait in a reply such as Mailgun's `try again after Thu, 02 Jul 2026 10:00:00 UTC`. */
 export function waitStatedIn(reply: string, now: number): number | undefined {
   const [, when = ''] = /try again (?:after|in) (.{1,60})/i.exec(reply) ?? [];
   const [, count, unit = ''] = /^(\d+) ?(s|m|h)(ec|in|our|\b)/i.exec(when) ?? [];
@@ -89,7 +97,10 @@ export function waitStatedIn(reply: string, now: number): number | undefined {
   return Number.isNaN(ms) ? undefined : Math.min(Math.max(ms, 1000), 86_400_000);
 }
 
-/** One line in lower case, less addresses, links and hosts, or over-quota@example.com would decide. */
+/**
+ * Normalizes a reply to one lower-case line. Removes addresses, links and hosts, so that a name
+ * like over-quota@example.com matches no rule.
+ */
 function wordsOf(reply: string, recipient = ''): string {
   const theirs = [recipient, recipient.replace(/.*@/, '')].map((name) => name.toLowerCase());
   const blankOut = (name: string) => (BLOCK_LIST.test(name) ? 'blocklist' : '');
@@ -107,7 +118,7 @@ function wordsOf(reply: string, recipient = ''): string {
     .replace(/\s+/g, ' ');
 }
 
-/** Of several, one that speaks for a living address wins, and the catch-alls say nothing. */
+/** The reply's status code. Prefers a temporary or policy code, and ignores generic 5.x.0 codes. */
 function statusIn(words: string): string | undefined {
   const codes = words.match(new RegExp(STATUS_CODE, 'g')) ?? [];
   return (

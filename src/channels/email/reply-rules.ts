@@ -1,12 +1,12 @@
-// The wordings of mail servers, and whose fault each one shows.
+// Patterns in mail server replies, and the failure category that each indicates.
 /**
  * - `dead`: the mailbox does not exist.
- * - `recipient`, `message`: something else about this one recipient, or this one mail.
- * - `policy`: the server will not have it, for a reason that is not the address, or for none.
- * - `sender`: the From address, which is ours or the caller's.
+ * - `recipient`, `message`: another problem with this one recipient or email.
+ * - `policy`: rejected for a reason other than the address, or for no stated reason.
+ * - `sender`: the From address, whether the default or the caller's.
  * - `login`, `account`, `quota`, `rate`: our account at the relay.
- * - `session`, `too_many_connections`: too many mails on this connection, or too many connections.
- * - `relay`: passing trouble at the server itself.
+ * - `session`, `too_many_connections`: too many emails on this connection, or too many connections.
+ * - `relay`: a temporary problem at the server itself.
  */
 export type FailureCategory =
   | 'dead'
@@ -22,7 +22,7 @@ export type FailureCategory =
   | 'too_many_connections'
   | 'relay';
 
-/** What the server was answering. A bounce speaks of one recipient, and so counts as `recipient`. */
+/** The SMTP step that the server replied to. A bounce counts as `recipient`. */
 export type Stage = 'connection' | 'sender' | 'recipient' | 'body';
 
 type Rule = [fault: FailureCategory, pattern: RegExp, ...onlyAt: Stage[]];
@@ -62,7 +62,10 @@ const NO_DOMAIN = [
   'null ?mx|no mx (record|found|or a )|indicated no smtp service|(domain|host) does not accept e?mail(?! from)',
 ];
 
-/** The first match wins. Patterns see `550 5.1.1 text`, in lower case, less addresses, links and hosts. */
+/**
+ * The first match wins. Patterns match `550 5.1.1 text` in lower case, without addresses, links and
+ * hosts.
+ */
 export const RULES: Rule[] = [
   // Exim, SES, Microsoft 365, Postfix
   ['session', /(messages|mails|transactions) .{0,30}(this|one|per|single|a) (connection|session)/],
@@ -126,7 +129,8 @@ export const RULES: Rule[] = [
   // cPanel's long way to say "Unrouteable address"
   ['dead', unlessPolicy(['the account or domain may not exist, they may be']), 'recipient'],
 
-  // These show that the address may well exist, so they come before any code or word that denies it.
+  // The next rules suggest that the address exists, so they must precede the remaining `dead`
+  // rules.
   [
     'recipient',
     /^... .\.2\.2 |(box|folder|account|disk) (is )?full|\b(voll|pleine|lleno|cheia|piena)\b|no space|quota|out of storage|insufficient (\w+ )?(space|storage)|storage allocation|exceeded the local limit/,
@@ -159,7 +163,7 @@ export const RULES: Rule[] = [
     /\bloop|hop count|too many|timed? ?out|try (again )?later|found, try again|temporar|(?<!\w)expired/,
   ],
 
-  // The address or domain that these deny is the sender's, or one within the mail.
+  // Replies in which the invalid address or domain is the sender's, or one inside the email.
   [
     'policy',
     /\b(mail|envelope|in|invalid|bad) from\b|\bfrom(:| header)|reply-to|\b(return|bounce) address|originat|callout|(unable to|could not|cannot) verify|\byour (e-?mail )?address|\bip\b|(white|allow(ed)?)[ -]?list|rev(erse)?[ -]dns|invalid dns|(client|connecting) host|hostname required|invalid hostname|message-id|date header|\blink\b|e-?mail (format|structure)|authentication|accept mail from you|not authori[sz]ed|or access denied|unverified address/,
@@ -172,14 +176,14 @@ export const RULES: Rule[] = [
   ['dead', unlessPolicy([...NO_MAILBOX, ...NO_DOMAIN]), 'recipient'],
   ['recipient', /^... .\.(1\.[1-46]|1\.10|2\.1) /],
 
-  // A refusal that gives no reason.
+  // A rejection with no specific reason.
   [
     'policy',
     /^4|^... .\.([37]\.\d+|4\.[67]|5\.[1-4]) |rejected|refus|denied|prohibit|not (allowed|permitted|accept|authori)|transaction failed|(system|internal|local|syntax|protocol) error|sequence of commands|service (\w+ )?unavailable|limit|exceed|name service error|not responding|giving up|permission|exist/,
   ],
 ];
 
-/** Under a status of policy (5.7.x), servers also deny addresses that exist. */
+/** Excludes policy statuses (5.7.x), under which servers also report real addresses as unknown. */
 function unlessPolicy(wordings: string[]): RegExp {
   return new RegExp(`^5.. (?!5\\.7\\.).*(${wordings.join('|')})`);
 }

@@ -1,4 +1,4 @@
-// Which mails will be reported on later, also when a vendor's servers are used as an SMTP relay.
+// Works out which emails can get a later receipt or bounce, including via a vendor's SMTP relay.
 import { accountsOf, failoverChainOf, takesReceipts, type Account } from '../accounts.js';
 import type { ChannelOptions } from '../options.js';
 import type { Provider } from '../provider.js';
@@ -8,7 +8,10 @@ import type { Email } from './email.js';
 import type { Relay } from './smtp/relay.js';
 import type { EmailOptions } from './vendors.js';
 
-/** Wraps each provider of the line so that its results say what may yet be heard of a mail. */
+/**
+ * Wraps each provider in the failover chain to add the vendor's headers to relayed email, and to
+ * set `awaitsReceipt` and `mayBounce` on its results.
+ */
 export function withReporting(
   line: Provider<Email>[],
   relays: Relay[],
@@ -17,7 +20,7 @@ export function withReporting(
 ): Provider<Email>[] {
   const reporters = accountsOf(vendors, channels).filter(takesReceipts);
   const sending = failoverChainOf(vendors, channels).map(({ vendor }) => vendor);
-  // One that reports and is sent nothing must be behind a relay, such as a Postfix that forwards.
+  // A vendor that supplies receipts but is never sent to must sit behind a relay, such as Postfix.
   const hidden = reporters.filter(
     (each) => !sending.includes(each.vendor) && !relays.some((relay) => runs(each, relay)),
   );
@@ -45,7 +48,8 @@ export function withReporting(
         const isRead = relay !== undefined && channels.email?.readsBounces === true;
         const isHeardOf =
           own.length > 0 || behind.length > 0 || isRead || Boolean(result.mayBounce);
-        // Any relay's bounce can be posted to us, but that is no reason to keep a secret longer.
+        // Any relay's bounce could be posted to us, but that alone does not justify keeping
+        // sensitive content.
         const mayBounce = isHeardOf || (relay !== undefined && !options.sensitive);
         if (!options.deliveryId || !mayBounce) return result;
         return { ...(own.length > 0 && { awaitsReceipt: true }), ...result, mayBounce };
@@ -60,12 +64,12 @@ function runs({ vendor }: Pick<Account, 'vendor'>, { host }: Relay): boolean {
 
 type MakeHeaders = (given: (name: string) => string | undefined) => Record<string, string>;
 
-/** The headers from which this vendor takes our id. */
+/** Builds the headers that pass the delivery id to this vendor. */
 function tagging({ vendor, options }: Account, id: string): MakeHeaders {
   return (given) => vendor.receipts?.relay?.headers(id, given, options) ?? {};
 }
 
-/** Each maker sees the headers so far, and its own replace those of the same name. */
+/** Applies each builder in order. A builder can read earlier headers and replace them by name. */
 function withHeaders(email: Email, makers: MakeHeaders[]): Email {
   if (makers.length === 0) return email;
   const headers = new Map(Object.entries(email.headers).map((it) => [it[0].toLowerCase(), it]));

@@ -4,7 +4,9 @@ import type { Relay } from './smtp/relay.js';
 
 const LOCAL_SENDER: Mailbox = { name: 'nest-notify', address: 'notify@localhost' };
 
-/** The one given, else a relay's login. A made-up one will do only if no mail leaves the machine. */
+/**
+ * The default sender: `from`, else a relay's login, else a placeholder if all relays are loopback.
+ */
 export function senderOf(
   from: string | undefined,
   line: { name: string }[],

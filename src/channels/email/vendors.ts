@@ -13,9 +13,9 @@ export interface EmailOptions extends Omit<OptionsOf<typeof EMAIL_VENDORS>, 'smt
   from?: string;
   /** The failover chain, such as `['smtp_2', 'smtp']`. Unset, every provider that has options. */
   providers?: string[];
-  /** The first is used; the others take over when it fails. */
+  /** The primary relay, then its backups. */
   smtp?: SmtpOptions[];
-  /** Something reads the bounces of plain SMTP, so even sensitive mail waits for one. */
+  /** True if bounces of plain SMTP are processed, so even sensitive email is kept awaiting one. */
   readsBounces?: boolean;
   dkim?: DkimOptions;
 }

@@ -1,13 +1,16 @@
 import type { TextWriter } from './text-writer.js';
 
-/** A cell with more text than this is a column of the page, and no value. */
+/** A cell with more text than this is treated as page layout, not data. */
 const MAX_CELL_LENGTH = 200;
-/** A cell that holds one of these is part of a layout. */
+/** Tags that mark the enclosing row as layout. */
 const STRUCTURE = new Set('table h1 h2 h3 h4 h5 h6 ul ol dl blockquote pre hr'.split(' '));
 
 interface Table {
   isLayout: boolean;
-  /** Under headings, an empty cell must keep its place. Elsewhere it is a spacer. */
+  /**
+   * With headings, empty cells are kept to align the columns. Otherwise they are dropped as
+   * spacers.
+   */
   hasHeadings: boolean;
   afterDataRow: boolean;
   row?: { cellStarts: number[]; isLayout: boolean };

@@ -1,14 +1,19 @@
-/** Beside a space they are padding. Within a word or an emoji they are spelling. */
+/**
+ * Soft hyphens, and zero-width characters after a space. Inside a word or emoji the latter are
+ * kept.
+ */
 const PADDING = /(?<=^|\s)(?:\u034f|[\u200b-\u200d\u2060\ufeff])+|\u00ad/g;
 
-/** Joins text as a browser lays it out: spaces fall together, and so do the gaps between blocks. */
+/**
+ * Builds plain text as a browser lays it out, collapsing whitespace and the gaps between blocks.
+ */
 export class TextWriter {
   private readonly pieces: string[] = [];
   private breaks = 0;
   private space = false;
   private marker = '';
 
-  /** Where the next text will stand, for `since`. */
+  /** The current write position, for use with `since`, `split` and `replaceFrom`. */
   get position(): number {
     return this.pieces.length;
   }
@@ -32,7 +37,7 @@ export class TextWriter {
     [this.breaks, this.space, this.marker] = [0, false, ''];
   }
 
-  /** Ends the line, or with 2 the paragraph. */
+  /** Requests line breaks before the next text: 1 ends the line and 2 the paragraph. */
   separate(breaks: number): void {
     this.breaks = Math.max(this.breaks, breaks);
   }
@@ -56,7 +61,7 @@ export class TextWriter {
     );
   }
 
-  /** Puts a line of its own in place of all since `position`, after so many line breaks. */
+  /** Replaces everything after `position` with `line`, preceded by `breaks` line breaks. */
   replaceFrom(position: number, line: string, breaks: number): void {
     this.pieces.length = position;
     this.breaks = breaks;

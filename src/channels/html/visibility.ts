@@ -1,12 +1,15 @@
-// As much of CSS as it takes to tell what a mail hides, such as the preheader that pads a preview.
+// Evaluates just enough CSS to detect hidden content, such as an email's preheader.
 
 type Style = Record<string, string>;
 export type Attributes = Record<string, string | undefined>;
 
 export interface Look {
-  /** Nothing inside it can show. */
+  /** True if the element and all of its descendants are hidden. */
   hidden: boolean;
-  /** These two are inherited, and a child may undo them: layouts set `font-size: 0` on a row. */
+  /**
+   * `invisible` and `zeroFontSize` are inherited, but a child may override them, as layouts often
+   * do.
+   */
   invisible: boolean;
   sizeless: boolean;
   display?: string;
@@ -22,7 +25,7 @@ const SIMPLE_SELECTOR = /^[a-z\d]*[.#][\w-]+$/;
 
 const isZero = (length = '') => parseFloat(length) === 0;
 
-/** The rules that name one class or id and apply on every screen. */
+/** Collects the CSS rules that select one class or id and are outside any media query. */
 export class StyleSheet {
   private readonly rules = new Map<string, Style>();
 
@@ -32,7 +35,7 @@ export class StyleSheet {
     let text = '';
     for (const piece of css.replace(/\/\*[^]*?(?:\*\/|$)|<!--|-->/g, '').split(/([{}])/)) {
       if (piece === '{') {
-        // What stands inside `@media` holds for some readers only.
+        // Skip nested rules: those in `@media` apply only to some readers.
         selectors = ++depth === 1 ? text.slice(text.lastIndexOf(';') + 1) : '';
       } else if (piece === '}') {
         this.addRule(selectors, text);
@@ -93,7 +96,7 @@ function parseStyle(declarations: string): Style {
   return style;
 }
 
-/** The later one wins, unless only the earlier is `!important`. */
+/** Merges styles. A later declaration wins, unless only the earlier one is `!important`. */
 function cascade(styles: (Style | undefined)[]): Style {
   const merged: Style = {};
   for (const [property, value] of styles.flatMap((style) => Object.entries(style ?? {}))) {

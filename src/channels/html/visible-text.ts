@@ -15,7 +15,7 @@ const LINES = tags(
    footer form header main nav section option`,
 );
 const LISTS = tags('ul ol menu');
-/** Boxes of their own within a line, and corrections, which would fuse with their neighbours. */
+/** Inline tags that get surrounding spaces, so their text does not merge with its neighbours. */
 const SPACED = tags('button select textarea del s strike');
 
 interface Element {
@@ -23,14 +23,14 @@ interface Element {
   look: Look;
   breaks: number;
   preformatted: boolean;
-  /** The list that it is in, with the number of the next item if it is an ordered one. */
+  /** The enclosing list, with the next item's number if it is ordered. */
   list?: { next?: number };
   link?: { href: string; start: number };
 }
 
 const PAGE: Element = { tag: '', look: PLAIN_LOOK, breaks: 0, preformatted: false };
 
-/** What a reader of the page sees, with the address of each link. It takes one pass at any size. */
+/** Converts HTML to its visible text, with the URL of each link, in a single pass. */
 export function visibleText(html: string): string {
   const page = new PageReader();
   new Parser(page).end(html);
@@ -132,7 +132,7 @@ function listOf(tag: string, { start = '' }: Attributes): Element['list'] {
   return tag === 'ol' ? { next: /^\d{1,9}$/.test(start) ? Number(start) : 1 } : {};
 }
 
-/** Empty if it leads nowhere outside of the page. */
+/** The link's target, or '' for a fragment, `data:`, `javascript:` or `cid:` URL. */
 function addressOf(href: string): string {
   const address = href.trim();
   return /^(#|data:|javascript:|cid:)/i.test(address) ? '' : address.replace(/^(mailto|tel):/i, '');

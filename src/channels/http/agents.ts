@@ -1,5 +1,5 @@
-// Agents that follow HTTPS_PROXY, HTTP_PROXY and NO_PROXY. Node 20 has none, and Node 24 sets up its
-// own before .env is read.
+// Agents that follow HTTPS_PROXY, HTTP_PROXY and NO_PROXY. Node 20 has no proxy support, and Node
+// 24 configures its own before .env is read.
 import http from 'node:http';
 import https from 'node:https';
 import { isIPv6, type Socket } from 'node:net';
@@ -11,7 +11,7 @@ type Connected = (error: Error | null, socket: Duplex) => void;
 
 declare module 'http' {
   interface Agent {
-    /** How a request joins an agent. Node's types leave it out. */
+    /** Assigns a request to the agent. Missing from Node's type definitions. */
     addRequest(request: ClientRequest, options: ClientRequestArgs): void;
   }
 }
@@ -25,7 +25,7 @@ export class HttpsAgent extends https.Agent {
     return handOver(this.connectThrough(proxy, target, options), connected);
   }
 
-  /** Resolves after the handshake, so that a failed one counts as a request that never left. */
+  /** Resolves after the TLS handshake, so that a handshake failure counts as an unsent request. */
   private async connectThrough(proxy: URL, target: URL, options: https.RequestOptions) {
     const tunneled = { ...options, socket: await openTunnel(proxy, target) };
     const socket = super.createConnection(tunneled) as Socket;

@@ -1,4 +1,4 @@
-// What the HTTP/1 and HTTP/2 clients have in common: an answer, or the reason for none.
+// The response type and connection errors shared by the HTTP/1 and HTTP/2 clients.
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Readable } from 'node:stream';
 import { SendError, type FailureKind } from '../../notification/errors.js';
@@ -7,20 +7,22 @@ import { ProxyError } from './proxy-settings.js';
 export interface Answer {
   status: number;
   headers: IncomingHttpHeaders;
-  /** The body as JSON; nothing if it is not JSON, too long or cut short. */
+  /** The parsed body, or undefined if it is not JSON, is too long or is truncated. */
   json: unknown;
-  /** Empty if it is too long or cut short. */
+  /** The body, or '' if it is too long or truncated. */
   text: string;
 }
 
-/** The deadline of a request that no send is timing: a check, or a shared token fetch. */
+/**
+ * The timeout for requests outside a send's deadline, such as credential checks and token fetches.
+ */
 export const SIDE_REQUEST_TIMEOUT_MS = 10_000;
 
 const MAX_BODY_BYTES = 64 * 1024;
 const TLS_FAULT = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY|^EPROTO$|^ERR_(SSL|TLS)_/;
 const UNKNOWN_ISSUER = /SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)/;
 
-/** Never throws: the status has already said what became of the message. */
+/** Never throws, because the status code has already determined the outcome. */
 export async function readBody(body: Readable): Promise<Pick<Answer, 'json' | 'text'>> {
   const chunks: Buffer[] = [];
   let bytes = 0;
@@ -37,7 +39,10 @@ export async function readBody(body: Readable): Promise<Pick<Answer, 'json' | 't
   }
 }
 
-/** The request never left. Of `error` only the code is kept, as its text may hold a URL. */
+/**
+ * The error for a request that was never sent. Keeps only the code of `error`, whose text may hold
+ * a URL.
+ */
 export function notSent(service: string, error?: NodeJS.ErrnoException): SendError {
   if (error instanceof ProxyError) {
     const message = `Could not connect to ${service}: ${error.message}`;
@@ -74,7 +79,9 @@ export function timedOut(service: string, requestLeft: boolean): SendError {
     : new SendError('retryable', 'timeout', `${service} could not be reached in time`);
 }
 
-/** A 503 turns the request away; after any other 5xx the message may have been queued. */
+/**
+ * A 503 means the request was not processed; after any other 5xx the message may have been queued.
+ */
 export function serverFaultKind(status: number): FailureKind {
   return status === 503 ? 'retryable' : 'uncertain';
 }

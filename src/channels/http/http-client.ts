@@ -20,9 +20,9 @@ export interface Call {
 const POOL = { keepAlive: true, maxSockets: 128, timeout: 15_000 };
 
 /**
- * Makes every outgoing call: over pooled connections, through the proxy if there is one, and with no
- * redirects. `fetch` cannot tell whether a failed request had left,
- * which is the difference between `retryable` and `uncertain`.
+ * HTTP client with connection pooling and proxy support, which follows no redirects. Used instead
+ * of `fetch`, which cannot tell whether a failed request was sent (`uncertain`) or not
+ * (`retryable`).
  */
 export class HttpClient {
   private readonly plain = new HttpAgent(POOL);
@@ -39,7 +39,7 @@ export class HttpClient {
       throw notSent(service, error as Error);
     }
     const answer = await this.exchange(call);
-    // With no tunnel, a proxy's demand for a login arrives as the answer.
+    // For plain HTTP there is no tunnel, so the proxy's 407 arrives as the response.
     if (proxy && answer.status === 407) throw notSent(service, proxyRefusal(proxy, 407));
     return answer;
   }

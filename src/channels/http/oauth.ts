@@ -11,9 +11,9 @@ export interface TokenRequest {
   service: string;
   url: string;
   form: Record<string, string>;
-  /** The failure's code when the service is out of order. */
+  /** The error code to use when the token service is unavailable. */
   unavailableCode: string;
-  /** The failure when it turns us down, given OAuth's word for why, or else the status. */
+  /** Builds the error for a rejected request, from the OAuth error code or else the HTTP status. */
   refused(reason: string | number): SendError;
 }
 
@@ -45,7 +45,7 @@ export async function requestToken(
       signal: deadline.signal,
     })
     .catch((error: SendError) => {
-      // Whatever became of this request, no message has left.
+      // A token request sends no message, so it is always safe to retry.
       throw error.kind === 'uncertain'
         ? new SendError('retryable', error.code, error.message)
         : error;

@@ -16,7 +16,7 @@ export class ProxyError extends Error {
   }
 }
 
-/** Whether proxies are switched on, in either of the ways that Node 24 has. */
+/** Whether proxies are enabled, by NODE_USE_ENV_PROXY or `--use-env-proxy` as in Node 24. */
 export function usesProxy(env: Environment = process.env): boolean {
   const flags = [...process.execArgv, ...(env.NODE_OPTIONS?.split(/\s+/) ?? [])];
   return (
@@ -30,7 +30,9 @@ export function proxyVariable(name: ProxyVariable | 'NO_PROXY', env: Environment
   return env[name.toLowerCase()]?.trim() || env[name]?.trim() || '';
 }
 
-/** The proxy that a variable names. Throws a `ProxyError` that does not quote it if it is unusable. */
+/**
+ * Parses a proxy variable. If the value is invalid, throws a `ProxyError` that does not quote it.
+ */
 export function proxyIn(name: ProxyVariable, env: Environment): URL | undefined {
   const value = proxyVariable(name, env);
   if (!value) return undefined;
@@ -50,7 +52,7 @@ export function proxyIn(name: ProxyVariable, env: Environment): URL | undefined 
   );
 }
 
-/** The proxy for a call to `target`, or nothing if it goes direct. */
+/** The proxy for a call to `target`, or undefined for a direct connection. */
 export function proxyFor(target: URL, env: Environment = process.env): URL | undefined {
   if (!usesProxy(env)) return undefined;
   const exemptions = proxyVariable('NO_PROXY', env)
@@ -60,7 +62,7 @@ export function proxyFor(target: URL, env: Environment = process.env): URL | und
   return proxyIn(target.protocol === 'https:' ? 'HTTPS_PROXY' : 'HTTP_PROXY', env);
 }
 
-/** What a socket needs to reach a URL. */
+/** The host and port to connect to for a URL. */
 export function addressOf({ protocol, hostname, port }: URL): { host: string; port: number } {
   return { host: unbracketed(hostname), port: Number(port) || (protocol === 'https:' ? 443 : 80) };
 }

@@ -16,8 +16,9 @@ export async function connectToProxy(proxy: URL): Promise<Socket> {
 }
 
 /**
- * A connection to `target`, made with CONNECT. A refusal rejects with a `ProxyError`, where
- * https-proxy-agent would pass it on as the target's own answer: a 404 would then unregister a device.
+ * Opens a CONNECT tunnel to `target`. Rejects with a `ProxyError` if the proxy denies it.
+ * https-proxy-agent would pass the denial on as the target's response, and a 404 would then
+ * unregister a device.
  */
 export async function openTunnel(proxy: URL, target: URL): Promise<Socket> {
   const socket = await connectToProxy(proxy);
@@ -58,7 +59,7 @@ export function tlsOptionsFor(url: URL): tls.ConnectionOptions {
   return { ...address, servername: net.isIP(address.host) ? undefined : address.host };
 }
 
-/** Resolves with the event's arguments. A stream that stays silent is destroyed. */
+/** Resolves with the event's arguments. Destroys the stream if the event does not fire in time. */
 export async function waitFor(
   stream: NodeJS.EventEmitter & { destroy(error: Error): unknown },
   event: string,

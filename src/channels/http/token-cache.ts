@@ -6,7 +6,7 @@ export interface Token {
   renewAt: number;
 }
 
-/** Keeps a token until it is due. Callers that find none share one call of `issue`. */
+/** Caches a token until its renewal time. Concurrent callers share one call to `issue`. */
 export class TokenCache {
   private token?: Token;
   private pending?: Promise<string>;
@@ -23,7 +23,7 @@ export class TokenCache {
       .finally(() => (this.pending = undefined)));
   }
 
-  /** Forgets a refused token. `false` if another send has already done so. */
+  /** Discards a rejected token. Returns `false` if another send has already done so. */
   discard(value: string): boolean {
     if (this.token?.value !== value) return false;
     this.token = undefined;

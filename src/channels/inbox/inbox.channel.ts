@@ -4,7 +4,7 @@ import { LIMITS } from '../../notification/limits.js';
 import { lineSchema } from '../../notification/message.schema.js';
 import { defineChannel } from '../channel.js';
 
-/** Its strategy needs the database, so it is in the service's `inbox/` and not in the library. */
+/** The inbox strategy needs the database, so it lives in `src/inbox/`, outside the library. */
 export const inboxChannel = defineChannel()({
   name: 'inbox',
   title: 'Inbox',

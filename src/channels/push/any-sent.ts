@@ -2,11 +2,15 @@ import type { FailureKind, SendError } from '../../notification/errors.js';
 import type { SendOptions, SendResult } from '../../notification/notification.strategy.js';
 import type { Target } from './devices.js';
 
-/** A possible duplicate matters most to the caller, and `gone` must be true of every device. */
+/**
+ * Which failure to report. A possible duplicate matters most; `gone` must be true of every device.
+ */
 const MOST_TELLING: FailureKind[] = ['uncertain', 'retryable', 'misconfigured', 'rejected', 'gone'];
 const MAX_NAMED_FAILURES = 10;
 
-/** Sends to all targets at once. Resolves if any went out, with a warning about the others. */
+/**
+ * Sends to all targets at once. Resolves if any send succeeded, with a warning about the others.
+ */
 export async function anySent(
   targets: Target[],
   options: SendOptions,

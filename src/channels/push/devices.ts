@@ -17,7 +17,7 @@ export interface Target {
   device: Device;
   route: Route;
   to: string;
-  /** The field that the caller gave it in. */
+  /** The request field that the device came from, for error messages. */
   path: string;
 }
 
@@ -48,7 +48,7 @@ export function targetsOf(user: User, hosts: AllowedHosts): Target[] {
   return [...targets.values()];
 }
 
-/** A token or an endpoint that comes without its provider, in the form of `Target.to`. */
+/** Normalizes a token or endpoint whose provider is unknown, to match `Target.to`. */
 export function normalizeDeviceAddress(address: string): string {
   const asApnsToken = deviceAddress({ provider: 'apns', token: address });
   if (APNS_TOKEN.test(asApnsToken)) return asApnsToken;

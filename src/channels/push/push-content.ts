@@ -13,10 +13,10 @@ export interface Push<Target extends Device = Device> {
 
 const VISIBLE_FIELDS = ['title', 'body', 'image', 'badge', 'sound', 'channelId'] as const;
 const UNSAFE_SCHEMES = ['javascript:', 'vbscript:', 'data:', 'file:', 'blob:'];
-/** It travels as an HTTP header, which APNs limits to 64 bytes. */
+/** A valid collapse key. It is sent as an HTTP header, which APNs limits to 64 bytes. */
 const COLLAPSE_KEY = /^(?! )[\x20-\x7e]{1,64}(?<! )$/;
 
-/** What a message says as a push. Throws for what no provider could take. */
+/** Builds a message's push content. Throws if the content is invalid for every provider. */
 export function pushContent(message: Message): PushContent {
   const parts = structured(message);
   const { subject, data, push = {} } = parts;
@@ -36,7 +36,7 @@ export function pushContent(message: Message): PushContent {
   return content;
 }
 
-/** Without words, a push only sets the badge or wakes the app. */
+/** True if the push has a title or body. Otherwise it only sets the badge or wakes the app. */
 export function isShown({ title, body }: PushContent): boolean {
   return Boolean(title ?? body);
 }
@@ -67,7 +67,9 @@ function* issuesOf(content: PushContent): Generator<Issue> {
   }
 }
 
-/** Where a provider has no field for these, they travel beside `data` and must not overwrite it. */
+/**
+ * Reports `data` keys that `fields` would overwrite, for providers that send those fields as data.
+ */
 export function clashesWithData(content: PushContent, fields: ('url' | 'image')[]): Issue[] {
   return fields
     .filter(

@@ -1,4 +1,4 @@
-// How a send's lifetime, priority and collapse key are spelled. FCM passes both sets along.
+// APNs and Web Push headers for expiry, priority and collapse key. FCM forwards both sets.
 import { createHash } from 'node:crypto';
 import type { SendOptions } from '../../notification/notification.strategy.js';
 import type { PushContent } from './push-content.js';
@@ -30,7 +30,7 @@ export function webPushHeaders(
   now: number,
 ): Record<string, string> {
   return {
-    // Microsoft's service refuses 0.
+    // Microsoft's push service rejects a TTL of 0.
     TTL: String(Math.max(ttlSeconds(options, now), 1)),
     Urgency: options.priority ?? 'normal',
     ...(collapseKey && { Topic: topicOf(collapseKey) }),

@@ -48,7 +48,7 @@ const BROWSERS_SKIPPED = {
   message: 'Browsers were skipped, as the push has no title or body',
 };
 
-/** Push to phones and browsers. Each device names the one route that can reach it. */
+/** Sends push notifications to phones and browsers, through FCM, APNs or Web Push by device. */
 @Injectable()
 export class PushNotificationStrategy
   implements
@@ -60,7 +60,7 @@ export class PushNotificationStrategy
     HasProviders,
     OnApplicationShutdown
 {
-  /** Each has its own breaker, so trouble at Apple never holds up Android. */
+  /** Each route has its own circuit breaker, so an APNs outage never holds up Android. */
   private readonly routes: Record<Route, FailoverProvider<Push>>;
   private readonly unconfigured = new Set<Route>();
   private readonly hosts: AllowedHosts;

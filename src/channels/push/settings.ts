@@ -1,4 +1,4 @@
-// Reads the settings that push providers share. No message here repeats a value: it may be a key.
+// Setting parsers shared by push providers. Errors never quote a value, which may be a key.
 import { createPrivateKey, type KeyObject } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 

@@ -15,7 +15,9 @@ export interface IncomingText {
   text: string;
 }
 
-/** What a text asks for, if it is a carriers' keyword with only punctuation and courtesy around it. */
+/**
+ * Detects an opt-out or opt-in keyword in an incoming text, ignoring punctuation and polite words.
+ */
 export function consentIn({ from, to, text }: IncomingText): ConsentReceipt | undefined {
   const address = numberIn(from);
   if (!address) return undefined;

@@ -19,7 +19,10 @@ const LENGTH_FAULTS = {
 /** Mexico dropped these prefixes in 2019, and WhatsApp and old address books still have them. */
 const OLD_MEXICAN = /^\+52(?:521|1|01|04[45])([2-9]\d{9})$/;
 
-/** Possible is enough: a table of assigned numbers would refuse new ranges and test numbers. */
+/**
+ * Parses a number to E.164. Checks only that it is possible, as strict validation would reject new
+ * ranges and test numbers.
+ */
 export function readPhone(text: string, defaultCountry?: CountryCode): string | undefined {
   const phone = parsePhoneNumberFromString(tidy(text), { defaultCountry, extract: false });
   if (!phone || phone.ext) return undefined;
@@ -28,7 +31,7 @@ export function readPhone(text: string, defaultCountry?: CountryCode): string | 
   return phone.isPossible() ? phone.number : undefined;
 }
 
-/** A number in E.164, or an error that blames the field at `path`. */
+/** Like `readPhone`, but throws an `InvalidInputError` at `path`. */
 export function requirePhone(input: unknown, path: string, defaultCountry?: CountryCode): string {
   if (typeof input !== 'string') {
     throw InvalidInputError.at(path, 'Must be a string such as "+12025550143"');
@@ -56,7 +59,9 @@ function faultOf(text: string, defaultCountry?: CountryCode): string {
   return LENGTH_FAULTS[validatePhoneNumberLength(number, defaultCountry) ?? 'NOT_A_NUMBER'];
 }
 
-/** Address books give direction marks, odd spaces, "(+44)" and links; spreadsheets put ' in front. */
+/**
+ * Strips what address books and spreadsheets add: direction marks, `tel:`, "(+44)" and a leading '.
+ */
 function tidy(text: string): string {
   return visible(text.normalize('NFKC'))
     .replace(/^'|^(?:tel|sms|callto):(?:\/\/)?\s*/i, '')

@@ -4,7 +4,7 @@ export interface Segmentation {
 }
 
 const GSM = /^[\n\r\f -_a-~€¡£¤¥§¿ÄÅÆÉÑÖØÜßàäåæÇèéìñòöøùüΓΔΘΛΞΠΣΦΨΩ]*$/;
-/** Each is sent as an escape and a character. */
+/** GSM-7 extension characters, which take two units each. */
 const GSM_EXTENDED = new Set('\f[\\]^{|}~€');
 
 const ENCODINGS = {
@@ -23,7 +23,7 @@ export function segmentation(text: string): Segmentation {
   const sizes = Array.from(text, size);
   if (sizes.reduce((sum, units) => sum + units, 0) <= whole) return { segments: 1, encoding };
 
-  // The two halves of a character are never split, so dividing the total would count too few.
+  // A two-unit character cannot span segments, so dividing the total would undercount.
   let segments = 1;
   let used = 0;
   for (const units of sizes) {

@@ -1,30 +1,30 @@
 import { SendError, type FailureKind, type SendErrorDetails } from '../../notification/errors.js';
 
-/** What follows from each kind of fault. */
+/** The retry and failover handling for each error category. */
 const OUTCOMES = {
   optOut: { kind: 'gone' },
   recipient: { kind: 'rejected' },
   message: { kind: 'rejected' },
   handset: { kind: 'retryable', recipientOnly: true },
   account: { kind: 'misconfigured' },
-  /** The account works, but not for this number, so it is not rested. */
+  /** The account works, but not for this number, so the circuit stays closed. */
   destination_restricted: { kind: 'misconfigured', recipientOnly: true },
   busy: { kind: 'retryable' },
   quota: { kind: 'retryable', retryAfterMs: 15 * 60_000 },
-  /** It ends the message only if no other account takes it. */
+  /** Fails the message only if no other provider accepts it. */
   unknown: { kind: 'rejected', providerOnly: true },
 } satisfies Record<string, SendErrorDetails & { kind: FailureKind }>;
 
 type SmsErrorCategory = keyof typeof OUTCOMES;
 
-/** Whose fault each of a vendor's error codes is, and what it means. */
+/** Maps a vendor's error codes to a category and a description. */
 export type Meanings = Record<string, [SmsErrorCategory, string]>;
 
 export interface SmsVendorError {
   /** The HTTP status. A receipt has none. */
   status?: number;
   code?: unknown;
-  /** The vendor's own words, already safe to show. */
+  /** The vendor's error message, already redacted. */
   reply?: string;
   retryAfterMs?: number;
 }
@@ -50,7 +50,7 @@ export function smsFailure(
 }
 
 function faultOf(status: number | undefined): SmsErrorCategory {
-  // A receipt with a code that we do not know may be a cancel or a block, which no backup should undo.
+  // An unknown code in a receipt may mean a cancellation or block, so do not fail over.
   if (status === undefined) return 'message';
   if (status === 408 || status === 429) return 'busy';
   return status < 400 || [401, 402, 403, 404, 405].includes(status) ? 'account' : 'unknown';

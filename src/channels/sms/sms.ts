@@ -20,7 +20,7 @@ export interface SmsVendor<Options = object, Name extends string = string> exten
   Options,
   Name
 > {
-  /** The longest text that it takes, if that is less than `MAX_LENGTH`. */
+  /** The vendor's text length limit, if lower than `MAX_LENGTH`. */
   maxLength?: number;
 }
 
@@ -36,7 +36,7 @@ export function smsText(message: Message, maxLength = MAX_LENGTH): string {
   const own = parts.part?.text?.trim() ? parts.part.text : undefined;
   const given = own ?? plainText(parts);
   if (!given) throw InvalidInputError.at('message', 'An SMS needs text, html or sms.text');
-  // A Mac may spell ü as u and two dots, which GSM-7 has only as one letter.
+  // macOS may decompose ü into u and a combining mark; GSM-7 has only the composed form.
   const composed = given.normalize();
   const text = isGsm(composed) ? composed : given;
 
@@ -47,7 +47,7 @@ export function smsText(message: Message, maxLength = MAX_LENGTH): string {
       `An SMS holds at most ${maxLength} characters, and this has ${text.length}`,
     );
   }
-  // Half an emoji, left by a careless cut, has no encoding and would swallow its neighbour.
+  // A lone surrogate, such as half of a truncated emoji, would corrupt the next character.
   return text.replace(/\p{Cs}/gu, '\uFFFD');
 }
 

@@ -8,7 +8,7 @@ export const SMS_VENDORS = [twilio, vonage] as const;
 export interface SmsOptions extends Omit<OptionsOf<typeof SMS_VENDORS>, 'twilio'> {
   /** The failover chain, such as `['twilio_2', 'twilio']`. Unset, every provider that has options. */
   providers?: string[];
-  /** The first is used; the others take over when it fails. */
+  /** The primary account, then its backups. */
   twilio?: TwilioOptions[];
   /** ISO 3166 code of the country in which numbers without a + are read. */
   defaultCountry?: string;

@@ -1,7 +1,7 @@
 import type { Definitions } from '../../settings/definition.js';
 import * as formats from '../../settings/formats.js';
 
-/** In the form in which a browser sends it. An app's web view has a scheme of its own. */
+/** Normalizes an origin to the form that browsers send. Allows any scheme, for apps' web views. */
 const origin: formats.Format<string> = (value) => {
   if (value === '*') return value;
   const isOrigin = /^[a-z][a-z\d+.-]*:\/\/(\*\.)?[^\s/?#@*]+\/*$/i.test(value);

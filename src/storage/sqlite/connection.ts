@@ -8,7 +8,9 @@ const MAX_CACHED_STATEMENTS = 500;
 
 /** The one connection to a SQLite file, with its statements prepared once. */
 export class Connection implements SqliteDatabase {
-  /** A store that was refused is left exactly as it was. */
+  /**
+   * `close` checkpoints only if this is set, so a store that failed to migrate is left untouched.
+   */
   isMigrated = false;
   private readonly lock: SqliteFile;
   private readonly db: SqliteFile;
@@ -52,7 +54,7 @@ export class Connection implements SqliteDatabase {
       // The packaged driver leaves the commits in the -wal file while any statement is prepared.
       if (this.isMigrated) this.db.exec('pragma wal_checkpoint(truncate)');
     } catch (error) {
-      // On a full disk they stay there, and the next start reads them.
+      // On a full disk the commits stay in the WAL, and the next start recovers them.
       if (!isOutage(error)) throw error;
     } finally {
       this.db.close();
@@ -74,7 +76,7 @@ export class Connection implements SqliteDatabase {
 function createIfAbsent(path: string): void {
   try {
     mkdirSync(dirname(path), { recursive: true });
-    // It holds addresses and messages, so other users of the machine are kept out.
+    // Owner-only permissions, because the file holds addresses and messages.
     closeSync(openSync(path, 'a', 0o600));
   } catch (error) {
     throw cannotOpen(path, error);
@@ -85,7 +87,9 @@ function cannotOpen(path: string, error: unknown): Error {
   return new Error(`Cannot open ${path} (DATABASE_URL): ${(error as Error).message}`);
 }
 
-/** The packaged driver would cut text at a NUL, and so match another row. PostgreSQL refuses it too. */
+/**
+ * Rejects NUL, as PostgreSQL does. The packaged driver would truncate there and match another row.
+ */
 function bindable(value: unknown): unknown {
   if (typeof value === 'string' && value.includes('\0')) {
     throw new TypeError('Text for the database must not contain a NUL');
@@ -103,8 +107,8 @@ function reportingOutages<Result>(query: () => Result): Result {
 }
 
 /**
- * The system drops this lock when the process dies, however it dies. It is on a file of its own, so
- * that backups can still read the store.
+ * Takes an exclusive lock, which the OS releases however the process dies. The lock is on a
+ * separate file, so that backups can still read the store.
  */
 function lockAgainstOtherProcesses(path: string): SqliteFile {
   const lock = openSqlite(`${path}.lock`, { timeout: 0 });

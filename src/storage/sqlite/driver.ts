@@ -9,8 +9,8 @@ const require = createRequire(import.meta.url);
 
 const BUSY = 'database is locked';
 /**
- * SQLite's fixed messages for the failures that may pass: https://sqlite.org/rescode.html. They are
- * matched as text because the packaged driver gives no result code when `all()` fails.
+ * SQLite's fixed messages for possibly transient failures: https://sqlite.org/rescode.html. They
+ * are matched as text because the packaged driver gives no result code when `all()` fails.
  */
 const OUTAGES = [
   BUSY,
@@ -22,7 +22,10 @@ const OUTAGES = [
   'unable to open database file',
 ];
 
-/** Node's own SQLite once that is a release candidate, and before then a package with its API. */
+/**
+ * Picks `node:sqlite` on Node versions where it is a release candidate, else a package with its
+ * API.
+ */
 export function driverFor(nodeVersion: string): string {
   const [major = 0, minor = 0] = nodeVersion.split('.').map(Number);
   const isBuiltIn = major > 25 || (major === 25 && minor >= 7) || (major === 24 && minor >= 15);

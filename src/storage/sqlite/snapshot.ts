@@ -3,16 +3,16 @@ import { dirname } from 'node:path';
 import { openSqlite, type SqliteFile } from './driver.js';
 
 /**
- * Writes the store's last commit to `target`, with no free pages in it. It only reads, so a running
- * service goes on writing, and `target` appears only once it is whole and on disk.
+ * Writes a compacted backup of the store to `target`. Only reads the store, so a running service
+ * can keep writing. `target` appears only once it is complete and flushed.
  */
 export function snapshot(store: string, target: string): void {
   if (!existsSync(store)) throw new Error(`There is no SQLite store at ${store}`);
   const partial = `${target}.partial`;
   try {
-    // What an interrupted run left behind.
+    // Remove the leftovers of an interrupted run.
     for (const path of [partial, `${partial}-journal`]) rmSync(path, { force: true });
-    // Made here, since SQLite would let other users of the machine read it.
+    // Create the file first with owner-only permissions; SQLite would make it world-readable.
     closeSync(openSync(partial, 'wx', 0o600));
     reading(store, (db) => db.prepare('vacuum into ?').run(partial));
     reading(partial, verify);

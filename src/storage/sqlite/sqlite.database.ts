@@ -8,7 +8,9 @@ import type { Reader, Transaction } from '../transaction.js';
 import { Connection } from './connection.js';
 import { SqliteQueue } from './sqlite.queue.js';
 
-/** With no network in between, a prepared statement per row beats a long statement for all. */
+/**
+ * The SQLite engine. Bulk writes run one prepared statement per row, which is faster in-process.
+ */
 export class SqliteDatabase extends Database {
   readonly shared = false;
   readonly sql: Kysely<Tables>;

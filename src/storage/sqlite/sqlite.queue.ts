@@ -4,13 +4,13 @@ import type { Job, Queue } from '../queue.js';
 import type { Reader, Transaction } from '../transaction.js';
 import type { Connection } from './connection.js';
 
-// Naming each priority lets SQLite seek to its due jobs, in place of scanning those scheduled.
+// Querying one priority at a time lets SQLite seek to due jobs instead of scanning scheduled ones.
 const IN_QUEUE = 'from jobs where lane = ? and priority = ?';
 const PRIORITIES = [2, 1, 0];
 
 /**
- * A table ordered by lane, priority and due time. Only this process uses the file, so who holds a
- * job is kept in memory, and after a crash every job is free again.
+ * A job table ordered by queue (the `lane` column), priority and due time. Only this process uses
+ * the file, so claimed jobs are tracked in memory, and a crash releases them all.
  */
 export class SqliteQueue implements Queue {
   readonly leaseMs = 0;
@@ -139,7 +139,9 @@ export class SqliteQueue implements Queue {
     return held;
   }
 
-  /** Through Kysely, which waits for any open transaction, so only committed jobs are seen. */
+  /**
+   * Queries through Kysely, which waits for any open transaction, so only committed jobs are seen.
+   */
   private async query<Row>(sql: string, parameters: unknown[]): Promise<Row[]> {
     return (await this.database.sql.executeQuery<Row>(CompiledQuery.raw(sql, parameters))).rows;
   }

@@ -3,9 +3,9 @@ import { defaultOperators, toValue, toValueSync, type Operators } from 'liquidjs
 import { plain } from './markup.js';
 import { asDecimal } from './numbers.js';
 
-/** A postcode or a phone number, whose every character counts. */
+/** Text with a leading 0 or +, such as a postcode or phone number, whose exact spelling matters. */
 const CODE = /^\s*(0\d|\+)/;
-/** "1,234.50" or "$9". Compared as text, it would give a wrong answer in silence. */
+/** A number such as "1,234.50" or "$9", which would silently compare wrongly as text. */
 const FORMATTED_NUMBER = /^(?=.*[^\d.+-])[\p{Sc} +-]{0,4}\d[\d\s.,'’]{0,40}[\p{Sc}%]?$/u;
 
 const ORDERINGS: Record<string, (left: Big, right: Big) => boolean> = {
@@ -20,7 +20,7 @@ function liquid(symbol: string, ...operands: unknown[]): boolean {
   return toValueSync(operator(...operands));
 }
 
-/** The same for all spellings of one number. */
+/** A grouping key that is equal for all spellings of one number. */
 export function identityOf(value: unknown): unknown {
   const text: unknown = toValue(plain(value));
   if (isCode(text)) return text;
@@ -38,7 +38,10 @@ function isCode(value: unknown): boolean {
   return typeof value === 'string' && CODE.test(value);
 }
 
-/** The values as numbers, if that is what all of them are. */
+/**
+ * Returns the values as decimals, or undefined unless all are numeric. Throws for formatted
+ * numbers.
+ */
 export function asDecimals(values: unknown[]): Big[] | undefined {
   const numbers = values.map(asDecimal);
   if (numbers.every((number) => number !== undefined)) return numbers;
@@ -50,7 +53,9 @@ export function asDecimals(values: unknown[]): Big[] | undefined {
   return undefined;
 }
 
-/** Liquid's operators, except that they see numbers in strings and captured text unescaped. */
+/**
+ * Liquid's operators, changed to compare numeric strings as numbers and captured text unescaped.
+ */
 export const operators: Operators = {
   ...defaultOperators,
   '==': equal,

@@ -37,7 +37,9 @@ class FileTag extends Tag {
   render(): void {}
 }
 
-/** Liquid looks up the filters in a `cycle` only when it runs, which is too late to refuse them. */
+/**
+ * Validates the filters in a `cycle` at parse time; Liquid would look them up only when rendering.
+ */
 class CheckedCycleTag extends CycleTag {
   constructor(...args: TagArguments) {
     super(...args);
@@ -49,7 +51,7 @@ class CheckedCycleTag extends CycleTag {
   }
 }
 
-/** Liquid's `when` does not ask the `==` operator. */
+/** Makes `when` use our `equal`, since Liquid's `case` bypasses the `==` operator. */
 class EqualCaseTag extends CaseTag {
   override *render(context: Context, emitter: Emitter): Generator<unknown, void, unknown> {
     const target = yield this.value.value(context, true);
@@ -61,8 +63,8 @@ class EqualCaseTag extends CaseTag {
   }
 }
 
-// `echo` and `cycle` unwrap markup before they escape, and so would escape it twice. These end
-// each value in our own `escape` instead, which is marked as needing no other.
+// `echo` and `cycle` unwrap markup before escaping, and so would escape it twice. The tags below
+// append our own `escape` filter instead, marked `raw` so that Liquid does not escape again.
 const FINAL_ESCAPE = new Tokenizer('| escape').readFilters();
 const RAW_ESCAPE = { raw: true, handler: escape };
 

@@ -10,7 +10,7 @@ export function builtIn(name: string): Filter {
   return typeof filter === 'function' ? filter : filter.handler;
 }
 
-/** Liquid's filters of these names, or ours where they are `replaced`, each with `wrap` around it. */
+/** Applies `wrap` to each named filter, taken from `replaced` or else from Liquid's built-ins. */
 export function wrapped(
   names: string,
   wrap: (filter: Filter) => Filter,

@@ -35,7 +35,7 @@ function cached<Value>(key: unknown[], build: () => Value): Value {
 
 function audienceOf({ context }: FilterCall): Audience {
   const { audience } = context as RenderContext;
-  // For a language that it does not know, Intl would use the machine's.
+  // For an unsupported locale, Intl would fall back to the machine's.
   const locale = cached(
     ['locale', audience.locale],
     () => Intl.DateTimeFormat.supportedLocalesOf(audience.locale)[0] ?? DEFAULT_LOCALE,
@@ -43,13 +43,13 @@ function audienceOf({ context }: FilterCall): Audience {
   return { ...audience, locale };
 }
 
-/** Leaves an instant out of the user's zone, as the move is slow and only strftime needs it. */
+/** Does not convert the result to the user's zone, which is slow and needed only by strftime. */
 function parseDate(value: unknown, zone: string, now: number): DateTime | undefined {
   if (value instanceof Date) return DateTime.fromJSDate(value);
   if (typeof value !== 'string' && typeof value !== 'number') return undefined;
   const text = String(value).trim();
   if (text === 'now' || text === 'today') return DateTime.fromMillis(now);
-  // With no offset it is read in the user's zone, so that a due date never slips by a day.
+  // A date with no offset is read in the user's zone, so that a due date never shifts by a day.
   if (/^\d{4}-\d\d-\d\d/.test(text)) {
     return DateTime.fromISO(text.replace(' ', 'T').replace(/ (?=[+-]\d)/, ''), {
       zone,
@@ -108,11 +108,11 @@ function formatNumber(
       currencyDisplay,
       minimumFractionDigits: digits,
       maximumFractionDigits: digits,
-      // What rounds to nothing is not "-0.00".
+      // Avoids "-0.00" when a negative value rounds to zero.
       signDisplay: 'negative',
     };
     const formatter = cached([locale, settings], () => new Intl.NumberFormat(locale, settings));
-    // Given as a string, it keeps all its digits.
+    // Pass a string, so that no digits are lost.
     return formatter.format(decimal(value).toFixed() as `${number}`);
   };
   return gsm ? plainAmount(format) : format('symbol');

@@ -1,4 +1,5 @@
-// One character outside GSM-7 halves what fits in an SMS, and Intl is fond of fine typography.
+// Keeps Intl's typographic characters out of SMS, where one non-GSM-7 character halves the
+// capacity.
 import { isGsm } from '../../channels/sms/segments.js';
 
 /** The same number or date, with plain spaces and signs. Words keep their spelling. */
@@ -10,7 +11,10 @@ export function plainTypography(text: string): string {
     .replace(/[’ʼ]/g, "'");
 }
 
-/** `format` gives an amount with the currency's symbol, or with its code: "₹" becomes "INR". */
+/**
+ * Formats an amount with its currency symbol if that fits GSM-7, else with its code ("INR" for
+ * "₹").
+ */
 export function plainAmount(format: (display: 'symbol' | 'code') => string): string {
   const withSymbol = plainTypography(format('symbol').normalize('NFKC'));
   return isGsm(withSymbol) ? withSymbol : plainTypography(format('code'));

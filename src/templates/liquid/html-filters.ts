@@ -1,4 +1,4 @@
-// Liquid's filters know only strings. These keep track of which ones are already HTML.
+// Wraps Liquid's string filters to track which values are already HTML (`Markup`).
 import { decodeHTMLStrict } from 'entities/decode';
 import { TypeGuards } from 'liquidjs';
 import { builtIn, wrapped, type Filter } from './filter.js';
@@ -32,7 +32,9 @@ function keepingMarkup(filter: Filter): Filter {
   };
 }
 
-/** Works on the text where it can, so that no entity is cut in two or counted as five letters. */
+/**
+ * Runs the filter on unescaped text where possible, so that entities are not split or miscounted.
+ */
 function keepingEntities(filter: Filter): Filter {
   const onMarkup = keepingMarkup(filter);
   return function (value, ...args) {
@@ -57,7 +59,7 @@ export const escape: Filter = function (value) {
   return markup;
 };
 
-/** Liquid's own leaves the entities, which are HTML as much as the tags are. */
+/** Also decodes entities, which Liquid's `strip_html` leaves in place. */
 export const stripHtml: Filter = function (value) {
   return decodeHTMLStrict(textOf(builtIn('strip_html').call(this, value)));
 };

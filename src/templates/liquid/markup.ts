@@ -10,7 +10,9 @@ const ENTITIES: Record<string, string> = {
 };
 const CHARACTERS = Object.fromEntries(Object.entries(ENTITIES).map(([from, to]) => [to, from]));
 
-/** HTML that is ready to print. Knowing it from plain text is what makes escaping happen once. */
+/**
+ * A string that is already safe HTML. Marking it ensures that each value is escaped exactly once.
+ */
 export class Markup extends Drop {
   constructor(readonly html: string) {
     super();
@@ -27,7 +29,7 @@ export class Markup extends Drop {
     return this.html.replace(/&(amp|lt|gt|#34|#39);/g, (found) => CHARACTERS[found] ?? found);
   }
 
-  /** It holds no tags, and no entities but those that escaping makes. */
+  /** True if the HTML has no tags, and only the entities that escaping produces. */
   get isEscapedText(): boolean {
     return htmlOf(this.text) === this.html;
   }

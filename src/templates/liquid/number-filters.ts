@@ -1,4 +1,5 @@
-// Liquid's own arithmetic is binary, so 19.99 times 100 falls short of 1999, and takes "12,50" for 0.
+// Decimal arithmetic filters. Liquid's use floats, so 19.99 * 100 falls short of 1999, and read
+// "12,50" as 0.
 import type Big from 'big.js';
 import { toValueSync } from 'liquidjs';
 import { asDecimals, equal, identityOf } from './comparison.js';
@@ -28,7 +29,7 @@ function listOf(value: unknown): unknown[] {
   return value === undefined || value === null ? [] : [value];
 }
 
-/** Each item, or that property of each. */
+/** The items, or the given property of each. */
 function keysOf(call: FilterCall, items: unknown[], property: unknown): unknown[] {
   call.context.memoryLimit.use(items.length);
   return property ? (toValueSync(builtIn('map').call(call, items, property)) as unknown[]) : items;
@@ -48,7 +49,10 @@ function byNumberIfPossible(sort: Filter): Filter {
   };
 }
 
-/** Liquid asks an operand that has these methods to do the comparing. */
+/**
+ * Makes a search filter compare numerically, by passing an operand with Liquid's `Comparable`
+ * methods.
+ */
 function matchingNumbers(search: Filter): Filter {
   return function (items, property, expected) {
     if (!asDecimal(expected)) return search.call(this, items, property, expected);
@@ -59,7 +63,9 @@ function matchingNumbers(search: Filter): Filter {
   };
 }
 
-/** Liquid would add the "1" and "2" of `slice` up to "12". */
+/**
+ * Converts the first `count` arguments to numbers, or `slice` would add "1" and "2" to get "12".
+ */
 function withCounts(count: number) {
   return (filter: Filter): Filter =>
     function (value, ...args) {

@@ -26,9 +26,9 @@ export function decimal(given: unknown): Big {
 }
 
 /**
- * A result as a template holds it: a number, or a decimal string if a number would lose digits.
- * An operand such as 0.3333333333333333 was rounded before, so it gives a rounded result, and a
- * third times three is one.
+ * Converts a result to a number, or to a decimal string if a number would lose digits. If an
+ * operand was already rounded, such as 0.3333333333333333, so is the result, making a third times
+ * three equal one.
  */
 export function resultOf(result: Big, operands: unknown[] = []): number | string {
   const value = operands.some(wasRounded) ? result.prec(DOUBLE_DIGITS) : result;
@@ -42,6 +42,6 @@ export function resultOf(result: Big, operands: unknown[] = []): number | string
 function wasRounded(operand: unknown): boolean {
   if (typeof operand !== 'number') return false;
   const { c: digits, e: exponent } = Decimal(operand);
-  // A large amount with its cents has as many digits, and means each.
+  // Require over 4 decimal places, since a large amount with cents is as long but exact.
   return digits.length > DOUBLE_DIGITS && digits.length - exponent - 1 > 4;
 }

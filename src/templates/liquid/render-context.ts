@@ -3,7 +3,7 @@ import { operators } from './comparison.js';
 import { plain } from './markup.js';
 import { WorkLimit } from './work-limit.js';
 
-/** For all parts of one message together. Liquid counts memory in characters and list items. */
+/** Shared by all parts of one message. Liquid counts memory in characters and list items. */
 const MEMORY_LIMIT = 16_000_000;
 
 const OPTIONS = {
@@ -14,17 +14,17 @@ const OPTIONS = {
   lenientIf: true,
 };
 
-/** Whom a message is for and when: all that formatting may depend on. */
+/** The recipient's locale and zone, and the current time: the only inputs to formatting. */
 export interface Audience {
   locale: string;
   timeZone: string;
   now: number;
-  /** Filters keep to the alphabet of a cheap SMS. */
+  /** True to make the format filters prefer GSM-7 characters, which keep an SMS cheap. */
   gsm?: boolean;
 }
 
 export class RenderContext extends Context {
-  /** A child draws on the work and memory that its `parent` has left. */
+  /** A child context shares the work and memory limits of its `parent`. */
   constructor(
     readonly audience: Audience,
     scope: object = {},
@@ -34,7 +34,10 @@ export class RenderContext extends Context {
     if (!parent) this.renderLimit = new WorkLimit() as unknown as Context['renderLimit'];
   }
 
-  /** Filters such as `where` look into each item through this, and an item may lack the field. */
+  /**
+   * Filters such as `where` evaluate each item in a spawned context, and an item may lack the
+   * field.
+   */
   override spawn(scope = {}): RenderContext {
     const child = new RenderContext(this.audience, scope, this);
     child.strictVariables = false;
@@ -47,7 +50,7 @@ export class RenderContext extends Context {
     const name = String(toValue(key));
     // Liquid lets a template reach the prototype of its own objects, such as `forloop`.
     if (target instanceof Drop && name in Drop.prototype) return undefined;
-    // It would also answer a missing `shirt.size` with the number of fields.
+    // Liquid would resolve a missing `shirt.size` to the number of fields.
     if (name === 'size' && isRecord(target) && !Object.hasOwn(target, name)) return undefined;
     return super.readProperty(target, key) ?? undefined;
   }

@@ -1,4 +1,4 @@
-// Liquid's own strftime works through the machine's time zone, and for %c and %x its locale.
+// Replaces Liquid's strftime, which depends on the machine's time zone and, for %c and %x, locale.
 import { DateTime } from 'luxon';
 
 type Conversion = (date: DateTime, flag: string) => string;
@@ -12,7 +12,10 @@ function padded(read: (date: DateTime) => number, width = 2, fill = '0'): Conver
 
 const hour12 = (date: DateTime) => date.hour % 12 || 12;
 
-/** As it is written in a date, unless that is a bare number: Japanese adds its 月 apart. */
+/**
+ * The month's name as used within a date, or its standalone name if that is only a number
+ * (Japanese).
+ */
 function monthName(date: DateTime, month: 'long' | 'short'): string {
   const inDate = date.toFormat(month === 'long' ? 'MMMM' : 'MMM');
   return /\p{L}/u.test(inDate) ? inDate : date.toLocaleString({ month });

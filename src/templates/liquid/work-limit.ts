@@ -1,11 +1,11 @@
 const MAX_STEPS = 2_000_000;
-/** For steps that are each slow, such as a search of a long list. */
+/** A CPU limit catches templates with few but slow steps, such as searches of a long list. */
 const MAX_CPU_MICROSECONDS = 10_000_000;
 const STEPS_BETWEEN_CPU_CHECKS = 1000;
 
 /**
- * Takes the place of Liquid's `renderLimit`, which Liquid checks before each tag and each round of a
- * loop. Liquid's own measures wall time, so a paused process would fail a sound template.
+ * Replaces Liquid's `renderLimit`, which is checked before each tag and loop iteration. The
+ * original measures wall time, so a paused process would fail a valid template.
  */
 export class WorkLimit {
   private steps = 0;

@@ -9,7 +9,7 @@ import { escapeMarkdown } from './markdown.js';
 
 /** Discord's edge blocks a request that does not name its client in this form. */
 const HEADERS = { 'User-Agent': 'DiscordBot (nest-notify, 1)' };
-/** A preview would open the link, and so use up one that signs a person in. */
+/** A link preview would fetch the URL, and so consume a one-time sign-in link. */
 const SUPPRESS_EMBEDS = 4;
 
 const DEAD: Record<number, string> = { 10015: 'unknown webhook', 50027: 'invalid token' };
@@ -47,7 +47,7 @@ export class DiscordProvider implements Sender<Chat> {
 
   async send({ text }: Chat, { signal }: SendOptions): Promise<SendResult> {
     const url = new URL(this.url);
-    // Otherwise it answers before it has saved the message, and one that is lost raises no error.
+    // Without `wait`, Discord responds before saving the message and does not report losing it.
     url.searchParams.set('wait', 'true');
     const json = {
       content: escapeMarkdown(text),

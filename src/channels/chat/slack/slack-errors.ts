@@ -6,7 +6,7 @@ const MOVING = 'the workspace is being moved into an organisation';
 
 const ERRORS: Record<string, [FailureKind, string]> = {
   is_archived: ['gone', 'the channel is archived'],
-  // No proof that it is gone, as a private channel looks the same from outside.
+  // Not `gone`: Slack gives the same error for a private channel that the bot is not in.
   channel_not_found: ['rejected', 'there is no such channel, or the bot is not invited to it'],
   not_in_channel: ['misconfigured', 'invite the bot to the channel'],
   messages_tab_disabled: ['misconfigured', "turn on the app's Messages tab"],
@@ -20,7 +20,10 @@ const ERRORS: Record<string, [FailureKind, string]> = {
 };
 const ABOUT_ONE_DESTINATION = ['not_in_channel', 'messages_tab_disabled'];
 
-/** What an error's name means, if it tells. `setting` holds the credentials. */
+/**
+ * Maps a Slack error name to a `SendError`, or undefined if unknown. `setting` names the
+ * credentials.
+ */
 export function slackError(name: string, setting: string): SendError | undefined {
   const [kind, meaning] =
     (Object.hasOwn(ERRORS, name) ? ERRORS[name] : undefined) ??

@@ -1,11 +1,11 @@
 const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;' };
 
-/** Without its brackets, `<!channel>` rings nobody and a link cannot hide its address. */
+/** Escapes angle brackets, so `<!channel>` notifies nobody and a link cannot hide its URL. */
 export function slackMessage(text: string) {
   return {
     text: text.replace(/[&<>]/g, (sign) => ENTITIES[sign] ?? sign),
     mrkdwn: false,
-    // A preview would open the link, and so use up one that signs a person in.
+    // A link preview would fetch the URL, and so consume a one-time sign-in link.
     unfurl_links: false,
     unfurl_media: false,
   };

@@ -26,7 +26,7 @@ export class SlackWebhook implements Sender<Chat> {
     return {};
   }
 
-  /** Slack looks at the URL before the message, so an empty one tests it and posts nothing. */
+  /** Slack validates the URL before the body, so an empty body tests the URL without posting. */
   async verify(): Promise<string> {
     const answer = await this.client.call(this.url, { json: {} });
     if (answer.status !== 400) throw this.failure(answer);
@@ -90,7 +90,7 @@ export class SlackBot implements Sender<Chat> {
   private failure(answer: Answer, name: string | undefined): SendError {
     if (answer.status !== 200 || !name) return this.client.refusal(answer, name, name);
     if (/^rate_?limited$/.test(name)) return this.client.rateLimited(answer);
-    // The bot's API answers 200 to every error. One that we do not know is about the message.
+    // The Web API reports errors with status 200. Assume that an unknown one concerns the message.
     const refused = `Slack reported ${name}: it refused the message`;
     return (
       slackError(name, 'SLACK_BOT_TOKEN') ?? new SendError('rejected', `slack_${name}`, refused)

@@ -1,4 +1,4 @@
-/** Ends before a space, a bracket that surrounds it, or the punctuation of East Asian scripts. */
+/** A URL, up to whitespace, an angle bracket, a quote or CJK punctuation. */
 const LINK = /https?:\/\/[\p{L}\p{N}[][^\s<>"\u3000-\u303f\uff00-\uffef]*/giu;
 const SENTENCE_END = /[.,;:!?'*\]]+$/;
 

@@ -6,7 +6,7 @@ import { ChatClient, errorName } from '../chat-client.js';
 import type { Chat } from '../chat.js';
 import { teamsCard } from './teams-card.js';
 
-/** Starts a workflow, which posts the card. Its answer says only that it has started. */
+/** Triggers a Teams workflow that posts the card. The response confirms only the trigger. */
 export class TeamsProvider implements Sender<Chat> {
   private readonly client: ChatClient;
 

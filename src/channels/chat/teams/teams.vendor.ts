@@ -15,7 +15,7 @@ export const teams: ChatVendor<WebhookOptions, 'teams'> = {
   },
   platform: {
     intervalMs: 500,
-    // Teams drops a card of over 28 KB after it has answered.
+    // Teams accepts a card of over 28 KB, then silently drops it.
     size: {
       limit: 27_500,
       unit: 'bytes',

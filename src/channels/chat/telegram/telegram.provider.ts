@@ -9,9 +9,11 @@ import type { BotOptions, Chat } from '../chat.js';
 
 /** A link is matched only so that an @ in it is passed over. */
 const LINK_OR_MENTION = /https?:\/\/\S+|(?<![\p{L}\p{N}_])@\w{2,}/gu;
-/** Telegram ignores those past this many. */
+/** Telegram ignores entities beyond this number. */
 const MAX_ENTITIES = 100;
-/** Other 403s can pass, as when the person has yet to press Start. */
+/**
+ * 403 descriptions that are permanent. Others can clear, as when the user has yet to press Start.
+ */
 const DEAD_CHAT = /blocked|kicked|deactivated|deleted/i;
 const LACKS_RIGHTS = /not a member|enough rights|administrator rights|no rights|logged out/i;
 
@@ -22,7 +24,7 @@ export class TelegramProvider implements Sender<Chat> {
 
   constructor({ botToken = '', baseUrl }: BotOptions, context: VendorContext) {
     this.client = new ChatClient('Telegram', 'TELEGRAM_BOT_TOKEN', context);
-    // Examples show it with the "bot" of the path in front.
+    // Tokens copied from example URLs often include the path's "bot" prefix.
     this.token = botToken.replace(/^bot(?=\d)/, '');
     this.baseUrl = baseUrl?.replace(/\/+$/, '') ?? 'https://api.telegram.org';
   }
@@ -92,7 +94,7 @@ function messageOf(chat: string, text: string) {
     chat_id: chat,
     text,
     ...(mentions.length > 0 && { entities: mentions.length > MAX_ENTITIES ? wholeText : mentions }),
-    // A preview would open the link, and so use up one that signs a person in.
+    // A link preview would fetch the URL, and so consume a one-time sign-in link.
     link_preview_options: { is_disabled: true },
   };
 }

@@ -18,22 +18,22 @@ import {
 
 export interface ApiRequest {
   url: string;
-  /** Without one, it is a GET. */
+  /** If absent, the request is a GET. */
   body?: string | Buffer;
   headers?: Record<string, string>;
 }
 
-/** What is plain fact about a vendor's API. */
+/** Static description of a vendor's email API. */
 export interface ApiFacts {
   title: string;
-  /** What to check when it refuses the login, and when it knows no such path. */
+  /** The settings to name in errors about authentication (`login`) and a wrong URL (`endpoint`). */
   settings: { login: string; place: string };
-  /** Headers that it takes as orders, which are not a caller's to give. */
+  /** Headers that control the vendor's behaviour, which callers may not set. */
   ownHeaders: RegExp;
   faults: ErrorRules;
 }
 
-/** Sends each mail in one HTTPS call, and never repeats a call by itself. */
+/** Base class for email APIs. Sends each email in one HTTPS request and never retries. */
 export abstract class ApiProvider implements Sender<Email> {
   private readonly http = new HttpClient();
 
@@ -67,18 +67,20 @@ export abstract class ApiProvider implements Sender<Email> {
 
   protected abstract request(email: Email, options: SendOptions): ApiRequest | Promise<ApiRequest>;
 
-  /** The headers of a request, with those that prove who we are. */
+  /** Returns the request's headers with authentication added. */
   protected abstract authorize(
     request: ApiRequest,
     signal?: AbortSignal,
   ): OutgoingHttpHeaders | Promise<OutgoingHttpHeaders>;
 
-  /** Reads a 2xx. Gives nothing if it does not show that the mail was taken. */
+  /**
+   * Parses a 2xx response. Returns undefined if it does not confirm that the email was accepted.
+   */
   protected abstract accepted(answer: Answer, email: Email): SendResult | undefined;
 
   protected abstract refusal(answer: Answer, email?: Email): Omit<VendorError, 'status'>;
 
-  /** A call that sends no mail, under a deadline of its own. */
+  /** Makes a request that sends no email, such as a credentials check, with its own timeout. */
   protected ask(request: ApiRequest): Promise<Answer> {
     return this.call(request, AbortSignal.timeout(this.context.timeoutMs));
   }
@@ -94,7 +96,7 @@ export abstract class ApiProvider implements Sender<Email> {
 
     let fault = categoryOf(refusal, faults);
     if (fault === 'sender' && email?.callerChoseFrom) fault = 'callersSender';
-    // Few vendors take an address outside ASCII, and they refuse it as a malformed one.
+    // Most vendors reject a non-ASCII address as malformed; `unknown` lets a backup try it.
     if (fault === 'message' && email && foreignAddressIn(email)) fault = 'unknown';
     const content = [email?.subject, email?.text, email?.html];
     const quote = quoteReply(refusal.reply, { secrets: this.secrets, content });

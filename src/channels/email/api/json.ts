@@ -1,4 +1,4 @@
-// A vendor adds fields, and leaves out or nulls others, so nothing of a shape is taken for granted.
+// Lenient JSON accessors, because vendors add, omit and null fields without notice.
 
 export function parseJson(text: Buffer | string | undefined): unknown {
   try {
@@ -8,14 +8,14 @@ export function parseJson(text: Buffer | string | undefined): unknown {
   }
 }
 
-/** What stands at a path such as `mail.tags`. */
+/** The value at a dotted path such as `mail.tags`. */
 export function valueAt(json: unknown, path: string): unknown {
   return path
     .split('.')
     .reduce((value, key) => (Object(value) as Record<string, unknown>)[key], json);
 }
 
-/** Empty unless there is text or a number. */
+/** The string or number at `path` as text, or '' for anything else. */
 export function textAt(json: unknown, path: string): string {
   const value = valueAt(json, path);
   return typeof value === 'string' || typeof value === 'number' ? String(value) : '';

@@ -1,4 +1,4 @@
-// The one place where any vendor's event about a mail becomes a receipt.
+// Converts every vendor's email events into receipts.
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { Receipt } from '../../../notification/capabilities.js';
 import { quoteReply } from '../../quote-reply.js';
@@ -9,11 +9,11 @@ import { provesDeadAddress } from '../reply-classifier.js';
 import type { VendorErrorCategory } from './vendor-error.js';
 
 /**
- * - `sent`: the vendor has it, and may still be trying.
- * - `hard`, `soft`: it bounced for good, and the vendor blames the address or does not.
- * - `dropped`: the vendor itself did not send it.
- * - `listed`: the same, because the address is on a suppression list of its own.
- * - `unsubscribe`, `unsubscribe-category`: by the vendor's link, from all mail or from mail like this.
+ * - `sent`: the vendor accepted the email and may still be retrying.
+ * - `hard`, `soft`: a final bounce that the vendor does (`hard`) or does not put on the address.
+ * - `dropped`: the vendor did not send the email.
+ * - `listed`: dropped because the address is on the vendor's own suppression list.
+ * - `unsubscribe`, `unsubscribe-category`: via the vendor's link, from all mail or one category.
  */
 export type Outcome =
   | 'sent'
@@ -26,31 +26,31 @@ export type Outcome =
   | 'unsubscribe'
   | 'unsubscribe-category';
 
-/** Empty text stands for what the event does not say. */
+/** A vendor event in a common shape. Fields that the event lacks are empty strings. */
 export interface MailEvent {
   outcome: Outcome | undefined;
   recipient: string;
-  /** The vendor names several addresses, and does not know which of them it is about. */
+  /** True if the event lists several addresses and the vendor cannot tell which it concerns. */
   ambiguous?: boolean;
-  /** The value of our tag. */
+  /** The delivery id from our tag (see `DELIVERY_TAG`). */
   tag: string;
   /** The mail's Message-ID header. */
   messageId?: string;
   vendorId: string;
-  /** Such as `5.1.1`. */
+  /** The enhanced status code, such as `5.1.1`. */
   status?: string;
-  /** The words of the receiving server. */
+  /** The receiving server's reply. */
   diagnostic?: string;
-  /** The vendor's own words. They are stock advice, so they are shown and never judged. */
+  /** The vendor's description. It is boilerplate, so it is displayed but never classified. */
   description?: string;
-  /** Why it was `dropped`, where the vendor's answer to a send could have said the same. */
+  /** Why the email was `dropped`, if the reason matches one of the vendor's API errors. */
   fault?: VendorErrorCategory;
 }
 
 export function receiptsOf(provider: string, event: MailEvent): Receipt[] {
   const { outcome, status, diagnostic, description, ambiguous } = event;
   const recipient = readMailbox(event.recipient)?.address;
-  // With no address it could as well be about a cc.
+  // An event with no recipient could be about a cc, so it is ignored.
   if (!outcome || !recipient) return [];
   const named = deliveryIn(event.messageId);
   const about = {
@@ -81,7 +81,7 @@ export function receiptsOf(provider: string, event: MailEvent): Receipt[] {
     const failure = { kind, details, ...reason('dropped', `${provider} did not send it`) };
     return [{ ...failed, failure }];
   }
-  // A status is the vendor's word too, so only the server's own can overrule "soft".
+  // The status also comes from the vendor, so only the server's reply can overrule "soft".
   const bounce =
     outcome === 'hard' ? { status, labelledHard: true } : { status: status?.replace(/^5.*/s, '') };
   if (provesDeadAddress({ recipient, diagnostic, ...bounce })) {
@@ -91,7 +91,7 @@ export function receiptsOf(provider: string, event: MailEvent): Receipt[] {
   return [{ ...failed, failure, bounced: true }];
 }
 
-/** Takes the same time wherever they differ, and whatever their lengths. */
+/** Constant-time comparison. Hashes first, so the lengths may differ. */
 export function isSameSecret(one: string, other: string): boolean {
   const digest = (text: string) => createHash('sha256').update(text).digest();
   return timingSafeEqual(digest(one), digest(other));

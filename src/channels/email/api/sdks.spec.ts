@@ -1,4 +1,4 @@
-// We wrote the fakes, so each vendor's own SDK sends the same mail to them as a second witness.
+// The fakes are our own work, so each vendor's SDK sends them the same email as a cross-check.
 import { SendEmailCommand, SESv2Client } from '@aws-sdk/client-sesv2';
 import { MailService } from '@sendgrid/mail';
 import Mailgun from 'mailgun.js';
@@ -164,7 +164,7 @@ it.each(SDKS.map(([name, sendWithSdk, options]) => ({ name, sendWithSdk, options
     });
     afterTest(() => strategy.onApplicationShutdown());
     await sendFullMail(strategy);
-    // Resend would take the SDK's for a repeat.
+    // Resend would treat the SDK's request as a duplicate.
     const [mail] = fake.mails.splice(0);
     await sendWithSdk(fake.options, fake.requests[0]);
 

@@ -1,4 +1,4 @@
-// What follows from a mail API's refusal, once it is known whose fault it is.
+// Classifies an email API's error response and converts it to a `SendError`.
 import { SendError } from '../../../notification/errors.js';
 import { serverFaultKind } from '../../http/exchange.js';
 import { FAILURE_OUTCOMES, type FailureCause } from '../failure-outcomes.js';
@@ -7,7 +7,7 @@ import { classifyReply as faultInWords } from '../reply-classifier.js';
 const SENDER = ['sender_refused', 'refused the sender'] as const;
 const MESSAGE = ['message_refused', 'refused the mail'] as const;
 
-/** The text follows the vendor's name. */
+/** The error code and message for each category. The message follows the vendor's name. */
 const NAMES = {
   login: ['auth_failed', 'refused the credentials'],
   account: ['account_refused', 'does not let this account send'],
@@ -25,19 +25,21 @@ const NAMES = {
 
 export type VendorErrorCategory = keyof typeof NAMES;
 
-/** Vendors say these as they do over SMTP. What they say of a mail's fields is their own. */
+/** Categories that the SMTP classifier may decide, as vendors word them the same in their APIs. */
 const ABOUT_THE_ACCOUNT = ['quota', 'rate', 'sender', 'account'] as const;
 
-/** The first match wins. Patterns see `403 name text` in lower case, less addresses and links. */
+/**
+ * The first match wins. Patterns match `403 name text` in lower case, without addresses and links.
+ */
 export type ErrorRules = [fault: VendorErrorCategory, pattern: RegExp][];
 
 export interface VendorError {
   status: number;
-  /** The vendor's own name or number for the error, and its words. */
+  /** The vendor's error name or code, followed by its message. */
   reply: string;
-  /** Where a pattern cannot tell. */
+  /** Set by a provider when no pattern can determine the category. */
   fault?: VendorErrorCategory;
-  /** What to check, where the fault alone would point at the wrong thing. */
+  /** What to tell the operator to check, overriding the category's default advice. */
   fix?: string;
 }
 
@@ -48,7 +50,7 @@ export function categoryOf(
   { status, reply, fault }: VendorError,
   rules: ErrorRules,
 ): VendorErrorCategory {
-  // After a server's error its words prove nothing: the mail may have been queued.
+  // Ignore the text of a 5xx: the email may have been queued regardless.
   if (status >= 500) return serverFaultKind(status) === 'retryable' ? 'down' : 'unsure';
   const words = `${status} ${reply.slice(0, MAX_REPLY_LENGTH).toLowerCase().replace(ADDRESS_OR_LINK, '')}`;
   const inWords = faultInWords(`550 ${reply}`, 'body');
@@ -60,7 +62,7 @@ export function categoryOf(
   if (known) return known;
   if (status === 401) return 'login';
   if (status === 408) return 'down';
-  // A redirect or an unknown path comes of a wrong base URL, region or domain.
+  // A redirect or unknown path indicates a wrong base URL, region or domain.
   return status < 400 || [402, 403, 404, 405, 407].includes(status) ? 'account' : 'unknown';
 }
 
@@ -76,7 +78,7 @@ export function toSendError(
   return new SendError(kind, code, `${vendor} ${text}: ${detail}`, {
     ...details,
     ...(waitMs !== undefined && { retryAfterMs: waitMs }),
-    // Each vendor verifies senders for itself, so a backup may know this one.
+    // Each vendor verifies senders separately, so a backup may accept this sender.
     ...(fault === 'callersSender' && { providerOnly: true }),
   });
 }

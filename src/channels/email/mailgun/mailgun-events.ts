@@ -6,7 +6,7 @@ import { isSameSecret, receiptsOf, type MailEvent, type Outcome } from '../api/m
 import { DELIVERY_TAG } from '../delivery-tag.js';
 import type { MailgunOptions } from './mailgun.provider.js';
 
-/** Well past Mailgun's 8 hours of retries, and well short of how long a spent token is kept. */
+/** Longer than Mailgun's 8 hours of retries, and shorter than the retention of used tokens. */
 const MAX_AGE_MS = 3 * 86_400_000;
 
 const OUTCOMES = new Map<string, Outcome>([
@@ -17,7 +17,10 @@ const OUTCOMES = new Map<string, Outcome>([
   ['rejected', 'dropped'],
 ]);
 
-/** Only a time and a token are signed, so whoever has seen one call could put any event in it. */
+/**
+ * Mailgun signs only a timestamp and a token, not the event, so each receipt carries a one-time
+ * token against replay.
+ */
 export function mailgunEvents(
   { webhookSigningKey = '' }: MailgunOptions,
   clock: Clock,
@@ -28,12 +31,13 @@ export function mailgunEvents(
     const signed = field('timestamp') + field('token');
     const expected = createHmac('sha256', webhookSigningKey).update(signed).digest('hex');
     const isRecent = Math.abs(clock.now() - Number(field('timestamp')) * 1000) < MAX_AGE_MS;
-    // For a subaccount's domain, the second is made with the key of the account above it.
+    // For a subaccount's domain, `parent-signature` is made with the parent account's key.
     const signatures = [field('signature'), field('parent-signature')];
     if (!isRecent || !signatures.some((each) => isSameSecret(each, expected))) return undefined;
 
     const [receipt] = receiptsOf('mailgun', eventIn(valueAt(json, 'event-data')));
-    // The signature stands for the token, as the same bytes can be split in other places.
+    // Deduplicate by signature, since the signed bytes can be re-split into another timestamp and
+    // token.
     return [{ ...(receipt ?? { type: 'other' }), token: `mailgun:${expected}` }];
   };
 }
@@ -60,7 +64,7 @@ function failureIn(data: unknown): Outcome {
   return reason === 'bounce' ? 'hard' : 'soft';
 }
 
-/** Mailgun takes the server's reply apart, and puts its text in either of two fields. */
+/** Reassembles the server's reply, which Mailgun splits across several fields. */
 function replyIn(data: unknown): string {
   const field = (name: string) => textAt(data, `delivery-status.${name}`);
   const text = field('message') || field('description');

@@ -54,7 +54,7 @@ export class MailgunProvider extends ApiProvider {
   async verify(): Promise<string> {
     const answer = await this.ask({ url: this.domainUrl });
     if (answer.status === 401 || answer.status === 403) {
-      // A sending key may read nothing. A form with no mail shows whether it gets past the login.
+      // A sending-only key cannot read domains. Posting an empty form tests it without sending.
       const empty = await this.ask(await this.posting(new FormData()));
       if (empty.status !== 400) throw this.failure(empty);
       return 'Mailgun accepted the key, which may only send';

@@ -64,7 +64,7 @@ function asHeader(variables: object): string {
     .replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
-/** The caller's own variables stay beside ours. */
+/** Parses the caller's own Mailgun variables, so that they are kept alongside the delivery tag. */
 function variablesIn(header = '{}'): object {
   try {
     return header.trimStart().startsWith('{') ? (JSON.parse(header) as object) : {};

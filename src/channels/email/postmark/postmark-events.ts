@@ -4,7 +4,10 @@ import { isSameSecret, receiptsOf, type Outcome } from '../api/mail-event.js';
 import { DELIVERY_TAG } from '../delivery-tag.js';
 import type { PostmarkOptions } from './postmark.provider.js';
 
-/** By `Type` for a bounce, else by `RecordType`. An auto-reply comes as a bounce too, and is none. */
+/**
+ * Keyed by `Type` for a bounce, else by `RecordType`. Auto-replies arrive as bounces and are
+ * ignored.
+ */
 const OUTCOMES = new Map<string, Outcome>([
   ['Delivery', 'delivered'],
   ['SpamComplaint', 'complaint'],
@@ -22,7 +25,7 @@ const OUTCOMES = new Map<string, Outcome>([
   ['Unsubscribe', 'unsubscribe'],
 ]);
 
-/** Postmark signs nothing, so the password is all the proof there is. */
+/** Postmark does not sign webhooks, so the Basic auth password is the only authentication. */
 export function postmarkEvents({ webhookSecret = '' }: PostmarkOptions): ReceiptReader {
   return ({ headers, body }) => {
     const [, basic = ''] = /^basic +(\S+)$/i.exec(textAt(headers, 'authorization')) ?? [];
@@ -30,7 +33,7 @@ export function postmarkEvents({ webhookSecret = '' }: PostmarkOptions): Receipt
     if (!isSameSecret(password, webhookSecret)) return undefined;
 
     const event = parseJson(body);
-    // Over SMTP the key is part of a header's name, whose letter case does not last.
+    // Over SMTP the metadata key is part of a header name, so its letter case is not preserved.
     const metadata = Object.entries(Object(valueAt(event, 'Metadata')) as object);
     return receiptsOf('postmark', {
       outcome: outcomeOf(event),

@@ -18,7 +18,9 @@ export interface PostmarkOptions {
   baseUrl?: string;
 }
 
-/** Nearly all come as HTTP 422, so the second number, its ErrorCode, is what tells. */
+/**
+ * Postmark returns nearly all errors as HTTP 422, so the rules match the second number, ErrorCode.
+ */
 const FACTS: ApiFacts = {
   title: 'Postmark',
   settings: { login: 'POSTMARK_SERVER_TOKEN', place: 'POSTMARK_BASE_URL' },
@@ -97,7 +99,7 @@ export class PostmarkProvider extends ApiProvider {
     return { ...headers, 'x-postmark-server-token': this.token };
   }
 
-  /** It answers 200 if anyone gets the mail, and names those whom it skipped. */
+  /** Postmark returns 200 if any recipient gets the email, and lists those it skipped. */
   protected accepted({ json }: Answer, email: Email): SendResult | undefined {
     const providerMessageId = textAt(json, 'MessageID');
     const skipped = inactiveIn(json);

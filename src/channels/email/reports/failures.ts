@@ -1,4 +1,4 @@
-// For whom a bounce says that a mail failed, and why.
+// Extracts the failed recipients, and the reason for each, from a bounce email.
 import { addressKey } from '../../../notification/user.js';
 import type { Bounce } from '../reply-classifier.js';
 import { isFailureNotice, isFromMailSystem, replyIn, sectionsOf } from './notice.js';
@@ -6,15 +6,15 @@ import { addressesIn, fieldsIn, first, type ReportParts } from './report-parts.j
 
 export interface Failure extends Bounce {
   recipient: string;
-  /** It failed at an address that this one forwards to. */
+  /** True if delivery failed at an address that `recipient` forwards to. */
   forwarded?: boolean;
 }
 
 const FIELD_OF_RECIPIENT = /^((final|original)-recipient|action) *:/i;
 const NAMES_RECIPIENT = /^(final|original)-recipient *:/im;
-/** As Exim and Postfix name the address that was forwarded to the one that failed. */
+/** How Exim and Postfix name the original address of a forwarded email. */
 const FORWARDED_FROM = /(?:generated|expanded) from\s+<?([^\s<>()]+@[^\s<>()]+)/i;
-/** More than a mail of ours can have. */
+/** More recipients than any email of ours can have. */
 const MAX_RECIPIENTS = 128;
 
 export function failuresIn(parts: ReportParts): Failure[] {
@@ -48,7 +48,7 @@ function inStatus(text: string, parts: ReportParts): Failure[] {
   });
 }
 
-/** One for each recipient. Not every server puts an empty line between them, or only there. */
+/** Splits a DSN into one block per recipient. Blank lines alone are not a reliable separator. */
 function blocksOf(text: string): string[] {
   const blocks = [''];
   const seen = new Set<string>();
@@ -67,7 +67,7 @@ function blocksOf(text: string): string[] {
   return blocks.slice(0, MAX_RECIPIENTS);
 }
 
-/** Exim, qmail and others write only for people. */
+/** Reads failures from the human-readable text, which is all that Exim, qmail and others send. */
 function inNotice(parts: ReportParts): Failure[] {
   const named = addressesIn(parts.headers, 'x-failed-recipients');
   return [...sectionsOf(parts, named.length > 0 ? named : undefined)].flatMap(

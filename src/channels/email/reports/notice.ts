@@ -1,4 +1,4 @@
-// Reads the text that a bounce has for people, which many servers send with no part for programs.
+// Parses a bounce's human-readable text (the notice). Many servers send no machine-readable part.
 import { addressKey } from '../../../notification/user.js';
 import { readMailbox } from '../mailbox.js';
 import { provesDeadAddress, REPLY_CODE, STATUS_CODE } from '../reply-classifier.js';
@@ -11,12 +11,15 @@ const FAILED =
 const STILL_TRYING =
   /(only|just) a (warning|temporary)|warning (message )?only|(is|been|was) delayed|not yet been delivered|will (be retried|retry|keep trying|continue)|still (trying|being retried)|not (need|have) to re-?send/i;
 const ABSENCE = /auto(matic)?[ -]?(reply|response)|out of (the )?office|vacation/i;
-/** A line that repeats a header of our mail says nothing of who failed, or why. */
+/**
+ * A quoted header of the original email, which identifies neither the failed recipient nor the
+ * cause.
+ */
 const ECHOED_HEADER =
   /^[\s>]*(to|b?cc|from|mail from|sender|reply-to|(the message )?subject( was)?|(original[ -])?message-id) *:/i;
 const ADDRESS =
   /(?<![^\s<>"'(),;:[\]])[^\s<>"(),;:[\]@]{1,64}@[\p{L}\p{N}-]+(?:\.[\p{L}\p{N}-]+)+/gu;
-/** What stands before an address that is named for another reason than that it failed. */
+/** Text that precedes an address that is not a failed recipient. */
 const NOT_A_RECIPIENT = /\b(from|contact|sender|mail to|write to):?\s*<?$/i;
 const MAX_RECIPIENTS = 128;
 const MAX_DIAGNOSTIC_LENGTH = 1000;
@@ -25,7 +28,10 @@ export function isFromMailSystem({ headers }: ReportParts): boolean {
   return MAIL_SYSTEM.test(first(headers, 'from'));
 }
 
-/** Not a warning of a delay, a notice of success, an absence note or a person's reply. */
+/**
+ * True for a permanent failure; false for delay warnings, success notices and auto or human
+ * replies.
+ */
 export function isFailureNotice(parts: ReportParts): boolean {
   const { headers, returned } = parts;
   const subject = subjectOf(headers).replace(subjectOf(returned.headers), '');
@@ -33,7 +39,7 @@ export function isFailureNotice(parts: ReportParts): boolean {
   if (/warning|delay/i.test(subject) || ABSENCE.test(subject) || STILL_TRYING.test(text)) {
     return false;
   }
-  // Absence notes have no return path either, but they return no copy and come from the recipient.
+  // Auto-replies also have an empty return path, but include no copy and come from the recipient.
   const [from = ''] = addressesIn(headers, 'from').map(addressKey);
   const isFromGateway =
     (first(headers, 'return-path') === '<>' || /^no-?reply@/.test(from)) &&
@@ -49,12 +55,15 @@ export function isFailureNotice(parts: ReportParts): boolean {
   );
 }
 
-/** What the notice says of each recipient, by `addressKey`. By default, of each that it names. */
+/**
+ * The notice's text about each recipient, by `addressKey`. `recipients` defaults to all that it
+ * names.
+ */
 export function sectionsOf(parts: ReportParts, recipients?: string[]): Map<string, string> {
   const lines = linesOf(parts);
   const keys = new Set(recipients?.map(addressKey) ?? recipientsIn(lines, parts));
   const sections = new Map([...keys].slice(0, MAX_RECIPIENTS).map((key) => [key, '']));
-  // The reason may stand ahead of the address, which is safe to read only when there is no other.
+  // The reason may precede the address, so with a single recipient the whole notice is used.
   const isAlone = sections.size === 1 && lines.every((line) => !opensOther(line, keys));
   let current = isAlone ? [...keys][0] : undefined;
   for (const line of lines) {
@@ -65,13 +74,13 @@ export function sectionsOf(parts: ReportParts, recipients?: string[]): Map<strin
   return sections;
 }
 
-/** The first reply that a notice quotes, or else what it says around the address. */
+/** The first SMTP reply that a notice quotes, or else the text around the address. */
 export function replyIn(notice: string): string {
   const paragraphs = notice.split(/\n\s*\n/);
   const quoting =
     paragraphs.find((each) => REPLY_CODE.test(each)) ??
     paragraphs.find((each) => STATUS_CODE.test(each));
-  // In a transcript, Sendmail follows any 550 that it heard with a "User unknown" of its own.
+  // Use the remote server's reply: Sendmail adds its own "User unknown" after any 550.
   const heard = /^<<< [45].*(\n<<< .*)*/m.exec(quoting ?? '')?.[0].replaceAll('<<< ', '');
   const naming = paragraphs.findIndex((each) =>
     addressesOf(each).some((it) => !MAIL_SYSTEM.test(it)),
@@ -94,7 +103,7 @@ function recipientsIn(lines: string[], { headers, returned }: ReportParts): stri
   const named = lines
     .flatMap(addressesOf)
     .filter((key) => sentTo.includes(key) || (!ours.has(key) && !MAIL_SYSTEM.test(key)));
-  // Where it names nobody, it can only mean the recipient if the mail had no other.
+  // If the notice names nobody, assume the original recipient, provided that there was only one.
   return named.length > 0 || sentTo.length > 1 || returned.headers.has('cc') ? named : sentTo;
 }
 
@@ -106,7 +115,7 @@ function addressesOf(line: string): string[] {
     .map(addressKey);
 }
 
-/** Whether the line starts what the notice says of someone else. */
+/** Whether the line starts a section about an address that is not in `keys`. */
 function opensOther(line: string, keys: Set<string>): boolean {
   const [address] = /^\s*<?[^\s@]+@\S+(:|\s*$)/.test(line) ? addressesOf(line) : [];
   return address !== undefined && !keys.has(address) && !MAIL_SYSTEM.test(address);

@@ -14,16 +14,19 @@ import {
   type ReportParts,
 } from './report-parts.js';
 
-/** Outlook.com returns the mail with this added, in place of a report. */
+/** Outlook.com reports a complaint by returning the email with this header added. */
 const OUTLOOK_RECIPIENT = 'x-hmxmroriginalrecipient';
 
-/** What a bounce or a spam complaint says. Any other mail, and a report that names none, says nothing. */
+/**
+ * Parses a bounce or spam complaint into receipts. Returns none for other email, or if the original
+ * message cannot be identified.
+ */
 export async function readReport(raw: Buffer): Promise<MessageReceipt[]> {
   const parts = await unwrapped(await partsOf(raw));
   const messageId = parts && returnedMessageId(parts);
   if (!parts || !messageId) return [];
 
-  // A relay that replaced our Message-ID may have told us its own.
+  // If a relay replaced our Message-ID, its id may be stored as the provider's message id.
   const message = deliveryIn(messageId) ?? { providerMessageId: messageId };
   const about = { ...message, provider: 'smtp', unsigned: true };
 
@@ -56,7 +59,10 @@ async function unwrapped(parts: ReportParts | undefined): Promise<ReportParts | 
     : parts;
 }
 
-/** Only the surest mention counts: a bounce of someone's reply to our mail refers to ours too. */
+/**
+ * Uses only the most reliable source, since the bounce of a reply to our email also references our
+ * id.
+ */
 function returnedMessageId(parts: ReportParts): string | undefined {
   const { returned, status = '', headers, quotedMessageId } = parts;
   const id =

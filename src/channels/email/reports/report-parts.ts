@@ -1,4 +1,4 @@
-// Takes a mail apart into what a report is made of, however loosely its sender kept to the RFCs.
+// Splits a bounce or complaint email into its parts, tolerating senders that break the RFCs.
 import PostalMime, { addressParser, decodeWords, type Email as Parsed } from 'postal-mime';
 import { LIMITS } from '../../../notification/limits.js';
 import { plainText } from '../../plain-text.js';
@@ -9,33 +9,33 @@ export type Fields = Map<string, string[]>;
 
 export interface ReportParts {
   headers: Fields;
-  /** What it says to people, up to any copy of our mail. */
+  /** The human-readable text, up to any copy of the original email. */
   notice: string;
-  /** The part of a DSN (RFC 3464, 6533) that is meant for programs. */
+  /** The machine-readable part of a DSN (RFC 3464, 6533). */
   status?: string;
-  /** The same of an ARF report (RFC 5965). */
+  /** The machine-readable part of an ARF report (RFC 5965). */
   feedback?: string;
-  /** Our mail, or its headers, as it came back. */
+  /** The returned copy of the original email, or of its headers. */
   returned: { headers: Fields; text: string };
-  /** The first Message-ID that it quotes anywhere, for a copy that is not where it should be. */
+  /** The first Message-ID quoted anywhere in the body, in case the copy is not found. */
   quotedMessageId?: string;
 }
 
-/** It is searched once for each recipient. */
+/** Bounds the work, as the notice is searched once per recipient. */
 const MAX_NOTICE_LENGTH = 16 * 1024;
 const STATUS = /^message\/(global-)?delivery-status$/;
 const FEEDBACK = /^message\/feedback-report$/;
 const RETURNED = /^(message|text)\/(rfc822|global)(-headers)?$/;
 const ANY_TEXT = /^(text\/plain|message\/partial|application\/octet-stream)$/;
-/** A header that a notice would not have a line of its own for. */
+/** A header that marks the start of the returned copy, as notices do not use it themselves. */
 const START_OF_COPY = /^[> ]*(received|return-path|dkim-signature|mime-version|message-id) *:/im;
 const HEADER_LINE = /^[> ]*[\w-]+ *:|^>?[ \t]+\S/;
 const ONLY_IN_A_COPY = /^(received|return-path|mime-version|content-type) *:/im;
 const MESSAGE_ID = /\bmessage-id *:\s*(<[^\s<>]+>|[^\s<>]+@[^\s<>]+)/i;
 
-/** Nothing, if it cannot be read as a mail. */
+/** Returns undefined if `raw` cannot be parsed as an email. */
 export async function partsOf(raw: Buffer): Promise<ReportParts | undefined> {
-  // A report says all that it has to say ahead of the mail that it returns.
+  // Truncating is safe, because the report's own parts precede the returned email.
   const start = asUtf8(raw)
     .toString('latin1', 0, LIMITS.reportBytes)
     .replace(/^(\xEF\xBB\xBF)?\s*/, '');
@@ -78,7 +78,7 @@ export function subjectOf(fields: Fields): string {
   return decodeWords(first(fields, 'subject').slice(0, LIMITS.lineLength));
 }
 
-/** From `rfc822; <ada@example.com>` or a list of mailboxes, in the form that deliveries keep. */
+/** Parses normalized addresses from `rfc822; <ada@example.com>` or a list of mailboxes. */
 export function addressesIn(fields: Fields, name: string): string[] {
   const list = (fields.get(name) ?? [])
     .map((value) => value.replace(/^[\w-]+ *;/, '').replace(/\\x\{([\da-f]{2,5})\}/gi, character))
@@ -120,7 +120,7 @@ function textOfHtml({ html }: Parsed): string | undefined {
   }
 }
 
-/** The copy starts with the run of lines that holds its headers. */
+/** Splits the text where the headers of the returned copy begin. */
 function cutAtCopy(text: string): [notice: string, copy: string] {
   const header = text.search(START_OF_COPY);
   if (header < 0) return [text, ''];
@@ -133,7 +133,7 @@ function cutAtCopy(text: string): [notice: string, copy: string] {
     .trimStart()
     .replace(/^> ?/gm, '')
     .replace(/^[ \t]+(?=[\w-]+ *:[ <])/gm, '');
-  // A few headers ahead of any address only say which mail is meant, and the reason follows them.
+  // A few headers before any address only identify the email; the reason follows, so keep it all.
   const isSummary = !text.slice(0, start).includes('@') && !ONLY_IN_A_COPY.test(copy);
   return [isSummary ? text : text.slice(0, start), copy];
 }

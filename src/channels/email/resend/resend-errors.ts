@@ -1,10 +1,10 @@
 import type { ErrorRules } from '../api/vendor-error.js';
 
-/** For an answer, and for the reason in an `email.failed` event. */
+/** Classifies both API errors and the reason in an `email.failed` event. */
 export const RESEND_ERRORS: ErrorRules = [
   ['login', /^4.. (missing|invalid|restricted|suspended)_api_key|api key is (invalid|not active)/],
   ['quota', /^4.. ((daily|monthly)_quota_exceeded|reached_\w+_quota)/],
-  // The first request with this key is still under way, or was taken with another body.
+  // An earlier request with this idempotency key is in flight, or was accepted with another body.
   ['unsure', /^409 /],
   ['destination_restricted', /only send testing emails/],
   [

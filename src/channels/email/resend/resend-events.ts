@@ -22,7 +22,7 @@ const OUTCOMES = new Map<string, Outcome>([
 export function resendEvents({ webhookSecret = '' }: ResendOptions): ReceiptReader {
   const webhook = new Webhook(webhookSecret);
   return ({ headers, body }) => {
-    // Svix signs as Standard Webhooks does, under names of its own.
+    // Svix uses the Standard Webhooks signature scheme, with different header names.
     const renamed = ['id', 'timestamp', 'signature'].map((name) => [
       `webhook-${name}`,
       String(headers[`svix-${name}`] ?? ''),
@@ -40,7 +40,7 @@ export function resendEvents({ webhookSecret = '' }: ResendOptions): ReceiptRead
 function receiptsIn(type: string, data: unknown): Receipt[] {
   const outcome = outcomeOf(type, data);
   const recipients = listAt(data, 'to').map(String);
-  // Each outcome now has its own event. One that names several does not say whose it is.
+  // Resend sends one event per recipient. An event that lists several cannot be attributed.
   if (recipients.length > 1 && !/^(sent|dropped|listed)$/.test(outcome ?? '')) return [];
   const reason = textAt(data, 'failed.reason');
   return recipients.flatMap((recipient) =>

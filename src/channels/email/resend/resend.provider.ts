@@ -41,7 +41,7 @@ export class ResendProvider extends ApiProvider {
 
   async verify(): Promise<string> {
     const answer = await this.ask({ url: `${this.baseUrl}/domains` });
-    // With a 403, the same name means that the key is not active.
+    // Check the status too: with a 403, this error name means that the key is inactive.
     if (answer.status === 401 && textAt(answer.json, 'name') === 'restricted_api_key') {
       return 'Resend accepted the key, which may only send';
     }
@@ -71,7 +71,7 @@ export class ResendProvider extends ApiProvider {
     };
     return {
       url: `${this.baseUrl}/emails`,
-      // A retry by hand is meant to go out again, so it needs a key of its own.
+      // A manual retry must send again, so it needs a new idempotency key.
       headers: id ? { 'idempotency-key': resends ? `${id}/${resends}` : id } : {},
       body: JSON.stringify(mail),
     };
@@ -91,7 +91,10 @@ export class ResendProvider extends ApiProvider {
   }
 }
 
-/** Resend takes a mail with a file whose name and type disagree, and then drops it in silence. */
+/**
+ * Makes the file name and content type agree; otherwise Resend accepts the email and silently drops
+ * it.
+ */
 function file({ filename, content, contentType, cid }: CheckedAttachment) {
   const [type = ''] = contentType.toLowerCase().split(/ *;/);
   const typeOfName = detectMimeType(filename);

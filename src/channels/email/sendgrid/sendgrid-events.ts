@@ -19,7 +19,7 @@ const OUTCOMES = new Map<string, Outcome>([
 
 const ON_ITS_LIST = /^(bounced|unsubscribed|spam reporting) address/i;
 
-/** Any age is taken: SendGrid retries for a day, and a repeat changes nothing. */
+/** The timestamp's age is not checked: SendGrid retries for a day, and a replay is harmless. */
 export function sendGridEvents({ webhookPublicKey = '' }: SendGridOptions): ReceiptReader {
   const der = Buffer.from(webhookPublicKey, 'base64');
   const key = createPublicKey({ key: der, format: 'der', type: 'spki' });
@@ -38,12 +38,12 @@ function receiptsIn(event: unknown): Receipt[] {
     recipient: textAt(event, 'email'),
     tag: textAt(event, DELIVERY_TAG),
     messageId: textAt(event, 'smtp-id'),
-    // The send's own answer gave only what stands before the first dot.
+    // The send response's id is the part before the first dot.
     vendorId: textAt(event, 'sg_message_id').replace(/\..*/s, ''),
     status: textAt(event, 'status'),
     diagnostic: textAt(event, 'reason'),
   });
-  // A late bounce may name only the address, so a repeat would be taken for one about a later mail.
+  // A late bounce may have no message id. Deduplicate it, or a replay could match a later email.
   const eventId = textAt(event, 'sg_event_id');
   const isNameless = eventId && !textAt(event, 'sg_message_id');
   return isNameless

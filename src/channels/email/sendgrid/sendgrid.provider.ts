@@ -74,7 +74,7 @@ export class SendGridProvider extends ApiProvider {
       from: contact(email.from),
       reply_to: email.replyTo && contact(email.replyTo),
       subject: email.subject,
-      // It insists on this order.
+      // SendGrid requires text/plain before text/html.
       content: [
         { type: 'text/plain', value: textOf(email) },
         { type: 'text/html', value: email.html },
@@ -107,7 +107,7 @@ function contact({ name, address }: Mailbox) {
   return { email: address, name: name || undefined };
 }
 
-/** It refuses a semicolon in a file's name or type, and so a type's parameters. */
+/** SendGrid rejects a semicolon in a file name or type, so type parameters are dropped. */
 function file({ filename, contentType, content, cid }: CheckedAttachment) {
   return {
     content,

@@ -5,14 +5,14 @@ import { DELIVERY_TAG } from '../delivery-tag.js';
 import type { Email } from '../email.js';
 import type { SendGridOptions } from './sendgrid.provider.js';
 
-/** Takes it as PEM too, and gives the bare base64. */
+/** Accepts base64 or PEM, and returns bare base64. */
 const publicKey: formats.Format<string> = (value) => {
   const bare = value.replace(/-----[A-Z ]+-----|\\n|\s/g, '');
   try {
     const key = createPublicKey({ key: Buffer.from(bare, 'base64'), format: 'der', type: 'spki' });
     if (key.asymmetricKeyType === 'ec') return bare;
   } catch {
-    // It is refused below, like a key of another kind.
+    // Fall through to the error below.
   }
   throw new formats.FormatError('must be the verification key of the Signed Event Webhook, MFkw…');
 };

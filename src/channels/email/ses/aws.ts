@@ -8,7 +8,7 @@ import type { ApiRequest } from '../api/api.provider.js';
 
 /** Signs requests with whatever credentials AWS's own chain finds, and renews those that expire. */
 export class AwsSigner {
-  /** Of the credentials last used. */
+  /** The secrets of the credentials last used, for redacting replies. */
   secrets: string[] = [];
   private readonly find: ReturnType<typeof defaultProvider>;
 
@@ -44,7 +44,9 @@ export class AwsSigner {
     return signed.headers;
   }
 
-  /** The chain may ask a slow service and takes no signal, so a send that gives up leaves it running. */
+  /**
+   * The credential chain may be slow and cannot be aborted, so `signal` ends only the wait for it.
+   */
   private credentials(signal?: AbortSignal) {
     return new Promise<Awaited<ReturnType<typeof this.find>>>((resolve, reject) => {
       const giveUp = () => reject(timedOut('The source of AWS credentials', false));

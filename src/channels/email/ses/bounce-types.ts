@@ -1,6 +1,6 @@
 import type { Outcome } from '../api/mail-event.js';
 
-/** What a bounce of this type and subtype means at SES, and at Resend, which passes them on. */
+/** Maps an SES bounce type and subtype to an outcome. Resend uses the same types. */
 export function bounceOutcome(
   type: string,
   subType: string,
@@ -8,6 +8,6 @@ export function bounceOutcome(
 ): Outcome | undefined {
   if (subType.includes('Suppress')) return 'listed';
   if (type === 'Permanent') return 'hard';
-  // An absence note comes as a bounce of no particular kind, in which no server refused anything.
+  // An out-of-office reply arrives as a generic bounce with no diagnostic, and is ignored.
   return diagnostic || !/^(General|Undetermined|)$/.test(subType) ? 'soft' : undefined;
 }

@@ -8,7 +8,7 @@ import { bounceOutcome } from './bounce-types.js';
 import type { SesOptions } from './ses.provider.js';
 import { SnsTopics } from './sns.js';
 
-/** For each type of event: where its recipients stand, and what became of the mail. */
+/** For each event type: the JSON path of its recipients, and how to determine the outcome. */
 const EVENTS = new Map<
   string,
   [recipients: string, outcome: (event: unknown, recipient: unknown) => Outcome | undefined]

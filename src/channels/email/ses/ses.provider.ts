@@ -97,7 +97,7 @@ export class SesProvider extends ApiProvider {
     const addresses = (some: Mailbox[]) => unlessEmpty(some.map(({ address }) => address));
     const mime = await composeMime(email, messageIdOf(email, options));
     const mail = {
-      // With its name, as this may take the place of the From header.
+      // Includes the display name, because SES may use this field as the From header.
       FromEmailAddress: encodeHeader('From', [email.from]).replaceAll('\r\n', ''),
       Destination: {
         ToAddresses: [email.to.address],
@@ -121,13 +121,15 @@ export class SesProvider extends ApiProvider {
     return providerMessageId ? { providerMessageId } : undefined;
   }
 
-  /** In its sandbox, SES refuses a recipient in the words that it uses for a sender. */
+  /**
+   * In its sandbox, SES reports an unverified recipient in the same words as an unverified sender.
+   */
   protected refusal(answer: Answer, email?: Email): Omit<VendorError, 'status'> {
     const words = textAt(answer.json, 'message') || textAt(answer.json, 'Message');
     const reply = `${errorNameOf(answer)} ${words}`;
     const action = deniedActionIn(words);
     if (action) {
-      // A policy may allow our own sender and no other, which says nothing against the account.
+      // An IAM policy may allow only the default sender, which is not an account failure.
       const fault = email?.callerChoseFrom && words.includes('identity/') ? 'sender' : 'account';
       return { reply, fault, fix: `that the IAM policy allows ${action}` };
     }
@@ -137,7 +139,7 @@ export class SesProvider extends ApiProvider {
   }
 }
 
-/** It comes as `Name:a-link` in a header, or as `a.namespace#Name` in the body. */
+/** AWS gives the error name as `Name:a-link` in a header, or as `a.namespace#Name` in the body. */
 function errorNameOf({ headers, json }: Answer): string {
   const given = textAt(headers, 'x-amzn-errortype') || textAt(json, '__type');
   return given.replace(/:.*/s, '').replace(/.*#/s, '');

@@ -1,4 +1,5 @@
-// Amazon SNS posts to anyone, for anyone's topic, and signs with a certificate that the message names.
+// Verifies Amazon SNS messages. Anyone's topic can post to us, and a message names its own signing
+// certificate, so both the topic and the certificate URL are checked.
 import { verify, X509Certificate, type KeyObject } from 'node:crypto';
 import { SendError } from '../../../notification/errors.js';
 import { SIDE_REQUEST_TIMEOUT_MS, type Answer } from '../../http/exchange.js';
@@ -26,13 +27,16 @@ const MAX_CERTIFICATES = 20;
 export class SnsTopics {
   private readonly keys = new Map<string, KeyObject>();
 
-  /** `standIn` is the address of an emulator, which is trusted as AWS is. */
+  /** `emulatorUrl` is trusted in the same way as AWS's own hosts. */
   constructor(
     private readonly arns: string[],
     private readonly standIn?: string,
   ) {}
 
-  /** Whether SNS sent this, for one of our topics. Throws a `SendError` if it cannot tell just now. */
+  /**
+   * Whether SNS signed the message for one of our topics. Throws a `SendError` if SNS is
+   * unreachable.
+   */
   async signed(message: unknown): Promise<boolean> {
     const hash = HASHES.get(textAt(message, 'SignatureVersion'));
     const url = this.trustedUrl(message, 'SigningCertURL');
@@ -48,7 +52,9 @@ export class SnsTopics {
     return key !== undefined && verify(hash, Buffer.from(text), key, signature);
   }
 
-  /** Answers a signed `SubscriptionConfirmation`. Resolves with `false` if it points elsewhere. */
+  /**
+   * Confirms a signed `SubscriptionConfirmation`. Resolves with `false` if its URL is not trusted.
+   */
   async confirm(message: unknown): Promise<boolean> {
     const url = this.trustedUrl(message, 'SubscribeURL');
     if (url && (await read(url)) === undefined) throw unreachable();
@@ -80,7 +86,7 @@ export class SnsTopics {
   }
 }
 
-/** Nothing, if the page is refused or has moved. */
+/** Fetches a URL from SNS. Returns undefined for a 3xx or 4xx response. */
 async function read(url: URL): Promise<string | undefined> {
   // Certificates are cached and confirmations rare, so no connection is kept.
   const http = new HttpClient();
@@ -91,7 +97,7 @@ async function read(url: URL): Promise<string | undefined> {
   http.close();
   if (answer && answer.status >= 300 && answer.status < 500) return undefined;
   if (answer && answer.status < 300 && !isCutShort(answer)) return answer.text;
-  // SNS is asked to send the message again.
+  // A retryable error makes SNS redeliver the message.
   throw unreachable();
 }
 

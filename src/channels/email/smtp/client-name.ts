@@ -6,8 +6,8 @@ const FULL_NAME =
 const LAST_RESORT = 'nest-notify.localdomain';
 
 /**
- * The name to give in EHLO. A container's own has no dot, and Google's relay turns away the
- * `[127.0.0.1]` that nodemailer would give for it.
+ * The name to give in EHLO. A container's host name has no dot, so nodemailer would send
+ * `[127.0.0.1]`, which Google's relay rejects.
  */
 export function defaultClientName(senders: (string | undefined)[], machine = hostname()): string {
   const domains = senders.map((sender) => readMailbox(sender)?.address.split('@')[1]);

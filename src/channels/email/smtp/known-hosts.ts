@@ -1,4 +1,4 @@
-// What the large mailbox providers need, so that nobody has to look it up.
+// SMTP defaults for Gmail and Microsoft 365.
 import type { SmtpOptions } from './smtp-options.js';
 
 const MICROSOFT =
@@ -6,7 +6,7 @@ const MICROSOFT =
 const GOOGLE = /^smtp(-relay)?\.(gmail|googlemail)\.com\.?$/i;
 
 const USUAL_CONNECTIONS = 8;
-/** Microsoft refuses a fourth for one mailbox. */
+/** Microsoft allows three connections per mailbox. */
 const MICROSOFT_CONNECTIONS = 3;
 
 export function connectionsFor({ maxConnections, url = '', host = '' }: SmtpOptions = {}): number {
@@ -14,12 +14,12 @@ export function connectionsFor({ maxConnections, url = '', host = '' }: SmtpOpti
   return maxConnections ?? (MICROSOFT.test(name) ? MICROSOFT_CONNECTIONS : USUAL_CONNECTIONS);
 }
 
-/** Microsoft's has no default, since it names the tenant. */
+/** The default OAuth token URL. Microsoft has none, since its URL includes the tenant. */
 export function tokenUrlFor(host: string): string | undefined {
   return GOOGLE.test(host) ? 'https://oauth2.googleapis.com/token' : undefined;
 }
 
-/** The scope of an application that logs in as itself, with no refresh token. */
+/** The default scope for the client-credentials grant, used when there is no refresh token. */
 export function appScopeFor(host: string): string | undefined {
   if (!MICROSOFT.test(host)) return undefined;
   return `https://outlook.office365.${/\.us\.?$/i.test(host) ? 'us' : 'com'}/.default`;

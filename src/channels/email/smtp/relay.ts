@@ -26,13 +26,16 @@ export interface Relay {
   maxConnections: number;
   /** Every credential, in each form that a reply could echo. */
   secrets: string[];
-  /** `SMTP_PASS` as this relay's operator knows it: `SMTP_PASS_2` for the first backup. */
+  /**
+   * Returns a setting's name for this relay: `SMTP_PASS` becomes `SMTP_PASS_2` for the first
+   * backup.
+   */
   setting(name: string): string;
 }
 
 const IMPLICIT_TLS_PORT = 465;
 const SUBMISSION_PORT = 587;
-/** Spelled as nodemailer does. Its other URL options could log mail or switch off the pool. */
+/** The nodemailer URL options that are allowed. Its others could log email or disable the pool. */
 const URL_FLAGS = ['secure', 'requireTLS', 'ignoreTLS', 'tls.rejectUnauthorized'];
 
 export function resolveRelay(options: SmtpOptions, index: number): Relay {

@@ -1,16 +1,16 @@
-// nodemailer's own pool cannot be asked for a new connection, made smaller, or asked what the relay
-// supports, so this one holds its connections directly.
+// A pool of SMTP connections. nodemailer's own pool cannot force a new connection, shrink, or
+// report the relay's extensions.
 import type { SmtpSession } from './smtp-session.js';
 
 const CROWDED_MS = 60_000;
 
-/** The right to one connection, and that connection while it is open. */
+/** A place in the pool, with its connection if one has been opened. */
 export interface Seat {
   session?: SmtpSession;
 }
 
 export class SessionPool {
-  /** The last to be freed is used first, so that the connections that are not needed time out. */
+  /** A stack, so that surplus connections stay idle and time out. */
   private readonly free: Seat[];
   private readonly waiting = new Set<(seat: Seat) => void>();
   private readonly seats: Set<Seat>;
@@ -21,7 +21,7 @@ export class SessionPool {
     this.seats = new Set(this.free);
   }
 
-  /** Resolves with nothing if `signal` aborts first. */
+  /** Waits for a free slot. Resolves with undefined if `signal` aborts first. */
   async take(signal?: AbortSignal): Promise<Seat | undefined> {
     if (signal?.aborted) return undefined;
     return (
@@ -48,7 +48,10 @@ export class SessionPool {
     else this.free.unshift(seat);
   }
 
-  /** Does without this seat for a while. `false` if no other has a connection to wait for. */
+  /**
+   * Removes the slot from the pool for a minute. Returns `false`, keeping it, if no other is
+   * connected.
+   */
   shrink(seat: Seat): boolean {
     seat.session?.close();
     if (![...this.seats].some(({ session }) => session?.isUsable)) return false;
@@ -60,7 +63,7 @@ export class SessionPool {
     return true;
   }
 
-  /** Sends in progress finish first. */
+  /** Closes idle connections now, and busy ones when their sends finish. */
   close(): void {
     this.closed = true;
     for (const { session } of this.free) session?.close();

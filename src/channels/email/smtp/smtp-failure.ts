@@ -8,7 +8,10 @@ import { quote, refusal, stageOf } from './smtp-refusal.js';
 const SPOKE_NO_TLS = /ERR_SSL_(WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG)/;
 const BAD_CERTIFICATE = /CERT|UNABLE_TO_VERIFY|INVALID_CA/;
 
-/** With `bodyLeft`, the relay may hold the whole mail. */
+/**
+ * Converts a nodemailer error to a `SendError`. `bodyLeft` means that the body was sent, so the
+ * relay may have accepted the email.
+ */
 export function smtpFailure(
   error: NodemailerError,
   relay: Relay,
@@ -51,13 +54,13 @@ export function isCrowded(error: NodemailerError): boolean {
   return classifyReply(error.response ?? '', stageOf(error)) === 'too_many_connections';
 }
 
-/** Whether a connection that has carried mail before may just have had its fill, or gone stale. */
+/** Whether a reused connection may have gone stale or reached its message limit. */
 export function wantsNewConnection(error: NodemailerError, bodyLeft: boolean): boolean {
   if (!isRefusal(error)) return !bodyLeft && error.code !== 'EABORT';
   const stage = stageOf(error);
   const fault = classifyReply(error.response ?? '', stage);
   if (fault === 'session' || fault === 'rate' || error.responseCode === 421) return true;
-  // Relays word this limit as they please.
+  // Relays word the per-connection limit in many ways, so retry vague rejections too.
   return (!fault || fault === 'policy') && (stage === 'sender' || error.responseCode === 554);
 }
 

@@ -12,11 +12,11 @@ import type { Relay } from './relay.js';
 
 const TOKEN_SERVICE = "The relay's token service";
 
-/** How connections to one relay log in: not at all, by password, or by a token that they share. */
+/** Authenticates connections to one relay, by password or by a shared OAuth token. */
 export class SmtpLogin {
   private readonly http = new HttpClient();
   private readonly tokens?: TokenCache;
-  /** Microsoft replaces it at each use. */
+  /** Microsoft rotates the refresh token on each use. */
   private latestRefreshToken?: string;
 
   constructor(
@@ -90,7 +90,7 @@ export class SmtpLogin {
   }
 }
 
-/** Other sends may be waiting for the same token, so `signal` ends only this one's wait. */
+/** Other sends may be waiting for the same token, so `signal` aborts only this caller's wait. */
 function tokenFrom(tokens: TokenCache, signal?: AbortSignal): Promise<string> {
   return new Promise((resolve, reject) => {
     const abort = () => reject(timedOut(TOKEN_SERVICE, false));

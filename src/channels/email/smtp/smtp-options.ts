@@ -17,7 +17,7 @@ export interface SmtpOptions {
   /** Logs `user` in with XOAUTH2, in place of `pass`. */
   oauthClientId?: string;
   oauthClientSecret?: string;
-  /** Without it, the client logs in as itself. */
+  /** If unset, the client-credentials grant is used. */
   oauthRefreshToken?: string;
   oauthTokenUrl?: string;
   oauthScope?: string;

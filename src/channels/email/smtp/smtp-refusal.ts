@@ -1,4 +1,4 @@
-// What follows from a relay's refusal, once it is known whose fault it is.
+// Classifies an SMTP relay's error reply and converts it to a `SendError`.
 import type { NodemailerError } from 'nodemailer';
 import { SendError, type Reason } from '../../../notification/errors.js';
 import { addressKey } from '../../../notification/user.js';
@@ -10,7 +10,7 @@ import { classifyReply, waitStatedIn, type Stage } from '../reply-classifier.js'
 import type { Relay } from './relay.js';
 
 const MAX_NAMED_REFUSALS = 3;
-/** As Microsoft and Google say that password login is off. */
+/** How Microsoft and Google report that password login is disabled. */
 const WANTS_OAUTH =
   /basic authentication|application-specific password|security defaults|unrecognized authentication type/i;
 
@@ -31,7 +31,7 @@ const REFUSED: Record<Stage, Name> = {
 
 const ACCOUNT: Name = ['account_refused', 'The relay does not let this account send'];
 const TOO_FAST: Name = ['rate_limited', 'The relay wants mail more slowly'];
-/** Any other failure is named for its stage. */
+/** Error codes and messages by cause. Other causes use the entry for their SMTP stage. */
 const NAMES: Partial<Record<FailureCause, Name>> = {
   callersSender: REFUSED.sender,
   sender: REFUSED.sender,
@@ -65,7 +65,9 @@ export function refusal(
   });
 }
 
-/** The copies that a relay turned down while it took the mail for the others. */
+/**
+ * A warning that lists the cc and bcc recipients whom the relay rejected while accepting the email.
+ */
 export function refusedCopies(refusals: NodemailerError[], relay: Relay): Reason | undefined {
   if (refusals.length === 0) return undefined;
   const named = refusals
@@ -85,7 +87,7 @@ function blameFor(error: NodemailerError, email?: Email): FailureCause {
   const stage = stageOf(error);
   const fault = classifyReply(response, stage, email?.to.address);
   if (stage === 'connection' || !email) {
-    // Nothing of any mail has been said yet.
+    // No envelope has been sent yet, so the email itself cannot be the cause.
     if (fault && FAILURE_OUTCOMES[fault].kind === 'retryable') return fault;
     if (code === 'EAUTH') return responseCode >= 500 ? 'login' : 'relay';
     return fault === 'login' ? fault : 'relay';
@@ -97,7 +99,9 @@ function blameFor(error: NodemailerError, email?: Email): FailureCause {
   return fault ?? 'unknown';
 }
 
-/** In its sandbox, SES refuses a recipient in the words that it uses for a sender. */
+/**
+ * In its sandbox, SES reports an unverified recipient in the same words as an unverified sender.
+ */
 function blameForSender(response: string, { from, callerChoseFrom }: Email) {
   const named = /identities failed the check.*?:(.*@.*)/is.exec(response)?.[1];
   if (named && !named.toLowerCase().includes(addressKey(from.address)))

@@ -14,9 +14,9 @@ const GOODBYE_MS = 1000;
 
 type Done<Result> = (error?: NodemailerError | null, result?: Result) => void;
 
-/** One connection to a relay, as promises. Any failure but a refused mail closes it. */
+/** A promise-based connection to a relay. Any failure other than a rejected email closes it. */
 export class SmtpSession {
-  /** How many mails it has carried, or tried to. */
+  /** The number of sends attempted on this connection. */
   mails = 0;
   /** Whether the relay takes addresses outside ASCII (RFC 6531). */
   takesUtf8 = false;
@@ -39,7 +39,7 @@ export class SmtpSession {
       tls,
       name: clientName,
       connectionTimeout: timeoutMs,
-      // Ahead of the send's deadline, because a missing greeting has a hint of its own.
+      // Shorter than the send timeout, so that a missing greeting gets its own, more helpful error.
       greetingTimeout: timeoutMs / 2,
       socketTimeout: IDLE_MS + timeoutMs,
       socketCloseTimeout: GOODBYE_MS,
@@ -47,7 +47,7 @@ export class SmtpSession {
     this.connection.on('error', (error: NodemailerError) => this.fail?.(error));
     this.connection.once('end', () => {
       clearTimeout(this.idleTimer);
-      // The relay's last words, if it had any, are reported just after this event.
+      // Defer, because nodemailer reports the relay's final reply just after this event.
       queueMicrotask(() => this.fail?.(failure('ECONNECTION')));
     });
   }
@@ -65,7 +65,7 @@ export class SmtpSession {
       this.close();
       throw needsOAuth(this.relay);
     }
-    // A relay that hides AUTH would otherwise be used without a login, and blame each recipient.
+    // Log in even if a remote relay does not advertise AUTH, or it would reject each recipient.
     if (auth && (connection.allowsAuth || !this.relay.loopback)) {
       await this.step(signal, (done) => connection.login(auth, done));
     }
@@ -99,7 +99,7 @@ export class SmtpSession {
         signal?.removeEventListener('abort', abort);
         this.idleTimer.refresh();
         if (!error) return resolve(result as Result);
-        // With no QUIT, which in the middle of a body would be read as part of it.
+        // Close without QUIT, which in the middle of a body would be read as part of it.
         if (error.code !== 'EENVELOPE' && error.code !== 'EMESSAGE') this.connection.close();
         reject(error);
       };

@@ -59,8 +59,9 @@ export class SmtpProvider implements Provider<Email> {
   }
 
   /**
-   * A relay's limits on connections are no failure. The mail gets a new connection, or this resolves
-   * with nothing, for it to wait for one of the others.
+   * Sends on the slot's connection, reconnecting if it is stale or has reached its message limit.
+   * If the relay reports too many connections, resolves with undefined so that the caller waits for
+   * another slot.
    */
   private async sendFrom(
     seat: Seat,
@@ -105,7 +106,7 @@ export class SmtpProvider implements Provider<Email> {
 
     const messageId = messageIdOf(email, options);
     const mime = streamMime(email, messageId);
-    // Signing reads the whole mail ahead of time, so it has to come before the watching.
+    // DKIM signing consumes the whole stream early, so watch the signed stream, not its input.
     const body = transfer.watch(this.dkim?.sign(mime) ?? mime);
     const info = await session.send(transfer.envelope, body, options.signal);
     const warning = refusedCopies(info.rejectedErrors ?? [], this.relay);

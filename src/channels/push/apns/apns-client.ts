@@ -65,7 +65,7 @@ export class ApnsClient {
     if (this.connection?.retired) {
       const { failure } = this.connection;
       this.connection = undefined;
-      // Dialling again at once would spin for as long as APNs is out of reach.
+      // Fail the waiters, since reconnecting at once would spin while APNs is unreachable.
       if (failure) for (const waiter of this.waiting) waiter.fail(failure);
     }
     for (const waiter of this.waiting) {

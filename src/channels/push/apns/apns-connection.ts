@@ -16,17 +16,19 @@ export interface ApnsRequest {
 const CONNECT_TIMEOUT_MS = 10_000;
 const KEEP_ALIVE_MS = 60_000;
 
-/** One HTTP/2 connection. It calls `onChange` whenever it may have room, or has ended. */
+/**
+ * One HTTP/2 connection to APNs. Calls `onChange` when a stream may be free or the connection ends.
+ */
 export class ApnsConnection {
-  /** It takes no more requests, and closes when the last one has its answer. */
+  /** True once the connection takes no new requests. It closes after its last response. */
   retired = false;
-  /** Set if it ended before it carried any request. */
+  /** Set if the connection ended before carrying any request. */
   failure?: SendError;
 
-  /** None while a proxy's tunnel is being opened. */
+  /** Undefined while the proxy tunnel is being opened. */
   private session?: ClientHttp2Session;
   private readonly cancelConnectTimeout: () => void;
-  /** None until the server has stated its limit, which APNs starts at one. */
+  /** 0 until the server sends its stream limit, which APNs initially sets to 1. */
   private maxStreams = 0;
   private streams = 0;
   private used = false;
@@ -107,7 +109,7 @@ export class ApnsConnection {
       const stream = session.request({ ':method': 'POST', ...headers });
       let answered = false;
       const abort = () => {
-        // Silence may mean a dead connection, and the next send should not wait to find out.
+        // A timeout may mean a dead connection, so do not reuse it.
         this.retire();
         if (!answered) reject(timedOut('APNs', true));
         stream.close(constants.NGHTTP2_CANCEL);

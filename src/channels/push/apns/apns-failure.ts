@@ -49,7 +49,7 @@ export function apnsFailure(answer: Answer, now: number): SendError {
     );
   }
   if (reason === 'IdleTimeout') return fail('retryable', 'the connection had been idle too long');
-  // A wrong setting makes good tokens look bad, so neither of these two retires one.
+  // A wrong setting also causes the next two errors, so neither marks the token as `gone`.
   if (reason === 'BadDeviceToken') {
     return fail('rejected', 'the token is wrong, or from another environment than APNS_BASE_URL');
   }

@@ -81,7 +81,7 @@ export class ApnsProvider implements Provider<Push<TokenDevice>> {
     const answer = await this.client.post({ headers, body: apnsPayload(content), signal });
 
     const reason = reasonOf(answer);
-    // The 20 minutes count per connection, so a token that is replaced early needs a new one.
+    // Apple's 20-minute minimum applies per connection, so reconnect after replacing a token early.
     const replacedEarly = reason === 'ExpiredProviderToken' && this.tokens.discard(token);
     if (replacedEarly || reason === 'IdleTimeout') this.client.reconnect();
     return answer;

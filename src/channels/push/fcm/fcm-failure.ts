@@ -28,7 +28,10 @@ const bodySchema = z.object({
   error: z.object({ status: code, details: z.array(detailSchema).catch([]) }),
 });
 
-/** A 401 with an FCM code is about the keys that Firebase holds, not about ours. */
+/**
+ * A 401 with an FCM error code concerns the APNs or Web Push keys in Firebase, not our access
+ * token.
+ */
 export function refusesAccessToken(answer: Answer): boolean {
   return answer.status === 401 && !readError(answer).fcmCode;
 }
@@ -51,7 +54,7 @@ export function fcmFailure(answer: Answer, now: number): SendError {
   }
   if (reason === 'THIRD_PARTY_AUTH_ERROR') {
     const meaning = 'check the APNs key or Web Push certificate in the Firebase console';
-    // Android devices are still reached.
+    // `recipientOnly` keeps the circuit closed, as Android devices are still reachable.
     return fail('misconfigured', meaning, { recipientOnly: true });
   }
   if (status === 400 || status === 413) {
@@ -68,7 +71,7 @@ export function fcmFailure(answer: Answer, now: number): SendError {
     const retryAfterMs = stated ?? SERVER_FAULT_WAIT_MS;
     return fail(serverFaultKind(status), 'the fault is on its side', { retryAfterMs });
   }
-  // Also a bare 404, which means a wrong project and must never retire a token.
+  // Includes a bare 404, which means a wrong project and must not mark the token as `gone`.
   return fail('misconfigured', 'check FCM_CREDENTIALS, its permission to send, and FCM_BASE_URL');
 }
 

@@ -4,7 +4,7 @@ import { apnsHeaders, ttlSeconds, webPushHeaders } from '../push-headers.js';
 
 const MAX_PAYLOAD_BYTES = 4096;
 const RESERVED_KEY = /^(from|message_type|collapse_key)$|^(google|gcm)(\.|$)/;
-/** At `normal`, FCM's own choice stands: at once for what is shown, batched for data. */
+/** `normal` keeps FCM's default: immediate for visible notifications, batched for data. */
 const ANDROID_PRIORITY = { high: 'HIGH', normal: undefined, low: 'NORMAL' } as const;
 
 export function checkForFcm(content: PushContent): void {
@@ -23,7 +23,7 @@ export function checkForFcm(content: PushContent): void {
   ]);
 }
 
-/** A token does not say what it runs on, so the message carries each platform's settings. */
+/** A token does not reveal its platform, so the message carries the settings for all of them. */
 export function fcmMessage(token: string, content: PushContent, options: SendOptions, now: number) {
   const { title, body, url, image, badge, sound, collapseKey, channelId, silent } = content;
   // Android would show an empty notification for a badge alone.

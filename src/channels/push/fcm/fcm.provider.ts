@@ -67,7 +67,7 @@ export class FcmProvider implements Provider<Push<TokenDevice>> {
     return answer;
   }
 
-  /** The fetch is shared, so a send that gives up stops waiting for it and leaves it running. */
+  /** The token fetch is shared between sends, so `signal` aborts only this caller's wait. */
   private accessToken(signal?: AbortSignal): Promise<string> {
     return new Promise((resolve, reject) => {
       const abort = () => reject(timedOut(TOKEN_SERVICE, false));

@@ -55,7 +55,7 @@ function readJsonSetting(jsonOrPath: string): unknown {
   try {
     return JSON.parse(json.trim());
   } catch {
-    // The parser's own message quotes the text around the fault, which may be the key.
+    // The parser's message quotes the text around the error, which may be the private key.
     throw new Error('FCM_CREDENTIALS is not valid JSON');
   }
 }

@@ -16,7 +16,7 @@ interface Rule {
   port?: string;
 }
 
-/** An endpoint is a URL that a browser chose, so unchecked it could point into our own network. */
+/** Allowlist of Web Push hosts. Endpoints come from clients, so unchecked they would allow SSRF. */
 export class AllowedHosts {
   private readonly rules: Rule[];
 
@@ -30,7 +30,10 @@ export class AllowedHosts {
     });
   }
 
-  /** Why nothing may be sent to this endpoint, if so. Never repeats its path, which is a secret. */
+  /**
+   * Why the endpoint is not allowed, or undefined if it is. Never quotes the path, which is a
+   * secret.
+   */
   objectionTo(endpoint: string): string | undefined {
     if (!URL.canParse(endpoint) || /\s/.test(endpoint)) return 'Must be an https URL';
     const url = new URL(endpoint);

@@ -12,7 +12,7 @@ export interface WebPushOptions {
 
 const TOKEN_LIFETIME_SECONDS = 12 * 60 * 60;
 const RENEW_AFTER_MS = 11 * 60 * 60_000;
-/** A wildcard in the allowed hosts leaves the number of origins to the caller. */
+/** Bounds the token cache, since a wildcard host lets callers supply any number of origins. */
 const MAX_CACHED_ORIGINS = 500;
 /** A name with no dot, an IP address, or a suffix that is kept for private networks. */
 const NOT_PUBLIC =
@@ -25,7 +25,7 @@ export class Vapid {
   private readonly subject: string;
   private readonly publicKey: Buffer;
   private readonly privateKey: KeyObject;
-  /** Apple wants at most one new token an hour. */
+  /** Cached per origin, as Apple allows at most one new token an hour. */
   private readonly tokens = new Map<string, TokenCache>();
 
   constructor(

@@ -63,7 +63,7 @@ export class WebPushProvider implements Provider<Push<WebPushDevice>> {
       .catch((error: SendError) => {
         throw forOneRecipient(error);
       });
-    // Its `Location` is not kept as an id: whoever holds that URL can delete the message.
+    // The `Location` header is not kept as an id: anyone with that URL can delete the message.
     if (answer.status >= 200 && answer.status < 300) return {};
     throw forOneRecipient(failure(url.host, answer, this.clock.now()));
   }
@@ -80,7 +80,9 @@ export class WebPushProvider implements Provider<Push<WebPushDevice>> {
   }
 }
 
-/** Each browser has its own push service, and one's trouble must not open the breaker on all. */
+/**
+ * Each browser has its own push service, so one service's failure must not open the shared circuit.
+ */
 function forOneRecipient({ kind, code, message, details }: SendError): SendError {
   return new SendError(kind, code, message, { ...details, recipientOnly: true });
 }

@@ -14,7 +14,7 @@ const MEANINGS: Meanings = {
   21408: ['unknown', 'the account may not send to this region'],
   21602: ['message', 'the text is empty'],
   21603: ['account', BAD_SENDER],
-  // Also given when the sender is fine, but cannot reach this one country.
+  // Also returned when a valid sender cannot reach this particular country.
   21606: ['destination_restricted', BAD_SENDER],
   21607: ['account', BAD_SENDER],
   21608: ['destination_restricted', 'a trial account reaches only verified numbers'],
@@ -34,7 +34,7 @@ const MEANINGS: Meanings = {
   30001: ['busy', "the sender's queue is full"],
   30002: ['account', 'the account is suspended'],
   30003: ['handset', 'the handset is unreachable'],
-  // No proof of an opt-out: a filter, a do-not-disturb list and no signal give it too.
+  // Not treated as an opt-out: filters, do-not-disturb lists and lack of signal also cause 30004.
   30004: ['message', 'this message was blocked'],
   30005: ['recipient', 'unknown handset'],
   30006: ['recipient', 'a landline or an unreachable carrier'],

@@ -16,7 +16,7 @@ const RETRY_ON_ERRORS = '#rc=3&rp=ct,rt,5xx';
 
 type Field = (name: string) => string;
 
-/** The id is in the URL because a callback can arrive before the send's own answer. */
+/** The delivery id is in the URL because a callback can arrive before the send's response. */
 export function statusCallbackPath(deliveryId: string): string {
   return `/receipts/twilio/status?delivery=${encodeURIComponent(deliveryId)}${RETRY_ON_ERRORS}`;
 }
@@ -25,7 +25,7 @@ export function isTwilioPath(path: string): boolean {
   return /^\/receipts\/twilio(\/status|\/inbound)?\/?(\?|$)/.test(path);
 }
 
-/** What a callback means, once its signature has been checked. */
+/** Converts a callback to receipts. The caller must have verified its signature. */
 export function receiptsIn({ path, form }: Callback, provider: string): Receipt[] {
   const field: Field = (name) => String(form[name] ?? '').trim();
   const status = field('MessageStatus');

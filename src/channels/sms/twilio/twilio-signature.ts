@@ -11,7 +11,7 @@ export async function twilioReceipts(
     const { path, form, headers } = callback;
     const signature = headers['x-twilio-signature'];
     if (!publicUrl || typeof signature !== 'string' || !isTwilioPath(path)) return undefined;
-    // Twilio signs the URL that it called, which behind a proxy is not the one we were asked for.
+    // Twilio signs the public URL, which behind a proxy differs from the request's URL.
     const signed = validateRequest(authToken, signature, publicUrl + path, form);
     return signed ? receiptsIn(callback, name) : undefined;
   };

@@ -71,14 +71,17 @@ export class TwilioProvider implements Provider<Sms> {
     const client = new (await this.sdk).Twilio(login.username, login.password, {
       accountSid,
       httpClient: { request } as unknown as RequestClient,
-      // TWILIO_REGION and TWILIO_EDGE would rewrite even a host that was given outright.
+      // Otherwise TWILIO_REGION and TWILIO_EDGE would rewrite even an explicit base URL.
       ...(baseUrl && { region: '', edge: '' }),
     });
     if (baseUrl) client.api.baseUrl = baseUrl;
     return client;
   }
 
-  /** The SDK's own client cannot abort, hides Retry-After, and does not tell if a request had left. */
+  /**
+   * Replaces the SDK's HTTP client, which cannot abort, hides Retry-After, and does not report
+   * whether a failed request was sent.
+   */
   private async carry(call: SdkRequest, signal?: AbortSignal, text?: string) {
     const login = Buffer.from(`${call.username}:${call.password}`).toString('base64');
     const answer = await this.http
@@ -91,7 +94,7 @@ export class TwilioProvider implements Provider<Sms> {
         signal,
       })
       .catch((error: SendError) => {
-        // As for email, the kind alone says on which side of the request the connection broke.
+        // Use one code, as SMTP does; `kind` already tells whether the request was sent.
         if (error.code !== 'connection_lost') throw error;
         throw new SendError(error.kind, 'connection_failed', error.message);
       });

@@ -18,7 +18,7 @@ const MEANINGS: Meanings = {
   1160: ['destination_restricted', 'a trial account reaches only listed numbers'],
   1170: ['recipient', 'not a valid number'],
   1180: ['handset', 'the handset is unreachable'],
-  // Numbers are given out again, so only the person's own STOP suppresses one.
+  // Not `gone`: numbers are reassigned, so only a STOP suppresses one.
   1190: ['recipient', 'the number is no longer in use'],
   1210: ['message', "filtered by the carrier's spam rules"],
   1220: ['handset', 'the handset is busy'],
@@ -36,7 +36,7 @@ const MEANINGS: Meanings = {
   1476: ['account', BAD_SENDER],
 };
 
-/** The number in a problem's `type`, after the #, or else its `title`. */
+/** The error code of a problem response: the number after the # in `type`, or else `title`. */
 export function codeOf({ type, title }: Record<string, unknown>): unknown {
   return /#(\d+)$/.exec(String(type))?.[1] ?? title;
 }

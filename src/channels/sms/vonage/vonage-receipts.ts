@@ -7,7 +7,7 @@ import { consentIn, numberIn } from '../consent.js';
 import { codeOf, vonageFailure } from './vonage-errors.js';
 import type { VonageOptions } from './vonage.provider.js';
 
-/** In seconds. An older token is taken for a replay. */
+/** In seconds. An older token is rejected as a replay. */
 const TOKEN_AGE = { maxTokenAge: 300, clockTolerance: 300 };
 
 const STATUSES = new Map<unknown, DeliveryReceipt['status']>([
@@ -28,15 +28,17 @@ export function vonageReceipts(
     const claims = await claimsOf(callback, secret, clock.now());
     if (!claims) return undefined;
     const event = eventIn(callback.body);
-    // The same account may also speak WhatsApp, whose STOP is not about SMS.
+    // The same account may also use WhatsApp, where a STOP does not apply to SMS.
     if ((event.channel ?? 'sms') !== 'sms') return [];
     if (event.status) return delivery(event, name);
-    // A START that is played again must not undo a later STOP.
+    // Pass a one-time token, so that a replayed START cannot undo a later STOP.
     return consent(event, claims.jti && `${claims.jti} ${String(claims.payload_hash)}`);
   };
 }
 
-/** Vonage's own SDK checks only the token, which could then be sent again with any body. */
+/**
+ * Verifies the JWT and its body hash. Vonage's SDK skips the hash, allowing replay with any body.
+ */
 async function claimsOf({ headers, body }: Callback, secret: Buffer, now: number) {
   const token = /^Bearer +(\S+)$/i.exec(String(headers.authorization))?.[1] ?? '';
   const rules = { algorithms: ['HS256'], currentDate: new Date(now), ...TOKEN_AGE };

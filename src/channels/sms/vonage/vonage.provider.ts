@@ -72,7 +72,8 @@ export class VonageProvider implements Sender<Sms> {
 
   async verify(): Promise<string> {
     const signal = AbortSignal.timeout(this.context.timeoutMs);
-    // An application may not read the balance. Its empty message gets past the login and no further.
+    // An application cannot read the balance, so post an empty message: 422 shows that the login
+    // worked.
     const answer = await (this.key ? this.post({}, signal) : this.getBalance(signal));
     if (answer.status !== (this.key ? 422 : 200)) throw this.refusal(answer);
     return 'Vonage accepted the credentials';
@@ -118,7 +119,7 @@ export class VonageProvider implements Sender<Sms> {
   private refusal(answer: Answer, text?: string): SendError {
     const problem = membersOf(answer.json);
     const secrets = [this.login(), this.options.apiSecret].filter((each) => each !== undefined);
-    // Its `detail` may repeat the request, a token included.
+    // Quote only `title`, since `detail` may echo the request, including a token.
     const title = typeof problem.title === 'string' ? problem.title : '';
     return vonageFailure({
       status: answer.status,
@@ -139,7 +140,7 @@ function rsaKey(pem: string): KeyObject {
     const key = createPrivateKey(pem);
     if (key.asymmetricKeyType === 'rsa') return key;
   } catch {
-    // Its own message says nothing that the next one does not.
+    // Fall through to the clearer error below.
   }
   const message = 'VONAGE_PRIVATE_KEY is not an unencrypted RSA key in PEM form';
   throw new SendError('misconfigured', 'vonage_key', message);
