@@ -22,9 +22,9 @@ export function vendorsOf<Content = never>(
   builtIn: readonly AnyVendor[],
   { vendors = [] }: ChannelOptions,
 ): AnyVendor<Content>[] {
-  const own = vendors.filter((vendor) => vendor.channel === channel);
-  const kept = builtIn.filter(({ name }) => !own.some((vendor) => vendor.name === name));
-  return [...kept, ...own] as AnyVendor<Content>[];
+  const custom = vendors.filter((vendor) => vendor.channel === channel);
+  const kept = builtIn.filter(({ name }) => !custom.some((vendor) => vendor.name === name));
+  return [...kept, ...custom] as AnyVendor<Content>[];
 }
 
 /** Every configured account of these vendors, including those that only supply receipts. */
@@ -41,8 +41,8 @@ export function accountsOf<Content>(
     const section = sectionOf(vendor.channel, channels);
     // A vendor that needs no options is enabled by being listed in `providers`.
     const isNamed = !vendor.backups && section.providers?.includes(vendor.name);
-    const given = section[vendor.optionsKey ?? vendor.name] ?? (isNamed && {});
-    return ([given || []].flat() as Account['options'][]).map((options, index) => ({
+    const configured = section[vendor.optionsKey ?? vendor.name] ?? (isNamed && {});
+    return ([configured || []].flat() as Account['options'][]).map((options, index) => ({
       vendor,
       options,
       context: { ...shared, channelOptions: section, name: numbered(vendor.name, index), index },

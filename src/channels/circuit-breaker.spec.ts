@@ -36,7 +36,7 @@ it.each([failure('rejected'), failure('gone'), failure('retryable', { recipientO
   },
 );
 
-it('lets one probe through after the rest, and closes when it works', () => {
+it('lets one probe through after the cooldown, and closes when it works', () => {
   fail(5);
   clock.advance(COOLDOWN_MS);
   expect(breaker.health().state).toBe('half-open');
@@ -45,15 +45,15 @@ it('lets one probe through after the rest, and closes when it works', () => {
   expect(breaker.health()).toEqual({ state: 'closed' });
 });
 
-it('rests longer after each failed probe, up to a limit', () => {
+it('lengthens the cooldown after each failed probe, up to a limit', () => {
   fail(5);
-  const rests = Array.from({ length: 5 }, () => {
+  const cooldowns = Array.from({ length: 5 }, () => {
     clock.advance(12 * COOLDOWN_MS);
     breaker.tryPass();
     fail(1);
     return restMinutes();
   });
-  expect(rests).toEqual([2, 4, 8, 12, 12]);
+  expect(cooldowns).toEqual([2, 4, 8, 12, 12]);
 });
 
 it('keeps the wait that the provider asked for, whatever fails later', () => {
@@ -62,7 +62,7 @@ it('keeps the wait that the provider asked for, whatever fails later', () => {
   expect(restMinutes()).toBe(30);
 });
 
-it('rests no longer when the clock is set back', () => {
+it('does not extend the cooldown when the clock is set back', () => {
   fail(5);
   clock.advance(-60 * COOLDOWN_MS);
   expect(restMinutes()).toBe(1);

@@ -39,7 +39,7 @@ export class CircuitBreaker {
   record(error?: SendError): void {
     const wasProbe = this.probing;
     this.probing = false;
-    if (!error || !blamesProvider(error)) {
+    if (!error || !isProviderFailure(error)) {
       // Ignore a send that started before the circuit opened; it does not show a recovery.
       if (this.health().state === 'open') return;
       this.failures = this.failedProbes = 0;
@@ -63,6 +63,6 @@ export class CircuitBreaker {
 }
 
 /** Recipient-level failures do not count: the provider responded, so it is working. */
-function blamesProvider({ kind, details }: SendError): boolean {
+function isProviderFailure({ kind, details }: SendError): boolean {
   return kind !== 'rejected' && kind !== 'gone' && !details.recipientOnly;
 }

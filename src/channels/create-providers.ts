@@ -14,8 +14,8 @@ export function providersOf<Content>(
 ): Provider<Content>[] {
   return failoverChainOf(vendors, channels).map((account) => {
     const { vendor, options, context } = account;
-    const made = vendor.create(options, context);
-    const provider = named(context.name, made);
+    const sender = vendor.create(options, context);
+    const provider = named(context.name, sender);
     requireOptions(account);
     return channels.vendors?.includes(vendor) ? guarded(provider, account) : provider;
   });
@@ -30,8 +30,8 @@ export function receiptReaderOf(vendors: readonly AnyVendor[], channels: Channel
   const readers = new Map<Account, ReceiptReader | Promise<ReceiptReader> | undefined>();
 
   return async (callback: Parameters<ReceiptReader>[0]) => {
-    const addressee = /^\/receipts\/([^/?]+)/.exec(callback.path)?.[1];
-    for (const account of accounts.filter(({ vendor }) => vendor.name === addressee)) {
+    const vendorName = /^\/receipts\/([^/?]+)/.exec(callback.path)?.[1];
+    for (const account of accounts.filter(({ vendor }) => vendor.name === vendorName)) {
       const { vendor, options, context } = account;
       if (!readers.has(account)) readers.set(account, vendor.receipts?.reader(options, context));
       const receipts = await (await readers.get(account))?.(callback);
@@ -43,9 +43,9 @@ export function receiptReaderOf(vendors: readonly AnyVendor[], channels: Channel
 
 function named<Content>(
   name: string,
-  made: Sender<Content> | Promise<Sender<Content>>,
+  sender: Sender<Content> | Promise<Sender<Content>>,
 ): Provider<Content> {
-  const ready = Promise.resolve(made).catch((error: unknown) => {
+  const ready = Promise.resolve(sender).catch((error: unknown) => {
     if (error instanceof SendError) throw error;
     const cause = error instanceof Error ? error.name : 'error';
     throw new SendError('misconfigured', 'provider_not_loaded', `${name} did not load (${cause})`);

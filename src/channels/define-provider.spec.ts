@@ -77,7 +77,7 @@ describe("a provider of the user's own", () => {
     expect(() => parse({ EMAIL_PROVIDERS: 'acme' })).toThrow('ACME_KEY is required with acme in');
   });
 
-  it('needs no settings in the library, and takes the place of ours of its name', async () => {
+  it('needs no settings in the library, and replaces the built-in one of the same name', async () => {
     const send = async ({ to, text }) => ({ providerMessageId: `${to} ${text}` });
     const vendors = [defineProvider({ name: 'vonage', channel: 'sms', create: () => ({ send }) })];
     const strategy = new SmsNotificationStrategy({ vendors, sms: { providers: ['vonage'] } });
@@ -100,7 +100,7 @@ describe("a provider of the user's own", () => {
   });
 });
 
-describe('a vendor that no line names', () => {
+describe('a vendor that no failover chain names', () => {
   it.each([
     [
       { RESEND_API_KEY: 're 1', resend_base_url: 'x', RESEND_API_KEY_2: 'x' },

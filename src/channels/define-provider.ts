@@ -25,7 +25,7 @@ export interface ProviderDefinition<Channel extends keyof Contents, Option exten
 }
 
 /** Reserved names: default providers, numbered backups, and keys of the channel's own options. */
-const TAKEN = /^(sandbox|smtp|twilio|.*_\d+|from|providers|dkim)$/;
+const RESERVED_NAMES = /^(sandbox|smtp|twilio|.*_\d+|from|providers|dkim)$/;
 
 /** Checks the definition of an email or SMS provider, for a plugin's export or for `vendors`. */
 export function defineProvider<Channel extends keyof Contents, Option extends string = never>(
@@ -37,7 +37,7 @@ export function defineProvider<Channel extends keyof Contents, Option extends st
     if (!holds) throw new Error(`Provider ${JSON.stringify(name)}: ${rule}`);
   };
   demand(/^[a-z][a-z\d_-]{0,49}$/.test(name ?? ''), 'a name is lower-case letters, digits, - or _');
-  demand(!TAKEN.test(name), 'that name is taken');
+  demand(!RESERVED_NAMES.test(name), 'that name is taken');
   demand(channel === 'email' || channel === 'sms', 'its channel must be email or sms');
   demand(typeof definition.create === 'function', 'it needs a create(options) function');
   for (const [option, setting] of Object.entries(settings)) {

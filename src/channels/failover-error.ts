@@ -7,11 +7,11 @@ const BUSY_WAIT_MS = 250;
 
 /** The one failure to report when no provider took the message. `failures` is by provider name. */
 export function failoverError(
-  line: ProviderHealth[],
+  chain: ProviderHealth[],
   failures: Map<string, SendError>,
   now: number,
 ): SendError {
-  const waits = line.flatMap(({ name, retryAt }) => {
+  const waits = chain.flatMap(({ name, retryAt }) => {
     const failure = failures.get(name);
     if (failure?.kind === 'rejected') return [];
     if (failure) return failure.details.retryAfterMs ?? 0;
@@ -21,10 +21,10 @@ export function failoverError(
   const retryAfterMs = Math.min(...waits);
 
   const all = [...failures.values()];
-  const telling = all.findLast(({ kind }) => kind !== 'rejected') ?? all.at(-1);
-  if (!telling) return new NotAttemptedError(retryAfterMs);
-  if (waits.length === 0 || line.length === 1) return telling;
-  const { kind, code, message, details } = telling;
+  const primary = all.findLast(({ kind }) => kind !== 'rejected') ?? all.at(-1);
+  if (!primary) return new NotAttemptedError(retryAfterMs);
+  if (waits.length === 0 || chain.length === 1) return primary;
+  const { kind, code, message, details } = primary;
   // A provider that was skipped may still accept what the others rejected.
   return new SendError(kind === 'rejected' ? 'retryable' : kind, code, message, {
     ...details,

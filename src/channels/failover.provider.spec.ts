@@ -59,7 +59,7 @@ it('comes back as soon as any provider may take it', async () => {
   expect(await waitOf({ a: waiting(900_000) }, backupIsBusy)).toBeLessThan(1000);
 });
 
-it('ends a message that is in doubt only once every provider has refused it', async () => {
+it('fails a provider-only rejection for good only once every provider has rejected it', async () => {
   const a = failure('rejected', { providerOnly: true });
   expect(await pair({ a }).send()).toEqual({ provider: 'b' });
   expect(await pair({ a, b: a }).send()).toMatchObject({ kind: 'rejected' });
@@ -85,7 +85,7 @@ it('sends nothing if the caller aborts while waiting to be admitted', async () =
   expect(tried).toEqual([]);
 });
 
-it('makes no attempt while every provider rests, and comes back to the first', async () => {
+it('makes no attempt while every circuit is open, and comes back to the first', async () => {
   const errors = { a: failure('retryable'), b: failure('retryable') };
   const { send, tried, clock, failover } = pair(errors);
   for (let sends = 0; sends < 5; sends++) await send();

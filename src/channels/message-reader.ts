@@ -14,11 +14,11 @@ export function messageReader<Part extends z.ZodType>(name: string, partSchema: 
   const isOtherPart = ([key, value]: [string, unknown]) =>
     !Object.hasOwn(fields.shape, key) && typeof (value ?? {}) === 'object' && !Array.isArray(value);
 
-  return (given: Message): StructuredMessage & { part?: z.output<Part> } => {
-    const isObject = typeof given === 'object' && given !== null && !Array.isArray(given);
+  return (input: Message): StructuredMessage & { part?: z.output<Part> } => {
+    const isObject = typeof input === 'object' && input !== null && !Array.isArray(input);
     const own = isObject
-      ? Object.fromEntries(Object.entries(given).filter((entry) => !isOtherPart(entry)))
-      : given;
+      ? Object.fromEntries(Object.entries(input).filter((entry) => !isOtherPart(entry)))
+      : input;
     const message = structured(parseInput(schema, { message: own }).message as Message);
     return { ...message, part: membersOf(message)[name] as z.output<Part> };
   };

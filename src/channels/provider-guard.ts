@@ -7,7 +7,7 @@ import type { Provider } from './provider.js';
 import { quoteReply } from './quote-reply.js';
 
 /** Error codes which show that `fetch` failed before sending anything. */
-const NEVER_LEFT =
+const NOT_SENT_CODES =
   /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$/;
 
 /** Wraps a custom provider to enforce its deadline and to sanitize its results and errors. */
@@ -18,9 +18,10 @@ export function guarded<Content>(provider: Provider<Content>, account: Account):
   );
 
   function failure(error: unknown, assumed: FailureKind, content?: Content): SendError {
-    const { kind: given, cause } = membersOf(error);
-    const cameFirst = NEVER_LEFT.test(String(membersOf(cause).code));
-    if (cameFirst && !oneOf(FAILURE_KINDS, given)) return notSent(name, cause as Error);
+    const { kind: thrownKind, cause } = membersOf(error);
+    const failedBeforeSending = NOT_SENT_CODES.test(String(membersOf(cause).code));
+    if (failedBeforeSending && !oneOf(FAILURE_KINDS, thrownKind))
+      return notSent(name, cause as Error);
     const { kind, code, message, details } = asSendError(error, assumed, clock.now());
     const parts = ['subject', 'text', 'html'].map((part) =>
       text(membersOf(content)[part], Infinity),

@@ -55,7 +55,7 @@ export interface SettingRules {
   /** Either all of `settings` or none must be set. */
   group(settings: string[]): void;
   /** `setting` must not be set together with any of `conflicting`. */
-  excludes(setting: string, rivals: string[]): void;
+  excludes(setting: string, conflicting: string[]): void;
 }
 
 export interface VendorContext {
@@ -91,11 +91,11 @@ export interface VendorReceipts<Options> {
      */
     headers(
       deliveryId: string,
-      given: (name: string) => string | undefined,
+      getHeader: (name: string) => string | undefined,
       options: Partial<Options>,
     ): Record<string, string>;
     /** The headers that turn off its tracking, which would rewrite a sensitive mail's links. */
-    untracked?(given: (name: string) => string | undefined): Record<string, string>;
+    untracked?(getHeader: (name: string) => string | undefined): Record<string, string>;
   };
   /**
    * Called on the first callback. If the reader throws a `SendError`, the vendor is asked to retry.

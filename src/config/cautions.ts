@@ -1,9 +1,9 @@
 import { isIP } from 'node:net';
-import { SOUND_KEY_LENGTH } from '../settings/formats.js';
+import { MIN_SAFE_KEY_LENGTH } from '../settings/formats.js';
 import type { Settings } from './settings.js';
 
 /** The minimum secret length in the Standard Webhooks specification. */
-const SOUND_WEBHOOK_SECRET_BYTES = 24;
+const MIN_WEBHOOK_SECRET_BYTES = 24;
 
 export interface Caution {
   subject: string;
@@ -21,10 +21,10 @@ export function cautionsAbout(settings: Settings): Caution[] {
 
 export function aboutWebhook({ webhook }: Settings): string[] {
   const isShort = (secret: string) =>
-    Buffer.byteLength(secret.slice('whsec_'.length), 'base64') < SOUND_WEBHOOK_SECRET_BYTES;
+    Buffer.byteLength(secret.slice('whsec_'.length), 'base64') < MIN_WEBHOOK_SECRET_BYTES;
   if (!webhook?.secrets.some(isShort)) return [];
   return [
-    `WEBHOOK_SECRET is short: with under ${SOUND_WEBHOOK_SECRET_BYTES} bytes, events can be forged. Make one with: echo "whsec_$(openssl rand -base64 32)"`,
+    `WEBHOOK_SECRET is short: with under ${MIN_WEBHOOK_SECRET_BYTES} bytes, events can be forged. Make one with: echo "whsec_$(openssl rand -base64 32)"`,
   ];
 }
 
@@ -34,14 +34,14 @@ function aboutKeys({ apiKeys, adminKeys }: Settings): string[] {
     ...apiKeys.map(({ name, secret }) => ({ secret, title: `The key of ${name}`, kind: 'api' })),
   ];
   const cautions = keys
-    .filter(({ secret }) => secret.length < SOUND_KEY_LENGTH)
+    .filter(({ secret }) => secret.length < MIN_SAFE_KEY_LENGTH)
     .map(
       ({ title, kind }) =>
-        `${title} is short: under ${SOUND_KEY_LENGTH} characters can be guessed. Make one with: nest-notify keys ${kind}`,
+        `${title} is short: under ${MIN_SAFE_KEY_LENGTH} characters can be guessed. Make one with: nest-notify keys ${kind}`,
     );
   if (adminKeys.length === 1 && adminKeys[0]?.includes(',')) {
     cautions.push(
-      `ADMIN_KEY counts as one key, comma and all; two need ${SOUND_KEY_LENGTH} characters each`,
+      `ADMIN_KEY counts as one key, comma and all; two need ${MIN_SAFE_KEY_LENGTH} characters each`,
     );
   }
   if (adminKeys.length === 0) {

@@ -92,7 +92,7 @@ function readQuoted(name: string, remainder: string, known: Definitions): Value 
   // A quote left open runs on to some later one, and would swallow the settings between.
   const swallows = lines.slice(1).some((line) => identify(ASSIGNMENT.exec(line)?.[1] ?? '', known));
   if (!whole || swallows) throw new FormatError('has a quote that does not close at its end');
-  if (double !== undefined) refuseReferences(name, double, known);
+  if (double !== undefined) rejectReferences(name, double, known);
   const text = double?.replace(/\\(["\\$])/g, '$1') ?? single ?? backtick ?? '';
   return { text, lines: lines.length };
 }
@@ -104,11 +104,11 @@ function readBare(name: string, rest: string, known: Definitions): string {
     throw new FormatError('has a # that may or may not start a comment; put the value in quotes');
   }
   const text = rest.replace(/(\s#|^#\s).*/s, '').trim();
-  refuseReferences(name, text, known);
+  rejectReferences(name, text, known);
   return text;
 }
 
-function refuseReferences(name: string, text: string, known: Definitions): void {
+function rejectReferences(name: string, text: string, known: Definitions): void {
   if (identify(name, known) && /(?<!\\)\$\{\w+.*\}/.test(text)) {
     throw new FormatError('holds ${…}, which is not expanded; in single quotes it is plain text');
   }

@@ -21,14 +21,14 @@ export function idleProvidersIn(env: Environment, { channels }: Settings): strin
     return vendors.flatMap((vendor) => {
       const reader = new SettingsReader(env, settingsOf(vendor), vendor.backups);
       const positions = Math.max(1, accountsOf([vendor], channels).length);
-      const strays = Array.from({ length: positions }, (_, index) => index + 1).flatMap(
+      const unused = Array.from({ length: positions }, (_, index) => index + 1).flatMap(
         (position) => {
           const name = nameAt(vendor.name, position);
-          const given = requiredBy(vendor).find((setting) => reader.has(setting, position));
-          return given && !sending.includes(name) ? warn(nameAt(given, position), name) : [];
+          const present = requiredBy(vendor).find((setting) => reader.has(setting, position));
+          return present && !sending.includes(name) ? warn(nameAt(present, position), name) : [];
         },
       );
-      return [...strays, ...faultsInReceiptsOf(vendor, env)];
+      return [...unused, ...receiptWarningsOf(vendor, env)];
     });
   });
 }
@@ -41,7 +41,7 @@ function requiredBy({ requires = [], settings }: AnyVendor): string[] {
  * Warns of an invalid receipt key. For a vendor in a failover chain that stops startup; for any
  * other it only disables receipts.
  */
-function faultsInReceiptsOf({ name, receipts, settings, byDefault }: AnyVendor, env: Environment) {
+function receiptWarningsOf({ name, receipts, settings, byDefault }: AnyVendor, env: Environment) {
   const key = receipts && settings[receipts.options[0]];
   if (!key || byDefault) return [];
   const reader = new SettingsReader(env, { [key.name]: key });

@@ -40,7 +40,7 @@ describe('readEnvironment', () => {
     });
   });
 
-  it("leaves a vendor's variables as they are until a line names it", () => {
+  it("leaves a vendor's variables as they are until a failover chain names it", () => {
     file('.env', 'SES_REGION=${AWS_REGION}\nresend_api_key=a');
     expect(readEnvironment(directory, {})).toEqual({
       SES_REGION: '${AWS_REGION}',

@@ -20,7 +20,7 @@ type NameIn<Known> = keyof Known & string;
 
 /** Reads settings and collects their problems, so that all are reported together at startup. */
 export class SettingsReader<Known extends Definitions = typeof GENERAL> {
-  private readonly given = new Map<string, Variable & { variable: string; text: string }>();
+  private readonly variables = new Map<string, Variable & { variable: string; text: string }>();
 
   constructor(
     private readonly env: Environment,
@@ -29,7 +29,7 @@ export class SettingsReader<Known extends Definitions = typeof GENERAL> {
     private readonly problems = new Set<string>(),
   ) {
     for (const [variable, text] of Object.entries(env)) {
-      if (text && unquote(text).trim()) this.admit(variable, text);
+      if (text && unquote(text).trim()) this.addVariable(variable, text);
     }
   }
 
@@ -44,7 +44,7 @@ export class SettingsReader<Known extends Definitions = typeof GENERAL> {
   }
 
   has(setting: NameIn<Known>, position = 1): boolean {
-    return this.given.has(nameAt(setting, position));
+    return this.variables.has(nameAt(setting, position));
   }
 
   /** A wrong value is reported, and read as if it were unset so that checking can go on. */
@@ -54,14 +54,14 @@ export class SettingsReader<Known extends Definitions = typeof GENERAL> {
       default: fallback,
       verbatim,
     } = this.known[setting] as Definition;
-    const given = this.given.get(nameAt(setting, position));
-    if (given) {
+    const entry = this.variables.get(nameAt(setting, position));
+    if (entry) {
       try {
-        const text = given.fromFile ? secretIn(unquote(given.text)) : given.text;
+        const text = entry.fromFile ? secretIn(unquote(entry.text)) : entry.text;
         return format(verbatim ? text : unquote(text).trim()) as ValueOf<Known[Name]>;
       } catch (error) {
         if (!(error instanceof FormatError)) throw error;
-        this.report(`${given.variable} ${error.message}`);
+        this.report(`${entry.variable} ${error.message}`);
       }
     }
     return (fallback === undefined ? undefined : format(fallback)) as ValueOf<Known[Name]>;
@@ -87,17 +87,17 @@ export class SettingsReader<Known extends Definitions = typeof GENERAL> {
   }
 
   /** Reports a problem if `setting` is set together with one of `conflicting`. */
-  excludes(setting: NameIn<Known>, rivals: NameIn<Known>[], position = 1): void {
+  excludes(setting: NameIn<Known>, conflicting: NameIn<Known>[], position = 1): void {
     if (!this.has(setting, position)) return;
-    for (const rival of rivals.filter((each) => this.has(each, position))) {
-      const both = `${nameAt(setting, position)} and ${nameAt(rival, position)}`;
+    for (const other of conflicting.filter((each) => this.has(each, position))) {
+      const both = `${nameAt(setting, position)} and ${nameAt(other, position)}`;
       this.report(`${both} are both set; keep one`);
     }
   }
 
   /** The position of each variable that is set: 1 for `SMTP_URL`, 2 for `SMTP_URL_2`. */
   positions(): number[] {
-    return [...this.given.values()].map(({ position = 1 }) => position);
+    return [...this.variables.values()].map(({ position = 1 }) => position);
   }
 
   report(problem: string): void {
@@ -108,26 +108,26 @@ export class SettingsReader<Known extends Definitions = typeof GENERAL> {
     if (this.problems.size) throw new SettingsError([...this.problems]);
   }
 
-  private admit(variable: string, text: string): void {
+  private addVariable(variable: string, text: string): void {
     const upper = variable.toUpperCase();
     const identity = identify(upper, this.known);
     if (!identity) return;
     const { setting, position } = identity;
     // A `host` or a `PORT_80` in the environment may well belong to something else.
-    const surelyOurs = setting.includes('_') && !this.known[setting]?.common;
+    const isUnambiguous = setting.includes('_') && !this.known[setting]?.common;
 
     if (variable !== upper) {
-      if (surelyOurs && !this.env[upper]) this.report(`${variable} must be written ${upper}`);
+      if (isUnambiguous && !this.env[upper]) this.report(`${variable} must be written ${upper}`);
     } else if (position !== undefined && !this.backups) {
-      if (surelyOurs)
+      if (isUnambiguous)
         this.report(`${variable} is not a setting; only SMTP and Twilio have backups`);
     } else if (position !== undefined && position < 2) {
       this.report(`${variable} must be written ${setting}; only backups are numbered, from _2`);
     } else {
       const name = nameAt(setting, position ?? 1);
-      const rival = this.given.get(name);
-      if (rival) this.report(`${rival.variable} and ${variable} are both set; keep one`);
-      this.given.set(name, { ...identity, variable, text });
+      const other = this.variables.get(name);
+      if (other) this.report(`${other.variable} and ${variable} are both set; keep one`);
+      this.variables.set(name, { ...identity, variable, text });
     }
   }
 }

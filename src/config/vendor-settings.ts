@@ -45,7 +45,7 @@ export function readVendor(
     vendor.check?.(options, {
       needs: (setting, alternatives) => reader.needs(setting, alternatives, position),
       group: (settings) => reader.group(settings, [], position),
-      excludes: (setting, rivals) => reader.excludes(setting, rivals, position),
+      excludes: (setting, conflicting) => reader.excludes(setting, conflicting, position),
     });
     accounts.push(options);
   }

@@ -148,7 +148,7 @@ export const bearerSecret: Format<string> = (value) => {
 };
 
 /** The length below which a hand-picked key is considered guessable. */
-export const SOUND_KEY_LENGTH = 16;
+export const MIN_SAFE_KEY_LENGTH = 16;
 
 /**
  * Parses one key or a comma-separated list. A key may itself contain commas, so the whole value is
@@ -156,7 +156,7 @@ export const SOUND_KEY_LENGTH = 16;
  */
 export const adminKeys: Format<string[]> = (value) => {
   const parts = listOf(text)(value);
-  if (parts.length < 2 || parts.some(({ length }) => length < SOUND_KEY_LENGTH)) {
+  if (parts.length < 2 || parts.some(({ length }) => length < MIN_SAFE_KEY_LENGTH)) {
     return [bearerSecret(value)];
   }
   return [...parts.map(bearerSecret), value];

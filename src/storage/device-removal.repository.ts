@@ -41,13 +41,13 @@ export class DeviceRemovalRepository implements Cleaner, OnModuleInit {
   /** The last removal time of each device, keyed by the address as passed in. */
   async times(addresses: string[], reader: Reader): Promise<Map<string | undefined, number>> {
     if (addresses.length === 0) return new Map();
-    const given = new Map(addresses.map((address) => [hashOf(address), address]));
+    const originals = new Map(addresses.map((address) => [hashOf(address), address]));
     const rows = await reader.sql
       .selectFrom('device_removals')
       .selectAll()
-      .where(this.database.oneOf('hash', [...given.keys()]))
+      .where(this.database.oneOf('hash', [...originals.keys()]))
       .execute();
-    return new Map(rows.map((row) => [given.get(row.hash), row.removed_at]));
+    return new Map(rows.map((row) => [originals.get(row.hash), row.removed_at]));
   }
 
   prune({ cutoff, limit, inSteps }: Sweep): Promise<void> {

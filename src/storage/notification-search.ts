@@ -24,7 +24,7 @@ export interface NotificationFilter extends TagFilter {
 type Index = SelectQueryBuilder<Tables, 'notifications' | 'tags', { id: string }>;
 
 /** The ids read from an index in one step. */
-interface Stretch {
+interface IndexPage {
   index: Index;
   ids: string[];
   /** The oldest id read, or '' if the index is exhausted. */
@@ -80,13 +80,13 @@ export class NotificationSearch {
     const from = filter.since === undefined ? undefined : firstIdAt(filter.since);
     let before = upperBoundOf(filter);
     for (let step = wanted; ; step = Math.min(step * 4, MAX_STEP)) {
-      const stretches: Stretch[] = [];
+      const pages: IndexPage[] = [];
       for (const index of indexes) {
         const ids = await newestIn(index, { from, before }, step);
-        stretches.push({ index, ids, stoppedAt: ids[step - 1] ?? '' });
+        pages.push({ index, ids, stoppedAt: ids[step - 1] ?? '' });
       }
       // The sparsest index leads, since it gets furthest into the past.
-      const [lead, ...others] = stretches.sort((a, b) => (a.stoppedAt < b.stoppedAt ? -1 : 1));
+      const [lead, ...others] = pages.sort((a, b) => (a.stoppedAt < b.stoppedAt ? -1 : 1));
       let ids = lead?.ids ?? [];
       for (const other of others) ids = await this.alsoIn(other, ids);
       matches.push(...ids);
@@ -96,12 +96,15 @@ export class NotificationSearch {
     }
   }
 
-  private async alsoIn({ index, ids: seen, stoppedAt }: Stretch, ids: string[]): Promise<string[]> {
+  private async alsoIn(
+    { index, ids: seen, stoppedAt }: IndexPage,
+    ids: string[],
+  ): Promise<string[]> {
     const unseen = ids.filter((id) => id < stoppedAt);
     const found =
       unseen.length > 0 ? await idsIn(index.where(this.database.oneOf('id', unseen))) : [];
-    const held = new Set([...seen, ...found]);
-    return ids.filter((id) => held.has(id));
+    const inIndex = new Set([...seen, ...found]);
+    return ids.filter((id) => inIndex.has(id));
   }
 
   private indexesFor(filter: NotificationFilter): Index[] {

@@ -33,19 +33,23 @@ export function isHeld(suppressions: Suppression[]): suppressions is Held {
 }
 
 /** Whether the suppression blocks a message with this method, address and category. */
-export function covers(held: Suppression, { method, address, category }: SuppressionKey): boolean {
-  if (held.method !== method || addressKey(held.address) !== addressKey(address)) return false;
-  if (held.category === EVERY_CATEGORY) return category !== undefined;
-  return !held.category || held.category === category;
+export function covers(
+  suppression: Suppression,
+  { method, address, category }: SuppressionKey,
+): boolean {
+  if (suppression.method !== method || addressKey(suppression.address) !== addressKey(address))
+    return false;
+  if (suppression.category === EVERY_CATEGORY) return category !== undefined;
+  return !suppression.category || suppression.category === category;
 }
 
 /**
  * Adds a suppression. An existing one from the same source is kept unless the new one lasts longer.
  */
-export function withSuppression(held: Suppression[], added: Suppression): Suppression[] {
-  const former = held.find(({ source }) => source === added.source);
-  if (former && endOf(former) >= endOf(added)) return held;
-  return [...held.filter((each) => each !== former), added].sort(
+export function withSuppression(existing: Suppression[], added: Suppression): Suppression[] {
+  const former = existing.find(({ source }) => source === added.source);
+  if (former && endOf(former) >= endOf(added)) return existing;
+  return [...existing.filter((each) => each !== former), added].sort(
     (a, b) => SOURCES.indexOf(a.source) - SOURCES.indexOf(b.source),
   );
 }
@@ -54,9 +58,9 @@ export function toKey({ address, method, category = '' }: SuppressionKey) {
   return { address: indexedAddress(address), method, category };
 }
 
-export function toRow(key: SuppressionKey, held: Suppression[]) {
-  const [first, ...others] = held;
-  const end = Math.max(...held.map(endOf));
+export function toRow(key: SuppressionKey, suppressions: Suppression[]) {
+  const [first, ...others] = suppressions;
+  const end = Math.max(...suppressions.map(endOf));
   return {
     ...toKey(key),
     record: JSON.stringify(others.length > 0 ? { ...first, others } : first),

@@ -132,13 +132,13 @@ export class UserRepository implements Cleaner, OnModuleInit {
   /** Who last registered each device, keyed by the address as passed in. */
   async registrations(addresses: string[], reader: Reader): Promise<Map<string, Registration>> {
     if (addresses.length === 0) return new Map();
-    const given = new Map(addresses.map((address) => [indexedAddress(address), address]));
+    const originals = new Map(addresses.map((address) => [indexedAddress(address), address]));
     const rows = await reader.sql
       .selectFrom('devices')
       .select(['address', 'user_id as userId', 'registered_at as registeredAt'])
-      .where(this.database.oneOf('address', [...given.keys()]))
+      .where(this.database.oneOf('address', [...originals.keys()]))
       .execute();
-    return new Map(rows.map(({ address, ...row }) => [given.get(address) ?? address, row]));
+    return new Map(rows.map(({ address, ...row }) => [originals.get(address) ?? address, row]));
   }
 
   private byIds({ sql }: Reader, ids: string[]) {

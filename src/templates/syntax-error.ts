@@ -16,7 +16,7 @@ const LOOK_ALIKES: [RegExp, string][] = [
   [/[≥≤≠]/, 'Write >=, <= or !='],
 ];
 /** Hints for common mistakes, caused by rich-text editors or by habits from other languages. */
-const SLIPS: [RegExp, string][] = [
+const COMMON_MISTAKES: [RegExp, string][] = [
   [/&(#\d+|#x[\da-f]+|[a-z]+);/i, 'It has an HTML entity; write the character itself, such as >'],
   [/<\/?[a-z][^<>]*>/i, 'It has an HTML tag inside it'],
   ...LOOK_ALIKES,
@@ -34,8 +34,8 @@ const SLIPS: [RegExp, string][] = [
 export function syntaxError(path: string, source: string, error: LiquidError): InvalidInputError {
   const { begin } = error.token;
   const start = Math.max(source.lastIndexOf('{{', begin), source.lastIndexOf('{%', begin), 0);
-  const hint = hintFor(tagAt(source, start), SLIPS);
-  return refusal(path, source, start, hint ?? reasonOf(error));
+  const hint = hintFor(tagAt(source, start), COMMON_MISTAKES);
+  return errorAt(path, source, start, hint ?? reasonOf(error));
 }
 
 /** Refuses what Liquid would parse and then misread. */
@@ -47,9 +47,14 @@ export function checkMisreadings(path: string, source: string): void {
     if (inComment || name === '#' || TypeGuards.isHTMLToken(token)) continue;
     const code = token.getText().replace(COMMENT, '');
     const hint = hintFor(code, LOOK_ALIKES);
-    if (hint) throw refusal(path, source, token.begin, hint);
+    if (hint) throw errorAt(path, source, token.begin, hint);
     if (!alternates(expressionOf(token))) {
-      throw refusal(path, source, token.begin, hintFor(tagAt(code, 0), SLIPS) ?? OPERATORS);
+      throw errorAt(
+        path,
+        source,
+        token.begin,
+        hintFor(tagAt(code, 0), COMMON_MISTAKES) ?? OPERATORS,
+      );
     }
   }
 }
@@ -75,9 +80,9 @@ export function reasonOf(error: Error): string {
   return error.message.replace(/, line:\d+, col:\d+$/, '');
 }
 
-function hintFor(tag: string, slips: [RegExp, string][]): string | undefined {
+function hintFor(tag: string, mistakes: [RegExp, string][]): string | undefined {
   const code = tag.replace(QUOTED, '""');
-  return slips.find(([pattern]) => pattern.test(code))?.[1];
+  return mistakes.find(([pattern]) => pattern.test(code))?.[1];
 }
 
 function tagAt(source: string, start: number): string {
@@ -85,7 +90,7 @@ function tagAt(source: string, start: number): string {
   return /^.*?(\}\}|%\})/s.exec(text)?.[0] ?? text;
 }
 
-function refusal(path: string, source: string, start: number, reason: string): InvalidInputError {
+function errorAt(path: string, source: string, start: number, reason: string): InvalidInputError {
   const line = source.slice(0, start).split('\n').length;
   const message = `Syntax error on line ${line}: in ${tagAt(source, start)}: ${reason}`;
   return InvalidInputError.at(path, message.replace(/\s*\n\s*/g, ' '), 'template_syntax');

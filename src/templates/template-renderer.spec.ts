@@ -286,7 +286,7 @@ describe('locales and layouts', () => {
     expect(render({ text: 'a' }, {}, { layout })).toEqual({ text: 'a Bye' });
   });
 
-  it('blames the layout for its own faults', () => {
+  it('attributes errors in the layout to the layout', () => {
     const wrap = (html) => failure(() => render({ html: 'a' }, {}, { layout: compile({ html }) }));
     expect(wrap('{{ content }}{{ brand }}').message).toContain("the layout's html, line 1");
     expect(wrap('<main></main>').code).toBe('invalid_layout');

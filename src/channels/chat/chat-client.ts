@@ -1,7 +1,7 @@
 import type { OutgoingHttpHeaders } from 'node:http';
 import { SendError } from '../../notification/errors.js';
 import { statedWaitMs } from '../../notification/retry-after.js';
-import { serverFaultKind, type Answer } from '../http/exchange.js';
+import { serverErrorKind, type Answer } from '../http/exchange.js';
 import { HttpClient } from '../http/http-client.js';
 import type { VendorContext } from '../vendor.js';
 import { RATE_LIMITED, WEBHOOK_GONE } from './chat.js';
@@ -40,7 +40,7 @@ export class ChatClient {
    * Classifies a failure by HTTP status. `code` and `reply` come from the service and must be safe
    * to show.
    */
-  refusal(answer: Answer, code?: string | number, reply?: string): SendError {
+  httpError(answer: Answer, code?: string | number, reply?: string): SendError {
     const { status } = answer;
     if (status === 429) return this.rateLimited(answer);
     const name = code ? `${this.context.name}_${code}` : `http_${status}`;
@@ -49,7 +49,7 @@ export class ChatClient {
 
     // A 2xx that does not confirm the post may have come from a proxy.
     if (status < 300) return new SendError('uncertain', 'bad_response', `${message}, but no more`);
-    if (status >= 500) return new SendError(serverFaultKind(status), name, message, details);
+    if (status >= 500) return new SendError(serverErrorKind(status), name, message, details);
     if (status === 408) return new SendError('retryable', name, message, details);
     if ([400, 413, 422].includes(status)) return new SendError('rejected', name, message);
     return new SendError('misconfigured', name, `${message}; check ${this.setting}`);
@@ -83,6 +83,6 @@ export class ChatClient {
  * Extracts an error name such as `no_text`. Longer text is dropped: it could echo the URL or
  * message.
  */
-export function errorName(given: unknown): string | undefined {
-  return typeof given === 'string' ? /^[a-z_]{2,60}$/i.exec(given.trim())?.[0] : undefined;
+export function errorName(value: unknown): string | undefined {
+  return typeof value === 'string' ? /^[a-z_]{2,60}$/i.exec(value.trim())?.[0] : undefined;
 }

@@ -39,9 +39,9 @@ describe('webhooks', () => {
     ['teams', 'ops:https://a.webhook.office.com/secret', 'retired'],
     ['discord', `ops:${URL}/slack`, 'no /slack'],
     ['slack', 'ops:https://hooks.invalid/triggers/secret', 'incoming webhook'],
-  ])('refuses for %s %s, without repeating it', (name, webhooks, fault) => {
+  ])('refuses for %s %s, without repeating it', (name, webhooks, problem) => {
     const start = () => methodsOf({ [name]: { webhooks } });
-    expect(start).toThrow(new RegExp(`^(?!.*secret).*${name.toUpperCase()}_WEBHOOKS.*${fault}`));
+    expect(start).toThrow(new RegExp(`^(?!.*secret).*${name.toUpperCase()}_WEBHOOKS.*${problem}`));
   });
 });
 
@@ -66,11 +66,11 @@ describe('addresses', () => {
     ['discord', URL, /one of ops; never a URL$/],
     ['telegram', '+12025550143', /chat id/],
     ['telegram', undefined, /Required/],
-  ])('for %s, %j is refused', (name, address, fault) => {
+  ])('for %s, %j is refused', (name, address, problem) => {
     const find = () =>
       ({ slack, discord, telegram })[name].recipients({ addresses: { [name]: address } });
     expect(find).toThrow(`user.addresses.${name}: `);
-    expect(find).toThrow(fault);
+    expect(find).toThrow(problem);
   });
 });
 
@@ -128,7 +128,7 @@ describe('a rate limit', () => {
     return { ...chat, refused };
   }
 
-  it('holds up that destination alone, and gives each waiting message a turn', async () => {
+  it('holds up that destination alone, and reserves a send slot for each waiting message', async () => {
     const { fake, send, refused } = await limited();
     const waiting = [await send('Hi', '1'), await send('Hi', '1')];
     const urgent = await send('Hi', '1', { priority: 'high' });

@@ -88,8 +88,8 @@ export class ChatStrategy implements CapableStrategy {
   }
 
   providers(): ProviderHealth[] {
-    return [...this.routes].flatMap(([route, line]) =>
-      line.health().map((health) => {
+    return [...this.routes].flatMap(([route, chain]) =>
+      chain.health().map((health) => {
         const lastError = this.deadWebhooks.get(route)?.error.reason ?? health.lastError;
         return { ...health, route, lastError };
       }),
@@ -97,14 +97,14 @@ export class ChatStrategy implements CapableStrategy {
   }
 
   async verify(): Promise<ProviderCheck[]> {
-    const checks = [...this.routes].map(async ([route = 'bot', line]) =>
-      (await line.checkEach()).map((check) => ({ ...check, detail: `${route}: ${check.detail}` })),
+    const checks = [...this.routes].map(async ([route = 'bot', chain]) =>
+      (await chain.checkEach()).map((check) => ({ ...check, detail: `${route}: ${check.detail}` })),
     );
     return (await Promise.all(checks)).flat();
   }
 
   async close(): Promise<void> {
-    await Promise.all([...this.routes.values()].map((line) => line.close()));
+    await Promise.all([...this.routes.values()].map((chain) => chain.close()));
   }
 
   private draft(user: User, message: Message) {

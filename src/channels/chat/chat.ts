@@ -47,12 +47,12 @@ export interface Platform {
   /** The message size limit, and how to measure a text after escaping. */
   size: { limit: number; unit: string; of(text: string): number };
   /** Describes what is wrong with a webhook URL, without quoting the URL. */
-  webhookFault?(url: URL): string | undefined;
+  webhookProblem?(url: URL): string | undefined;
   botAddress?: {
     example: string;
     description: string;
     /** Returns the normalized address, or undefined if it is invalid. */
-    read(given: string): string | undefined;
+    read(input: string): string | undefined;
   };
 }
 

@@ -1,18 +1,18 @@
 import type { Clock } from '../../notification/clock.js';
 
 /** How long a destination stays throttled after its last reserved slot. */
-const CAUTION_MS = 10_000;
+const THROTTLE_LINGER_MS = 10_000;
 /**
  * The gap between slots, in intervals. Above 1 so that a late message does not take the next slot.
  */
-const TURN_SPACING = 1.25;
+const SLOT_SPACING = 1.25;
 const PRUNE_FROM = 1000;
 
-interface Limited {
+interface ThrottleState {
   since: number;
   /** The earliest time at which the next message may be sent. */
   openAt: number;
-  lastTurnAt: number;
+  lastSlotAt: number;
 }
 
 /**
@@ -20,7 +20,7 @@ interface Limited {
  * the pause ended, all but one would be limited again, and a backlog would use up its attempts.
  */
 export class DestinationRateLimiter {
-  private readonly limited = new Map<string, Limited>();
+  private readonly limited = new Map<string, ThrottleState>();
 
   constructor(
     private readonly intervalMs: number,
@@ -34,7 +34,7 @@ export class DestinationRateLimiter {
     const now = this.clock.now();
     const state = this.current(to, now);
     if (!state) return 0;
-    if (now < state.openAt) return this.nextTurn(state, urgent) - now;
+    if (now < state.openAt) return this.reserveSlot(state, urgent) - now;
     state.openAt = now + this.intervalMs;
     return 0;
   }
@@ -45,23 +45,23 @@ export class DestinationRateLimiter {
     if (this.limited.size >= PRUNE_FROM) {
       for (const other of this.limited.keys()) this.current(other, now);
     }
-    const state = this.current(to, now) ?? { since: now, openAt: 0, lastTurnAt: 0 };
+    const state = this.current(to, now) ?? { since: now, openAt: 0, lastSlotAt: 0 };
     state.openAt = Math.max(state.openAt, now + (waitMs ?? this.intervalMs));
     this.limited.set(to, state);
-    return this.nextTurn(state, urgent) - now;
+    return this.reserveSlot(state, urgent) - now;
   }
 
-  private nextTurn(state: Limited, urgent: boolean): number {
+  private reserveSlot(state: ThrottleState, urgent: boolean): number {
     if (urgent) return state.openAt;
-    state.lastTurnAt = Math.max(state.openAt, state.lastTurnAt + this.intervalMs * TURN_SPACING);
-    return state.lastTurnAt;
+    state.lastSlotAt = Math.max(state.openAt, state.lastSlotAt + this.intervalMs * SLOT_SPACING);
+    return state.lastSlotAt;
   }
 
   /** The destination's state. Drops it if it has expired or the clock has been set back. */
-  private current(to: string, now: number): Limited | undefined {
+  private current(to: string, now: number): ThrottleState | undefined {
     const state = this.limited.get(to);
     if (!state) return undefined;
-    const endsAt = Math.max(state.openAt, state.lastTurnAt) + CAUTION_MS;
+    const endsAt = Math.max(state.openAt, state.lastSlotAt) + THROTTLE_LINGER_MS;
     if (now >= state.since && now < endsAt) return state;
     this.limited.delete(to);
     return undefined;

@@ -24,13 +24,13 @@ export class Destinations {
    * Defaults to the first webhook. Throws an `InvalidInputError` at `path` for an unknown address.
    */
   find(address: string | undefined, path: string): Destination {
-    const given = visible(String(address ?? '')) || this.webhooks[0];
-    if (!given) throw InvalidInputError.at(path, `Required for ${this.method}`, NO_ADDRESS);
+    const input = visible(String(address ?? '')) || this.webhooks[0];
+    if (!input) throw InvalidInputError.at(path, `Required for ${this.method}`, NO_ADDRESS);
 
     // With a bot, "#ops" means the channel, not the webhook named "ops".
-    const name = (this.bot ? given : given.replace(/^#/, '')).toLowerCase();
+    const name = (this.bot ? input : input.replace(/^#/, '')).toLowerCase();
     if (this.webhooks.includes(name)) return { to: name, route: name };
-    const to = this.bot?.read(given);
+    const to = this.bot?.read(input);
     if (to) return { to };
 
     const choices = [
@@ -38,7 +38,7 @@ export class Destinations {
       this.bot && `${this.bot.description}, such as "${this.bot.example}"`,
     ];
     const message = `Must be ${choices.filter(Boolean).join(', or ')}`;
-    if (given.includes('://')) throw InvalidInputError.at(path, `${message}; never a URL`);
+    if (input.includes('://')) throw InvalidInputError.at(path, `${message}; never a URL`);
     // With this code, an already accepted message is retried until its webhook is restored.
     const code = this.webhooks.length > 0 ? 'channel_not_configured' : undefined;
     throw InvalidInputError.at(path, message, code);

@@ -21,8 +21,8 @@ export function routesOf(vendor: AnyChatVendor, options: ChannelOptions) {
   const routes = new Map<string | undefined, FailoverProvider<Chat>>();
   const open = (route: string | undefined, account: Account) => {
     const alone = { ...options, chat: { [vendor.name]: account } };
-    const line = providersOf([vendor], alone);
-    const providers = providersOrSandbox(vendor.name, line, describeCaught, options);
+    const chain = providersOf([vendor], alone);
+    const providers = providersOrSandbox(vendor.name, chain, describeForSandbox, options);
     routes.set(route, new FailoverProvider(providers, options));
   };
 
@@ -43,6 +43,6 @@ function webhooksOf({ name, platform }: AnyChatVendor, webhooks: Account['webhoo
   }
 }
 
-function describeCaught({ to, text }: Chat) {
+function describeForSandbox({ to, text }: Chat) {
   return { to, content: { text } };
 }

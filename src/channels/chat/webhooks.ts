@@ -28,8 +28,8 @@ export function readWebhooks({ webhooks }: WebhookOptions, platform?: Platform):
       throw new FormatError('looks like two webhooks; put a comma between them');
     }
     const url = new URL(httpUrl(givenUrl));
-    const fault = platform?.webhookFault?.(url);
-    if (fault) throw new FormatError(fault);
+    const problem = platform?.webhookProblem?.(url);
+    if (problem) throw new FormatError(problem);
     urls.set(name, url);
   };
 

@@ -16,8 +16,8 @@ const CONTENT_ID = /^[\w.@+=$%-]+$/;
 /** SMTP allows 998 characters per line, and dot-stuffing may add one. */
 const LONG_LINE = /^.{998}/m;
 
-export function checkAttachments(given: Attachment[] = []): CheckedAttachment[] {
-  const attachments = given.map((attachment, index) => check(attachment, `${PATH}.${index}`));
+export function checkAttachments(inputs: Attachment[] = []): CheckedAttachment[] {
+  const attachments = inputs.map((attachment, index) => check(attachment, `${PATH}.${index}`));
   const bytes = attachments.reduce((sum, { size }) => sum + size, 0);
   if (bytes > LIMITS.attachmentBytes) {
     const message = `Together ${bytes} bytes; at most ${LIMITS.attachmentBytes} are allowed`;

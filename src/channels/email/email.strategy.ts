@@ -42,9 +42,9 @@ export class EmailNotificationStrategy implements CapableStrategy, OnApplication
     const vendors = vendorsOf<Email>('email', EMAIL_VENDORS, options);
     this.readReceipts = receiptReaderOf(vendors, options);
 
-    const line = withReporting(providersOf(vendors, options), relays, vendors, options);
-    this.sender = senderOf(email.from, options.sandbox ? [] : line, relays);
-    const providers = providersOrSandbox('email', line, describeCaught, options);
+    const chain = withReporting(providersOf(vendors, options), relays, vendors, options);
+    this.sender = senderOf(email.from, options.sandbox ? [] : chain, relays);
+    const providers = providersOrSandbox('email', chain, describeForSandbox, options);
     this.provider = new FailoverProvider(providers, options);
     this.configured = providers.length > 0;
   }
@@ -89,6 +89,6 @@ export class EmailNotificationStrategy implements CapableStrategy, OnApplication
   }
 }
 
-function describeCaught(email: Email) {
+function describeForSandbox(email: Email) {
   return { to: email.to.address, content: describeEmail(email, SANDBOX_IMAGE_BYTES) };
 }

@@ -89,7 +89,13 @@ export function completeEmail(draft: Email, unsubscribeUrl?: string): Email {
 }
 
 /** The email's first non-ASCII address, if any. Only some providers support such addresses. */
-export function foreignAddressIn({ from, to, cc, bcc, replyTo = from }: Email): string | undefined {
+export function nonAsciiAddressIn({
+  from,
+  to,
+  cc,
+  bcc,
+  replyTo = from,
+}: Email): string | undefined {
   return [from, to, ...cc, ...bcc, replyTo].find(({ address }) => /[^ -~]/.test(address))?.address;
 }
 
@@ -125,13 +131,13 @@ function textOf(draft: Email): string | undefined {
   }
 }
 
-function optionalMailbox(given: string | undefined, path: string): Mailbox | undefined {
-  return given?.trim() ? requireMailbox(given, path) : undefined;
+function optionalMailbox(input: string | undefined, path: string): Mailbox | undefined {
+  return input?.trim() ? requireMailbox(input, path) : undefined;
 }
 
-function mailboxes(given: string | string[] | undefined, path: string): Mailbox[] {
-  if (!Array.isArray(given)) return given?.trim() ? [requireMailbox(given, path)] : [];
-  return given.flatMap((entry, index) => optionalMailbox(entry, `${path}.${index}`) ?? []);
+function mailboxes(input: string | string[] | undefined, path: string): Mailbox[] {
+  if (!Array.isArray(input)) return input?.trim() ? [requireMailbox(input, path)] : [];
+  return input.flatMap((entry, index) => optionalMailbox(entry, `${path}.${index}`) ?? []);
 }
 
 function firstLine(text: string): string {

@@ -36,8 +36,8 @@ export function encodeHeader(name: string, value: string | Mailbox[]): string {
 
 /** RFC 2919: a display name, which may be encoded, then an id in brackets, which may not. */
 function listId(value: string): string {
-  const [, label = '', given = value] = /^([^]*)<([^<>]*)>$/.exec(value) ?? [];
-  const id = ASCII.test(given) ? given.trim() : domainToASCII(given.trim());
+  const [, label = '', rawId = value] = /^([^]*)<([^<>]*)>$/.exec(value) ?? [];
+  const id = ASCII.test(rawId) ? rawId.trim() : domainToASCII(rawId.trim());
   return /^[^\s<>]+$/.test(id) ? `${phrase(label.trim())} <${id}>`.trim() : value;
 }
 

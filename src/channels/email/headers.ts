@@ -27,10 +27,10 @@ const STEERS_RELAY = /^x-(smtpapi|msys-api|mc-bccaddress)$/i;
 /** A header line holds 998 characters, and folds only at a space. */
 const MAX_RUN = 900;
 
-export function checkHeaders(given: Record<string, string> = {}): Record<string, string> {
+export function checkHeaders(input: Record<string, string> = {}): Record<string, string> {
   const headers: Record<string, string> = {};
   const seen = new Set<string>();
-  for (const [name, value] of Object.entries(given)) {
+  for (const [name, value] of Object.entries(input)) {
     const path = `message.email.headers.${name}`;
     const key = name.toLowerCase();
     if (!SPELLINGS.has(key) && (!CUSTOM.test(name) || STEERS_RELAY.test(name))) {

@@ -37,6 +37,6 @@ it.each([
   ['ada @example.com', 'a space'],
   ['ada@example.com.', 'a dot out of place'],
   ['ada@example,com', 'no dot in its domain'],
-])('says of %j that it has %s', (text, fault) => {
-  expect(() => requireMailbox(text, 'to')).toThrow(`this has ${fault}`);
+])('says of %j that it has %s', (text, problem) => {
+  expect(() => requireMailbox(text, 'to')).toThrow(`this has ${problem}`);
 });

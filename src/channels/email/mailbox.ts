@@ -19,7 +19,7 @@ const UNICODE_DOMAIN = /^[\p{L}\p{M}\p{N}.-]+$/u;
 const ASCII_DOMAIN = /^(?:(?!-)[a-z\d-]{1,63}(?<!-)\.)+[a-z][a-z\d-]{0,61}[a-z\d]$|^localhost$/;
 /** Outlook ends each address of a list with a semicolon. */
 const AFTER_ADDRESS = /[\s,;\p{Cf}]{1,8}$/u;
-const FAULTS: [RegExp, string][] = [
+const PROBLEMS: [RegExp, string][] = [
   [/^[^@]*$/, 'has no @'],
   [/@.*@/s, 'has more than one @'],
   [/^[^<]*\s[^<]*$/, 'has a space in it'],
@@ -35,9 +35,9 @@ export function readMailbox(input: unknown): Mailbox | undefined {
   if (typeof input !== 'string' || input.length > LIMITS.lineLength) return undefined;
   if (PLAIN_ADDRESS.test(input)) return { name: '', address: input };
   const text = input.trim().replace(AFTER_ADDRESS, '');
-  const [, quoted, bare = '', given = text] = NAME_AND_ADDRESS.exec(text) ?? [];
-  const address = normalAddress(tidy(given));
-  const namesAnotherAddress = bare.includes('@') && tidy(bare) !== tidy(given);
+  const [, quoted, bare = '', rawAddress = text] = NAME_AND_ADDRESS.exec(text) ?? [];
+  const address = normalAddress(tidy(rawAddress));
+  const namesAnotherAddress = bare.includes('@') && tidy(bare) !== tidy(rawAddress);
   if (!address || namesAnotherAddress) return undefined;
   return { name: displayName(quoted?.replace(/\\(.)/g, '$1') ?? bare), address };
 }
@@ -46,11 +46,11 @@ export function readMailbox(input: unknown): Mailbox | undefined {
 export function requireMailbox(input: unknown, path: string): Mailbox {
   const mailbox = readMailbox(input);
   if (mailbox) return mailbox;
-  const [, fault] =
-    FAULTS.find(([pattern]) => pattern.test(String(input).slice(0, LIMITS.lineLength).trim())) ??
+  const [, problem] =
+    PROBLEMS.find(([pattern]) => pattern.test(String(input).slice(0, LIMITS.lineLength).trim())) ??
     [];
   const message = 'Must be one email address, such as "ada@example.com" or "Ada <ada@example.com>"';
-  throw InvalidInputError.at(path, fault ? `${message}; this ${fault}` : message);
+  throw InvalidInputError.at(path, problem ? `${message}; this ${problem}` : message);
 }
 
 export function formatMailbox({ name, address }: Mailbox): string {

@@ -77,13 +77,13 @@ export function provesDeadAddress(bounce: Bounce): boolean {
   if (!ownStatus && /^5\.1\.[78]$/.test(label)) return false;
 
   const isTemporary = replyCode?.startsWith('4') || ownStatus?.startsWith('4');
-  const faultUnder = (code: string) =>
+  const classifyWith = (code: string) =>
     classifyReply(`${isTemporary ? 450 : 550} ${code} ${words}`, 'recipient', bounce.recipient);
   // Microsoft's "Access denied" is about the address only under 5.4.1, wherever that code stands.
-  const fault =
-    faultUnder(ownStatus ?? (/^5\.4\.[14]$/.test(label) ? label : '5.0.0')) ??
-    (label ? faultUnder(label) : undefined);
-  if (isTemporary || fault) return !isTemporary && fault === 'dead';
+  const category =
+    classifyWith(ownStatus ?? (/^5\.4\.[14]$/.test(label) ? label : '5.0.0')) ??
+    (label ? classifyWith(label) : undefined);
+  if (isTemporary || category) return !isTemporary && category === 'dead';
   return labelledHard && GIVES_NO_REASON.test(wordsOf(words).trim());
 }
 
@@ -102,7 +102,9 @@ export function waitStatedIn(reply: string, now: number): number | undefined {
  * like over-quota@example.com matches no rule.
  */
 function wordsOf(reply: string, recipient = ''): string {
-  const theirs = [recipient, recipient.replace(/.*@/, '')].map((name) => name.toLowerCase());
+  const recipientNames = [recipient, recipient.replace(/.*@/, '')].map((name) =>
+    name.toLowerCase(),
+  );
   const blankOut = (name: string) => (BLOCK_LIST.test(name) ? 'blocklist' : '');
   return reply
     .slice(0, MAX_REPLY_LENGTH)
@@ -110,7 +112,7 @@ function wordsOf(reply: string, recipient = ''): string {
     .replaceAll('’', "'")
     .replace(/(?<=\S)\s+[45]\d\d[ -][45]\.\d+\.\d+ |\n\d{3}[ -]/g, ' ')
     .replace(NAME_NOT_FOUND, (all, name: string) =>
-      theirs.includes(name) ? 'no such address' : all,
+      recipientNames.includes(name) ? 'no such address' : all,
     )
     .replace(ADDRESS_OR_LINK, blankOut)
     .replace(HOST_NAME, blankOut)

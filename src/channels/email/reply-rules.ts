@@ -25,7 +25,7 @@ export type FailureCategory =
 /** The SMTP step that the server replied to. A bounce counts as `recipient`. */
 export type Stage = 'connection' | 'sender' | 'recipient' | 'body';
 
-type Rule = [fault: FailureCategory, pattern: RegExp, ...onlyAt: Stage[]];
+type Rule = [category: FailureCategory, pattern: RegExp, ...onlyAt: Stage[]];
 
 const MAILBOX =
   '(user|recipient|rcpt|mailbox|account|address|addressee|alias|e-?mail|local.?part)s?';

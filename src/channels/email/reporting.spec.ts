@@ -14,11 +14,11 @@ const HOOKS = {
 function through(hosts, hooks, { headers = {}, sensitive = false } = {}) {
   const channels = { email: { smtp: hosts.map((host) => ({ host })), ...hooks } };
   const relays = channels.email.smtp.map(resolveRelay);
-  const line = relays.map(({ name }) => ({
+  const chain = relays.map(({ name }) => ({
     name,
     send: async (email) => ({ headers: email.headers }),
   }));
-  const providers = withReporting(line, relays, vendorsOf(channels, 'email'), channels);
+  const providers = withReporting(chain, relays, vendorsOf(channels, 'email'), channels);
   return Promise.all(
     providers.map((each) => each.send({ headers }, { deliveryId: 'd-1', sensitive })),
   );

@@ -13,7 +13,7 @@ import type { EmailOptions } from './vendors.js';
  * set `awaitsReceipt` and `mayBounce` on its results.
  */
 export function withReporting(
-  line: Provider<Email>[],
+  chain: Provider<Email>[],
   relays: Relay[],
   vendors: AnyVendor<Email>[],
   channels: ChannelOptions & { email?: EmailOptions },
@@ -21,19 +21,20 @@ export function withReporting(
   const reporters = accountsOf(vendors, channels).filter(takesReceipts);
   const sending = failoverChainOf(vendors, channels).map(({ vendor }) => vendor);
   // A vendor that supplies receipts but is never sent to must sit behind a relay, such as Postfix.
-  const hidden = reporters.filter(
-    (each) => !sending.includes(each.vendor) && !relays.some((relay) => runs(each, relay)),
+  const behindAnyRelay = reporters.filter(
+    (each) => !sending.includes(each.vendor) && !relays.some((relay) => operatesRelay(each, relay)),
   );
 
-  return line.map((provider) => {
+  return chain.map((provider) => {
     const relay = relays.find(({ name }) => name === provider.name);
     const own = reporters.filter((each) =>
-      relay ? runs(each, relay) : each.context.name === provider.name,
+      relay ? operatesRelay(each, relay) : each.context.name === provider.name,
     );
-    const behind = relay ? [...own, ...hidden] : [];
+    const behind = relay ? [...own, ...behindAnyRelay] : [];
     const untracking = vendors
       .filter(
-        (vendor) => relay && (runs({ vendor }, relay) || behind.some((it) => it.vendor === vendor)),
+        (vendor) =>
+          relay && (operatesRelay({ vendor }, relay) || behind.some((it) => it.vendor === vendor)),
       )
       .flatMap(({ receipts }) => receipts?.relay?.untracked ?? []);
     return {
@@ -45,12 +46,12 @@ export function withReporting(
           ...(options.sensitive ? untracking : []),
         ]);
         const result = await provider.send(sent, options);
-        const isRead = relay !== undefined && channels.email?.readsBounces === true;
-        const isHeardOf =
-          own.length > 0 || behind.length > 0 || isRead || Boolean(result.mayBounce);
+        const readsBounces = relay !== undefined && channels.email?.readsBounces === true;
+        const hasFeedback =
+          own.length > 0 || behind.length > 0 || readsBounces || Boolean(result.mayBounce);
         // Any relay's bounce could be posted to us, but that alone does not justify keeping
         // sensitive content.
-        const mayBounce = isHeardOf || (relay !== undefined && !options.sensitive);
+        const mayBounce = hasFeedback || (relay !== undefined && !options.sensitive);
         if (!options.deliveryId || !mayBounce) return result;
         return { ...(own.length > 0 && { awaitsReceipt: true }), ...result, mayBounce };
       },
@@ -58,24 +59,25 @@ export function withReporting(
   });
 }
 
-function runs({ vendor }: Pick<Account, 'vendor'>, { host }: Relay): boolean {
+function operatesRelay({ vendor }: Pick<Account, 'vendor'>, { host }: Relay): boolean {
   return vendor.receipts?.relay?.hosts.test(host.toLowerCase()) ?? false;
 }
 
-type MakeHeaders = (given: (name: string) => string | undefined) => Record<string, string>;
+type MakeHeaders = (getHeader: (name: string) => string | undefined) => Record<string, string>;
 
 /** Builds the headers that pass the delivery id to this vendor. */
 function tagging({ vendor, options }: Account, id: string): MakeHeaders {
-  return (given) => vendor.receipts?.relay?.headers(id, given, options) ?? {};
+  return (getHeader) => vendor.receipts?.relay?.headers(id, getHeader, options) ?? {};
 }
 
 /** Applies each builder in order. A builder can read earlier headers and replace them by name. */
 function withHeaders(email: Email, makers: MakeHeaders[]): Email {
   if (makers.length === 0) return email;
   const headers = new Map(Object.entries(email.headers).map((it) => [it[0].toLowerCase(), it]));
-  const given = (name: string) => headers.get(name.toLowerCase())?.[1];
+  const getHeader = (name: string) => headers.get(name.toLowerCase())?.[1];
   for (const make of makers) {
-    for (const header of Object.entries(make(given))) headers.set(header[0].toLowerCase(), header);
+    for (const header of Object.entries(make(getHeader)))
+      headers.set(header[0].toLowerCase(), header);
   }
   return { ...email, headers: Object.fromEntries(headers.values()) };
 }

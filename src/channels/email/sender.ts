@@ -9,10 +9,10 @@ const LOCAL_SENDER: Mailbox = { name: 'nest-notify', address: 'notify@localhost'
  */
 export function senderOf(
   from: string | undefined,
-  line: { name: string }[],
+  chain: { name: string }[],
   relays: Relay[],
 ): Mailbox {
-  const used = line.map(({ name }) => relays.find((relay) => relay.name === name));
+  const used = chain.map(({ name }) => relays.find((relay) => relay.name === name));
   const sender = from
     ? readMailbox(from)
     : (used.map((relay) => readMailbox(relay?.auth?.user)).find(Boolean) ??

@@ -3,7 +3,7 @@
 type Style = Record<string, string>;
 export type Attributes = Record<string, string | undefined>;
 
-export interface Look {
+export interface Visibility {
   /** True if the element and all of its descendants are hidden. */
   hidden: boolean;
   /**
@@ -11,11 +11,11 @@ export interface Look {
    * do.
    */
   invisible: boolean;
-  sizeless: boolean;
+  zeroFontSize: boolean;
   display?: string;
 }
 
-export const PLAIN_LOOK: Look = { hidden: false, invisible: false, sizeless: false };
+export const VISIBLE: Visibility = { hidden: false, invisible: false, zeroFontSize: false };
 
 const MAX_CLASSES = 200;
 const UNSHOWN_TAGS = new Set(['title', 'style', 'script', 'template', 'xml']);
@@ -47,7 +47,7 @@ export class StyleSheet {
     }
   }
 
-  lookOf(tag: string, attributes: Attributes, parent: Look): Look {
+  visibilityOf(tag: string, attributes: Attributes, parent: Visibility): Visibility {
     if (parent.hidden) return parent;
     const style = this.styleOf(tag, attributes);
     const value = (property: string) => style[property]?.replace(/!.*/s, '').trim();
@@ -62,7 +62,7 @@ export class StyleSheet {
         isZero(style.opacity) ||
         collapsed,
       invisible: visibility ? /^(hidden|collapse)$/.test(visibility) : parent.invisible,
-      sizeless: fontSize ? isZero(fontSize) : parent.sizeless,
+      zeroFontSize: fontSize ? isZero(fontSize) : parent.zeroFontSize,
       display,
     };
   }

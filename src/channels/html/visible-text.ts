@@ -2,7 +2,7 @@ import { Parser, type Handler } from 'htmlparser2';
 import { InvalidInputError } from '../../notification/errors.js';
 import { TableRows } from './table-rows.js';
 import { TextWriter } from './text-writer.js';
-import { PLAIN_LOOK, StyleSheet, type Attributes, type Look } from './visibility.js';
+import { VISIBLE, StyleSheet, type Attributes, type Visibility } from './visibility.js';
 
 /** The parser slows down with each tag that is open. Browsers stop nesting at 512. */
 const MAX_DEPTH = 1000;
@@ -20,7 +20,7 @@ const SPACED = tags('button select textarea del s strike');
 
 interface Element {
   tag: string;
-  look: Look;
+  visibility: Visibility;
   breaks: number;
   preformatted: boolean;
   /** The enclosing list, with the next item's number if it is ordered. */
@@ -28,7 +28,7 @@ interface Element {
   link?: { href: string; start: number };
 }
 
-const PAGE: Element = { tag: '', look: PLAIN_LOOK, breaks: 0, preformatted: false };
+const PAGE: Element = { tag: '', visibility: VISIBLE, breaks: 0, preformatted: false };
 
 /** Converts HTML to its visible text, with the URL of each link, in a single pass. */
 export function visibleText(html: string): string {
@@ -52,16 +52,16 @@ class PageReader implements Partial<Handler> {
       throw InvalidInputError.at('message.html', message);
     }
     const parent = this.open.at(-1) ?? PAGE;
-    const look = this.sheet.lookOf(tag, attributes, parent.look);
+    const visibility = this.sheet.visibilityOf(tag, attributes, parent.visibility);
     const element: Element = {
       tag,
-      look,
-      breaks: breaksAround(tag, look, parent),
+      visibility,
+      breaks: breaksAround(tag, visibility, parent),
       preformatted: parent.preformatted || tag === 'pre',
       list: LISTS.has(tag) ? listOf(tag, attributes) : parent.list,
     };
     this.open.push(element);
-    if (!look.hidden) this.begin(element, attributes);
+    if (!visibility.hidden) this.begin(element, attributes);
   }
 
   ontext(text: string): void {
@@ -70,8 +70,8 @@ class PageReader implements Partial<Handler> {
 
   onclosetag(): void {
     this.flush();
-    const { tag, look, breaks, link } = this.open.pop() ?? PAGE;
-    if (look.hidden) return;
+    const { tag, visibility, breaks, link } = this.open.pop() ?? PAGE;
+    if (visibility.hidden) return;
     if (link) this.endLink(link.href, link.start);
     if (tag === 'li' || tag === 'sup') this.text.mark('');
     this.rows.close(tag);
@@ -83,13 +83,13 @@ class PageReader implements Partial<Handler> {
   }
 
   private begin(element: Element, { href = '', alt = '', width, height, role }: Attributes): void {
-    const { tag, look, breaks, list } = element;
+    const { tag, visibility, breaks, list } = element;
     this.edge(tag, breaks);
     this.rows.open(tag, role);
     if (tag === 'br') this.text.newLine();
     if (tag === 'li') this.text.mark(list?.next === undefined ? '* ' : `${list.next++}. `);
-    if (tag === 'sup' && this.text.inNumber && !look.invisible) this.text.mark('^');
-    if (look.invisible) return;
+    if (tag === 'sup' && this.text.inNumber && !visibility.invisible) this.text.mark('^');
+    if (visibility.invisible) return;
     if (tag === 'a') element.link = { href: addressOf(href), start: this.text.position };
     const isPixel = [width, height].some((side) => parseFloat(side ?? '') <= 1);
     if (tag === 'img' && alt && !isPixel) this.text.words(` ${alt} `);
@@ -108,20 +108,20 @@ class PageReader implements Partial<Handler> {
 
   private flush(): void {
     if (!this.pending) return;
-    const { tag, look, preformatted } = this.open.at(-1) ?? PAGE;
+    const { tag, visibility, preformatted } = this.open.at(-1) ?? PAGE;
     const text = this.pending;
     this.pending = '';
     // "10²" must not read as 102, but "1st" needs no sign.
     if (tag === 'sup' && !/^\d/.test(text)) this.text.mark('');
     if (tag === 'style') this.sheet.add(text);
-    else if (look.hidden || look.invisible) return;
-    else if (look.sizeless) this.text.words(' ');
+    else if (visibility.hidden || visibility.invisible) return;
+    else if (visibility.zeroFontSize) this.text.words(' ');
     else if (preformatted) this.text.verbatim(text);
     else this.text.words(text);
   }
 }
 
-function breaksAround(tag: string, { display }: Look, parent: Element): number {
+function breaksAround(tag: string, { display }: Visibility, parent: Element): number {
   if (LISTS.has(tag)) return parent.list ? 1 : 2;
   if (PARAGRAPHS.has(tag)) return 2;
   if (display === 'inline') return 0;

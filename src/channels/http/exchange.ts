@@ -19,7 +19,7 @@ export interface Answer {
 export const SIDE_REQUEST_TIMEOUT_MS = 10_000;
 
 const MAX_BODY_BYTES = 64 * 1024;
-const TLS_FAULT = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY|^EPROTO$|^ERR_(SSL|TLS)_/;
+const TLS_ERROR = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY|^EPROTO$|^ERR_(SSL|TLS)_/;
 const UNKNOWN_ISSUER = /SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)/;
 
 /** Never throws, because the status code has already determined the outcome. */
@@ -51,7 +51,7 @@ export function notSent(service: string, error?: NodeJS.ErrnoException): SendErr
       : new SendError('misconfigured', 'proxy_refused', message);
   }
   const code = error?.code ?? 'closed';
-  if (!TLS_FAULT.test(code)) {
+  if (!TLS_ERROR.test(code)) {
     return new SendError(
       'retryable',
       'connection_failed',
@@ -82,6 +82,6 @@ export function timedOut(service: string, requestLeft: boolean): SendError {
 /**
  * A 503 means the request was not processed; after any other 5xx the message may have been queued.
  */
-export function serverFaultKind(status: number): FailureKind {
+export function serverErrorKind(status: number): FailureKind {
   return status === 503 ? 'retryable' : 'uncertain';
 }

@@ -3,7 +3,7 @@ import https from 'node:https';
 import { HttpAgent, HttpsAgent } from './agents.js';
 import { interrupted, notSent, readBody, timedOut, type Answer } from './exchange.js';
 import { proxyFor } from './proxy-settings.js';
-import { proxyRefusal } from './proxy-tunnel.js';
+import { proxyRejection } from './proxy-tunnel.js';
 
 export interface Call {
   /** What to call the other side in an error, since the URL may be a secret. */
@@ -40,7 +40,7 @@ export class HttpClient {
     }
     const answer = await this.exchange(call);
     // For plain HTTP there is no tunnel, so the proxy's 407 arrives as the response.
-    if (proxy && answer.status === 407) throw notSent(service, proxyRefusal(proxy, 407));
+    if (proxy && answer.status === 407) throw notSent(service, proxyRejection(proxy, 407));
     return answer;
   }
 

@@ -24,7 +24,7 @@ const grantSchema = z.object({
   expires_in: z.coerce.number().positive().catch(3600),
   refresh_token: z.string().optional().catch(undefined),
 });
-const refusalSchema = z.object({ error: z.string().regex(/^[a-z_]{1,64}$/) });
+const errorSchema = z.object({ error: z.string().regex(/^[a-z_]{1,64}$/) });
 
 /** Asks an OAuth 2 token service for an access token. Some also replace the refresh token. */
 export async function requestToken(
@@ -64,5 +64,5 @@ export async function requestToken(
     const retryAfterMs = statedWaitMs(answer, clock.now());
     throw new SendError('retryable', request.unavailableCode, message, { retryAfterMs });
   }
-  throw request.refused(refusalSchema.safeParse(json).data?.error ?? status);
+  throw request.refused(errorSchema.safeParse(json).data?.error ?? status);
 }

@@ -34,7 +34,7 @@ export async function openTunnel(proxy: URL, target: URL): Promise<Socket> {
   )) as [IncomingMessage, Socket, Buffer];
   if (statusCode < 200 || statusCode >= 300) {
     socket.destroy();
-    throw proxyRefusal(proxy, statusCode);
+    throw proxyRejection(proxy, statusCode);
   }
   if (head.length > 0) socket.unshift(head);
   return socket;
@@ -46,7 +46,7 @@ export function proxyLogin({ username, password }: URL): Record<string, string> 
   return { 'proxy-authorization': `Basic ${login}` };
 }
 
-export function proxyRefusal(proxy: URL, status: number): ProxyError {
+export function proxyRejection(proxy: URL, status: number): ProxyError {
   const temporary = status >= 500 || [404, 408, 429].includes(status);
   const cause = [401, 407].includes(status) ? 'the login in its URL' : 'its rules, or NO_PROXY';
   const advice = temporary ? '' : `; check ${cause}`;

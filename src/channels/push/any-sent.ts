@@ -5,7 +5,13 @@ import type { Target } from './devices.js';
 /**
  * Which failure to report. A possible duplicate matters most; `gone` must be true of every device.
  */
-const MOST_TELLING: FailureKind[] = ['uncertain', 'retryable', 'misconfigured', 'rejected', 'gone'];
+const KIND_PRECEDENCE: FailureKind[] = [
+  'uncertain',
+  'retryable',
+  'misconfigured',
+  'rejected',
+  'gone',
+];
 const MAX_NAMED_FAILURES = 10;
 
 /**
@@ -33,7 +39,7 @@ export async function anySent(
 
   const [result] = results;
   if (!result) {
-    const rank = ({ kind }: SendError) => MOST_TELLING.indexOf(kind);
+    const rank = ({ kind }: SendError) => KIND_PRECEDENCE.indexOf(kind);
     throw failures.map(({ error }) => error).reduce((a, b) => (rank(b) < rank(a) ? b : a));
   }
   if (failures.length === 0) return result;

@@ -8,7 +8,7 @@ import {
   type User,
   type WebPushDevice,
 } from '../../notification/user.js';
-import { refuse } from './push-content.js';
+import { throwIfIssues } from './push-content.js';
 import type { AllowedHosts } from './web-push/allowed-hosts.js';
 
 export type Route = 'fcm' | 'apns' | 'webpush';
@@ -32,16 +32,16 @@ export function targetsOf(user: User, hosts: AllowedHosts): Target[] {
   for (const [index, device] of devicesOf(user).entries()) {
     const listed = index < (user.devices?.length ?? 0);
     const path = listed ? `user.devices.${index}` : 'user.deviceToken';
-    const fault = 'endpoint' in device ? subscriptionFault(device, hosts) : tokenFault(device);
-    if (fault) {
-      issues.push({ path: listed ? `${path}.${fault.path}` : path, message: fault.message });
+    const issue = 'endpoint' in device ? subscriptionIssue(device, hosts) : tokenIssue(device);
+    if (issue) {
+      issues.push({ path: listed ? `${path}.${issue.path}` : path, message: issue.message });
       continue;
     }
     const to = deviceAddress(device);
     const route = 'endpoint' in device ? 'webpush' : device.provider;
     if (!targets.has(`${route} ${to}`)) targets.set(`${route} ${to}`, { device, route, to, path });
   }
-  refuse(issues);
+  throwIfIssues(issues);
   if (targets.size === 0) {
     throw InvalidInputError.at('user.devices', 'A push needs devices or a deviceToken', NO_ADDRESS);
   }
@@ -56,7 +56,7 @@ export function normalizeDeviceAddress(address: string): string {
   throw InvalidInputError.at('address', 'Must be a device token or a Web Push endpoint');
 }
 
-function tokenFault(device: TokenDevice): Issue | undefined {
+function tokenIssue(device: TokenDevice): Issue | undefined {
   if (device.provider !== 'fcm' && device.provider !== 'apns') {
     return { path: 'provider', message: 'Must be "fcm" or "apns"' };
   }
@@ -67,9 +67,9 @@ function tokenFault(device: TokenDevice): Issue | undefined {
   return pattern.test(deviceAddress(device)) ? undefined : { path: 'token', message };
 }
 
-function subscriptionFault(device: WebPushDevice, hosts: AllowedHosts): Issue | undefined {
-  const objection = hosts.objectionTo(deviceAddress(device));
-  if (objection) return { path: 'endpoint', message: objection };
+function subscriptionIssue(device: WebPushDevice, hosts: AllowedHosts): Issue | undefined {
+  const problem = hosts.problemWith(deviceAddress(device));
+  if (problem) return { path: 'endpoint', message: problem };
   if (!isCurvePoint(decode(device.keys?.p256dh))) {
     return { path: 'keys.p256dh', message: 'Must be a P-256 public key: 65 bytes in base64url' };
   }

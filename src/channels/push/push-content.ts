@@ -32,7 +32,7 @@ export function pushContent(message: Message): PushContent {
     silent: push.silent,
     data,
   };
-  refuse([...issuesOf(content)]);
+  throwIfIssues([...issuesOf(content)]);
   return content;
 }
 
@@ -86,7 +86,7 @@ export function oversize(service: string, bytes: number, limit: number): Issue[]
   return bytes > limit ? [{ path: 'message', message }] : [];
 }
 
-export function refuse(issues: Issue[], code?: string): void {
+export function throwIfIssues(issues: Issue[], code?: string): void {
   if (issues.length > 0) throw new InvalidInputError(issues, code);
 }
 

@@ -29,7 +29,13 @@ import { anySent } from './any-sent.js';
 import { checkForApns } from './apns/apns-payload.js';
 import { normalizeDeviceAddress, targetsOf, type Route, type Target } from './devices.js';
 import { checkForFcm } from './fcm/fcm-message.js';
-import { isShown, pushContent, refuse, type Push, type PushContent } from './push-content.js';
+import {
+  isShown,
+  pushContent,
+  throwIfIssues,
+  type Push,
+  type PushContent,
+} from './push-content.js';
 import { PUSH_VENDORS, type PushOptions } from './vendors.js';
 import { AllowedHosts } from './web-push/allowed-hosts.js';
 import { checkForWebPush } from './web-push/web-push.provider.js';
@@ -107,14 +113,14 @@ export class PushNotificationStrategy
   }
 
   providers(): ProviderHealth[] {
-    return Object.entries(this.routes).flatMap(([route, line]) =>
-      line.health().map((health) => ({ ...health, route })),
+    return Object.entries(this.routes).flatMap(([route, chain]) =>
+      chain.health().map((health) => ({ ...health, route })),
     );
   }
 
   async verify(): Promise<ProviderCheck[]> {
-    const checks = Object.entries(this.routes).map(async ([route, line]) =>
-      (await line.checkEach()).map((check) =>
+    const checks = Object.entries(this.routes).map(async ([route, chain]) =>
+      (await chain.checkEach()).map((check) =>
         check.provider === route ? check : { ...check, detail: `${route}: ${check.detail}` },
       ),
     );
@@ -122,7 +128,7 @@ export class PushNotificationStrategy
   }
 
   async onApplicationShutdown(): Promise<void> {
-    await Promise.all(Object.values(this.routes).map((line) => line.close()));
+    await Promise.all(Object.values(this.routes).map((chain) => chain.close()));
   }
 
   private prepare(user: User, message: Message) {
@@ -141,14 +147,14 @@ export class PushNotificationStrategy
 
   private targets(user: User): Target[] {
     const targets = targetsOf(user, this.hosts);
-    const stranded = targets.filter(({ route }) => this.unconfigured.has(route));
-    const issues = stranded.flatMap(({ route, path }) =>
+    const unroutable = targets.filter(({ route }) => this.unconfigured.has(route));
+    const issues = unroutable.flatMap(({ route, path }) =>
       notConfigured(`${route} push`, ROUTES[route].settings).issues.map(({ message }) => ({
         path,
         message,
       })),
     );
-    refuse(issues, 'channel_not_configured');
+    throwIfIssues(issues, 'channel_not_configured');
     return targets;
   }
 }

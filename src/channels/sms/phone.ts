@@ -8,7 +8,7 @@ import { InvalidInputError } from '../../notification/errors.js';
 import { visible } from '../../notification/visible.js';
 import { optionError } from '../option-error.js';
 
-const LENGTH_FAULTS = {
+const LENGTH_PROBLEMS = {
   INVALID_COUNTRY: 'Starts with a country code that does not exist',
   TOO_SHORT: 'Has too few digits for its country',
   TOO_LONG: 'Has too many digits for its country',
@@ -38,25 +38,25 @@ export function requirePhone(input: unknown, path: string, defaultCountry?: Coun
   }
   const phone = readPhone(input, defaultCountry);
   if (phone) return phone;
-  throw InvalidInputError.at(path, faultOf(input, defaultCountry));
+  throw InvalidInputError.at(path, problemWith(input, defaultCountry));
 }
 
-export function countryOption(given: string, option: string, setting: string): CountryCode {
-  const country = given.trim().toUpperCase();
+export function countryOption(input: string, option: string, setting: string): CountryCode {
+  const country = input.trim().toUpperCase();
   if (isSupportedCountry(country)) return country;
   throw optionError(option, setting, `must be a code such as US or GB, which ${country} is not`);
 }
 
-function faultOf(text: string, defaultCountry?: CountryCode): string {
+function problemWith(text: string, defaultCountry?: CountryCode): string {
   const number = tidy(text);
   if (/\de\+?\d+$/i.test(number)) return 'Was rounded by a spreadsheet; save the column as text';
   if (parsePhoneNumberFromString(number, defaultCountry)?.ext)
     return 'An extension cannot get an SMS';
-  if (/\p{L}|\d.*[,;+]/u.test(number)) return LENGTH_FAULTS.NOT_A_NUMBER;
+  if (/\p{L}|\d.*[,;+]/u.test(number)) return LENGTH_PROBLEMS.NOT_A_NUMBER;
   if (!defaultCountry && !number.startsWith('+')) {
     return 'Must start with + and a country code, unless SMS_DEFAULT_COUNTRY is set';
   }
-  return LENGTH_FAULTS[validatePhoneNumberLength(number, defaultCountry) ?? 'NOT_A_NUMBER'];
+  return LENGTH_PROBLEMS[validatePhoneNumberLength(number, defaultCountry) ?? 'NOT_A_NUMBER'];
 }
 
 /**

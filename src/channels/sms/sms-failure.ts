@@ -18,7 +18,7 @@ const OUTCOMES = {
 type SmsErrorCategory = keyof typeof OUTCOMES;
 
 /** Maps a vendor's error codes to a category and a description. */
-export type Meanings = Record<string, [SmsErrorCategory, string]>;
+export type ErrorCodes = Record<string, [SmsErrorCategory, string]>;
 
 export interface SmsVendorError {
   /** The HTTP status. A receipt has none. */
@@ -31,11 +31,11 @@ export interface SmsVendorError {
 
 export function smsFailure(
   vendor: string,
-  meanings: Meanings,
+  errorCodes: ErrorCodes,
   { status, code, reply, retryAfterMs }: SmsVendorError,
 ): SendError {
   const number = /^\d{1,6}$/.exec(String(code))?.[0];
-  const [fault = faultOf(status), meaning] = (number && meanings[number]) || [];
+  const [category = categoryOf(status), meaning] = (number && errorCodes[number]) || [];
   const name = number
     ? `${vendor.toLowerCase()}_${number}`
     : status
@@ -45,11 +45,11 @@ export function smsFailure(
   const message = `${vendor} reported ${heading}${meaning ? `: ${meaning}` : ''}${reply ? ` (${reply})` : ''}`;
   // Creating a message has no idempotency key, and a server may fail after it has queued one.
   if (status && status >= 500) return new SendError('uncertain', name, message, { retryAfterMs });
-  const { kind, ...details } = OUTCOMES[fault];
+  const { kind, ...details } = OUTCOMES[category];
   return new SendError(kind, name, message, { ...details, ...(retryAfterMs && { retryAfterMs }) });
 }
 
-function faultOf(status: number | undefined): SmsErrorCategory {
+function categoryOf(status: number | undefined): SmsErrorCategory {
   // An unknown code in a receipt may mean a cancellation or block, so do not fail over.
   if (status === undefined) return 'message';
   if (status === 408 || status === 429) return 'busy';

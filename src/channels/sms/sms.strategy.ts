@@ -52,8 +52,8 @@ export class SmsNotificationStrategy implements CapableStrategy, OnApplicationSh
     );
     this.maxLength = limits.length > 0 ? Math.max(...limits) : MAX_LENGTH;
 
-    const line = providersOf(vendors, options);
-    const providers = providersOrSandbox('sms', line, describeCaught, options);
+    const chain = providersOf(vendors, options);
+    const providers = providersOrSandbox('sms', chain, describeForSandbox, options);
     this.provider = new FailoverProvider(providers, options);
     this.configured = providers.length > 0;
   }
@@ -108,6 +108,6 @@ export class SmsNotificationStrategy implements CapableStrategy, OnApplicationSh
   }
 }
 
-function describeCaught(sms: Sms) {
+function describeForSandbox(sms: Sms) {
   return { to: sms.to, ...previewSms(sms) };
 }

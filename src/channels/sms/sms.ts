@@ -34,14 +34,14 @@ export const MAX_LENGTH = 1600;
 export function smsText(message: Message, maxLength = MAX_LENGTH): string {
   const parts = readMessage(message);
   const own = parts.part?.text?.trim() ? parts.part.text : undefined;
-  const given = own ?? plainText(parts);
-  if (!given) throw InvalidInputError.at('message', 'An SMS needs text, html or sms.text');
+  const original = own ?? plainText(parts);
+  if (!original) throw InvalidInputError.at('message', 'An SMS needs text, html or sms.text');
   // macOS may decompose ü into u and a combining mark; GSM-7 has only the composed form.
-  const composed = given.normalize();
-  const text = isGsm(composed) ? composed : given;
+  const composed = original.normalize();
+  const text = isGsm(composed) ? composed : original;
 
   if (text.length > maxLength) {
-    const field = own ? 'sms.text' : given === parts.text ? 'text' : 'html';
+    const field = own ? 'sms.text' : original === parts.text ? 'text' : 'html';
     throw InvalidInputError.at(
       typeof message === 'string' ? 'message' : `message.${field}`,
       `An SMS holds at most ${maxLength} characters, and this has ${text.length}`,

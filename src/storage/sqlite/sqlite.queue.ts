@@ -14,7 +14,7 @@ const PRIORITIES = [2, 1, 0];
  */
 export class SqliteQueue implements Queue {
   readonly leaseMs = 0;
-  private readonly held = new Map<string, Set<string>>();
+  private readonly claimed = new Map<string, Set<string>>();
   private wake?: (queueName: string) => void;
 
   constructor(
@@ -43,11 +43,11 @@ export class SqliteQueue implements Queue {
     const remove = this.connection.prepare(`delete ${IN_QUEUE} and run_at = ? and id = ?`);
     for (const { queueName, priority, runAt, id } of jobs)
       remove.run([queueName, priority, runAt, id]);
-    trx.afterCommit(() => jobs.forEach((job) => this.heldIn(job.queueName).delete(job.id)));
+    trx.afterCommit(() => jobs.forEach((job) => this.claimedIn(job.queueName).delete(job.id)));
   }
 
   async take(queueName: string, limit: number, minPriority = 0): Promise<Job[]> {
-    const held = this.heldIn(queueName);
+    const claimed = this.claimedIn(queueName);
     const taken: Job[] = [];
     for (const priority of PRIORITIES) {
       if (taken.length === limit || priority < minPriority) break;
@@ -55,16 +55,16 @@ export class SqliteQueue implements Queue {
       const due = await this.query<Job>(
         `select id, lane as queueName, priority, run_at as runAt, subject, bytes ${IN_QUEUE} and run_at <= ?
          and id not in (select value from json_each(?)) order by run_at, id limit ? + 0`,
-        [queueName, priority, this.clock.now(), JSON.stringify([...held]), limit - taken.length],
+        [queueName, priority, this.clock.now(), JSON.stringify([...claimed]), limit - taken.length],
       );
       taken.push(...due);
     }
-    for (const { id } of taken) held.add(id);
+    for (const { id } of taken) claimed.add(id);
     return taken;
   }
 
   async giveBack(job: Job): Promise<void> {
-    this.heldIn(job.queueName).delete(job.id);
+    this.claimedIn(job.queueName).delete(job.id);
   }
 
   async missing(jobs: Job[]): Promise<Job[]> {
@@ -97,9 +97,9 @@ export class SqliteQueue implements Queue {
   async heads(): Promise<{ queueName: string; dueAt: number }[]> {
     const heads = [];
     for (
-      let queueName = await this.laneAfter('');
+      let queueName = await this.queueAfter('');
       queueName;
-      queueName = await this.laneAfter(queueName)
+      queueName = await this.queueAfter(queueName)
     ) {
       const dueAt = await this.nextDueAt(queueName, 0);
       if (dueAt !== undefined) heads.push({ queueName, dueAt });
@@ -128,15 +128,15 @@ export class SqliteQueue implements Queue {
     }
   }
 
-  private async laneAfter(queueName: string): Promise<string | null | undefined> {
+  private async queueAfter(queueName: string): Promise<string | null | undefined> {
     const sql = 'select min(lane) as next from jobs where lane > ?';
     return (await this.query<{ next: string | null }>(sql, [queueName]))[0]?.next;
   }
 
-  private heldIn(queueName: string): Set<string> {
-    let held = this.held.get(queueName);
-    if (!held) this.held.set(queueName, (held = new Set()));
-    return held;
+  private claimedIn(queueName: string): Set<string> {
+    let claimed = this.claimed.get(queueName);
+    if (!claimed) this.claimed.set(queueName, (claimed = new Set()));
+    return claimed;
   }
 
   /**

@@ -11,16 +11,16 @@ const DOUBLE_DIGITS = 15;
 export const Decimal = Big();
 Decimal.DP = 40;
 
-export function asDecimal(given: unknown): Big | undefined {
-  const value: unknown = toValue(given);
+export function asDecimal(input: unknown): Big | undefined {
+  const value: unknown = toValue(input);
   if (typeof value === 'number') return Number.isFinite(value) ? Decimal(value) : undefined;
   const text = typeof value === 'string' ? value.trim() : '';
   const fits = text.length <= MAX_DIGITS && DECIMAL.test(text);
   return fits ? Decimal(text.replace('+', '')) : undefined;
 }
 
-export function decimal(given: unknown): Big {
-  const value = asDecimal(given);
+export function decimal(input: unknown): Big {
+  const value = asDecimal(input);
   if (!value) throw new Error('the value must be a number such as 1234.5');
   return value;
 }

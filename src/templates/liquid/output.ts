@@ -3,8 +3,8 @@ import { LIMITS } from '../../notification/limits.js';
 import { asDecimal } from './numbers.js';
 
 /** Liquid's own conversion to text, except that it never prints "[object Object]". */
-export function textOf(given: unknown): string {
-  const value: unknown = toValue(given);
+export function textOf(input: unknown): string {
+  const value: unknown = toValue(input);
   if (typeof value === 'string') return value;
   if (value === undefined || value === null) return '';
   // JavaScript would print 0.0000001 as 1e-7.

@@ -80,6 +80,6 @@ export class DiscordProvider implements Sender<Chat> {
       const [kind, meaning] = ERRORS[code];
       return new SendError(kind, `discord_${code}`, `Discord reported ${code}: ${meaning}`);
     }
-    return this.client.refusal(answer, code, code ? `error ${code}` : undefined);
+    return this.client.httpError(answer, code, code ? `error ${code}` : undefined);
   }
 }

@@ -18,7 +18,7 @@ export const discord: ChatVendor<WebhookOptions, 'discord'> = {
       unit: 'characters, once escaped',
       of: (text) => escapeMarkdown(text).length,
     },
-    webhookFault: ({ pathname }) =>
+    webhookProblem: ({ pathname }) =>
       /\/(slack|github)\/?$/.test(pathname)
         ? 'must be the URL as Discord gives it, with no /slack or /github'
         : undefined,

@@ -41,7 +41,7 @@ export class SlackWebhook implements Sender<Chat> {
     const name = errorName(answer.text);
     if (name && DEAD_WEBHOOK.test(name)) return this.client.webhookGone(name);
     const known = name && answer.status !== 429 && slackError(name, 'SLACK_WEBHOOKS');
-    return known || this.client.refusal(answer, name, name);
+    return known || this.client.httpError(answer, name, name);
   }
 }
 
@@ -56,7 +56,7 @@ export class SlackBot implements Sender<Chat> {
   }
 
   async send({ to, text }: Chat, { signal }: SendOptions): Promise<SendResult> {
-    const { ts } = await this.ask(
+    const { ts } = await this.callApi(
       'chat.postMessage',
       { channel: to, ...slackMessage(text) },
       signal,
@@ -65,7 +65,7 @@ export class SlackBot implements Sender<Chat> {
   }
 
   async verify(): Promise<string> {
-    await this.ask('auth.test', {});
+    await this.callApi('auth.test', {});
     return 'Slack accepted the token';
   }
 
@@ -73,7 +73,7 @@ export class SlackBot implements Sender<Chat> {
     this.client.close();
   }
 
-  private async ask(method: string, json: object, signal?: AbortSignal) {
+  private async callApi(method: string, json: object, signal?: AbortSignal) {
     const { botToken = '', baseUrl = 'https://slack.com' } = this.options;
     if (!/^[!-~]+$/.test(botToken)) {
       const message = 'SLACK_BOT_TOKEN must be ASCII with no spaces';
@@ -88,7 +88,7 @@ export class SlackBot implements Sender<Chat> {
   }
 
   private failure(answer: Answer, name: string | undefined): SendError {
-    if (answer.status !== 200 || !name) return this.client.refusal(answer, name, name);
+    if (answer.status !== 200 || !name) return this.client.httpError(answer, name, name);
     if (/^rate_?limited$/.test(name)) return this.client.rateLimited(answer);
     // The Web API reports errors with status 200. Assume that an unknown one concerns the message.
     const refused = `Slack reported ${name}: it refused the message`;

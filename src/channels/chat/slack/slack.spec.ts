@@ -97,7 +97,7 @@ describe('a bot', () => {
     expect(await send('Hi', '#ops')).toMatchObject({ kind, code: `slack_${name}` });
   });
 
-  it('is not rested for one channel that it is not in', async () => {
+  it('keeps its circuit closed for one channel that it is not in', async () => {
     const { fake, send } = await withBot();
     fake.behave = ({ to }) => (to === '#closed' ? apiError('not_in_channel') : undefined);
     for (let count = 0; count < 6; count++) await send('Hi', '#closed');

@@ -30,17 +30,17 @@ export const slack: ChatVendor<WebhookOptions & BotOptions, 'slack'> = {
   platform: {
     intervalMs: 1000,
     size: { limit: 40_000, unit: 'characters', of: (text) => slackMessage(text).text.length },
-    webhookFault: ({ pathname }) =>
+    webhookProblem: ({ pathname }) =>
       /^\/(triggers|workflows)\//.test(pathname)
         ? "is a workflow's trigger, which takes no text; use an incoming webhook"
         : undefined,
     botAddress: {
       example: 'C0123456789',
       description: 'a #channel or the id of a channel or user',
-      read(given) {
-        if (/^[CDGUW][A-Z\d]{2,20}$/.test(given)) return given;
-        if (/^[CDGUW]0[A-Z\d]{7,19}$/i.test(given)) return given.toUpperCase();
-        return /^#[\p{L}\p{N}_.-]{1,80}$/u.test(given) ? given.toLowerCase() : undefined;
+      read(input) {
+        if (/^[CDGUW][A-Z\d]{2,20}$/.test(input)) return input;
+        if (/^[CDGUW]0[A-Z\d]{7,19}$/i.test(input)) return input.toUpperCase();
+        return /^#[\p{L}\p{N}_.-]{1,80}$/u.test(input) ? input.toLowerCase() : undefined;
       },
     },
   },

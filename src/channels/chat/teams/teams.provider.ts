@@ -26,7 +26,7 @@ export class TeamsProvider implements Sender<Chat> {
       const message = `Teams reported ${name}; turn the workflow on, or check TEAMS_WEBHOOKS`;
       throw new SendError('misconfigured', `teams_${name}`, message);
     }
-    throw this.client.refusal(answer, name, name);
+    throw this.client.httpError(answer, name, name);
   }
 
   verify(): Promise<string> {

@@ -21,7 +21,7 @@ export const teams: ChatVendor<WebhookOptions, 'teams'> = {
       unit: 'bytes',
       of: (text) => Buffer.byteLength(JSON.stringify(teamsCard(text))),
     },
-    webhookFault: ({ hostname }) =>
+    webhookProblem: ({ hostname }) =>
       CONNECTOR_HOST.test(hostname)
         ? 'is an Office 365 connector, which Microsoft has retired; make a webhook in Workflows'
         : undefined,

@@ -67,7 +67,7 @@ export class TelegramProvider implements Sender<Chat> {
     const { description, parameters } = membersOf(answer.json);
     const { status } = answer;
     if (status === 429) return this.client.rateLimited(answer, membersOf(parameters).retry_after);
-    if (typeof description !== 'string') return this.client.refusal(answer);
+    if (typeof description !== 'string') return this.client.httpError(answer);
 
     const [, seconds] = /too many requests: retry after (\d+)/i.exec(description) ?? [];
     if (seconds) return this.client.rateLimited(answer, Number(seconds));
@@ -78,7 +78,7 @@ export class TelegramProvider implements Sender<Chat> {
       const message = `Telegram answered ${status} (${reply}); check that the bot may post there`;
       return new SendError('misconfigured', `telegram_${status}`, message, { recipientOnly: true });
     }
-    if (status !== 403) return this.client.refusal(answer, status, reply);
+    if (status !== 403) return this.client.httpError(answer, status, reply);
     const kind = DEAD_CHAT.test(description) ? 'gone' : 'rejected';
     return new SendError(kind, 'telegram_403', `Telegram answered 403 (${reply})`);
   }

@@ -11,7 +11,7 @@ const replies = ({ options }) => ({
 });
 describeChatContract('telegram', startTelegramFake, replies, { address: '42' });
 
-it('marks each @name as code, so that it rings nobody, and formats nothing', async () => {
+it('marks each @name as code, so that it notifies nobody, and formats nothing', async () => {
   const { fake, send } = await chatOn('telegram', startTelegramFake);
   const text = '😀 *@ada_l* ada@example.com https://a.example/@ada';
   expect(await send(text, '-10042')).toMatchObject({ providerMessageId: '7' });

@@ -29,8 +29,8 @@ export const telegram: ChatVendor<BotOptions, 'telegram'> = {
     botAddress: {
       example: '123456789',
       description: "a public channel's @name or a chat id",
-      read(given) {
-        const address = given.replace('\u2212', '-').toLowerCase();
+      read(input) {
+        const address = input.replace('\u2212', '-').toLowerCase();
         return /^(-?[1-9]\d{0,18}|@[a-z]\w{2,31})$/.test(address) ? address : undefined;
       },
     },

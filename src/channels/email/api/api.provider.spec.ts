@@ -72,7 +72,7 @@ describe.each(VENDORS)('%s', (name) => {
     });
   });
 
-  it('leaves out the headers that would steer it, and says so', async () => {
+  it('leaves out vendor control headers, with a warning', async () => {
     const { fake, strategy } = await lineWith(name);
     const steering = {
       ses: 'X-SES-Message-Tags',
@@ -166,7 +166,7 @@ const SENDER_REFUSALS = {
   resend: resendError(403, 'validation_error', 'The example.com domain is not verified.'),
 };
 
-describe('blame', () => {
+describe('error classification', () => {
   it.each([
     [
       'ses',
@@ -238,7 +238,7 @@ describe('blame', () => {
   });
 
   it.each(VENDORS)(
-    "%s: a caller's own sender or bad mail never rests the provider",
+    "%s: a caller's own sender or bad mail never opens the circuit",
     async (name) => {
       const { fake, strategy } = await lineWith(name);
       fake.behave = () => SENDER_REFUSALS[name];

@@ -6,7 +6,7 @@ import type { Answer } from '../../http/exchange.js';
 import { HttpClient } from '../../http/http-client.js';
 import { quoteReply } from '../../quote-reply.js';
 import type { Sender, VendorContext } from '../../vendor.js';
-import { foreignAddressIn, type Email } from '../email.js';
+import { nonAsciiAddressIn, type Email } from '../email.js';
 import { waitStatedIn } from '../reply-classifier.js';
 import {
   categoryOf,
@@ -24,13 +24,13 @@ export interface ApiRequest {
 }
 
 /** Static description of a vendor's email API. */
-export interface ApiFacts {
+export interface ApiDescription {
   title: string;
   /** The settings to name in errors about authentication (`login`) and a wrong URL (`endpoint`). */
-  settings: { login: string; place: string };
+  settings: { login: string; endpoint: string };
   /** Headers that control the vendor's behaviour, which callers may not set. */
-  ownHeaders: RegExp;
-  faults: ErrorRules;
+  reservedHeaders: RegExp;
+  errorRules: ErrorRules;
 }
 
 /** Base class for email APIs. Sends each email in one HTTPS request and never retries. */
@@ -38,15 +38,15 @@ export abstract class ApiProvider implements Sender<Email> {
   private readonly http = new HttpClient();
 
   constructor(
-    private readonly facts: ApiFacts,
+    private readonly api: ApiDescription,
     private readonly context: VendorContext,
   ) {}
 
-  async send(given: Email, options: SendOptions): Promise<SendResult> {
-    const { title, ownHeaders } = this.facts;
-    const dropped = Object.keys(given.headers).filter((name) => ownHeaders.test(name));
-    const kept = Object.entries(given.headers).filter(([name]) => !dropped.includes(name));
-    const email = { ...given, headers: Object.fromEntries(kept) };
+  async send(original: Email, options: SendOptions): Promise<SendResult> {
+    const { title, reservedHeaders } = this.api;
+    const dropped = Object.keys(original.headers).filter((name) => reservedHeaders.test(name));
+    const kept = Object.entries(original.headers).filter(([name]) => !dropped.includes(name));
+    const email = { ...original, headers: Object.fromEntries(kept) };
 
     const answer = await this.call(await this.request(email, options), options.signal);
     const result = answer.status < 300 ? this.accepted(answer, email) : undefined;
@@ -78,41 +78,41 @@ export abstract class ApiProvider implements Sender<Email> {
    */
   protected abstract accepted(answer: Answer, email: Email): SendResult | undefined;
 
-  protected abstract refusal(answer: Answer, email?: Email): Omit<VendorError, 'status'>;
+  protected abstract parseError(answer: Answer, email?: Email): Omit<VendorError, 'status'>;
 
   /** Makes a request that sends no email, such as a credentials check, with its own timeout. */
-  protected ask(request: ApiRequest): Promise<Answer> {
+  protected probe(request: ApiRequest): Promise<Answer> {
     return this.call(request, AbortSignal.timeout(this.context.timeoutMs));
   }
 
   protected failure(answer: Answer, email?: Email): SendError {
-    const { title, faults } = this.facts;
+    const { title, errorRules } = this.api;
     const { status } = answer;
-    const refusal = { status, ...this.refusal(answer, email) };
-    if (status < 300 && !refusal.fault) {
-      const message = `${title} answered ${status} with no message id; check ${this.facts.settings.place}`;
+    const error = { status, ...this.parseError(answer, email) };
+    if (status < 300 && !error.category) {
+      const message = `${title} answered ${status} with no message id; check ${this.api.settings.endpoint}`;
       return new SendError('uncertain', 'bad_response', message);
     }
 
-    let fault = categoryOf(refusal, faults);
-    if (fault === 'sender' && email?.callerChoseFrom) fault = 'callersSender';
+    let category = categoryOf(error, errorRules);
+    if (category === 'sender' && email?.callerChoseFrom) category = 'callersSender';
     // Most vendors reject a non-ASCII address as malformed; `unknown` lets a backup try it.
-    if (fault === 'message' && email && foreignAddressIn(email)) fault = 'unknown';
+    if (category === 'message' && email && nonAsciiAddressIn(email)) category = 'unknown';
     const content = [email?.subject, email?.text, email?.html];
-    const quote = quoteReply(refusal.reply, { secrets: this.secrets, content });
-    const fix = refusal.fix ?? this.fixFor(fault, status);
+    const quote = quoteReply(error.reply, { secrets: this.secrets, content });
+    const fix = error.fix ?? this.fixFor(category, status);
     const detail = `${status} ${quote}`.trim() + (fix ? `; check ${fix}` : '');
     const now = this.context.clock.now();
-    const waitMs = statedWaitMs(answer, now) ?? waitStatedIn(refusal.reply, now);
-    return toSendError(title, fault, detail, waitMs);
+    const waitMs = statedWaitMs(answer, now) ?? waitStatedIn(error.reply, now);
+    return toSendError(title, category, detail, waitMs);
   }
 
-  private fixFor(fault: VendorErrorCategory, status: number): string | undefined {
-    if (fault === 'login') return this.facts.settings.login;
-    if (fault === 'sender') return 'EMAIL_FROM';
-    if (fault === 'callersSender') return 'message.email.from';
+  private fixFor(category: VendorErrorCategory, status: number): string | undefined {
+    if (category === 'login') return this.api.settings.login;
+    if (category === 'sender') return 'EMAIL_FROM';
+    if (category === 'callersSender') return 'message.email.from';
     return status === 404 || (status >= 300 && status < 400)
-      ? this.facts.settings.place
+      ? this.api.settings.endpoint
       : undefined;
   }
 
@@ -126,7 +126,7 @@ export abstract class ApiProvider implements Sender<Email> {
       ...(typeof body === 'string' && { 'content-type': 'application/json' }),
     };
     return this.http.call({
-      service: this.facts.title,
+      service: this.api.title,
       url: new URL(url),
       method: body === undefined ? 'GET' : 'POST',
       headers: await this.authorize({ url, body, headers: { ...usual, ...headers } }, signal),

@@ -27,6 +27,6 @@ export function listAt(json: unknown, path: string): unknown[] {
 
 /** The value of a header in a list of `{name, value}`. */
 export function headerAt(json: unknown, path: string, name: string): string {
-  const isIt = (header: unknown) => textAt(header, 'name').toLowerCase() === name.toLowerCase();
-  return textAt(listAt(json, path).find(isIt), 'value');
+  const hasName = (header: unknown) => textAt(header, 'name').toLowerCase() === name.toLowerCase();
+  return textAt(listAt(json, path).find(hasName), 'value');
 }

@@ -10,7 +10,7 @@ import type { VendorErrorCategory } from './vendor-error.js';
 
 /**
  * - `sent`: the vendor accepted the email and may still be retrying.
- * - `hard`, `soft`: a final bounce that the vendor does (`hard`) or does not put on the address.
+ * - `hard`, `soft`: a final bounce; `hard` if the vendor attributes it to the address.
  * - `dropped`: the vendor did not send the email.
  * - `listed`: dropped because the address is on the vendor's own suppression list.
  * - `unsubscribe`, `unsubscribe-category`: via the vendor's link, from all mail or one category.
@@ -44,7 +44,7 @@ export interface MailEvent {
   /** The vendor's description. It is boilerplate, so it is displayed but never classified. */
   description?: string;
   /** Why the email was `dropped`, if the reason matches one of the vendor's API errors. */
-  fault?: VendorErrorCategory;
+  category?: VendorErrorCategory;
 }
 
 export function receiptsOf(provider: string, event: MailEvent): Receipt[] {
@@ -77,7 +77,7 @@ export function receiptsOf(provider: string, event: MailEvent): Receipt[] {
   const failed = { type: 'delivery', status: 'failed', ...about } as const;
   if (outcome === 'dropped' || outcome === 'listed') {
     const { kind, ...details } =
-      FAILURE_OUTCOMES[event.fault ?? (outcome === 'listed' ? outcome : 'message')];
+      FAILURE_OUTCOMES[event.category ?? (outcome === 'listed' ? outcome : 'message')];
     const failure = { kind, details, ...reason('dropped', `${provider} did not send it`) };
     return [{ ...failed, failure }];
   }

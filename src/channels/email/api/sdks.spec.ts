@@ -156,7 +156,7 @@ const SDKS = [
 ];
 
 it.each(SDKS.map(([name, sendWithSdk, options]) => ({ name, sendWithSdk, options })))(
-  "our request to $name is its SDK's",
+  "our request to $name matches its SDK's",
   async ({ name, sendWithSdk, options }) => {
     const fake = await closing(MAIL_APIS[name]());
     const strategy = new EmailNotificationStrategy({

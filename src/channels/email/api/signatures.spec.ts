@@ -59,13 +59,13 @@ describe.each(Object.keys(MAIL_APIS))('an event of %s', (name) => {
     ]);
   });
 
-  it('about something else is taken, and says nothing', async () => {
+  it('about something else is accepted, and yields no receipt', async () => {
     const { fake, read } = await vendor(name);
     const receipts = await read(fake.event(mail, 'opened'));
     expect(receipts.filter(({ type }) => type !== 'other')).toEqual([]);
   });
 
-  it('is refused without its proof, whatever the body', async () => {
+  it('is refused without authentication, whatever the body', async () => {
     const { fake, read } = await vendor(name);
     const event = fake.event(mail, 'hard');
     const unsigned = event.body.replace(/"signature":"\w/i, '"signature":"!');
@@ -116,7 +116,7 @@ describe('Resend', () => {
     ).toMatchObject({ type: 'email.bounced' });
   });
 
-  it('is not believed when late, nor about one of several addresses', async () => {
+  it('ignores an event that is late or lists several addresses', async () => {
     const { fake, read } = await vendor('resend');
     expect(await read(fake.event(mail, 'hard', { at: Date.now() - 600_000 }))).toBeUndefined();
     const recipient = ['ada@example.com', 'bo@example.com'];

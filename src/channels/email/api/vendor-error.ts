@@ -1,8 +1,8 @@
 // Classifies an email API's error response and converts it to a `SendError`.
 import { SendError } from '../../../notification/errors.js';
-import { serverFaultKind } from '../../http/exchange.js';
+import { serverErrorKind } from '../../http/exchange.js';
 import { FAILURE_OUTCOMES, type FailureCause } from '../failure-outcomes.js';
-import { classifyReply as faultInWords } from '../reply-classifier.js';
+import { classifyReply } from '../reply-classifier.js';
 
 const SENDER = ['sender_refused', 'refused the sender'] as const;
 const MESSAGE = ['message_refused', 'refused the mail'] as const;
@@ -26,19 +26,19 @@ const NAMES = {
 export type VendorErrorCategory = keyof typeof NAMES;
 
 /** Categories that the SMTP classifier may decide, as vendors word them the same in their APIs. */
-const ABOUT_THE_ACCOUNT = ['quota', 'rate', 'sender', 'account'] as const;
+const ACCOUNT_CATEGORIES = ['quota', 'rate', 'sender', 'account'] as const;
 
 /**
  * The first match wins. Patterns match `403 name text` in lower case, without addresses and links.
  */
-export type ErrorRules = [fault: VendorErrorCategory, pattern: RegExp][];
+export type ErrorRules = [category: VendorErrorCategory, pattern: RegExp][];
 
 export interface VendorError {
   status: number;
   /** The vendor's error name or code, followed by its message. */
   reply: string;
   /** Set by a provider when no pattern can determine the category. */
-  fault?: VendorErrorCategory;
+  category?: VendorErrorCategory;
   /** What to tell the operator to check, overriding the category's default advice. */
   fix?: string;
 }
@@ -47,17 +47,17 @@ const ADDRESS_OR_LINK = /\S*(@|:\/\/)\S*/g;
 const MAX_REPLY_LENGTH = 1000;
 
 export function categoryOf(
-  { status, reply, fault }: VendorError,
+  { status, reply, category }: VendorError,
   rules: ErrorRules,
 ): VendorErrorCategory {
   // Ignore the text of a 5xx: the email may have been queued regardless.
-  if (status >= 500) return serverFaultKind(status) === 'retryable' ? 'down' : 'unsure';
+  if (status >= 500) return serverErrorKind(status) === 'retryable' ? 'down' : 'unsure';
   const words = `${status} ${reply.slice(0, MAX_REPLY_LENGTH).toLowerCase().replace(ADDRESS_OR_LINK, '')}`;
-  const inWords = faultInWords(`550 ${reply}`, 'body');
+  const smtpCategory = classifyReply(`550 ${reply}`, 'body');
   const known =
-    fault ??
+    category ??
     rules.find(([, pattern]) => pattern.test(words))?.[0] ??
-    ABOUT_THE_ACCOUNT.find((each) => each === inWords);
+    ACCOUNT_CATEGORIES.find((each) => each === smtpCategory);
   if (status === 429) return known === 'quota' ? known : 'rate';
   if (known) return known;
   if (status === 401) return 'login';
@@ -69,16 +69,16 @@ export function categoryOf(
 /** `detail` must hold no secret. */
 export function toSendError(
   vendor: string,
-  fault: VendorErrorCategory,
+  category: VendorErrorCategory,
   detail: string,
   waitMs?: number,
 ): SendError {
-  const { kind, ...details } = FAILURE_OUTCOMES[fault];
-  const [code, text] = NAMES[fault];
+  const { kind, ...details } = FAILURE_OUTCOMES[category];
+  const [code, text] = NAMES[category];
   return new SendError(kind, code, `${vendor} ${text}: ${detail}`, {
     ...details,
     ...(waitMs !== undefined && { retryAfterMs: waitMs }),
     // Each vendor verifies senders separately, so a backup may accept this sender.
-    ...(fault === 'callersSender' && { providerOnly: true }),
+    ...(category === 'callersSender' && { providerOnly: true }),
   });
 }

@@ -1,7 +1,7 @@
 import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
 import type { Answer } from '../../http/exchange.js';
 import type { VendorContext } from '../../vendor.js';
-import { ApiProvider, type ApiFacts, type ApiRequest } from '../api/api.provider.js';
+import { ApiProvider, type ApiDescription, type ApiRequest } from '../api/api.provider.js';
 import { textAt } from '../api/json.js';
 import { toSendError } from '../api/vendor-error.js';
 import { DELIVERY_TAG, taggable } from '../delivery-tag.js';
@@ -15,14 +15,14 @@ export interface MailgunOptions {
   baseUrl?: string;
 }
 
-const FACTS: ApiFacts = {
+const API: ApiDescription = {
   title: 'Mailgun',
   settings: {
     login: "MAILGUN_API_KEY, and MAILGUN_BASE_URL for the domain's region",
-    place: 'MAILGUN_DOMAIN and MAILGUN_BASE_URL',
+    endpoint: 'MAILGUN_DOMAIN and MAILGUN_BASE_URL',
   },
-  ownHeaders: /^x-mailgun-(?!tag$|track)/i,
-  faults: [
+  reservedHeaders: /^x-mailgun-(?!tag$|track)/i,
+  errorRules: [
     ['destination_restricted', /sandbox subdomains|authorized recipients/],
     ['rate', /too fast/],
     ['quota', /(daily|hourly|monthly|request|recipient) .{0,20}limit|limited to \d+ messages/],
@@ -41,7 +41,7 @@ export class MailgunProvider extends ApiProvider {
   private readonly domainUrl: string;
 
   constructor(options: MailgunOptions, context: VendorContext) {
-    super(FACTS, context);
+    super(API, context);
     const { apiKey = '', domain = '', baseUrl = 'https://api.mailgun.net' } = options;
     // Mailgun's own pages show the base URL with its version, and often with the domain.
     const root = baseUrl.replace(/\/v3(\/[^/]*)?$/, '');
@@ -52,10 +52,10 @@ export class MailgunProvider extends ApiProvider {
   }
 
   async verify(): Promise<string> {
-    const answer = await this.ask({ url: this.domainUrl });
+    const answer = await this.probe({ url: this.domainUrl });
     if (answer.status === 401 || answer.status === 403) {
       // A sending-only key cannot read domains. Posting an empty form tests it without sending.
-      const empty = await this.ask(await this.posting(new FormData()));
+      const empty = await this.probe(await this.posting(new FormData()));
       if (empty.status !== 400) throw this.failure(empty);
       return 'Mailgun accepted the key, which may only send';
     }
@@ -63,7 +63,7 @@ export class MailgunProvider extends ApiProvider {
     const state = textAt(answer.json, 'domain.state');
     if (!/^(unverified|disabled)$/.test(state))
       return 'Mailgun accepted the key and knows the domain';
-    throw toSendError(FACTS.title, 'account', `MAILGUN_DOMAIN is ${state}`);
+    throw toSendError(API.title, 'account', `MAILGUN_DOMAIN is ${state}`);
   }
 
   protected get secrets(): string[] {
@@ -90,7 +90,7 @@ export class MailgunProvider extends ApiProvider {
     return providerMessageId ? { providerMessageId } : undefined;
   }
 
-  protected refusal({ json }: Answer) {
+  protected parseError({ json }: Answer) {
     return { reply: textAt(json, 'message') };
   }
 

@@ -43,8 +43,8 @@ export const mailgun: Vendor<Email, MailgunOptions, 'mailgun'> = {
     options: ['webhookSigningKey'],
     relay: {
       hosts: /^smtp\.(eu\.)?mailgun\.org$/,
-      headers: (id, given) => ({
-        [VARIABLES]: asHeader({ ...variablesIn(given(VARIABLES)), [DELIVERY_TAG]: id }),
+      headers: (id, getHeader) => ({
+        [VARIABLES]: asHeader({ ...variablesIn(getHeader(VARIABLES)), [DELIVERY_TAG]: id }),
       }),
       untracked: () => ({
         'X-Mailgun-Track': 'no',

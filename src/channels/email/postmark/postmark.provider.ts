@@ -2,7 +2,7 @@ import type { SendOptions, SendResult } from '../../../notification/notification
 import { addressKey } from '../../../notification/user.js';
 import type { Answer } from '../../http/exchange.js';
 import type { VendorContext } from '../../vendor.js';
-import { ApiProvider, type ApiFacts, type ApiRequest } from '../api/api.provider.js';
+import { ApiProvider, type ApiDescription, type ApiRequest } from '../api/api.provider.js';
 import { copiesOf, textOf, unlessEmpty } from '../api/fields.js';
 import { textAt } from '../api/json.js';
 import type { VendorError } from '../api/vendor-error.js';
@@ -21,11 +21,11 @@ export interface PostmarkOptions {
 /**
  * Postmark returns nearly all errors as HTTP 422, so the rules match the second number, ErrorCode.
  */
-const FACTS: ApiFacts = {
+const API: ApiDescription = {
   title: 'Postmark',
-  settings: { login: 'POSTMARK_SERVER_TOKEN', place: 'POSTMARK_BASE_URL' },
-  ownHeaders: /^x-pm-/i,
-  faults: [
+  settings: { login: 'POSTMARK_SERVER_TOKEN', endpoint: 'POSTMARK_BASE_URL' },
+  reservedHeaders: /^x-pm-/i,
+  errorRules: [
     ['login', /^... 10 /],
     ['down', /^... 100 /],
     ['sender', /^... 40[01] |^... 300 .*('from'|sender signature)/],
@@ -46,13 +46,13 @@ export class PostmarkProvider extends ApiProvider {
     private readonly options: PostmarkOptions,
     context: VendorContext,
   ) {
-    super(FACTS, context);
+    super(API, context);
     this.token = options.serverToken ?? '';
     this.baseUrl = options.baseUrl ?? 'https://api.postmarkapp.com';
   }
 
   async verify(): Promise<string> {
-    const answer = await this.ask({ url: `${this.baseUrl}/server` });
+    const answer = await this.probe({ url: `${this.baseUrl}/server` });
     if (answer.status !== 200) throw this.failure(answer);
     const isSandbox = textAt(answer.json, 'DeliveryType') === 'Sandbox';
     return `Postmark accepted the token${isSandbox ? ', of a sandbox server that delivers nothing' : ''}`;
@@ -109,11 +109,14 @@ export class PostmarkProvider extends ApiProvider {
     return { providerMessageId, warning: { code: 'recipients_refused', message } };
   }
 
-  protected refusal({ json }: Answer, email?: Email): Omit<VendorError, 'status'> {
+  protected parseError({ json }: Answer, email?: Email): Omit<VendorError, 'status'> {
     const reply = `${textAt(json, 'ErrorCode')} ${textAt(json, 'Message')}`;
     const inactive = inactiveIn(json);
     if (!email || inactive.length === 0) return { reply };
-    return { reply, fault: inactive.includes(addressKey(email.to.address)) ? 'listed' : 'unknown' };
+    return {
+      reply,
+      category: inactive.includes(addressKey(email.to.address)) ? 'listed' : 'unknown',
+    };
   }
 }
 

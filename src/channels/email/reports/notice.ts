@@ -10,7 +10,7 @@ const FAILED =
   /undeliver|non-?deliver|returned mail|failure notice|(mail|delivery) (has )?(fail|problem|error)|(not|n't|unable to|failed to|trouble|error) (be |been |able to )?(deliver|reach)|delivery to .{0,80}failed|permanent(ly| error| fa)|unzustellbar|non remis/i;
 const STILL_TRYING =
   /(only|just) a (warning|temporary)|warning (message )?only|(is|been|was) delayed|not yet been delivered|will (be retried|retry|keep trying|continue)|still (trying|being retried)|not (need|have) to re-?send/i;
-const ABSENCE = /auto(matic)?[ -]?(reply|response)|out of (the )?office|vacation/i;
+const AUTO_REPLY = /auto(matic)?[ -]?(reply|response)|out of (the )?office|vacation/i;
 /**
  * A quoted header of the original email, which identifies neither the failed recipient nor the
  * cause.
@@ -36,7 +36,7 @@ export function isFailureNotice(parts: ReportParts): boolean {
   const { headers, returned } = parts;
   const subject = subjectOf(headers).replace(subjectOf(returned.headers), '');
   const text = linesOf(parts).join('\n');
-  if (/warning|delay/i.test(subject) || ABSENCE.test(subject) || STILL_TRYING.test(text)) {
+  if (/warning|delay/i.test(subject) || AUTO_REPLY.test(subject) || STILL_TRYING.test(text)) {
     return false;
   }
   // Auto-replies also have an empty return path, but include no copy and come from the recipient.
@@ -64,11 +64,11 @@ export function sectionsOf(parts: ReportParts, recipients?: string[]): Map<strin
   const keys = new Set(recipients?.map(addressKey) ?? recipientsIn(lines, parts));
   const sections = new Map([...keys].slice(0, MAX_RECIPIENTS).map((key) => [key, '']));
   // The reason may precede the address, so with a single recipient the whole notice is used.
-  const isAlone = sections.size === 1 && lines.every((line) => !opensOther(line, keys));
+  const isAlone = sections.size === 1 && lines.every((line) => !startsOtherSection(line, keys));
   let current = isAlone ? [...keys][0] : undefined;
   for (const line of lines) {
     const named = addressesOf(line).find((key) => sections.has(key));
-    current = named ?? (opensOther(line, keys) ? undefined : current);
+    current = named ?? (startsOtherSection(line, keys) ? undefined : current);
     if (current) sections.set(current, `${sections.get(current)}${line}\n`);
   }
   return sections;
@@ -81,12 +81,12 @@ export function replyIn(notice: string): string {
     paragraphs.find((each) => REPLY_CODE.test(each)) ??
     paragraphs.find((each) => STATUS_CODE.test(each));
   // Use the remote server's reply: Sendmail adds its own "User unknown" after any 550.
-  const heard = /^<<< [45].*(\n<<< .*)*/m.exec(quoting ?? '')?.[0].replaceAll('<<< ', '');
+  const remoteReply = /^<<< [45].*(\n<<< .*)*/m.exec(quoting ?? '')?.[0].replaceAll('<<< ', '');
   const naming = paragraphs.findIndex((each) =>
     addressesOf(each).some((it) => !MAIL_SYSTEM.test(it)),
   );
   const reply =
-    heard ??
+    remoteReply ??
     quoting?.slice(Math.max(quoting.search(REPLY_CODE), 0)) ??
     paragraphs.slice(Math.max(naming - 1, 0)).join(' ');
   return reply.replace(/\s+/g, ' ').trim().slice(0, MAX_DIAGNOSTIC_LENGTH);
@@ -99,10 +99,10 @@ function linesOf({ notice }: ReportParts): string[] {
 function recipientsIn(lines: string[], { headers, returned }: ReportParts): string[] {
   const sentTo = addressesIn(returned.headers, 'to').map(addressKey);
   const senders = [...addressesIn(headers, 'to'), ...addressesIn(returned.headers, 'from')];
-  const ours = new Set(senders.map(addressKey));
+  const senderKeys = new Set(senders.map(addressKey));
   const named = lines
     .flatMap(addressesOf)
-    .filter((key) => sentTo.includes(key) || (!ours.has(key) && !MAIL_SYSTEM.test(key)));
+    .filter((key) => sentTo.includes(key) || (!senderKeys.has(key) && !MAIL_SYSTEM.test(key)));
   // If the notice names nobody, assume the original recipient, provided that there was only one.
   return named.length > 0 || sentTo.length > 1 || returned.headers.has('cc') ? named : sentTo;
 }
@@ -116,7 +116,7 @@ function addressesOf(line: string): string[] {
 }
 
 /** Whether the line starts a section about an address that is not in `keys`. */
-function opensOther(line: string, keys: Set<string>): boolean {
+function startsOtherSection(line: string, keys: Set<string>): boolean {
   const [address] = /^\s*<?[^\s@]+@\S+(:|\s*$)/.test(line) ? addressesOf(line) : [];
   return address !== undefined && !keys.has(address) && !MAIL_SYSTEM.test(address);
 }

@@ -55,7 +55,7 @@ function receiptsIn(type: string, data: unknown): Receipt[] {
       vendorId: textAt(data, 'email_id'),
       diagnostic: diagnosticIn(data),
       description: textAt(data, 'bounce.message') || textAt(data, 'suppressed.message') || reason,
-      fault: reason ? categoryOf({ status: 400, reply: reason }, RESEND_ERRORS) : undefined,
+      category: reason ? categoryOf({ status: 400, reply: reason }, RESEND_ERRORS) : undefined,
     }),
   );
 }

@@ -2,7 +2,7 @@ import { detectExtension, detectMimeType } from 'nodemailer/lib/mime-funcs';
 import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
 import type { Answer } from '../../http/exchange.js';
 import type { VendorContext } from '../../vendor.js';
-import { ApiProvider, type ApiFacts, type ApiRequest } from '../api/api.provider.js';
+import { ApiProvider, type ApiDescription, type ApiRequest } from '../api/api.provider.js';
 import { copiesOf, textOf, unlessEmpty } from '../api/fields.js';
 import { textAt } from '../api/json.js';
 import type { CheckedAttachment } from '../attachments.js';
@@ -17,11 +17,11 @@ export interface ResendOptions {
   baseUrl?: string;
 }
 
-const FACTS: ApiFacts = {
+const API: ApiDescription = {
   title: 'Resend',
-  settings: { login: 'RESEND_API_KEY', place: 'RESEND_BASE_URL' },
-  ownHeaders: /^x-(resend-|ses-|notify-delivery$)/i,
-  faults: RESEND_ERRORS,
+  settings: { login: 'RESEND_API_KEY', endpoint: 'RESEND_BASE_URL' },
+  reservedHeaders: /^x-(resend-|ses-|notify-delivery$)/i,
+  errorRules: RESEND_ERRORS,
 };
 
 const UNKNOWN_TYPE = 'application/octet-stream';
@@ -34,13 +34,13 @@ export class ResendProvider extends ApiProvider {
     { apiKey = '', baseUrl = 'https://api.resend.com' }: ResendOptions,
     context: VendorContext,
   ) {
-    super(FACTS, context);
+    super(API, context);
     this.apiKey = apiKey;
     this.baseUrl = baseUrl;
   }
 
   async verify(): Promise<string> {
-    const answer = await this.ask({ url: `${this.baseUrl}/domains` });
+    const answer = await this.probe({ url: `${this.baseUrl}/domains` });
     // Check the status too: with a 403, this error name means that the key is inactive.
     if (answer.status === 401 && textAt(answer.json, 'name') === 'restricted_api_key') {
       return 'Resend accepted the key, which may only send';
@@ -86,7 +86,7 @@ export class ResendProvider extends ApiProvider {
     return providerMessageId ? { providerMessageId } : undefined;
   }
 
-  protected refusal({ json }: Answer) {
+  protected parseError({ json }: Answer) {
     return { reply: `${textAt(json, 'name')} ${textAt(json, 'message')}` };
   }
 }

@@ -17,7 +17,7 @@ const OUTCOMES = new Map<string, Outcome>([
   ['group_unsubscribe', 'unsubscribe-category'],
 ]);
 
-const ON_ITS_LIST = /^(bounced|unsubscribed|spam reporting) address/i;
+const SUPPRESSED_REASON = /^(bounced|unsubscribed|spam reporting) address/i;
 
 /** The timestamp's age is not checked: SendGrid retries for a day, and a replay is harmless. */
 export function sendGridEvents({ webhookPublicKey = '' }: SendGridOptions): ReceiptReader {
@@ -45,18 +45,18 @@ function receiptsIn(event: unknown): Receipt[] {
   });
   // A late bounce may have no message id. Deduplicate it, or a replay could match a later email.
   const eventId = textAt(event, 'sg_event_id');
-  const isNameless = eventId && !textAt(event, 'sg_message_id');
-  return isNameless
+  const lacksMessageId = eventId && !textAt(event, 'sg_message_id');
+  return lacksMessageId
     ? receipts.map((each) => ({ ...each, token: `sendgrid:${eventId}` }))
     : receipts;
 }
 
 function outcomeOf(event: unknown): Outcome | undefined {
   const outcome = OUTCOMES.get(textAt(event, 'event'));
-  if (outcome === 'dropped' && ON_ITS_LIST.test(textAt(event, 'reason'))) return 'listed';
+  if (outcome === 'dropped' && SUPPRESSED_REASON.test(textAt(event, 'reason'))) return 'listed';
   if (outcome !== 'hard') return outcome;
-  const blamesAddress = /^(invalid address|unclassified|)$/i.test(
+  const isAddressFailure = /^(invalid address|unclassified|)$/i.test(
     textAt(event, 'bounce_classification'),
   );
-  return blamesAddress && (textAt(event, 'type') || 'bounce') === 'bounce' ? 'hard' : 'soft';
+  return isAddressFailure && (textAt(event, 'type') || 'bounce') === 'bounce' ? 'hard' : 'soft';
 }

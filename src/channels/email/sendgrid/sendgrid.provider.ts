@@ -1,7 +1,7 @@
 import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
 import type { Answer } from '../../http/exchange.js';
 import type { VendorContext } from '../../vendor.js';
-import { ApiProvider, type ApiFacts, type ApiRequest } from '../api/api.provider.js';
+import { ApiProvider, type ApiDescription, type ApiRequest } from '../api/api.provider.js';
 import { copiesOf, textOf, unlessEmpty } from '../api/fields.js';
 import { listAt, textAt } from '../api/json.js';
 import { toSendError } from '../api/vendor-error.js';
@@ -18,11 +18,11 @@ export interface SendGridOptions {
   baseUrl?: string;
 }
 
-const FACTS: ApiFacts = {
+const API: ApiDescription = {
   title: 'SendGrid',
-  settings: { login: 'SENDGRID_API_KEY', place: 'SENDGRID_BASE_URL' },
-  ownHeaders: /^x-sg-/i,
-  faults: [
+  settings: { login: 'SENDGRID_API_KEY', endpoint: 'SENDGRID_BASE_URL' },
+  reservedHeaders: /^x-sg-/i,
+  errorRules: [
     ['quota', /credits exceeded|exceeded your messaging limits/],
     ['sender', /sender identity|^400 from\b/],
     ['unknown', /^400 attachments\b/],
@@ -44,16 +44,16 @@ export class SendGridProvider extends ApiProvider {
     { apiKey = '', baseUrl = 'https://api.sendgrid.com' }: SendGridOptions,
     context: VendorContext,
   ) {
-    super(FACTS, context);
+    super(API, context);
     this.apiKey = apiKey;
     this.baseUrl = baseUrl;
   }
 
   async verify(): Promise<string> {
-    const answer = await this.ask({ url: `${this.baseUrl}/v3/scopes` });
+    const answer = await this.probe({ url: `${this.baseUrl}/v3/scopes` });
     if (answer.status !== 200) throw this.failure(answer);
     if (listAt(answer.json, 'scopes').includes('mail.send')) return 'SendGrid accepted the key';
-    throw toSendError(FACTS.title, 'account', 'SENDGRID_API_KEY lacks the Mail Send permission');
+    throw toSendError(API.title, 'account', 'SENDGRID_API_KEY lacks the Mail Send permission');
   }
 
   protected get secrets(): string[] {
@@ -95,7 +95,7 @@ export class SendGridProvider extends ApiProvider {
     return status === 202 || providerMessageId ? { providerMessageId } : undefined;
   }
 
-  protected refusal({ json }: Answer) {
+  protected parseError({ json }: Answer) {
     const errors = listAt(json, 'errors').map((error) =>
       `${textAt(error, 'field')} ${textAt(error, 'message')}`.trim(),
     );

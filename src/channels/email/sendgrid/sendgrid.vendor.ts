@@ -51,12 +51,12 @@ export const sendgrid: Vendor<Email, SendGridOptions, 'sendgrid'> = {
     relay: {
       hosts: /^smtp\.(eu\.)?sendgrid\.net$/,
       headers: (id) => ({ 'X-SMTPAPI': JSON.stringify({ unique_args: { [DELIVERY_TAG]: id } }) }),
-      untracked(given) {
+      untracked(getHeader) {
         const off = { settings: { enable: 0 } };
         const filters = { clicktrack: off, opentrack: off, ganalytics: off };
         // A caller cannot set this header, so it holds only our own JSON.
-        const ours = JSON.parse(given('X-SMTPAPI') ?? '{}') as object;
-        return { 'X-SMTPAPI': JSON.stringify({ ...ours, filters }) };
+        const existing = JSON.parse(getHeader('X-SMTPAPI') ?? '{}') as object;
+        return { 'X-SMTPAPI': JSON.stringify({ ...existing, filters }) };
       },
     },
     reader: async (options) => (await import('./sendgrid-events.js')).sendGridEvents(options),

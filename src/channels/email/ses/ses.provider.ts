@@ -2,7 +2,7 @@ import type { SendOptions, SendResult } from '../../../notification/notification
 import { addressKey } from '../../../notification/user.js';
 import type { Answer } from '../../http/exchange.js';
 import type { VendorContext } from '../../vendor.js';
-import { ApiProvider, type ApiFacts, type ApiRequest } from '../api/api.provider.js';
+import { ApiProvider, type ApiDescription, type ApiRequest } from '../api/api.provider.js';
 import { copiesOf, unlessEmpty } from '../api/fields.js';
 import { textAt, valueAt } from '../api/json.js';
 import { toSendError, type VendorError } from '../api/vendor-error.js';
@@ -22,14 +22,14 @@ export interface SesOptions {
   baseUrl?: string;
 }
 
-const FACTS: ApiFacts = {
+const API: ApiDescription = {
   title: 'Amazon SES',
   settings: {
     login: 'the AWS credentials, SES_REGION and the clock',
-    place: 'SES_CONFIGURATION_SET and SES_REGION',
+    endpoint: 'SES_CONFIGURATION_SET and SES_REGION',
   },
-  ownHeaders: /^x-ses-/i,
-  faults: [
+  reservedHeaders: /^x-ses-/i,
+  errorRules: [
     ['quota', /daily .{0,20}quota/],
     ['rate', /^... (toomanyrequests|throttl)/],
     [
@@ -57,21 +57,21 @@ export class SesProvider extends ApiProvider {
     private readonly options: SesOptions,
     context: VendorContext,
   ) {
-    super(FACTS, context);
+    super(API, context);
     const { region = '', baseUrl = awsOrigin('email', region) } = options;
     this.signer = new AwsSigner(region);
     this.baseUrl = baseUrl;
   }
 
   async verify(): Promise<string> {
-    const answer = await this.ask({ url: `${this.baseUrl}/v2/email/account` });
+    const answer = await this.probe({ url: `${this.baseUrl}/v2/email/account` });
     const accepted = 'Amazon SES accepted the credentials';
     if (errorNameOf(answer).startsWith('AccessDenied')) {
       return `${accepted}, which may not read the account (ses:GetAccount)`;
     }
     if (answer.status !== 200) throw this.failure(answer);
     if (valueAt(answer.json, 'SendingEnabled') === false) {
-      throw toSendError(FACTS.title, 'account', 'sending is paused in this region');
+      throw toSendError(API.title, 'account', 'sending is paused in this region');
     }
     return valueAt(answer.json, 'ProductionAccessEnabled') === false
       ? `${accepted}. The account is in its sandbox, and reaches only verified addresses`
@@ -84,12 +84,12 @@ export class SesProvider extends ApiProvider {
 
   protected async request(email: Email, options: SendOptions): Promise<ApiRequest> {
     const { from, to } = envelopeOf(email);
-    const foreign = [from, ...to].find((address) => /[^ -~]/.test(address));
-    if (foreign)
+    const nonAscii = [from, ...to].find((address) => /[^ -~]/.test(address));
+    if (nonAscii)
       throw toSendError(
-        FACTS.title,
+        API.title,
         'unknown',
-        `it takes no address like ${foreign}, which is not ASCII`,
+        `it takes no address like ${nonAscii}, which is not ASCII`,
       );
 
     const id = taggable(options.deliveryId);
@@ -124,23 +124,23 @@ export class SesProvider extends ApiProvider {
   /**
    * In its sandbox, SES reports an unverified recipient in the same words as an unverified sender.
    */
-  protected refusal(answer: Answer, email?: Email): Omit<VendorError, 'status'> {
+  protected parseError(answer: Answer, email?: Email): Omit<VendorError, 'status'> {
     const words = textAt(answer.json, 'message') || textAt(answer.json, 'Message');
     const reply = `${errorNameOf(answer)} ${words}`;
     const action = deniedActionIn(words);
     if (action) {
       // An IAM policy may allow only the default sender, which is not an account failure.
-      const fault = email?.callerChoseFrom && words.includes('identity/') ? 'sender' : 'account';
-      return { reply, fault, fix: `that the IAM policy allows ${action}` };
+      const category = email?.callerChoseFrom && words.includes('identity/') ? 'sender' : 'account';
+      return { reply, category, fix: `that the IAM policy allows ${action}` };
     }
     const named = /identities failed the check.*?:(.*@.*)/is.exec(words)?.[1]?.toLowerCase();
     const isRecipient = email && named && !named.includes(addressKey(email.from.address));
-    return isRecipient ? { reply, fault: 'destination_restricted' } : { reply };
+    return isRecipient ? { reply, category: 'destination_restricted' } : { reply };
   }
 }
 
 /** AWS gives the error name as `Name:a-link` in a header, or as `a.namespace#Name` in the body. */
 function errorNameOf({ headers, json }: Answer): string {
-  const given = textAt(headers, 'x-amzn-errortype') || textAt(json, '__type');
-  return given.replace(/:.*/s, '').replace(/.*#/s, '');
+  const raw = textAt(headers, 'x-amzn-errortype') || textAt(json, '__type');
+  return raw.replace(/:.*/s, '').replace(/.*#/s, '');
 }

@@ -62,9 +62,9 @@ export const ses: Vendor<Email, SesOptions, 'ses'> = {
         : undefined,
     relay: {
       hosts: /^email-smtp(-fips)?\.[a-z\d-]+\.(amazonaws\.(com|eu)|api\.aws)$/,
-      headers(id, given, { configurationSet }) {
-        const theirs = (given(TAGS) ?? '').split(',').map((tag) => tag.trim());
-        const kept = theirs.filter((tag) => tag && tag.split('=')[0]?.trim() !== DELIVERY_TAG);
+      headers(id, getHeader, { configurationSet }) {
+        const callerTags = (getHeader(TAGS) ?? '').split(',').map((tag) => tag.trim());
+        const kept = callerTags.filter((tag) => tag && tag.split('=')[0]?.trim() !== DELIVERY_TAG);
         return {
           [TAGS]: [...kept, `${DELIVERY_TAG}=${id}`].join(', '),
           ...(configurationSet && { 'X-SES-CONFIGURATION-SET': configurationSet }),

@@ -30,7 +30,7 @@ export class SnsTopics {
   /** `emulatorUrl` is trusted in the same way as AWS's own hosts. */
   constructor(
     private readonly arns: string[],
-    private readonly standIn?: string,
+    private readonly emulatorUrl?: string,
   ) {}
 
   /**
@@ -41,7 +41,7 @@ export class SnsTopics {
     const hash = HASHES.get(textAt(message, 'SignatureVersion'));
     const url = this.trustedUrl(message, 'SigningCertURL');
     if (!hash || !url || url.search) return false;
-    if (!this.isStandIn(url) && !CERTIFICATE_PATH.test(url.pathname)) return false;
+    if (!this.isEmulator(url) && !CERTIFICATE_PATH.test(url.pathname)) return false;
 
     const text = (textAt(message, 'Type') === 'Notification' ? NOTIFICATION : CONFIRMATION)
       .filter((name) => typeof valueAt(message, name) === 'string')
@@ -67,11 +67,11 @@ export class SnsTopics {
     if (!this.arns.includes(arn) || !URL.canParse(text)) return undefined;
     const url = new URL(text);
     const isAws = url.origin === awsOrigin('sns', arn.split(':')[3] ?? '');
-    return (isAws || this.isStandIn(url)) && !url.username && !url.password ? url : undefined;
+    return (isAws || this.isEmulator(url)) && !url.username && !url.password ? url : undefined;
   }
 
-  private isStandIn({ origin }: URL): boolean {
-    return this.standIn !== undefined && origin === new URL(this.standIn).origin;
+  private isEmulator({ origin }: URL): boolean {
+    return this.emulatorUrl !== undefined && origin === new URL(this.emulatorUrl).origin;
   }
 
   private async keyAt({ origin, pathname }: URL): Promise<KeyObject | undefined> {

@@ -11,20 +11,24 @@ export interface OAuthClient {
 
 export type Credentials = { user: string } & ({ pass: string } | { oauth: OAuthClient });
 
-export type Refuse = (option: keyof SmtpOptions, setting: string, problem: string) => Error;
+export type OptionErrorFactory = (
+  option: keyof SmtpOptions,
+  setting: string,
+  problem: string,
+) => Error;
 
 /** A password, an OAuth client or neither. `user` and `pass` may have come from the URL. */
 export function resolveCredentials(
   options: SmtpOptions & { host: string },
-  refuse: Refuse,
+  invalid: OptionErrorFactory,
 ): Credentials | undefined {
   const { user, pass, oauthClientId } = options;
   if (!user && (pass || oauthClientId))
-    throw refuse('user', 'SMTP_USER', `is required with ${pass ? 'a password' : 'OAuth'}`);
+    throw invalid('user', 'SMTP_USER', `is required with ${pass ? 'a password' : 'OAuth'}`);
   if (!user) return undefined;
-  if (oauthClientId && pass) throw refuse('pass', 'SMTP_PASS', 'cannot be given with OAuth');
-  if (oauthClientId) return { user, oauth: resolveClient(options, oauthClientId, refuse) };
-  if (!pass) throw refuse('pass', 'SMTP_PASS', 'is required with a user');
+  if (oauthClientId && pass) throw invalid('pass', 'SMTP_PASS', 'cannot be given with OAuth');
+  if (oauthClientId) return { user, oauth: resolveClient(options, oauthClientId, invalid) };
+  if (!pass) throw invalid('pass', 'SMTP_PASS', 'is required with a user');
   return { user, pass };
 }
 
@@ -42,7 +46,7 @@ export function isLoopback(host: string): boolean {
 function resolveClient(
   options: SmtpOptions & { host: string },
   clientId: string,
-  refuse: Refuse,
+  invalid: OptionErrorFactory,
 ): OAuthClient {
   const { host, oauthClientSecret: clientSecret, oauthRefreshToken: refreshToken } = options;
   const tokenUrl = options.oauthTokenUrl ?? tokenUrlFor(host) ?? '';
@@ -52,14 +56,14 @@ function resolveClient(
     !(url.protocol === 'https:' || (url.protocol === 'http:' && isLoopback(url.hostname)))
   ) {
     const example = 'https://login.microsoftonline.com/<tenant>/oauth2/v2.0/token';
-    throw refuse(
+    throw invalid(
       'oauthTokenUrl',
       'SMTP_OAUTH_TOKEN_URL',
       `must be an https URL, such as ${example}`,
     );
   }
   if (!clientSecret && !refreshToken) {
-    throw refuse(
+    throw invalid(
       'oauthClientSecret',
       'SMTP_OAUTH_CLIENT_SECRET',
       'is required with no refresh token',

@@ -6,7 +6,7 @@ import {
   resolveCredentials,
   secretsOf,
   type Credentials,
-  type Refuse,
+  type OptionErrorFactory,
 } from './relay-login.js';
 import type { SmtpOptions } from './smtp-options.js';
 
@@ -40,10 +40,10 @@ const URL_FLAGS = ['secure', 'requireTLS', 'ignoreTLS', 'tls.rejectUnauthorized'
 
 export function resolveRelay(options: SmtpOptions, index: number): Relay {
   const setting = (name: string) => numbered(name, index);
-  const refuse: Refuse = (option, name, problem) =>
+  const invalid: OptionErrorFactory = (option, name, problem) =>
     optionError(`email.smtp[${index}].${option}`, setting(name), problem);
 
-  const url = options.url ? readUrl(options.url, refuse) : undefined;
+  const url = options.url ? readUrl(options.url, invalid) : undefined;
   const host = url?.host ?? options.host?.trim();
   const givenPort = url?.port ?? options.port;
   const secure = url?.secure ?? options.secure ?? givenPort === IMPLICIT_TLS_PORT;
@@ -54,21 +54,21 @@ export function resolveRelay(options: SmtpOptions, index: number): Relay {
   const clientName = options.name?.trim();
 
   if (!host || /[\s/@]/.test(host)) {
-    throw refuse('host', 'SMTP_HOST', `must be a host name, unless ${setting('SMTP_URL')} is set`);
+    throw invalid('host', 'SMTP_HOST', `must be a host name, unless ${setting('SMTP_URL')} is set`);
   }
   if (!Number.isInteger(port) || port < 1 || port > 65_535) {
-    throw refuse('port', 'SMTP_PORT', 'must be a number from 1 to 65535');
+    throw invalid('port', 'SMTP_PORT', 'must be a number from 1 to 65535');
   }
-  if (typeof secure !== 'boolean') throw refuse('secure', 'SMTP_SECURE', 'must be true or false');
+  if (typeof secure !== 'boolean') throw invalid('secure', 'SMTP_SECURE', 'must be true or false');
   if (clientName && !/^([\w.-]+|\[[\w.:]+\])$/.test(clientName)) {
-    throw refuse('name', 'SMTP_NAME', 'must be a host name, such as "mail.example.com"');
+    throw invalid('name', 'SMTP_NAME', 'must be a host name, such as "mail.example.com"');
   }
   if (!Number.isInteger(maxConnections) || maxConnections < 1) {
-    throw refuse('maxConnections', 'SMTP_MAX_CONNECTIONS', 'must be 1 or more');
+    throw invalid('maxConnections', 'SMTP_MAX_CONNECTIONS', 'must be 1 or more');
   }
 
   const loopback = isLoopback(host);
-  const auth = resolveCredentials({ ...options, host, user, pass }, refuse);
+  const auth = resolveCredentials({ ...options, host, user, pass }, invalid);
   const guardsPassword = Boolean(auth) && !loopback && options.allowInsecureAuth !== true;
   return {
     name: numbered('smtp', index),
@@ -90,9 +90,9 @@ export function resolveRelay(options: SmtpOptions, index: number): Relay {
   };
 }
 
-function readUrl(text: string, refuse: Refuse) {
+function readUrl(text: string, invalid: OptionErrorFactory) {
   const malformed = () =>
-    refuse('url', 'SMTP_URL', 'must look like smtp://user:pass@host:587, percent-encoded');
+    invalid('url', 'SMTP_URL', 'must look like smtp://user:pass@host:587, percent-encoded');
   const decode = (part: string) => {
     try {
       return decodeURIComponent(part);
@@ -110,7 +110,7 @@ function readUrl(text: string, refuse: Refuse) {
   const flags = new Map<string, boolean>();
   for (const [name, value] of url.searchParams) {
     if (!URL_FLAGS.includes(name) || !/^(true|false)$/.test(value)) {
-      throw refuse('url', 'SMTP_URL', `takes only ${URL_FLAGS.join(', ')}, each true or false`);
+      throw invalid('url', 'SMTP_URL', `takes only ${URL_FLAGS.join(', ')}, each true or false`);
     }
     flags.set(name, value === 'true');
   }

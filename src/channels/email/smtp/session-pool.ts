@@ -2,64 +2,64 @@
 // report the relay's extensions.
 import type { SmtpSession } from './smtp-session.js';
 
-const CROWDED_MS = 60_000;
+const SHRINK_MS = 60_000;
 
 /** A place in the pool, with its connection if one has been opened. */
-export interface Seat {
+export interface PoolSlot {
   session?: SmtpSession;
 }
 
 export class SessionPool {
   /** A stack, so that surplus connections stay idle and time out. */
-  private readonly free: Seat[];
-  private readonly waiting = new Set<(seat: Seat) => void>();
-  private readonly seats: Set<Seat>;
+  private readonly free: PoolSlot[];
+  private readonly waiting = new Set<(slot: PoolSlot) => void>();
+  private readonly slots: Set<PoolSlot>;
   private closed = false;
 
   constructor(size: number) {
     this.free = Array.from({ length: size }, () => ({}));
-    this.seats = new Set(this.free);
+    this.slots = new Set(this.free);
   }
 
   /** Waits for a free slot. Resolves with undefined if `signal` aborts first. */
-  async take(signal?: AbortSignal): Promise<Seat | undefined> {
+  async acquire(signal?: AbortSignal): Promise<PoolSlot | undefined> {
     if (signal?.aborted) return undefined;
     return (
       this.free.pop() ??
       new Promise((resolve) => {
-        const give = (seat?: Seat) => {
-          this.waiting.delete(give);
+        const settle = (slot?: PoolSlot) => {
+          this.waiting.delete(settle);
           signal?.removeEventListener('abort', abort);
-          resolve(seat);
+          resolve(slot);
         };
-        const abort = () => give();
-        this.waiting.add(give);
+        const abort = () => settle();
+        this.waiting.add(settle);
         signal?.addEventListener('abort', abort);
       })
     );
   }
 
-  giveBack(seat: Seat): void {
-    if (!this.seats.has(seat)) return;
+  release(slot: PoolSlot): void {
+    if (!this.slots.has(slot)) return;
     const [next] = this.waiting;
-    if (next) return next(seat);
-    if (this.closed) seat.session?.close();
-    if (seat.session?.isUsable) this.free.push(seat);
-    else this.free.unshift(seat);
+    if (next) return next(slot);
+    if (this.closed) slot.session?.close();
+    if (slot.session?.isUsable) this.free.push(slot);
+    else this.free.unshift(slot);
   }
 
   /**
    * Removes the slot from the pool for a minute. Returns `false`, keeping it, if no other is
    * connected.
    */
-  shrink(seat: Seat): boolean {
-    seat.session?.close();
-    if (![...this.seats].some(({ session }) => session?.isUsable)) return false;
-    this.seats.delete(seat);
+  shrink(slot: PoolSlot): boolean {
+    slot.session?.close();
+    if (![...this.slots].some(({ session }) => session?.isUsable)) return false;
+    this.slots.delete(slot);
     setTimeout(() => {
-      this.seats.add(seat);
-      this.giveBack(seat);
-    }, CROWDED_MS).unref();
+      this.slots.add(slot);
+      this.release(slot);
+    }, SHRINK_MS).unref();
     return true;
   }
 

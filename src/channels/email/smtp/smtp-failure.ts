@@ -3,7 +3,7 @@ import { SendError } from '../../../notification/errors.js';
 import type { Email } from '../email.js';
 import { classifyReply } from '../reply-classifier.js';
 import type { Relay } from './relay.js';
-import { quote, refusal, stageOf } from './smtp-refusal.js';
+import { quote, rejectionError, stageOf } from './smtp-rejection.js';
 
 const SPOKE_NO_TLS = /ERR_SSL_(WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG)/;
 const BAD_CERTIFICATE = /CERT|UNABLE_TO_VERIFY|INVALID_CA/;
@@ -19,7 +19,8 @@ export function smtpFailure(
   email?: Email,
   bodyLeft = false,
 ): SendError {
-  if (isRefusal(error)) return refusedTls(error, relay) ?? refusal(error, relay, now, email);
+  if (isRejection(error))
+    return refusedTls(error, relay) ?? rejectionError(error, relay, now, email);
 
   const cause = error.code === 'EABORT' ? 'no answer in time' : causeOf(error);
   const code = /^(EABORT|ETIMEDOUT)$/.test(error.code ?? '') ? 'timeout' : 'connection_failed';
@@ -50,21 +51,21 @@ export function needsOAuth(relay: Relay): SendError {
   );
 }
 
-export function isCrowded(error: NodemailerError): boolean {
+export function isTooManyConnections(error: NodemailerError): boolean {
   return classifyReply(error.response ?? '', stageOf(error)) === 'too_many_connections';
 }
 
 /** Whether a reused connection may have gone stale or reached its message limit. */
 export function wantsNewConnection(error: NodemailerError, bodyLeft: boolean): boolean {
-  if (!isRefusal(error)) return !bodyLeft && error.code !== 'EABORT';
+  if (!isRejection(error)) return !bodyLeft && error.code !== 'EABORT';
   const stage = stageOf(error);
-  const fault = classifyReply(error.response ?? '', stage);
-  if (fault === 'session' || fault === 'rate' || error.responseCode === 421) return true;
+  const category = classifyReply(error.response ?? '', stage);
+  if (category === 'session' || category === 'rate' || error.responseCode === 421) return true;
   // Relays word the per-connection limit in many ways, so retry vague rejections too.
-  return (!fault || fault === 'policy') && (stage === 'sender' || error.responseCode === 554);
+  return (!category || category === 'policy') && (stage === 'sender' || error.responseCode === 554);
 }
 
-function isRefusal({ responseCode = 0 }: NodemailerError): boolean {
+function isRejection({ responseCode = 0 }: NodemailerError): boolean {
   return responseCode >= 400;
 }
 

@@ -58,7 +58,7 @@ describe('OAuth', () => {
     );
   });
 
-  it('blames no password, and shows no token, when the relay takes none', async () => {
+  it('mentions neither a password nor the token when the relay rejects every token', async () => {
     const { smtp, send } = await start();
     smtp.behave = ({ stage }) =>
       stage === 'auth' ? { code: 535, text: 'Not access-2' } : 'accept';

@@ -10,7 +10,7 @@ import { needsOAuth } from './smtp-failure.js';
 
 const MAILS_PER_CONNECTION = 1000;
 const IDLE_MS = 60_000;
-const GOODBYE_MS = 1000;
+const CLOSE_TIMEOUT_MS = 1000;
 
 type Done<Result> = (error?: NodemailerError | null, result?: Result) => void;
 
@@ -42,7 +42,7 @@ export class SmtpSession {
       // Shorter than the send timeout, so that a missing greeting gets its own, more helpful error.
       greetingTimeout: timeoutMs / 2,
       socketTimeout: IDLE_MS + timeoutMs,
-      socketCloseTimeout: GOODBYE_MS,
+      socketCloseTimeout: CLOSE_TIMEOUT_MS,
     });
     this.connection.on('error', (error: NodemailerError) => this.fail?.(error));
     this.connection.once('end', () => {

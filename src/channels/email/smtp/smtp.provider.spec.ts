@@ -47,7 +47,7 @@ describe('SMTP', () => {
     return { smtp, strategy, send };
   }
 
-  describe('refusals', () => {
+  describe('rejections', () => {
     it('sends once and warns when a copy is refused', async () => {
       const behave = ({ address }) => (address === 'gone@example.com' ? { code: 550 } : 'accept');
       const { smtp, send } = await start({ fake: { behave } });
@@ -131,7 +131,7 @@ describe('SMTP', () => {
       ['rcpt', 554, '5.7.0 Too many messages in one session'],
       ['data', 421, '4.4.2 Message submission rate for this client has exceeded the limit'],
       ['data', 554, 'Transaction failed'],
-    ])('takes a new one after five mails, told at %s: %i %s', async (stage, code, text) => {
+    ])('reconnects at a limit of five mails, reported at %s: %i %s', async (stage, code, text) => {
       const { smtp, strategy, send } = await start({
         relay: ({ url }) => ({ url, maxConnections: 2 }),
       });
@@ -146,7 +146,7 @@ describe('SMTP', () => {
     it.each([
       ['connect', 421, '4.7.0 Error: too many connections from 127.0.0.1'],
       ['data', 432, '4.3.2 Concurrent connections limit exceeded'],
-    ])('makes do with the two that it is allowed, told at %s: %i %s', async (stage, code, text) => {
+    ])('shrinks the pool to a limit of two, reported at %s: %i %s', async (stage, code, text) => {
       const { smtp, send } = await start();
       const allowed = new Set();
       smtp.behave = (step) => {

@@ -4,13 +4,18 @@ import type { Clock } from '../../../notification/clock.js';
 import { SendError } from '../../../notification/errors.js';
 import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
 import type { Provider } from '../../provider.js';
-import { foreignAddressIn, type Email } from '../email.js';
+import { nonAsciiAddressIn, type Email } from '../email.js';
 import { messageIdOf, streamMime } from '../mime.js';
 import type { Relay } from './relay.js';
-import { SessionPool, type Seat } from './session-pool.js';
-import { isCrowded, needsUtf8, smtpFailure, wantsNewConnection } from './smtp-failure.js';
+import { SessionPool, type PoolSlot } from './session-pool.js';
+import {
+  isTooManyConnections,
+  needsUtf8,
+  smtpFailure,
+  wantsNewConnection,
+} from './smtp-failure.js';
 import { SmtpLogin } from './smtp-login.js';
-import { refusedCopies } from './smtp-refusal.js';
+import { refusedCopies } from './smtp-rejection.js';
 import { SmtpSession } from './smtp-session.js';
 import { SmtpTransfer } from './smtp-transfer.js';
 
@@ -32,24 +37,22 @@ export class SmtpProvider implements Provider<Email> {
   }
 
   async send(email: Email, options: SendOptions): Promise<SendResult> {
-    const seat = await this.pool.take(options.signal);
-    if (!seat) {
+    const slot = await this.pool.acquire(options.signal);
+    if (!slot) {
       throw new SendError('retryable', 'timeout', 'No connection to the relay came free in time');
     }
-    const result = await this.sendFrom(seat, email, options).finally(() =>
-      this.pool.giveBack(seat),
-    );
+    const result = await this.sendFrom(slot, email, options).finally(() => this.pool.release(slot));
     return result ?? this.send(email, options);
   }
 
   async verify(): Promise<string> {
     const { host, port, auth } = this.relay;
-    const seat: Seat = {};
-    await this.sessionAt(seat, AbortSignal.timeout(this.timeoutMs))
+    const slot: PoolSlot = {};
+    await this.sessionAt(slot, AbortSignal.timeout(this.timeoutMs))
       .catch((error: NodemailerError) => {
         throw error instanceof SendError ? error : smtpFailure(error, this.relay, this.clock.now());
       })
-      .finally(() => seat.session?.close());
+      .finally(() => slot.session?.close());
     return `Connected to ${host}:${port}${auth ? ' and logged in' : ''}`;
   }
 
@@ -64,32 +67,32 @@ export class SmtpProvider implements Provider<Email> {
    * another slot.
    */
   private async sendFrom(
-    seat: Seat,
+    slot: PoolSlot,
     email: Email,
     options: SendOptions,
   ): Promise<SendResult | undefined> {
     const transfer = new SmtpTransfer(email);
-    const isReused = seat.session?.isUsable;
+    const isReused = slot.session?.isUsable;
     try {
-      const session = await this.sessionAt(seat, options.signal);
+      const session = await this.sessionAt(slot, options.signal);
       return await this.transmit(session, email, transfer, options);
     } catch (thrown) {
       if (thrown instanceof SendError) throw thrown;
       const error = transfer.causeOf(thrown as NodemailerError);
-      if (isCrowded(error) && this.pool.shrink(seat)) return undefined;
+      if (isTooManyConnections(error) && this.pool.shrink(slot)) return undefined;
       if (!isReused || !wantsNewConnection(error, transfer.bodyLeft)) {
         throw smtpFailure(error, this.relay, this.clock.now(), email, transfer.bodyLeft);
       }
-      seat.session?.close();
-      return this.sendFrom(seat, email, options);
+      slot.session?.close();
+      return this.sendFrom(slot, email, options);
     }
   }
 
-  private async sessionAt(seat: Seat, signal?: AbortSignal): Promise<SmtpSession> {
-    if (seat.session?.isUsable) return seat.session;
-    seat.session?.close();
+  private async sessionAt(slot: PoolSlot, signal?: AbortSignal): Promise<SmtpSession> {
+    if (slot.session?.isUsable) return slot.session;
+    slot.session?.close();
     return this.login.attempt(signal, async (auth) => {
-      const session = (seat.session = new SmtpSession(this.relay, this.timeoutMs));
+      const session = (slot.session = new SmtpSession(this.relay, this.timeoutMs));
       await session.open(auth, signal);
       return session;
     });
@@ -101,8 +104,8 @@ export class SmtpProvider implements Provider<Email> {
     transfer: SmtpTransfer,
     options: SendOptions,
   ): Promise<SendResult> {
-    const foreign = foreignAddressIn(email);
-    if (foreign && !session.takesUtf8) throw needsUtf8(foreign);
+    const nonAscii = nonAsciiAddressIn(email);
+    if (nonAscii && !session.takesUtf8) throw needsUtf8(nonAscii);
 
     const messageId = messageIdOf(email, options);
     const mime = streamMime(email, messageId);

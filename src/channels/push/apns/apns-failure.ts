@@ -5,10 +5,10 @@ import {
   type SendErrorDetails,
 } from '../../../notification/errors.js';
 import { statedWaitMs } from '../../../notification/retry-after.js';
-import { serverFaultKind, type Answer } from '../../http/exchange.js';
+import { serverErrorKind, type Answer } from '../../http/exchange.js';
 
 /** What Apple asks for after a 5xx. */
-const SERVER_FAULT_WAIT_MS = 15 * 60_000;
+const SERVER_ERROR_WAIT_MS = 15 * 60_000;
 
 const bodySchema = z.object({
   reason: z.string().regex(/^[A-Za-z]{1,64}$/),
@@ -38,8 +38,8 @@ export function apnsFailure(answer: Answer, now: number): SendError {
     });
   }
   if (status >= 500) {
-    const retryAfterMs = SERVER_FAULT_WAIT_MS;
-    return fail(serverFaultKind(status), 'the fault is on its side', { retryAfterMs });
+    const retryAfterMs = SERVER_ERROR_WAIT_MS;
+    return fail(serverErrorKind(status), 'the fault is on its side', { retryAfterMs });
   }
   if (reason === 'Forbidden') return fail('rejected', 'it does not allow this push');
   if (status === 403) {

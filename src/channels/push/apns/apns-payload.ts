@@ -1,10 +1,16 @@
-import { clashesWithData, isShown, oversize, refuse, type PushContent } from '../push-content.js';
+import {
+  clashesWithData,
+  isShown,
+  oversize,
+  throwIfIssues,
+  type PushContent,
+} from '../push-content.js';
 
 const MAX_PAYLOAD_BYTES = 4096;
 
 export function checkForApns(content: PushContent): void {
   const reserved = { path: 'message.data.aps', message: 'APNs reserves this key' };
-  refuse([
+  throwIfIssues([
     ...(content.data?.aps === undefined ? [] : [reserved]),
     ...clashesWithData(content, ['url', 'image']),
     ...oversize('APNs', Buffer.byteLength(apnsPayload(content)), MAX_PAYLOAD_BYTES),

@@ -155,7 +155,7 @@ describe('APNs', () => {
     },
   );
 
-  it('takes Forbidden as a refusal of that push alone', async () => {
+  it('takes Forbidden as a rejection of that push alone', async () => {
     fake.behaviour = () => ({ status: 403, reason: 'Forbidden' });
     for (let count = 0; count < 6; count++) {
       expect(await send()).toMatchObject({ kind: 'rejected', code: 'apns_forbidden' });

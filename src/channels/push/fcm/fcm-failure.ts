@@ -5,12 +5,12 @@ import {
   type SendErrorDetails,
 } from '../../../notification/errors.js';
 import { statedWaitMs } from '../../../notification/retry-after.js';
-import { serverFaultKind, type Answer } from '../../http/exchange.js';
+import { serverErrorKind, type Answer } from '../../http/exchange.js';
 
 const FCM_ERROR = 'type.googleapis.com/google.firebase.fcm.v1.FcmError';
 const QUOTA_FAILURE = 'type.googleapis.com/google.rpc.QuotaFailure';
 const QUOTA_WAIT_MS = 60_000;
-const SERVER_FAULT_WAIT_MS = 10_000;
+const SERVER_ERROR_WAIT_MS = 10_000;
 
 // FCM's own sentences can quote the payload, so only codes and field names are read.
 const code = z
@@ -68,8 +68,8 @@ export function fcmFailure(answer: Answer, now: number): SendError {
     return fail('retryable', 'it asks for a pause', { retryAfterMs, recipientOnly });
   }
   if (status >= 500) {
-    const retryAfterMs = stated ?? SERVER_FAULT_WAIT_MS;
-    return fail(serverFaultKind(status), 'the fault is on its side', { retryAfterMs });
+    const retryAfterMs = stated ?? SERVER_ERROR_WAIT_MS;
+    return fail(serverErrorKind(status), 'the fault is on its side', { retryAfterMs });
   }
   // Includes a bare 404, which means a wrong project and must not mark the token as `gone`.
   return fail('misconfigured', 'check FCM_CREDENTIALS, its permission to send, and FCM_BASE_URL');

@@ -1,5 +1,11 @@
 import type { SendOptions } from '../../../notification/notification.strategy.js';
-import { clashesWithData, isShown, oversize, refuse, type PushContent } from '../push-content.js';
+import {
+  clashesWithData,
+  isShown,
+  oversize,
+  throwIfIssues,
+  type PushContent,
+} from '../push-content.js';
 import { apnsHeaders, ttlSeconds, webPushHeaders } from '../push-headers.js';
 
 const MAX_PAYLOAD_BYTES = 4096;
@@ -16,7 +22,7 @@ export function checkForFcm(content: PushContent): void {
     (sum, [key, value]) => (value === undefined ? sum : sum + Buffer.byteLength(key + value)),
     0,
   );
-  refuse([
+  throwIfIssues([
     ...reserved.map((key) => ({ path: `message.data.${key}`, message: 'FCM reserves this key' })),
     ...clashesWithData(content, ['url']),
     ...oversize('FCM', bytes, MAX_PAYLOAD_BYTES),

@@ -17,7 +17,7 @@ describe('AllowedHosts', () => {
     'http://127.0.0.1:9000/a',
     'http://localhost:1234/a',
   ])('allows %s', (endpoint) => {
-    expect(listed.objectionTo(endpoint)).toBeUndefined();
+    expect(listed.problemWith(endpoint)).toBeUndefined();
   });
 
   it.each([
@@ -34,8 +34,8 @@ describe('AllowedHosts', () => {
     'ftp://localhost/secret',
     'push.example.com/secret',
   ])('objects to %s without repeating it', (endpoint) => {
-    expect(listed.objectionTo(endpoint)).toEqual(expect.not.stringContaining('secret'));
-    expect(listed.objectionTo(endpoint)).toBeDefined();
+    expect(listed.problemWith(endpoint)).toEqual(expect.not.stringContaining('secret'));
+    expect(listed.problemWith(endpoint)).toBeDefined();
   });
 
   it.each([
@@ -44,12 +44,12 @@ describe('AllowedHosts', () => {
     'web.push.apple.com',
     'db5.notify.windows.com',
   ])('knows %s until a list replaces the default', (host) => {
-    expect(new AllowedHosts().objectionTo(`https://${host}/a`)).toBeUndefined();
-    expect(listed.objectionTo(`https://${host}/a`)).toContain('WEB_PUSH_ALLOWED_HOSTS');
+    expect(new AllowedHosts().problemWith(`https://${host}/a`)).toBeUndefined();
+    expect(listed.problemWith(`https://${host}/a`)).toContain('WEB_PUSH_ALLOWED_HOSTS');
   });
 
   it('allows loopback only when it is named in full', () => {
-    expect(new AllowedHosts().objectionTo('https://localhost/a')).toBeDefined();
-    expect(new AllowedHosts(['*.0.0.1']).objectionTo('https://127.0.0.1/a')).toBeDefined();
+    expect(new AllowedHosts().problemWith('https://localhost/a')).toBeDefined();
+    expect(new AllowedHosts(['*.0.0.1']).problemWith('https://127.0.0.1/a')).toBeDefined();
   });
 });

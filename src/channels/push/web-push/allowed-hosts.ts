@@ -34,7 +34,7 @@ export class AllowedHosts {
    * Why the endpoint is not allowed, or undefined if it is. Never quotes the path, which is a
    * secret.
    */
-  objectionTo(endpoint: string): string | undefined {
+  problemWith(endpoint: string): string | undefined {
     if (!URL.canParse(endpoint) || /\s/.test(endpoint)) return 'Must be an https URL';
     const url = new URL(endpoint);
     const schemes = LOOPBACK.test(url.hostname) ? ['https:', 'http:'] : ['https:'];

@@ -9,10 +9,10 @@ import {
 import type { SendOptions, SendResult } from '../../../notification/notification.strategy.js';
 import { statedWaitMs } from '../../../notification/retry-after.js';
 import { deviceAddress, type WebPushDevice } from '../../../notification/user.js';
-import { serverFaultKind, type Answer } from '../../http/exchange.js';
+import { serverErrorKind, type Answer } from '../../http/exchange.js';
 import { HttpClient } from '../../http/http-client.js';
 import type { Provider } from '../../provider.js';
-import { isShown, oversize, refuse, type Push, type PushContent } from '../push-content.js';
+import { isShown, oversize, throwIfIssues, type Push, type PushContent } from '../push-content.js';
 import { webPushHeaders } from '../push-headers.js';
 import { AllowedHosts } from './allowed-hosts.js';
 import { Vapid, type WebPushOptions } from './vapid.js';
@@ -25,7 +25,9 @@ export function checkForWebPush(content: PushContent): void {
     const message = 'A browser must show every push, and this one has no title or body';
     throw InvalidInputError.at('message', message, NOTHING_TO_SHOW);
   }
-  refuse(oversize('Web Push', Buffer.byteLength(JSON.stringify(content)), MAX_PLAINTEXT_BYTES));
+  throwIfIssues(
+    oversize('Web Push', Buffer.byteLength(JSON.stringify(content)), MAX_PLAINTEXT_BYTES),
+  );
 }
 
 /** Web Push (RFC 8030). The site's service worker receives the content as JSON. */
@@ -45,8 +47,8 @@ export class WebPushProvider implements Provider<Push<WebPushDevice>> {
   }
 
   async send({ device, content }: Push<WebPushDevice>, options: SendOptions): Promise<SendResult> {
-    const objection = this.hosts.objectionTo(deviceAddress(device));
-    if (objection) throw new SendError('rejected', 'endpoint_not_allowed', objection);
+    const problem = this.hosts.problemWith(deviceAddress(device));
+    if (problem) throw new SendError('rejected', 'endpoint_not_allowed', problem);
 
     const url = new URL(deviceAddress(device));
     const { encrypt } = await import('web-push');
@@ -103,6 +105,6 @@ function failure(host: string, answer: Answer, now: number): SendError {
   }
   // Microsoft's service says 406 where the others say 429.
   if ([406, 408, 429].includes(status)) return fail('retryable', 'it asks for a pause');
-  if (status >= 500) return fail(serverFaultKind(status), 'the fault is on its side');
+  if (status >= 500) return fail(serverErrorKind(status), 'the fault is on its side');
   return fail('rejected', status < 400 ? 'redirects are not followed' : 'it refused the push');
 }

@@ -29,27 +29,27 @@ export interface TwilioAccount {
 export function resolveAccount(options: TwilioOptions, index: number): TwilioAccount {
   const { accountSid, authToken, apiKey, apiSecret, messagingServiceSid, baseUrl } = options;
   const setting = (name: string) => numbered(`TWILIO_${name}`, index);
-  const refuse = (option: keyof TwilioOptions, name: string, problem: string) =>
+  const invalid = (option: keyof TwilioOptions, name: string, problem: string) =>
     optionError(`sms.twilio[${index}].${option}`, setting(name), problem);
 
-  if (!/^AC\w+$/.test(accountSid)) throw refuse('accountSid', 'ACCOUNT_SID', 'must start with AC');
-  if (apiKey && !apiSecret) throw refuse('apiSecret', 'API_SECRET', 'is required with an API key');
-  if (apiSecret && !apiKey) throw refuse('apiKey', 'API_KEY', 'is required with an API secret');
+  if (!/^AC\w+$/.test(accountSid)) throw invalid('accountSid', 'ACCOUNT_SID', 'must start with AC');
+  if (apiKey && !apiSecret) throw invalid('apiSecret', 'API_SECRET', 'is required with an API key');
+  if (apiSecret && !apiKey) throw invalid('apiKey', 'API_KEY', 'is required with an API secret');
   const password = apiSecret || authToken;
   if (!password) {
-    throw refuse('authToken', 'AUTH_TOKEN', `is required, unless ${setting('API_KEY')} is set`);
+    throw invalid('authToken', 'AUTH_TOKEN', `is required, unless ${setting('API_KEY')} is set`);
   }
   if (!options.from && !messagingServiceSid) {
-    throw refuse('from', 'FROM', `is required, unless ${setting('MESSAGING_SERVICE_SID')} is set`);
+    throw invalid('from', 'FROM', `is required, unless ${setting('MESSAGING_SERVICE_SID')} is set`);
   }
   if (messagingServiceSid && !/^MG\w+$/.test(messagingServiceSid)) {
-    throw refuse('messagingServiceSid', 'MESSAGING_SERVICE_SID', 'must start with MG');
+    throw invalid('messagingServiceSid', 'MESSAGING_SERVICE_SID', 'must start with MG');
   }
   // Short codes and alphanumeric senders have no +, and pass as they are.
   const from = options.from?.startsWith('+') ? readPhone(options.from) : options.from || undefined;
-  if (options.from && !from) throw refuse('from', 'FROM', 'is not a possible phone number');
+  if (options.from && !from) throw invalid('from', 'FROM', 'is not a possible phone number');
   if (baseUrl && !(/^https?:\/\//i.test(baseUrl) && URL.canParse(baseUrl))) {
-    throw refuse('baseUrl', 'BASE_URL', 'must be an http or https URL');
+    throw invalid('baseUrl', 'BASE_URL', 'must be an http or https URL');
   }
 
   const username = apiKey || accountSid;

@@ -1,10 +1,10 @@
 import type { SendError } from '../../../notification/errors.js';
-import { smsFailure, type Meanings, type SmsVendorError } from '../sms-failure.js';
+import { smsFailure, type ErrorCodes, type SmsVendorError } from '../sms-failure.js';
 
 const BAD_SENDER = 'the sender cannot be used; check TWILIO_FROM and TWILIO_MESSAGING_SERVICE_SID';
 const BAD_SERVICE = 'the Messaging Service cannot send; check TWILIO_MESSAGING_SERVICE_SID';
 
-const MEANINGS: Meanings = {
+const ERROR_CODES: ErrorCodes = {
   20003: ['account', 'wrong credentials; check TWILIO_AUTH_TOKEN or the API key'],
   20005: ['account', 'the account is not active'],
   20429: ['busy', 'too many requests'],
@@ -47,6 +47,6 @@ const MEANINGS: Meanings = {
   63038: ['quota', "the account's daily limit is spent"],
 };
 
-export function twilioFailure(refusal: SmsVendorError): SendError {
-  return smsFailure('Twilio', MEANINGS, refusal);
+export function twilioFailure(error: SmsVendorError): SendError {
+  return smsFailure('Twilio', ERROR_CODES, error);
 }

@@ -145,7 +145,7 @@ describe('Twilio', () => {
       await expect(connect().send(ada, 'Hi')).rejects.toMatchObject({ code: 'connection_failed' });
     });
 
-    it('blames the set-up for a certificate that is not trusted, and fails over', async () => {
+    it('reports an untrusted certificate as misconfigured, and fails over', async () => {
       const impostor = createSecureServer(loopbackCertificate()).listen(0, '127.0.0.1');
       await once(impostor, 'listening');
       const attempts = [];

@@ -67,7 +67,7 @@ export class TwilioProvider implements Provider<Sms> {
   /** A client holds no connection, so each call can have its own, bound to its deadline. */
   private async client(signal?: AbortSignal, text?: string): Promise<Twilio> {
     const { accountSid, login, baseUrl } = this.account;
-    const request = (call: SdkRequest) => this.carry(call, signal, text);
+    const request = (call: SdkRequest) => this.httpRequest(call, signal, text);
     const client = new (await this.sdk).Twilio(login.username, login.password, {
       accountSid,
       httpClient: { request } as unknown as RequestClient,
@@ -82,7 +82,7 @@ export class TwilioProvider implements Provider<Sms> {
    * Replaces the SDK's HTTP client, which cannot abort, hides Retry-After, and does not report
    * whether a failed request was sent.
    */
-  private async carry(call: SdkRequest, signal?: AbortSignal, text?: string) {
+  private async httpRequest(call: SdkRequest, signal?: AbortSignal, text?: string) {
     const login = Buffer.from(`${call.username}:${call.password}`).toString('base64');
     const answer = await this.http
       .call({
@@ -100,11 +100,11 @@ export class TwilioProvider implements Provider<Sms> {
       });
     // A proxy in between may answer with HTML, or with nothing.
     const body: Record<string, unknown> = { ...(answer.json as object | undefined) };
-    if (answer.status >= 300) throw this.refusal(answer, body, text);
+    if (answer.status >= 300) throw this.toSendError(answer, body, text);
     return { statusCode: answer.status, headers: answer.headers, body };
   }
 
-  private refusal({ status, headers }: Answer, body: Record<string, unknown>, text?: string) {
+  private toSendError({ status, headers }: Answer, body: Record<string, unknown>, text?: string) {
     const reply = typeof body.message === 'string' ? body.message : '';
     return twilioFailure({
       status,

@@ -1,10 +1,10 @@
 import type { SendError } from '../../../notification/errors.js';
-import { smsFailure, type Meanings, type SmsVendorError } from '../sms-failure.js';
+import { smsFailure, type ErrorCodes, type SmsVendorError } from '../sms-failure.js';
 
 const BAD_SENDER = 'the sender cannot be used; check VONAGE_FROM';
 const FRAUD = 'blocked as suspected fraud';
 
-const MEANINGS: Meanings = {
+const ERROR_CODES: ErrorCodes = {
   1000: ['busy', 'too many requests'],
   1020: ['unknown', 'a parameter is not valid'],
   1050: ['recipient', 'the number is barred'],
@@ -41,6 +41,6 @@ export function codeOf({ type, title }: Record<string, unknown>): unknown {
   return /#(\d+)$/.exec(String(type))?.[1] ?? title;
 }
 
-export function vonageFailure(refusal: SmsVendorError): SendError {
-  return smsFailure('Vonage', MEANINGS, refusal);
+export function vonageFailure(error: SmsVendorError): SendError {
+  return smsFailure('Vonage', ERROR_CODES, error);
 }

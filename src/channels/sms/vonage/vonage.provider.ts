@@ -63,7 +63,7 @@ export class VonageProvider implements Sender<Sms> {
       ...(awaitsReceipt && { webhook_url: `${publicUrl}/receipts/vonage`, webhook_version: 'v1' }),
     };
     const answer = await this.post(message, signal);
-    if (answer.status >= 300) throw this.refusal(answer, text);
+    if (answer.status >= 300) throw this.toSendError(answer, text);
 
     const id = membersOf(answer.json).message_uuid;
     if (typeof id === 'string') return { providerMessageId: id, awaitsReceipt };
@@ -75,7 +75,7 @@ export class VonageProvider implements Sender<Sms> {
     // An application cannot read the balance, so post an empty message: 422 shows that the login
     // worked.
     const answer = await (this.key ? this.post({}, signal) : this.getBalance(signal));
-    if (answer.status !== (this.key ? 422 : 200)) throw this.refusal(answer);
+    if (answer.status !== (this.key ? 422 : 200)) throw this.toSendError(answer);
     return 'Vonage accepted the credentials';
   }
 
@@ -116,7 +116,7 @@ export class VonageProvider implements Sender<Sms> {
       .sign(key);
   }
 
-  private refusal(answer: Answer, text?: string): SendError {
+  private toSendError(answer: Answer, text?: string): SendError {
     const problem = membersOf(answer.json);
     const secrets = [this.login(), this.options.apiSecret].filter((each) => each !== undefined);
     // Quote only `title`, since `detail` may echo the request, including a token.

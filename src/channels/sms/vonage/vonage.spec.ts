@@ -92,21 +92,21 @@ describe('Vonage', () => {
   it.each([
     [{ apiSecret: 'wrong' }, 'HTTP 401'],
     [{ applicationId: 'a', privateKey: 'not a key' }, 'VONAGE_PRIVATE_KEY'],
-  ])('finds %j without sending', async (changes, fault) => {
+  ])('finds %j without sending', async (changes, problem) => {
     expect(await open({ vonage: { ...vonage.options, ...changes } }).verify()).toMatchObject([
-      { ok: false, detail: expect.stringContaining(fault) },
+      { ok: false, detail: expect.stringContaining(problem) },
     ]);
   });
 
-  it('refuses at once a text that no provider of the line takes', () => {
+  it('refuses at once a text that no provider of the failover chain takes', () => {
     expect(() => open().check(ada, 'a'.repeat(1001))).toThrow('at most 1000');
   });
 
   describe('before Twilio', () => {
-    let twilio, line;
+    let twilio, chain;
     beforeEach(async () => {
       twilio = await closing(startTwilioFake());
-      line = open({ providers: ['vonage', 'twilio'], twilio: [twilio.options] });
+      chain = open({ providers: ['vonage', 'twilio'], twilio: [twilio.options] });
     });
 
     it.each([
@@ -116,13 +116,13 @@ describe('Vonage', () => {
       [422, 1120],
       [422, 1420],
       [422, 9999],
-    ])('hands on after %d %s', async (status, code) => {
+    ])('fails over after %d %s', async (status, code) => {
       vonage.behave = () => vonageError(status, code);
-      expect(await line.send(ada, 'Hi')).toMatchObject({ provider: 'twilio' });
+      expect(await chain.send(ada, 'Hi')).toMatchObject({ provider: 'twilio' });
     });
 
-    it('hands on a text that is too long for it', async () => {
-      expect(await line.send(ada, 'a'.repeat(1001))).toMatchObject({ provider: 'twilio' });
+    it('fails over with a text that is too long for it', async () => {
+      expect(await chain.send(ada, 'a'.repeat(1001))).toMatchObject({ provider: 'twilio' });
       expect(vonage.requests).toEqual([]);
     });
 
@@ -136,7 +136,7 @@ describe('Vonage', () => {
       [500, 1030, 'uncertain'],
     ])('stops at %d %d', async (status, code, kind) => {
       vonage.behave = () => vonageError(status, code);
-      await expect(line.send(ada, 'Hi')).rejects.toMatchObject({ kind, code: `vonage_${code}` });
+      await expect(chain.send(ada, 'Hi')).rejects.toMatchObject({ kind, code: `vonage_${code}` });
       expect(twilio.messages).toEqual([]);
     });
 

@@ -9,7 +9,7 @@ import { deniedActionIn } from '../iam-denial.js';
 import { classifyReply, waitStatedIn, type Stage } from '../reply-classifier.js';
 import type { Relay } from './relay.js';
 
-const MAX_NAMED_REFUSALS = 3;
+const MAX_NAMED_REJECTIONS = 3;
 /** How Microsoft and Google report that password login is disabled. */
 const WANTS_OAUTH =
   /basic authentication|application-specific password|security defaults|unrecognized authentication type/i;
@@ -48,16 +48,16 @@ export function stageOf({ command = '' }: NodemailerError): Stage {
   return STAGES[command] ?? 'connection';
 }
 
-export function refusal(
+export function rejectionError(
   error: NodemailerError,
   relay: Relay,
   now: number,
   email?: Email,
 ): SendError {
-  const blame = blameFor(error, email);
-  const { kind, ...details } = FAILURE_OUTCOMES[blame];
-  const [code, text] = NAMES[blame] ?? REFUSED[stageOf(error)];
-  const message = `${text}: ${quote(error, relay, email)}${fixFor(blame, error, relay)}`;
+  const cause = failureCauseOf(error, email);
+  const { kind, ...details } = FAILURE_OUTCOMES[cause];
+  const [code, text] = NAMES[cause] ?? REFUSED[stageOf(error)];
+  const message = `${text}: ${quote(error, relay, email)}${fixFor(cause, error, relay)}`;
   const retryAfterMs = waitStatedIn(error.response ?? '', now);
   return new SendError(Number(error.responseCode) < 500 ? 'retryable' : kind, code, message, {
     ...details,
@@ -68,12 +68,13 @@ export function refusal(
 /**
  * A warning that lists the cc and bcc recipients whom the relay rejected while accepting the email.
  */
-export function refusedCopies(refusals: NodemailerError[], relay: Relay): Reason | undefined {
-  if (refusals.length === 0) return undefined;
-  const named = refusals
-    .slice(0, MAX_NAMED_REFUSALS)
+export function refusedCopies(rejections: NodemailerError[], relay: Relay): Reason | undefined {
+  if (rejections.length === 0) return undefined;
+  const named = rejections
+    .slice(0, MAX_NAMED_REJECTIONS)
     .map((error) => `${error.recipient} (${quote(error, relay)})`);
-  const more = refusals.length > named.length ? ` and ${refusals.length - named.length} more` : '';
+  const more =
+    rejections.length > named.length ? ` and ${rejections.length - named.length} more` : '';
   return { code: 'recipients_refused', message: `The relay refused ${named.join(', ')}${more}` };
 }
 
@@ -82,41 +83,41 @@ export function quote(error: NodemailerError, { secrets }: Relay, email?: Email)
   return quoteReply(error.response ?? '', { secrets, content });
 }
 
-function blameFor(error: NodemailerError, email?: Email): FailureCause {
+function failureCauseOf(error: NodemailerError, email?: Email): FailureCause {
   const { response = '', responseCode = 0, code } = error;
   const stage = stageOf(error);
-  const fault = classifyReply(response, stage, email?.to.address);
+  const category = classifyReply(response, stage, email?.to.address);
   if (stage === 'connection' || !email) {
     // No envelope has been sent yet, so the email itself cannot be the cause.
-    if (fault && FAILURE_OUTCOMES[fault].kind === 'retryable') return fault;
+    if (category && FAILURE_OUTCOMES[category].kind === 'retryable') return category;
     if (code === 'EAUTH') return responseCode >= 500 ? 'login' : 'relay';
-    return fault === 'login' ? fault : 'relay';
+    return category === 'login' ? category : 'relay';
   }
-  if (fault === 'sender') return blameForSender(response, email);
-  if (stage === 'sender' && (!fault || fault === 'recipient' || fault === 'policy')) {
+  if (category === 'sender') return senderCauseOf(response, email);
+  if (stage === 'sender' && (!category || category === 'recipient' || category === 'policy')) {
     return email.callerChoseFrom ? 'unknown' : 'sender';
   }
-  return fault ?? 'unknown';
+  return category ?? 'unknown';
 }
 
 /**
  * In its sandbox, SES reports an unverified recipient in the same words as an unverified sender.
  */
-function blameForSender(response: string, { from, callerChoseFrom }: Email) {
+function senderCauseOf(response: string, { from, callerChoseFrom }: Email) {
   const named = /identities failed the check.*?:(.*@.*)/is.exec(response)?.[1];
   if (named && !named.toLowerCase().includes(addressKey(from.address)))
     return 'destination_restricted';
   return callerChoseFrom ? 'callersSender' : 'sender';
 }
 
-function fixFor(blame: string, { response = '' }: NodemailerError, relay: Relay): string {
+function fixFor(cause: string, { response = '' }: NodemailerError, relay: Relay): string {
   const check = (...names: string[]) =>
     `; check ${names.map((name) => relay.setting(name)).join(' and ')}`;
   const action = deniedActionIn(response);
   if (action) return `; check that the IAM policy allows ${action}`;
-  if (blame === 'sender') return '; check EMAIL_FROM';
-  if (blame === 'callersSender') return '; check message.email.from';
-  if (blame !== 'login') return /\b(helo|ehlo)\b/i.test(response) ? check('SMTP_NAME') : '';
+  if (cause === 'sender') return '; check EMAIL_FROM';
+  if (cause === 'callersSender') return '; check message.email.from';
+  if (cause !== 'login') return /\b(helo|ehlo)\b/i.test(response) ? check('SMTP_NAME') : '';
   if (relay.auth && 'oauth' in relay.auth) {
     return `${check('SMTP_USER')}, and that the OAuth client may send as that user`;
   }

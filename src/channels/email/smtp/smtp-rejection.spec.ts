@@ -4,14 +4,14 @@ import { EmailNotificationStrategy } from '../email.strategy.js';
 
 const auth = { user: 'shop', pass: 'secret' };
 
-/** Each outcome: the kind, whether the backup gets the mail, and whether the relay looks unwell. */
-const QUOTA = { kind: 'retryable', backup: true, unwell: true, code: 'quota_exceeded' };
-const BUSY = { kind: 'retryable', backup: true, unwell: true };
-const OURS = { kind: 'misconfigured', backup: true, unwell: true };
-const LATER = { kind: 'retryable', backup: true, unwell: false };
-const DOUBT = { kind: 'rejected', backup: true, unwell: false };
-const REFUSED = { kind: 'rejected', backup: false, unwell: false };
-const DEAD = { kind: 'gone', backup: false, unwell: false };
+/** Each outcome: its kind, whether the backup gets the mail, and whether the breaker counts it. */
+const QUOTA = { kind: 'retryable', backup: true, providerFailure: true, code: 'quota_exceeded' };
+const BUSY = { kind: 'retryable', backup: true, providerFailure: true };
+const MISCONFIGURED = { kind: 'misconfigured', backup: true, providerFailure: true };
+const LATER = { kind: 'retryable', backup: true, providerFailure: false };
+const UNKNOWN = { kind: 'rejected', backup: true, providerFailure: false };
+const REFUSED = { kind: 'rejected', backup: false, providerFailure: false };
+const DEAD = { kind: 'gone', backup: false, providerFailure: false };
 const STORE = 'STOREDRV.Submission.Exception:';
 const UNVERIFIED = `554 Message rejected: Email address is not verified. The following identities failed the check in region US-EAST-1:`;
 
@@ -50,23 +50,23 @@ const REPLIES = [
   ['connect', '421 Too many concurrent SMTP connections', BUSY],
   ['auth', '454 Temporary authentication failure', BUSY],
 
-  ['connect', '554 No service', OURS],
-  ['auth', '535 5.7.8 Username and Password not accepted', OURS],
-  ['mail', '530 5.7.57 Client not authenticated to send mail', OURS],
-  ['mail', '553 Not yours', OURS],
-  ['rcpt', '554 5.7.1 <ada@example.com>: Relay access denied', OURS],
-  ['rcpt', '550 relay not permitted', OURS],
-  ['rcpt', '550 5.1.1 Relaying denied', OURS],
-  ['rcpt', '550 5.7.54 SMTP; Unable to relay recipient in non-accepted domain', OURS],
-  ['rcpt', '554 5.7.1 <unknown[192.0.2.1]>: Client host rejected: Access denied', OURS],
-  ['rcpt', '504 5.5.2 <box>: Helo command rejected: need fully-qualified hostname', OURS],
-  ['mail', '550 5.7.0 Mail relay denied [192.0.2.1]. Invalid credentials for relay', OURS],
-  ['data', '550 5.1.8 Access denied, bad outbound sender', OURS],
-  ['data', '550 5.2.252 Sender throttled due to continuous send as denied errors.', OURS],
-  ['data', '554 Access denied: User is not authorized to perform ses:SendRawEmail', OURS],
-  ['data', '554 Message rejected: Sending paused for this account.', OURS],
-  ['data', `${UNVERIFIED} ada@example.com`, { ...OURS, unwell: false }],
-  ...ABOUT_THE_SENDER.map((row) => [...row, OURS]),
+  ['connect', '554 No service', MISCONFIGURED],
+  ['auth', '535 5.7.8 Username and Password not accepted', MISCONFIGURED],
+  ['mail', '530 5.7.57 Client not authenticated to send mail', MISCONFIGURED],
+  ['mail', '553 Not yours', MISCONFIGURED],
+  ['rcpt', '554 5.7.1 <ada@example.com>: Relay access denied', MISCONFIGURED],
+  ['rcpt', '550 relay not permitted', MISCONFIGURED],
+  ['rcpt', '550 5.1.1 Relaying denied', MISCONFIGURED],
+  ['rcpt', '550 5.7.54 SMTP; Unable to relay recipient in non-accepted domain', MISCONFIGURED],
+  ['rcpt', '554 5.7.1 <unknown[192.0.2.1]>: Client host rejected: Access denied', MISCONFIGURED],
+  ['rcpt', '504 5.5.2 <box>: Helo command rejected: need fully-qualified hostname', MISCONFIGURED],
+  ['mail', '550 5.7.0 Mail relay denied [192.0.2.1]. Invalid credentials for relay', MISCONFIGURED],
+  ['data', '550 5.1.8 Access denied, bad outbound sender', MISCONFIGURED],
+  ['data', '550 5.2.252 Sender throttled due to continuous send as denied errors.', MISCONFIGURED],
+  ['data', '554 Access denied: User is not authorized to perform ses:SendRawEmail', MISCONFIGURED],
+  ['data', '554 Message rejected: Sending paused for this account.', MISCONFIGURED],
+  ['data', `${UNVERIFIED} ada@example.com`, { ...MISCONFIGURED, providerFailure: false }],
+  ...ABOUT_THE_SENDER.map((row) => [...row, MISCONFIGURED]),
 
   ['rcpt', '452 4.2.2 The email account that you tried to reach is over quota', LATER],
   ['rcpt', '450 4.2.1 The user is receiving mail at a rate that prevents delivery', LATER],
@@ -82,9 +82,9 @@ const REPLIES = [
   ['data', '550 5.1.1 One of them is unknown', REFUSED],
   ['data', '552 5.3.4 Message size exceeds fixed limit', REFUSED],
   ['data', '554 5.7.1 Rejected as spam', REFUSED],
-  ['rcpt', '550 5.7.1 No such user, by policy', DOUBT],
-  ['rcpt', '550 Administrative prohibition', DOUBT],
-  ['data', '554 Transaction failed', DOUBT],
+  ['rcpt', '550 5.7.1 No such user, by policy', UNKNOWN],
+  ['rcpt', '550 Administrative prohibition', UNKNOWN],
+  ['data', '554 Transaction failed', UNKNOWN],
 ];
 
 let relay, backup;
@@ -109,8 +109,13 @@ async function outcomeOf(stage, reply, from?) {
   await strategy.onApplicationShutdown();
   const [{ outcome, error }] = attempts;
   expect(error.message).toContain(reply.slice(0, 9));
-  const unwell = strategy.providers()[0].lastError !== undefined;
-  return { kind: outcome, code: error.code, backup: backup.mails.splice(0).length === 1, unwell };
+  const providerFailure = strategy.providers()[0].lastError !== undefined;
+  return {
+    kind: outcome,
+    code: error.code,
+    backup: backup.mails.splice(0).length === 1,
+    providerFailure,
+  };
 }
 
 it.each(REPLIES)('at %s, %s', async (stage, reply, outcome) => {
@@ -121,13 +126,13 @@ it.each([
   ...ABOUT_THE_SENDER.map((row) => [...row, REFUSED]),
   ['mail', '450 4.1.8 <FROM>: Sender address rejected: Domain not found', LATER],
   ['mail', '451 Not now', LATER],
-  ['mail', '553 Not yours', DOUBT],
+  ['mail', '553 Not yours', UNKNOWN],
   ['mail', '550 5.4.5 Daily user sending limit exceeded.', QUOTA],
-  ['rcpt', '554 5.7.1 Relay access denied', OURS],
+  ['rcpt', '554 5.7.1 Relay access denied', MISCONFIGURED],
 ])("with the caller's own sender, at %s, %s", async (stage, reply, outcome) => {
   expect(await outcomeOf(stage, reply, 'other@example.org')).toMatchObject(outcome);
 });
 
-it("does not blame a caller who names the service's own sender", async () => {
-  expect(await outcomeOf(...ABOUT_THE_SENDER[0], 'Shop@example.com')).toMatchObject(OURS);
+it("treats the default sender as the service's even when the caller names it", async () => {
+  expect(await outcomeOf(...ABOUT_THE_SENDER[0], 'Shop@example.com')).toMatchObject(MISCONFIGURED);
 });
