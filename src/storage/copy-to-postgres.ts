@@ -51,7 +51,7 @@ export async function copyToPostgres(
         'A nest-notify process is using the PostgreSQL database; stop it first. A pooler keeps its connections open after that, so copy to the server itself',
       );
     }
-    const options = { url, schema, poolSize: 2, leaseMs, patient: true };
+    const options = { url, schema, poolSize: 2, leaseMs, noTimeout: true };
     const target = await PostgresDatabase.open(options, clock);
     return await target.write((trx) => copy(source, target, trx)).finally(() => target.close());
   } finally {

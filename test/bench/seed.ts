@@ -38,7 +38,7 @@ export async function seed(store, count) {
 export function openStore({ engine, path, url }) {
   return engine === 'sqlite'
     ? SqliteDatabase.open(path, new Clock())
-    : PostgresDatabase.open({ url, poolSize: 2, leaseMs: 60_000, patient: true }, new Clock());
+    : PostgresDatabase.open({ url, poolSize: 2, leaseMs: 60_000, noTimeout: true }, new Clock());
 }
 
 export async function settleStore({ engine, query }) {

@@ -10,7 +10,7 @@ const BURST = 30_000;
 test('the next jobs of a sudden backlog are found without reading all of it', async () => {
   const { url, query, drop } = await createDatabase();
   afterTest(drop);
-  const options = { url, poolSize: 1, leaseMs: 60_000, patient: true };
+  const options = { url, poolSize: 1, leaseMs: 60_000, noTimeout: true };
   const database = await PostgresDatabase.open(options, new Clock());
   await query('alter table nest_notify_queue.job_common set (autovacuum_enabled = off)');
   const runAt = Date.now();

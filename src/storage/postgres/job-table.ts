@@ -1,6 +1,5 @@
 import { sql, type RawBuilder } from 'kysely';
 import type { Reader, Transaction } from '../transaction.js';
-import { posted } from './session.js';
 
 /**
  * All of our SQL on pg-boss's own tables: what it has no call for, or none that stays quick under a
@@ -34,7 +33,7 @@ export class JobTable {
    * or freed, and the worker that gets it finds nothing to do and removes it.
    */
   async remove(trx: Transaction, queueName: string, ids: string[]): Promise<void> {
-    await sql`${sql.raw(posted('delete'))} from ${this.table('job_common')}
+    await sql`delete from ${this.table('job_common')}
       where ctid = any(array(select ctid from ${this.available(queueName, ids)}))`.execute(trx.sql);
   }
 

@@ -1,6 +1,6 @@
 import { Logger } from '@nestjs/common';
 import { CompiledQuery } from 'kysely';
-import { fromKysely, PgBoss, type Db } from 'pg-boss';
+import { fromKysely, PgBoss } from 'pg-boss';
 import type { Clock } from '../../notification/clock.js';
 import type { Database } from '../database.js';
 import { timeOfId } from '../ids.js';
@@ -8,8 +8,6 @@ import type { Job, Queue } from '../queue.js';
 import type { Transaction } from '../transaction.js';
 import { JobTable } from './job-table.js';
 import { clientOptions, unavailable, withTimeout, type Target } from './pool.js';
-import { ReadAhead } from './read-ahead.js';
-import { posted } from './session.js';
 
 const WAKE = 'wake';
 const POLL_INTERVAL_MS = 1000;
@@ -35,7 +33,6 @@ export class PgBossQueue implements Queue {
   private readonly boss: PgBoss;
   private readonly table: JobTable;
   private readonly createdQueues = new Map<string, Promise<void>>();
-  private readonly readers = new Map<string, ReadAhead>();
   private wake?: (queueName: string) => void;
   private cancelPoll?: () => void;
   private pollFailing = false;
@@ -76,7 +73,6 @@ export class PgBossQueue implements Queue {
   async stop(): Promise<void> {
     this.wake = undefined;
     this.cancelPoll?.();
-    await Promise.all([...this.readers.values()].map((reader) => reader.release()));
     await this.boss.stop({ graceful: false });
   }
 
@@ -92,23 +88,26 @@ export class PgBossQueue implements Queue {
     }
   }
 
-  take(queueName: string, limit: number, minPriority?: number): Promise<Job[]> {
-    if (minPriority) return this.fetch(queueName, limit, minPriority);
-    const reader =
-      this.readers.get(queueName) ??
-      new ReadAhead(
-        {
-          fetch: (size) => this.fetch(queueName, size),
-          giveBack: (jobs) => this.release(queueName, jobs),
-        },
-        this.clock,
-      );
-    this.readers.set(queueName, reader);
-    return reader.take(limit);
+  async take(queueName: string, batchSize: number, minPriority?: number): Promise<Job[]> {
+    const jobs = await this.database.sql.transaction().execute(async (trx) => {
+      await trx.executeQuery(FETCH_SETTINGS);
+      return this.boss.fetch<JobData>(queueName, { batchSize, minPriority, db: fromKysely(trx) });
+    });
+    const taken = jobs.map(({ id, data }) => ({ id, queueName, ...data }));
+    const now = this.clock.now();
+    const early = taken.filter((job) => job.runAt > now && isDeferred(job));
+    if (early.length > 0) await this.postpone(early);
+    return taken
+      .filter((job) => !early.includes(job))
+      .sort((a, b) => b.priority - a.priority || a.runAt - b.runAt);
   }
 
-  giveBack(job: Job): Promise<void> {
-    return this.release(job.queueName, [job]);
+  async giveBack({ queueName, id }: Job): Promise<void> {
+    await this.database.sql.transaction().execute(async (trx) => {
+      const locked = await this.table.lockAvailable({ sql: trx }, queueName, [id]);
+      if (locked.length > 0) await this.boss.fail(queueName, locked, null, { db: fromKysely(trx) });
+    });
+    this.database.signals.send(WAKE, queueName);
   }
 
   async missing(jobs: Job[]): Promise<Job[]> {
@@ -158,29 +157,6 @@ export class PgBossQueue implements Queue {
     if (this.wake) this.cancelPoll = this.clock.after(POLL_INTERVAL_MS, () => void this.poll());
   }
 
-  private async fetch(queueName: string, batchSize: number, minPriority?: number): Promise<Job[]> {
-    const jobs = await this.database.sql.transaction().execute(async (trx) => {
-      await trx.executeQuery(FETCH_SETTINGS);
-      return this.boss.fetch<JobData>(queueName, { batchSize, minPriority, db: fromKysely(trx) });
-    });
-    const taken = jobs.map(({ id, data }) => ({ id, queueName, ...data }));
-    const now = this.clock.now();
-    const early = taken.filter((job) => job.runAt > now && isDeferred(job));
-    if (early.length > 0) await this.postpone(early);
-    return taken
-      .filter((job) => !early.includes(job))
-      .sort((a, b) => b.priority - a.priority || a.runAt - b.runAt);
-  }
-
-  private async release(queueName: string, jobs: Job[]): Promise<void> {
-    const ids = jobs.map(({ id }) => id);
-    await this.database.sql.transaction().execute(async (trx) => {
-      const locked = await this.table.lockAvailable({ sql: trx }, queueName, ids);
-      if (locked.length > 0) await this.boss.fail(queueName, locked, null, { db: fromKysely(trx) });
-    });
-    this.database.signals.send(WAKE, queueName);
-  }
-
   private async insert(
     trx: Transaction,
     jobs: Job[],
@@ -194,7 +170,7 @@ export class PgBossQueue implements Queue {
         const data: JobData = { subject, bytes, runAt, priority };
         return { id, priority, expireInSeconds, data, startAfter: startAfter(job) };
       });
-      await this.boss.insert(queueName, inserts, { db: posting(trx) });
+      await this.boss.insert(queueName, inserts, { db: fromKysely(trx.sql) });
       trx.afterCommit(() => this.database.signals.send(WAKE, queueName));
     }
   }
@@ -220,12 +196,6 @@ export class PgBossQueue implements Queue {
     }
     return created;
   }
-}
-
-/** For inserts, whose result we do not read. */
-function posting(trx: Transaction): Db {
-  const db = fromKysely(trx.sql);
-  return { executeSql: (text, values) => db.executeSql(posted(text), values) };
 }
 
 /** A job that was due when it was made is due by every clock. */

@@ -1,5 +1,6 @@
 import { Kysely, PostgresDialect, type PostgresPool, type PostgresPoolClient } from 'kysely';
 import pg from 'pg';
+import { Clock } from '../../notification/clock.js';
 import { StorageUnavailableError } from '../database.js';
 import type { Tables } from '../tables.js';
 import { Session } from './session.js';
@@ -37,9 +38,9 @@ export function clientOptions({ url, schema }: Target) {
   };
 }
 
-/** A `patient` one sets no time limit on queries, for work that no caller waits on. */
-export function connect(target: Target, poolSize: number, patient = false): Kysely<Tables> {
-  const pool = createPool(target, poolSize, patient ? 0 : QUERY_TIMEOUT_MS);
+/** `noTimeout` sets no time limit on queries, for work that no caller waits on. */
+export function connect(target: Target, poolSize: number, noTimeout = false): Kysely<Tables> {
+  const pool = createPool(target, poolSize, noTimeout ? 0 : QUERY_TIMEOUT_MS);
   return new Kysely({ dialect: new PostgresDialect({ pool }) });
 }
 
@@ -49,7 +50,6 @@ function createPool(target: Target, size: number, timeoutMs: number): PostgresPo
     ...clientOptions(target),
     max: size,
     keepAlive: true,
-    pipeline: true,
     idleTimeoutMillis: 60_000,
     query_timeout: timeoutMs,
     types: {
@@ -60,13 +60,12 @@ function createPool(target: Target, size: number, timeoutMs: number): PostgresPo
   // A dropped connection also fails its next query, which is where it is dealt with.
   pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
 
-  const prepares = timeoutMs > 0;
   const settings = [
     ...REQUIRED,
     `statement_timeout = ${timeoutMs}`,
     // A frozen replica must not keep its row locks.
     `idle_in_transaction_session_timeout = ${timeoutMs}`,
-    ...(prepares ? BY_INDEX : []),
+    ...(timeoutMs > 0 ? BY_INDEX : []),
     ...(target.schema ? [`search_path = ${pg.escapeIdentifier(target.schema)}`] : []),
   ];
   const sessions = new WeakMap<pg.PoolClient, Session>();
@@ -75,7 +74,7 @@ function createPool(target: Target, size: number, timeoutMs: number): PostgresPo
     let client: pg.PoolClient | undefined;
     try {
       client = await pool.connect();
-      const session = sessions.get(client) ?? (await Session.open(client, settings, prepares));
+      const session = sessions.get(client) ?? (await Session.open(client, settings));
       sessions.set(client, session);
       return guarded(client, session);
     } catch (error) {
@@ -86,21 +85,25 @@ function createPool(target: Target, size: number, timeoutMs: number): PostgresPo
   return { connect: checkOut, end: () => pool.end() };
 }
 
+/** Turns connection errors into `StorageUnavailableError`, and discards the connection after one. */
 function guarded(client: pg.PoolClient, session: Session): PostgresPoolClient {
   let outage: StorageUnavailableError | undefined;
   const query = async (sql: string, parameters: unknown[]) => {
     // Otherwise the rollback would wait out a second timeout.
     if (outage) throw outage;
-    try {
-      return await session.query(sql, parameters);
-    } catch (error) {
+    const result = await session.query(sql, parameters).catch((error: unknown) => {
       if (error instanceof pg.DatabaseError && !OUTAGE.test(error.code ?? '')) throw error;
       throw (outage = unavailable(error));
+    });
+    // If a statement failed and its error was caught, PostgreSQL rolls back and reports no error.
+    if (sql === 'commit' && result.command === 'ROLLBACK') {
+      throw new Error('The transaction was rolled back, because one of its statements failed.');
     }
+    return result;
   };
   return {
     query,
-    release: () => client.release(outage ?? session.worn),
+    release: () => client.release(outage),
   } as unknown as PostgresPoolClient;
 }
 
@@ -112,7 +115,11 @@ export function unavailable(error: unknown): StorageUnavailableError {
 
 /** For work that has no deadline of its own, and so would wait for ever on a silent network. */
 export function withTimeout<Result>(work: Promise<Result>): Promise<Result> {
-  return new Clock().withDeadline(work, QUERY_TIMEOUT_MS, () => new StorageUnavailableError('no answer in time'));
+  return new Clock().withDeadline(
+    work,
+    QUERY_TIMEOUT_MS,
+    () => new StorageUnavailableError('no answer in time'),
+  );
 }
 
 function ignore(): void {}

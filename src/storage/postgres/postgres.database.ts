@@ -17,7 +17,6 @@ import { PgBossQueue } from './pg-boss.queue.js';
 import { place, prepare, type Placement } from './placement.js';
 import { connect, withTimeout, type Target } from './pool.js';
 import { PostgresSignals } from './postgres.signals.js';
-import { posted } from './session.js';
 
 const SET_UP_LOCK = 7_061_746_967;
 
@@ -25,7 +24,7 @@ export interface PostgresOptions extends Target {
   poolSize: number;
   leaseMs: number;
   /** Sets no time limit on queries, for work that no caller waits on. */
-  patient?: boolean;
+  noTimeout?: boolean;
 }
 
 /** Round trips are what cost here, so any number of rows travel as one JSON parameter. */
@@ -40,8 +39,8 @@ export class PostgresDatabase extends Database {
     let database: PostgresDatabase | undefined;
     try {
       // Until its queue is there too, a new store would look to others like one of format 1.
-      return await installer.transaction().execute(async (turn) => {
-        await sql`select pg_advisory_xact_lock(${SET_UP_LOCK})`.execute(turn);
+      return await installer.transaction().execute(async (lock) => {
+        await sql`select pg_advisory_xact_lock(${SET_UP_LOCK})`.execute(lock);
         const placement = await place(installer, options.schema);
         await prepare(installer, placement);
         await migrate(installer, 'postgres');
@@ -59,7 +58,7 @@ export class PostgresDatabase extends Database {
 
   private constructor(options: PostgresOptions, placement: Placement, clock: Clock) {
     super();
-    this.sql = connect(options, options.poolSize, options.patient);
+    this.sql = connect(options, options.poolSize, options.noTimeout);
     this.signals = new PostgresSignals(options, placement.schema, this);
     this.queue = new PgBossQueue(options, placement.queueSchema, this, clock, options.leaseMs);
   }
@@ -99,7 +98,7 @@ export class PostgresDatabase extends Database {
         `into_${table} as (${addition(table, Object.keys(first), index + 1)})`,
     );
     const parameters = filled.map(([, rows]) => JSON.stringify(rows));
-    await post(trx, `with ${inserts.join()} select`, parameters);
+    await run(trx, `with ${inserts.join()} select`, parameters);
   }
 
   async updateAll(trx: Transaction, table: string, rows: { id: string }[]): Promise<void> {
@@ -108,7 +107,7 @@ export class PostgresDatabase extends Database {
       .filter((column) => column !== 'id')
       .map((column) => `${column} = given.${column}`);
     const latest = new Map(rows.map((row) => [row.id, row]));
-    await post(
+    await run(
       trx,
       `update ${table} as stored set ${changes.join()} from ${asTable(table)}
        where stored.id = given.id and stored.id = any($2)`,
@@ -119,7 +118,7 @@ export class PostgresDatabase extends Database {
   async deleteAll(trx: Transaction, table: string, rows: object[]): Promise<void> {
     if (!rows[0]) return;
     const columns = Object.keys(rows[0]).join();
-    await post(
+    await run(
       trx,
       `delete from ${table} where (${columns}) in (select ${columns} from ${asTable(table)})`,
       [JSON.stringify(rows)],
@@ -174,10 +173,6 @@ function addition(table: string, columns: string[], parameter: number): string {
 
 function run<Row>(trx: Transaction, text: string, parameters: unknown[]) {
   return trx.sql.executeQuery<Row>(CompiledQuery.raw(text, parameters));
-}
-
-function post(trx: Transaction, text: string, parameters: unknown[]) {
-  return run(trx, posted(text), parameters);
 }
 
 function asTable(table: string, parameter = 1): string {
