@@ -36,7 +36,7 @@ export async function startService(
     configureHttp(app);
     if (settings.role !== 'worker') serveOpenApi(app);
     await app.listen({ port: settings.port, host: settings.host, backlog: CONNECTION_BACKLOG });
-    await app.get(KeyRing).settleFirstStartKey();
+    await app.get(KeyRing).syncFirstStartKey();
   } catch (error) {
     await app.close();
     const { syscall, code } = error as NodeJS.ErrnoException;

@@ -1,5 +1,5 @@
 import { Logger } from '@nestjs/common';
-import { aboutWebhook } from './config/cautions.js';
+import { webhookWarnings } from './config/warnings.js';
 import type { Settings } from './config/settings.js';
 import type { CapableStrategy } from './notification/capabilities.js';
 
@@ -30,7 +30,7 @@ export function logStart(
   if (refused.length > 0) {
     logger.log(`Refused, as no provider is configured: ${refused.join(', ')}`);
   }
-  for (const caution of aboutWebhook(settings)) logger.warn(caution);
+  for (const caution of webhookWarnings(settings)) logger.warn(caution);
   if (role !== 'worker') logger.log(`The console is at ${url}/console`);
   logger.log(`Listening on ${url}`, { url, role, database: database.engine });
 }

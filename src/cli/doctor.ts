@@ -2,7 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import { NestFactory } from '@nestjs/core';
 import { ImapMailbox } from '../bounces/imap-mailbox.js';
 import { CATALOG } from '../config/catalog.js';
-import { cautionsAbout } from '../config/cautions.js';
+import { settingWarnings } from '../config/warnings.js';
 import { idleProvidersIn } from '../config/idle-providers.js';
 import { SettingsError } from '../config/load-settings.js';
 import { misspellingsIn } from '../config/misspellings.js';
@@ -58,9 +58,12 @@ async function examine(): Promise<Finding[]> {
     checkStrategies(settings).catch(problemWith('settings')),
     checkBounces(settings).catch(problemWith('bounces')),
   ]);
-  const cautions = cautionsAbout(settings).map((each): Finding => ({ ...each, result: 'warning' }));
+  const warnings = settingWarnings(settings).map((each): Finding => ({
+    ...each,
+    result: 'warning',
+  }));
   const idle = idleProvidersIn(process.env, settings).map(aboutSettings('warning'));
-  return [typos(), environment, idle, database, strategies, bounces, cautions].flat();
+  return [typos(), environment, idle, database, strategies, bounces, warnings].flat();
 }
 
 function typos(): Finding[] {

@@ -28,9 +28,11 @@ async function storeHash(database: DatabaseSettings, hash: string): Promise<void
   const upsert = (value: string) => `insert into settings values ('admin-key-hash', ${value})
     on conflict (name) do update set value = excluded.value`;
   if (database.engine === 'postgres') {
-    const { briefly } = await import('../storage/postgres/check.js');
+    const { withConnection } = await import('../storage/postgres/check.js');
     const { CompiledQuery } = await import('kysely');
-    await briefly(database, (db) => db.executeQuery(CompiledQuery.raw(upsert('$1'), [hash])));
+    await withConnection(database, (db) =>
+      db.executeQuery(CompiledQuery.raw(upsert('$1'), [hash])),
+    );
     return;
   }
   if (!existsSync(database.path)) {

@@ -66,7 +66,7 @@ describe('parseSettings', () => {
   it('has defaults for everything', () => {
     expect(parseSettings({ PORT: '', SMTP_HOST: ' ' })).toMatchObject({
       production: false,
-      tracing: { protobuf: false, refusals: [] },
+      tracing: { protobuf: false, errors: [] },
       host: '127.0.0.1',
       port: 3000,
       role: 'all',

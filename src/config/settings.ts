@@ -11,7 +11,7 @@ export interface TracingSettings {
   url?: string;
   protobuf: boolean;
   /** Warnings about unsupported `OTEL_…` values. */
-  refusals: string[];
+  errors: string[];
 }
 
 export interface BounceMailbox {

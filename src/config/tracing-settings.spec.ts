@@ -22,7 +22,7 @@ it.each([
   ],
   [{ OTEL_EXPORTER_OTLP_ENDPOINT: '', OTEL_EXPORTER_OTLP_PROTOCOL: 'grpc' }, undefined, false],
 ])('follows %j', (env, url, protobuf) => {
-  expect(parseSettings({ ...COLLECTOR, ...env }).tracing).toEqual({ url, protobuf, refusals: [] });
+  expect(parseSettings({ ...COLLECTOR, ...env }).tracing).toEqual({ url, protobuf, errors: [] });
 });
 
 it.each([
@@ -34,6 +34,6 @@ it.each([
   expect(parseSettings({ ...COLLECTOR, [name]: value }).tracing).toEqual({
     url,
     protobuf: false,
-    refusals: [expect.stringContaining(`${name}=${refused} is not supported`)],
+    errors: [expect.stringContaining(`${name}=${refused} is not supported`)],
   });
 });

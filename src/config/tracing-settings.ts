@@ -15,17 +15,17 @@ export function readTracing(reader: SettingsReader): TracingSettings {
     collector?.replace(/(\/v1\/traces)?$/, '/v1/traces');
   const general = reader.get('OTEL_EXPORTER_OTLP_PROTOCOL');
   const specific = reader.get('OTEL_EXPORTER_OTLP_TRACES_PROTOCOL');
-  if (disabled) return { protobuf: false, refusals: [] };
+  if (disabled) return { protobuf: false, errors: [] };
 
   const url = (exporters?.includes('otlp') ?? true) ? endpoint : undefined;
   const protocol = specific ?? general;
-  const refusals = (exporters ?? [])
+  const errors = (exporters ?? [])
     .filter((name) => name !== 'otlp' && name !== 'none')
     .map((name) => `OTEL_TRACES_EXPORTER=${name} is not supported; use otlp or none`);
   if (url && protocol && protocol !== 'http/json' && protocol !== 'http/protobuf') {
-    refusals.push(
+    errors.push(
       `OTEL_EXPORTER_OTLP_${specific ? 'TRACES_' : ''}PROTOCOL=${protocol} is not supported, so spans go as http/json. Use http/protobuf and the collector's HTTP port, usually 4318`,
     );
   }
-  return { url, protobuf: protocol === 'http/protobuf', refusals };
+  return { url, protobuf: protocol === 'http/protobuf', errors };
 }

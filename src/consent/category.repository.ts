@@ -2,16 +2,16 @@ import { Injectable } from '@nestjs/common';
 import { Database } from '../storage/database.js';
 import type { Reader, Transaction } from '../storage/transaction.js';
 
-export interface CategoryWords {
+export interface CategoryText {
   label: string;
   description?: string;
 }
 
-export interface Category extends CategoryWords {
+export interface Category extends CategoryText {
   name: string;
   /** The channels that get a switch. If absent, all that reach the person. */
   methods?: string[];
-  locales?: Record<string, Partial<CategoryWords>>;
+  locales?: Record<string, Partial<CategoryText>>;
 }
 
 @Injectable()

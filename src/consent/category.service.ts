@@ -4,7 +4,7 @@ import { LIMITS } from '../notification/limits.js';
 import { matchLocales } from '../notification/locale.js';
 import { StrategyRegistry } from '../notification/strategy-registry.js';
 import { Database } from '../storage/database.js';
-import { CategoryRepository, type Category, type CategoryWords } from './category.repository.js';
+import { CategoryRepository, type Category, type CategoryText } from './category.repository.js';
 
 /** The categories that the operator has declared, which recipients may switch for themselves. */
 @Injectable()
@@ -42,7 +42,7 @@ export class CategoryService {
 }
 
 /** A category's label and description in the language closest to `locale`. */
-export function wordsOf(category: Category, locale: string | undefined): CategoryWords {
+export function categoryText(category: Category, locale: string | undefined): CategoryText {
   const { locales = {} } = category;
   const closest = matchLocales(Object.keys(locales), locale).map((tag) => locales[tag]);
   return {

@@ -19,7 +19,7 @@ export interface Switch extends Scope {
   objection?: Objection;
 }
 
-export interface Sheet {
+export interface PersonPreferences {
   /** The language of their profile. */
   locale?: string;
   rows: { category: Category; switches: Switch[] }[];
@@ -47,13 +47,13 @@ export class PreferenceService {
   ) {}
 
   /** A switch for each declared category and channel. */
-  async sheetOf(person: Person): Promise<Sheet> {
-    return (await this.load(person)).sheet;
+  async preferencesOf(person: Person): Promise<PersonPreferences> {
+    return (await this.load(person)).preferences;
   }
 
   async apply(person: Person, { on = [], off = [], everything }: SwitchChanges): Promise<void> {
-    const { sheet, owner, hasHistory } = await this.load(person);
-    const switches = sheet.rows.flatMap((row) => row.switches);
+    const { preferences, owner, hasHistory } = await this.load(person);
+    const switches = preferences.rows.flatMap((row) => row.switches);
     await this.database.write(async (trx) => {
       // The app reads choices from the profile. An erased user has no history, and gets none back.
       const { userId, isSignedIn } = person;
@@ -72,10 +72,10 @@ export class PreferenceService {
 
   /** What sending would do with the messages that an unsubscribe link is for. */
   async statusOf(link: Subscription) {
-    const { objectionAt, optOutAt, sheet } = await this.load(personOf(link));
+    const { objectionAt, optOutAt, preferences } = await this.load(personOf(link));
     const { category, method } = link;
     const scope = { category, method };
-    return { locale: sheet.locale, objection: objectionAt(scope), optOut: optOutAt(scope) };
+    return { locale: preferences.locale, objection: objectionAt(scope), optOut: optOutAt(scope) };
   }
 
   unsubscribe(link: Subscription): Promise<void> {
@@ -125,7 +125,7 @@ export class PreferenceService {
     const othersOff = reached.some((method) => optOutAt({ category: ANY, method }));
 
     return {
-      sheet: { locale: profile?.locale, rows, othersOff },
+      preferences: { locale: profile?.locale, rows, othersOff },
       objectionAt,
       optOutAt,
       hasHistory,

@@ -42,21 +42,24 @@ export class PreferencesController {
   ) {
     const person = this.links.readPreferencesToken(token);
     if (!person) return this.show(reply, person);
-    await this.preferences.apply(person, changesIn(body, await this.preferences.sheetOf(person)));
+    await this.preferences.apply(
+      person,
+      changesIn(body, await this.preferences.preferencesOf(person)),
+    );
     void reply.redirect(`${token}?saved`, 303);
   }
 
   private async show(reply: FastifyReply, person: Person | undefined) {
     const { headers, query } = reply.request;
-    const sheet = person && (await this.preferences.sheetOf(person));
-    const locales = [person?.locale, sheet?.locale];
+    const preferences = person && (await this.preferences.preferencesOf(person));
+    const locales = [person?.locale, preferences?.locale];
     const language = this.frame.languageFor(locales, headers['accept-language']);
     const owner = person?.contacts.find(({ method }) => method === 'email')?.address ?? undefined;
-    const page = sheet
-      ? preferencePage(language, { sheet, owner, saved: 'saved' in Object(query) })
+    const page = preferences
+      ? preferencePage(language, { preferences, owner, saved: 'saved' in Object(query) })
       : invalidLinkPage(language);
     void reply
-      .code(sheet ? 200 : 404)
+      .code(preferences ? 200 : 404)
       .headers(this.frame.headers)
       .send(this.frame.html(language, page));
   }

@@ -5,7 +5,7 @@ import { Cleanup, type Cleaner, type Sweep } from '../storage/cleanup.js';
 import { Database } from '../storage/database.js';
 import {
   fromRecord,
-  isHeld,
+  isNonEmpty,
   toKey,
   toRow,
   withSuppression,
@@ -59,7 +59,7 @@ export class SuppressionRepository implements Cleaner, OnModuleInit {
     );
     for (const { record } of await this.database.locking(query).execute()) {
       const held = this.inForce(record);
-      if (!isHeld(held) || !wanted.has(JSON.stringify(toKey(held[0])))) continue;
+      if (!isNonEmpty(held) || !wanted.has(JSON.stringify(toKey(held[0])))) continue;
       const kept = held.filter(({ source }) => !sources.includes(source));
       if (kept.length < held.length) await this.rewrite(trx, held[0], kept);
     }
@@ -88,7 +88,7 @@ export class SuppressionRepository implements Cleaner, OnModuleInit {
     const ordered = query.orderBy('address').orderBy('method').orderBy('category');
     return (await ordered.limit(limit).execute())
       .map(({ record }) => fromRecord(record, now))
-      .filter(isHeld);
+      .filter(isNonEmpty);
   }
 
   prune({ now, limit, inSteps }: Sweep): Promise<void> {

@@ -10,7 +10,7 @@ import {
   EVERY_CATEGORY,
   SOURCES,
   toKey,
-  type Held,
+  type SuppressionGroup,
   type Source,
   type Suppression,
   type SuppressionKey,
@@ -44,17 +44,17 @@ export class SuppressionService {
   ) {}
 
   /** Adds the operator's suppression, and returns all suppressions under that key. */
-  async add(typed: SuppressionKey, note = 'Suppressed by the operator'): Promise<Held> {
+  async add(typed: SuppressionKey, note = 'Suppressed by the operator'): Promise<SuppressionGroup> {
     const key = await this.normalized(typed);
     return this.database.write(async (trx) => {
       await this.block(trx, key, note);
       const { suppressions, optOuts } = await this.find(key, trx);
-      return byKey([...suppressions, ...optOuts.map(asSuppression)])[0] as Held;
+      return byKey([...suppressions, ...optOuts.map(asSuppression)])[0] as SuppressionGroup;
     });
   }
 
   /** One item for each address, method and category, in that order. */
-  async list(filter: SuppressionFilter): Promise<Held[]> {
+  async list(filter: SuppressionFilter): Promise<SuppressionGroup[]> {
     const suppressions = await this.suppressions.list(filter);
     const optOuts = await this.choices.listOptOuts(filter);
     return byKey([...suppressions.flat(), ...optOuts.map(asSuppression)]).slice(0, filter.limit);
@@ -156,12 +156,12 @@ function asSuppression(optOut: Choice): Suppression {
 }
 
 /** Groups suppressions by key, and sorts the keys byte by byte, as both engines do. */
-function byKey(suppressions: Suppression[]): Held[] {
-  const groups = new Map<string, Held>();
+function byKey(suppressions: Suppression[]): SuppressionGroup[] {
+  const groups = new Map<string, SuppressionGroup>();
   const bySource = (each: Suppression) => SOURCES.indexOf(each.source);
   for (const each of suppressions.toSorted((a, b) => bySource(a) - bySource(b))) {
     const key = Object.values(toKey(each)).join('\0');
-    groups.set(key, [...(groups.get(key) ?? []), each] as Held);
+    groups.set(key, [...(groups.get(key) ?? []), each] as SuppressionGroup);
   }
   return [...groups]
     .sort(([a], [b]) => Buffer.compare(Buffer.from(a), Buffer.from(b)))

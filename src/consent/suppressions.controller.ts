@@ -8,7 +8,7 @@ import { DEFAULT_PAGE_SIZE } from '../http/query.schema.js';
 import { iso } from '../notification/clock.js';
 import { parseInput } from '../notification/fields.schema.js';
 import { StrategyRegistry } from '../notification/strategy-registry.js';
-import type { Held, Suppression, SuppressionKey } from '../storage/suppression.js';
+import type { SuppressionGroup, Suppression, SuppressionKey } from '../storage/suppression.js';
 import {
   liftQuerySchema,
   liftSchema,
@@ -80,7 +80,7 @@ export class SuppressionsController {
   }
 }
 
-function view([first, ...others]: Held): SuppressionView {
+function view([first, ...others]: SuppressionGroup): SuppressionView {
   const { method, address, category = null } = first;
   return { method, address, category, ...sourceView(first), others: others.map(sourceView) };
 }

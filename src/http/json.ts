@@ -1,4 +1,5 @@
 import { InvalidInputError } from '../notification/errors.js';
+import { utf16EncodingOf } from '../settings/decode-text.js';
 import { Problem } from './problem.js';
 import { checkOutline } from './json-outline.js';
 
@@ -22,11 +23,9 @@ function parse(text: string): unknown {
   }
 }
 
-/** JSON starts with an ASCII character, so a zero byte beside it gives UTF-16 away. */
-function encodingOf([first, second]: Buffer, charset = 'utf-8'): string {
-  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
-  return first === 0xef && second === 0xbb ? 'utf-8' : charset;
+function encodingOf(bytes: Buffer, charset = 'utf-8'): string {
+  const hasUtf8Mark = bytes[0] === 0xef && bytes[1] === 0xbb;
+  return utf16EncodingOf(bytes) ?? (hasUtf8Mark ? 'utf-8' : charset);
 }
 
 function decode(bytes: Buffer, encoding: string): string {

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { InvalidInputError } from '../notification/errors.js';
-import { wordsOf } from '../consent/category.service.js';
+import { categoryText } from '../consent/category.service.js';
 import { PreferenceService } from '../consent/preference.service.js';
 import { entryAt, scopesSetTo } from '../consent/preferences.js';
 import type { InboxPreferences, InboxSwitches } from './inbox.schema.js';
@@ -12,19 +12,19 @@ export class InboxPreferenceService {
 
   /** Labels are in `locale`, or else in the language of the user's profile. */
   async of(userId: string, locale?: string): Promise<InboxPreferences> {
-    const sheet = await this.preferences.sheetOf({ userId, contacts: [] });
-    const blocked = sheet.rows
+    const current = await this.preferences.preferencesOf({ userId, contacts: [] });
+    const blocked = current.rows
       .flatMap(({ switches }) => switches)
       .flatMap(({ category, method, objection }) =>
         objection?.by === 'suppression' ? { category, method, code: objection.reason.code } : [],
       );
     return {
-      categories: sheet.rows.map(({ category }) => {
-        const { label, description } = wordsOf(category, locale ?? sheet.locale);
+      categories: current.rows.map(({ category }) => {
+        const { label, description } = categoryText(category, locale ?? current.locale);
         return { name: category.name, label, description: description ?? null };
       }),
       preferences: Object.fromEntries(
-        sheet.rows.map(({ category, switches }) => [
+        current.rows.map(({ category, switches }) => [
           category.name,
           Object.fromEntries(switches.map(({ method, objection }) => [method, !objection])),
         ]),

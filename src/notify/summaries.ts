@@ -23,10 +23,7 @@ export class Summaries {
     const ids = notifications.map(({ id, digestId, sensitive, userErased }) =>
       sensitive || userErased ? '' : (digestId ?? id),
     );
-    const beginnings = await this.notifications.contentBeginnings(
-      ids.filter(Boolean),
-      PREFIX_LENGTH,
-    );
+    const beginnings = await this.notifications.contentPrefixes(ids.filter(Boolean), PREFIX_LENGTH);
     return ids.map((id) => {
       const json = beginnings.get(id) ?? 'null';
       // Truncated JSON needs the slower, error-tolerant parser.

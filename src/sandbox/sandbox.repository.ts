@@ -62,7 +62,7 @@ export class SandboxRepository implements Cleaner, OnModuleInit {
     );
   }
 
-  async eraseCopies(trx: Transaction, notificationIds: string[]): Promise<void> {
+  async eraseSentContent(trx: Transaction, notificationIds: string[]): Promise<void> {
     await trx.sql
       .deleteFrom('sandbox_messages')
       .where(this.database.oneOf('notification_id', notificationIds))

@@ -17,12 +17,12 @@ export interface Cleaner {
   /** Removes a batch of the user's data. Called until it resolves with `false`. */
   eraseUser?(trx: Transaction, userId: string): Promise<boolean>;
   /** Removes records about these notifications, in the transaction that erases their user. */
-  eraseNotes?(trx: Transaction, notificationIds: string[]): Promise<void>;
+  eraseReferences?(trx: Transaction, notificationIds: string[]): Promise<void>;
   /**
    * Removes content that sending these notifications stored. Called in the erasing transaction, and
    * again when a send that was in flight finishes.
    */
-  eraseCopies?(trx: Transaction, notificationIds: string[]): Promise<void>;
+  eraseSentContent?(trx: Transaction, notificationIds: string[]): Promise<void>;
   /** Removes expired data. */
   prune?(sweep: Sweep): Promise<void>;
 }

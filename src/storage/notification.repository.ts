@@ -145,7 +145,7 @@ export class NotificationRepository {
   }
 
   /** The first characters of each content's JSON. */
-  async contentBeginnings(ids: string[], length: number): Promise<Map<string, string>> {
+  async contentPrefixes(ids: string[], length: number): Promise<Map<string, string>> {
     const rows = await this.database.sql
       .selectFrom('contents')
       .select(['id', sql<string>`substr(content, 1, ${sql.lit(length)})`.as('beginning')])

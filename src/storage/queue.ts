@@ -23,7 +23,7 @@ export interface Queue {
   /** Claims due jobs that no other worker holds. */
   take(queueName: string, limit: number, minPriority?: number): Promise<Job[]>;
   /** Returns a job that was taken but not begun. */
-  giveBack(job: Job): Promise<void>;
+  release(job: Job): Promise<void>;
   /** Returns the given jobs that are absent from the queue or will never be handed out. */
   missing(jobs: Job[]): Promise<Job[]>;
   /** Adds jobs that were `missing`. */

@@ -26,9 +26,9 @@ export interface Suppression extends SuppressionKey {
 }
 
 /** The suppressions stored under one key; never empty. */
-export type Held = [Suppression, ...Suppression[]];
+export type SuppressionGroup = [Suppression, ...Suppression[]];
 
-export function isHeld(suppressions: Suppression[]): suppressions is Held {
+export function isNonEmpty(suppressions: Suppression[]): suppressions is SuppressionGroup {
   return suppressions.length > 0;
 }
 

@@ -38,12 +38,12 @@ export class TelemetryModule {}
 
 /** With no collector to send to, the SDK is not even loaded. */
 async function startTracing(
-  { tracing: { url, protobuf, refusals } }: Settings,
+  { tracing: { url, protobuf, errors } }: Settings,
   writer: NotificationWriter,
   providers: KnownProviders,
   clock: Clock,
 ) {
-  for (const refusal of refusals) new Logger('Tracing').error(refusal);
+  for (const error of errors) new Logger('Tracing').error(error);
   if (!url) return null;
   const { DeliveryTraces } = await import('./tracing/delivery-traces.js');
   return new DeliveryTraces({ url, protobuf }, writer, providers, clock);

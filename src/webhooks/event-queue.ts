@@ -72,7 +72,7 @@ export class EventQueue implements WorkSource, OnModuleInit {
       const jobs = await queue.take(WEBHOOK_QUEUE, limit);
       const old = jobs.filter(({ runAt }) => runAt < cutoff);
       await Promise.all(
-        jobs.map((job) => (old.includes(job) ? this.finish({ job }) : queue.giveBack(job))),
+        jobs.map((job) => (old.includes(job) ? this.finish({ job }) : queue.release(job))),
       );
       more = old.length === limit;
     }

@@ -52,7 +52,7 @@ export class ReceiverHealth {
     const error = failure && new SendError(kind, 'webhook_failed', reason, { retryAfterMs });
     this.breaker.record(error);
     this.lastRejection = refused && !failure?.gone ? error?.reason : undefined;
-    this.shared.post(NAME, [this.own()]);
+    this.shared.publish(NAME, [this.own()]);
     return failure;
   }
 }

@@ -58,7 +58,7 @@ export class WebhookEventRepository implements Cleaner, OnModuleInit {
     return this.database.deleteAll(trx, 'webhook_events', events);
   }
 
-  eraseNotes(trx: Transaction, notificationIds: string[]): Promise<void> {
+  eraseReferences(trx: Transaction, notificationIds: string[]): Promise<void> {
     const rows = notificationIds.map((id) => ({ notification_id: id }));
     return this.database.deleteAll(trx, 'webhook_events', rows);
   }

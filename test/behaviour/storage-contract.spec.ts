@@ -286,7 +286,7 @@ describe('the queue', () => {
     await change('add', [kept, removed]);
     await take();
     await race(() => change('remove', [removed]));
-    for (const each of [kept, removed]) await database.queue.giveBack(each);
+    for (const each of [kept, removed]) await database.queue.release(each);
     expect(await take()).toEqual([kept]);
   });
 

@@ -188,7 +188,9 @@ describe('the OpenAPI document', () => {
     await call('broadcast', 202);
     const unsubscribePage = await call('showUnsubscribePage', 200, link);
     for (const id of ['showPreferencePage', 'savePreferences']) {
-      await call(id, id === 'savePreferences' ? 303 : 200, { at: /\/preferences\/([\w-]+)/.exec(unsubscribePage)[1] });
+      await call(id, id === 'savePreferences' ? 303 : 200, {
+        at: /\/preferences\/([\w-]+)/.exec(unsubscribePage)[1],
+      });
       await call(id, 404);
     }
     for (const id of ['getInboxPreferences', 'patchInboxPreferences']) await call(id, 200);

@@ -137,7 +137,7 @@ it("removing jobs never waits for one that pg-boss's upkeep holds", async () => 
   await upkeep.query(`begin; select from nest_notify_queue.job where id = '${held.id}' for update`);
 
   await store.write((trx) => store.queue.remove(trx, [held, free]));
-  await store.queue.giveBack(held);
+  await store.queue.release(held);
 
   expect(await store.queue.missing([held, free])).toEqual([free]);
 });

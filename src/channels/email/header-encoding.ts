@@ -19,13 +19,13 @@ export function structured(name: string, value: string): string {
 }
 
 /** True for List-… headers and JSON X-… headers, which must not be encoded as free text. */
-export function isForPrograms(name: string, value: string): boolean {
+export function isStructuredHeader(name: string, value: string): boolean {
   return name.startsWith('List-') || (/^x-/i.test(name) && value.startsWith('{'));
 }
 
 /** What follows `Name: ` in a message, encoded and folded. */
 export function encodeHeader(name: string, value: string | Mailbox[]): string {
-  const isReady = typeof value === 'string' && isForPrograms(name, value) && ASCII.test(value);
+  const isReady = typeof value === 'string' && isStructuredHeader(name, value) && ASCII.test(value);
   // Mailbox providers miss an unsubscribe link that is folded onto a second line.
   if (isReady && name === 'List-Unsubscribe' && value.length <= MAX_UNFOLDED) return value;
   const encoded = isReady ? value : encoder.encodeHeaderValue(name, value);

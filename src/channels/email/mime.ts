@@ -7,12 +7,12 @@ import type { SendOptions } from '../../notification/notification.strategy.js';
 import { addressKey } from '../../notification/user.js';
 import type { CheckedAttachment } from './attachments.js';
 import type { Email } from './email.js';
-import { encodeHeader, isForPrograms } from './header-encoding.js';
+import { encodeHeader, isStructuredHeader } from './header-encoding.js';
 import { renderShortMail } from './short-mail.js';
 
 /**
- * The same on every retry and at every provider, so that a mailbox can drop a duplicate. A mail that
- * was taken, failed and is sent anew has its own, so that a report tells which of them it is about.
+ * The Message-ID is the same on every retry and at every provider, so that a mailbox can drop a
+ * duplicate. A mail that is resent after a bounce gets a new one, so that a report names the right send.
  */
 export function messageIdOf({ from }: Email, options: SendOptions = {}): string {
   const { deliveryId = randomUUID(), resends } = options;
@@ -48,7 +48,7 @@ export function streamMime(email: Email, messageId: string): Buffer | Readable {
 export function renderAnyMail(email: Email, messageId: string): Readable {
   const { from, to, cc, replyTo, subject, text, html } = email;
   const headers = Object.entries(email.headers).map(([name, value]) => {
-    const prepared = isForPrograms(name, value);
+    const prepared = isStructuredHeader(name, value);
     return [name, prepared ? { prepared, value: encodeHeader(name, value) } : value] as const;
   });
   const attachments = email.attachments.map((attachment) => {
@@ -80,7 +80,7 @@ function bytesOf({ content, contentType }: CheckedAttachment): Buffer {
   return Buffer.from(withCrlf(bytes.toString('latin1')), 'latin1');
 }
 
-/** SMTP would mend a lone CR or LF on the way out, and so break a signature made before. */
+/** Normalizes line ends before signing: SMTP would fix a lone CR or LF later, and break the signature. */
 function withCrlf(text: string): string {
   return text.replace(/\r\n?|\n/g, '\r\n');
 }

@@ -52,7 +52,7 @@ export function classifyReply(
   stage: Stage,
   recipient?: string,
 ): FailureCategory | undefined {
-  const text = wordsOf(reply, recipient)
+  const text = normalizeReply(reply, recipient)
     .replace(/^(\d{3})[ -]#?/, '$1 ')
     .concat(' ');
   return RULES.find(
@@ -84,7 +84,7 @@ export function provesDeadAddress(bounce: Bounce): boolean {
     classifyWith(ownStatus ?? (/^5\.4\.[14]$/.test(label) ? label : '5.0.0')) ??
     (label ? classifyWith(label) : undefined);
   if (isTemporary || category) return !isTemporary && category === 'dead';
-  return labelledHard && GIVES_NO_REASON.test(wordsOf(words).trim());
+  return labelledHard && GIVES_NO_REASON.test(normalizeReply(words).trim());
 }
 
 /** Parses the wait in a reply such as Mailgun's `try again after Thu, 02 Jul 2026 10:00:00 UTC`. */
@@ -101,7 +101,7 @@ export function waitStatedIn(reply: string, now: number): number | undefined {
  * Normalizes a reply to one lower-case line. Removes addresses, links and hosts, so that a name
  * like over-quota@example.com matches no rule.
  */
-function wordsOf(reply: string, recipient = ''): string {
+function normalizeReply(reply: string, recipient = ''): string {
   const recipientNames = [recipient, recipient.replace(/.*@/, '')].map((name) =>
     name.toLowerCase(),
   );

@@ -1,5 +1,5 @@
 import { createReadStream } from 'node:fs';
-import { encodingOf } from '../../settings/decode-text.js';
+import { utf16EncodingOf } from '../../settings/decode-text.js';
 import { UsageError } from '../report.js';
 
 /** A file that is read more than once, and never held whole. */
@@ -20,7 +20,11 @@ export function textFile(path: string, name: string, encoding?: string): TextFil
       if (!decoder && WORKBOOK_OR_ARCHIVE.test(chunk.toString('hex', 0, 4))) {
         throw new Error(`${name} is a workbook or an archive; unpack it, or save it as CSV`);
       }
-      decoder ??= new LineDecoder(name, encoding ?? encodingOf(chunk), encoding !== undefined);
+      decoder ??= new LineDecoder(
+        name,
+        encoding ?? utf16EncodingOf(chunk) ?? 'utf-8',
+        encoding !== undefined,
+      );
       yield decoder.push(chunk);
     }
     if (decoder) yield decoder.push();

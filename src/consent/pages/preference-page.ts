@@ -1,19 +1,19 @@
-import { wordsOf } from '../category.service.js';
+import { categoryText } from '../category.service.js';
 import type { Scope } from '../choice.js';
-import type { Sheet, Switch, SwitchChanges } from '../preference.service.js';
+import type { PersonPreferences, Switch, SwitchChanges } from '../preference.service.js';
 import { escape, methodName, text, type Language, type Page } from './page-frame.js';
 import { explanationOf, ownerLine } from './remarks.js';
 
 interface Shown {
-  sheet: Sheet;
+  preferences: PersonPreferences;
   /** The email address that the link is for. */
   owner?: string;
   saved: boolean;
 }
 
-export function preferencePage(language: Language, { sheet, owner, saved }: Shown): Page {
+export function preferencePage(language: Language, { preferences, owner, saved }: Shown): Page {
   const { phrases } = language;
-  const { rows, othersOff } = sheet;
+  const { rows, othersOff } = preferences;
   const title = phrases.preferencesTitle;
   if (rows.length === 0 && !othersOff) {
     return { title, body: `<p>${escape(phrases.nothingToChoose)}</p>` };
@@ -36,7 +36,7 @@ ${wasOn.map((value) => `<input type="hidden" name="was" value="${escape(value)}"
  * What a posted form changes. A browser sends nothing for a switch that is off, so the form also says
  * which were on. A page that was left open then undoes nothing that has happened since.
  */
-export function changesIn(form: unknown, { rows }: Sheet): SwitchChanges {
+export function changesIn(form: unknown, { rows }: PersonPreferences): SwitchChanges {
   const { on, was, all, others } = Object(form) as Record<string, unknown>;
   if (all === 'off') return { everything: 'off' };
   const [nowOn, wasOn] = [new Set([on].flat()), new Set([was].flat())];
@@ -51,8 +51,11 @@ export function changesIn(form: unknown, { rows }: Sheet): SwitchChanges {
   };
 }
 
-function fieldset(language: Language, { category, switches }: Sheet['rows'][number]): string {
-  const { label, description } = wordsOf(category, language.wanted);
+function fieldset(
+  language: Language,
+  { category, switches }: PersonPreferences['rows'][number],
+): string {
+  const { label, description } = categoryText(category, language.wanted);
   const controls = switches.map((each) => {
     const input = `<input type="checkbox" role="switch" name="on" value="${escape(valueOf(each))}"${isOn(each) ? ' checked' : ''}>`;
     const why = explanationOf(language, each.objection);

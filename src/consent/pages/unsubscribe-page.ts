@@ -1,5 +1,5 @@
 import type { Category } from '../category.repository.js';
-import { wordsOf } from '../category.service.js';
+import { categoryText } from '../category.service.js';
 import { ANY, type Choice } from '../choice.js';
 import type { Objection } from '../consent-rules.js';
 import { escape, methodName, text, type Language, type Page } from './page-frame.js';
@@ -35,7 +35,7 @@ export function unsubscribePage(language: Language, shown: Shown): Page {
   const why =
     optOut?.category === ANY ? phrases.everythingIsOff : explanationOf(language, objection, true);
 
-  const { label, description } = wordsOf(category, language.wanted);
+  const { label, description } = categoryText(category, language.wanted);
   const onward = `<a href="../preferences/${preferencesToken}">${escape(phrases.allPreferences)}</a>`;
   const body = `${ownerLine(language, owner)}<p>${escape(phrases[`${state}Text`])}</p>
 <div class="subject">

@@ -30,7 +30,7 @@ export class KeyRing {
    * Generates or revokes the first-start admin key. Called once the service listens, so that a
    * failed start does neither.
    */
-  async settleFirstStartKey(): Promise<void> {
+  async syncFirstStartKey(): Promise<void> {
     if (this.settings.adminKeys.length > 0) return this.firstStartKey.revoke();
     // A key generated at an earlier start stays valid when API_KEYS are added.
     const canSend = this.keys.some(({ caller }) => caller.role !== 'reader');

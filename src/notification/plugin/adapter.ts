@@ -161,7 +161,8 @@ class PluginAdapter implements Required<Pick<CapableStrategy, Method>> {
   }
 
   private inTime(answer: unknown): Promise<unknown> {
-    const timedOut = () => new SendError('retryable', 'timeout', `No answer within ${this.timeoutMs} ms`);
+    const timedOut = () =>
+      new SendError('retryable', 'timeout', `No answer within ${this.timeoutMs} ms`);
     return this.clock.withDeadline(Promise.resolve(answer), this.timeoutMs, timedOut);
   }
 

@@ -35,7 +35,7 @@ export class DigestRepository implements Cleaner, OnModuleInit {
   }
 
   /** A group's name is a hash of the user's id and addresses. */
-  async eraseNotes(trx: Transaction, notificationIds: string[]): Promise<void> {
+  async eraseReferences(trx: Transaction, notificationIds: string[]): Promise<void> {
     await trx.sql
       .deleteFrom('digests')
       .where(this.database.oneOf('notification_id', notificationIds))

@@ -44,7 +44,7 @@ export class QueueConsumer {
     this.stopper.abort();
     this.interruptSleep?.();
     await this.looping;
-    await Promise.allSettled(this.large.splice(0).map(({ job }) => this.queue.giveBack(job)));
+    await Promise.allSettled(this.large.splice(0).map(({ job }) => this.queue.release(job)));
     await Promise.all(this.unfinished);
   }
 
@@ -91,7 +91,7 @@ export class QueueConsumer {
         started++;
       }
     } finally {
-      await Promise.allSettled(jobs.slice(started).map((job) => this.queue.giveBack(job)));
+      await Promise.allSettled(jobs.slice(started).map((job) => this.queue.release(job)));
     }
   }
 
@@ -117,7 +117,7 @@ export class QueueConsumer {
       .catch(async (error: Error) => {
         await this.recover(error);
         // If this fails too, the job's lease runs out, and the queue hands it out again anyway.
-        await this.queue.giveBack(job).catch(() => {});
+        await this.queue.release(job).catch(() => {});
         this.wake();
       })
       .then(freeSlot)

@@ -10,7 +10,7 @@ import { NotificationWriter } from '../notification-writer.js';
 /** Circuit breakers live in the workers, which store their state here for API replicas to show. */
 @Injectable()
 export class SharedHealth implements OnModuleInit {
-  private readonly posted = new Map<string, string>();
+  private readonly published = new Map<string, string>();
 
   constructor(
     private readonly writer: NotificationWriter,
@@ -28,7 +28,7 @@ export class SharedHealth implements OnModuleInit {
       const methods = new Set(attempted.map(({ delivery }) => delivery.method));
       trx.afterCommit(() =>
         methods.forEach((method) =>
-          this.post(method, this.strategies.all.get(method)?.providers?.()),
+          this.publish(method, this.strategies.all.get(method)?.providers?.()),
         ),
       );
     });
@@ -44,21 +44,23 @@ export class SharedHealth implements OnModuleInit {
   async latest(subject: string, own: ProviderHealth[]): Promise<ProviderHealth[]> {
     if (this.settings.role !== 'api') return own;
     const json = (await this.stored.get(`provider-health:${subject}`)) ?? '[]';
-    const posted = JSON.parse(json) as ProviderHealth[];
+    const stored = JSON.parse(json) as ProviderHealth[];
     return own.map((provider) => {
-      const latest = posted.find(
+      const latest = stored.find(
         ({ name, route }) => name === provider.name && route === provider.route,
       );
       const hasCooledDown = latest?.retryAt !== undefined && latest.retryAt <= this.clock.now();
-      return hasCooledDown ? { ...latest, state: 'half-open', retryAt: undefined } : (latest ?? provider);
+      return hasCooledDown
+        ? { ...latest, state: 'half-open', retryAt: undefined }
+        : (latest ?? provider);
     });
   }
 
-  post(subject: string, health: ProviderHealth[] = []): void {
+  publish(subject: string, health: ProviderHealth[] = []): void {
     if (!this.database.shared) return;
     const json = JSON.stringify(health);
-    if (json === this.posted.get(subject)) return;
-    this.posted.set(subject, json);
-    this.stored.set(`provider-health:${subject}`, json).catch(() => this.posted.delete(subject));
+    if (json === this.published.get(subject)) return;
+    this.published.set(subject, json);
+    this.stored.set(`provider-health:${subject}`, json).catch(() => this.published.delete(subject));
   }
 }

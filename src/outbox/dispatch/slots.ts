@@ -14,8 +14,8 @@ interface Wave {
 }
 
 /**
- * What a lane has in flight. Slots come free in waves, not one by one, so that the results of one wave
- * and the claims of the next share a commit. On SQLite that saves an eighth of a mail's CPU time.
+ * Counts the jobs that one queue has in flight. Slots are freed in groups (waves), not one by one, so
+ * that the results of one group and the claims of the next share a commit.
  */
 export class Slots {
   taken = 0;
@@ -32,7 +32,7 @@ export class Slots {
     return bytes <= SMALL_BYTES || this.large === 0 || this.large + bytes <= MAX_BYTES;
   }
 
-  /** Takes a slot. The function it gives frees it, once, and resolves when that has happened. */
+  /** Takes a slot. Returns a function that frees it, and resolves once its wave has been freed. */
   take(jobBytes: number): () => Promise<void> {
     const bytes = jobBytes > SMALL_BYTES ? jobBytes : 0;
     this.taken++;

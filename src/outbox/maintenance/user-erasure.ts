@@ -53,8 +53,8 @@ export class UserErasure implements OnModuleInit {
       // Under the notifications' lock, so that no other replica adds data about them meanwhile.
       this.writer.update(trx, ids, async (found, now) => {
         for (const cleaner of this.cleanup.cleaners) {
-          await cleaner.eraseNotes?.(trx, ids);
-          await cleaner.eraseCopies?.(trx, ids);
+          await cleaner.eraseReferences?.(trx, ids);
+          await cleaner.eraseSentContent?.(trx, ids);
         }
         for (const notification of found.values()) eraseUser(notification, now);
       }),
@@ -67,6 +67,6 @@ export class UserErasure implements OnModuleInit {
       .filter(({ notification, newAttempts }) => notification.userErased && newAttempts.length > 0)
       .map(({ notification }) => notification.id);
     if (ids.length === 0) return;
-    for (const cleaner of this.cleanup.cleaners) await cleaner.eraseCopies?.(trx, ids);
+    for (const cleaner of this.cleanup.cleaners) await cleaner.eraseSentContent?.(trx, ids);
   }
 }

@@ -4,9 +4,9 @@ import { withAdvice } from './advice.js';
 import { place } from './placement.js';
 import { clientOptions, connect, type Target } from './pool.js';
 
-/** Resolves with what it confirmed, or throws what to fix. It makes and migrates nothing. */
+/** Checks the database without changing it. Resolves with a summary, or throws an error with the fix. */
 export function checkPostgres(target: Target): Promise<string> {
-  return briefly(target, async (db) => {
+  return withConnection(target, async (db) => {
     const { version, standby } = await db
       .selectNoFrom([
         sql<string>`split_part(current_setting('server_version'), ' ', 1)`.as('version'),
@@ -24,7 +24,7 @@ export function checkPostgres(target: Target): Promise<string> {
 
 /** Whether a process of this installation is connected. */
 export function isInUse(target: Target): Promise<boolean> {
-  return briefly(target, async (db) => {
+  return withConnection(target, async (db) => {
     const { rows } = await sql`
       select 1 from pg_stat_activity where datname = current_database()
       and application_name = ${clientOptions(target).application_name} and pid <> pg_backend_pid()
@@ -33,8 +33,8 @@ export function isInUse(target: Target): Promise<boolean> {
   });
 }
 
-/** Connects for one use, and makes and migrates nothing. */
-export async function briefly<Result>(
+/** Runs `use` on a temporary connection, without creating or migrating any table. */
+export async function withConnection<Result>(
   target: Target,
   use: (db: Kysely<Tables>) => Promise<Result>,
 ) {

@@ -27,7 +27,7 @@ const PG_BOSS_SETTINGS = ['set standard_conforming_strings = on', 'set datestyle
 
 type JobData = Pick<Job, 'subject' | 'bytes' | 'runAt' | 'priority'>;
 
-/** A pg-boss queue for each lane. Jobs come and go in the same transaction as their records. */
+/** The job queue on pg-boss. Jobs are added and removed in the same transaction as their records. */
 export class PgBossQueue implements Queue {
   private readonly logger = new Logger(PgBossQueue.name);
   private readonly boss: PgBoss;
@@ -102,7 +102,7 @@ export class PgBossQueue implements Queue {
       .sort((a, b) => b.priority - a.priority || a.runAt - b.runAt);
   }
 
-  async giveBack({ queueName, id }: Job): Promise<void> {
+  async release({ queueName, id }: Job): Promise<void> {
     await this.database.sql.transaction().execute(async (trx) => {
       const locked = await this.table.lockAvailable({ sql: trx }, queueName, [id]);
       if (locked.length > 0) await this.boss.fail(queueName, locked, null, { db: fromKysely(trx) });
@@ -120,7 +120,7 @@ export class PgBossQueue implements Queue {
   }
 
   async restore(trx: Transaction, jobs: Job[]): Promise<void> {
-    // Someone may have deleted the lane itself, or left a job under this id as canceled.
+    // Someone may have deleted the pg-boss queue, or left a job under this id as canceled.
     this.createdQueues.clear();
     await this.remove(trx, jobs);
     await this.add(trx, jobs);
@@ -175,7 +175,7 @@ export class PgBossQueue implements Queue {
     }
   }
 
-  /** The database's clock is ahead of ours. To wait for these jobs would hold up their whole lane. */
+  /** Sets aside jobs that a database with a fast clock handed out early, so that they block no slot. */
   private postpone(jobs: Job[]): Promise<void> {
     return this.database.write(async (trx) => {
       await this.remove(trx, jobs);
@@ -198,7 +198,7 @@ export class PgBossQueue implements Queue {
   }
 }
 
-/** A job that was due when it was made is due by every clock. */
+/** A job that was due when it was created counts as due, whatever the replicas' clocks say. */
 function isDeferred({ id, runAt }: Job): boolean {
   return runAt > timeOfId(id);
 }

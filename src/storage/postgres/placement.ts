@@ -6,7 +6,7 @@ import type { Tables } from '../tables.js';
 const PGBOSS = 'pgboss';
 /** Stores up to this format may have their queue in `pgboss`. */
 const LAST_FORMAT_IN_PGBOSS = 9;
-/** A row in `settings`, by which such a store remembers that after its upgrade. */
+/** The row in `settings` that marks an upgraded store whose queue is still in `pgboss`. */
 export const KEEPS_PGBOSS = 'queue-in-pgboss';
 /** pg-boss refuses a longer name. */
 const MAX_SCHEMA_LENGTH = 50;
@@ -30,7 +30,7 @@ interface Schema {
   versioned: boolean;
 }
 
-/** Chooses the schemas, and changes nothing. Throws what to fix if there is no place. */
+/** Chooses the schemas without changing the database. If none is usable, the error gives the fix. */
 export async function place(db: Kysely<Tables>, named?: string): Promise<Placement> {
   const { role, database, mayAddSchema, current, quoted } = await readSession(db, named);
   if (!current || !quoted) {

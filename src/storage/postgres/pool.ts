@@ -11,7 +11,7 @@ const CONNECT_TIMEOUT_MS = 3000;
 /** Connection, login, resource and shutdown errors, and a primary that has become a standby. */
 const OUTAGE = /^(08|28|3D|53|57|58|25006|25P03)/;
 const NUMBERS: number[] = [pg.types.builtins.INT8, pg.types.builtins.NUMERIC];
-/** Every query of ours has an index, whatever the statistics from before a burst say. */
+/** Forces index scans: each of our queries has an index, and statistics are stale after a burst. */
 const BY_INDEX = ['enable_seqscan = off', 'jit = off'];
 /** What our SQL relies on. A database or a role that we share may have other defaults. */
 const REQUIRED = [
@@ -29,7 +29,7 @@ export interface Target {
   schema?: string;
 }
 
-/** Nothing here but what a pooler with its default settings lets through at login. */
+/** Connection options, limited to those that a pooler with default settings accepts at login. */
 export function clientOptions({ url, schema }: Target) {
   return {
     connectionString: url,

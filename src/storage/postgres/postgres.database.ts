@@ -151,7 +151,7 @@ export class PostgresDatabase extends Database {
 
   async close(): Promise<void> {
     this.signals.close();
-    // Everything is committed by now, so a goodbye that gets no answer loses nothing.
+    // Everything is committed by now, so a disconnect that times out loses nothing.
     await withTimeout(this.queue.stop().finally(() => this.sql.destroy())).catch(() => {});
   }
 }

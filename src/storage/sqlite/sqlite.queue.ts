@@ -63,7 +63,7 @@ export class SqliteQueue implements Queue {
     return taken;
   }
 
-  async giveBack(job: Job): Promise<void> {
+  async release(job: Job): Promise<void> {
     this.claimedIn(job.queueName).delete(job.id);
   }
 

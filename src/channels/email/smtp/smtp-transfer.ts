@@ -5,14 +5,14 @@ import type { Email } from '../email.js';
 import { envelopeOf } from '../mime.js';
 import { classifyReply, type FailureCategory } from '../reply-classifier.js';
 
-/** A copy that is refused for one of these would get through later, or at another relay. */
+/** Failure codes for which a refused cc or bcc would be accepted later, or by another relay. */
 const LIMITS: (FailureCategory | undefined)[] = ['quota', 'rate', 'session'];
 
-/** Watches one mail's bytes go out, to learn what nodemailer's errors do not tell. */
+/** Tracks how far one mail's transfer got, which nodemailer's errors do not report. */
 export class SmtpTransfer {
   /** Until this is true, the relay cannot have the mail. */
   bodyLeft = false;
-  /** nodemailer notes the relay's answers to RCPT TO on it. */
+  /** nodemailer records the relay's replies to RCPT TO on this envelope, which it does not document. */
   readonly envelope: SMTPEnvelope & { to: string[] } & Partial<SMTPConnectionEnvelope>;
 
   constructor(email: Email) {
@@ -22,7 +22,7 @@ export class SmtpTransfer {
     this.envelope = { ...envelopeOf(email), use8BitMime };
   }
 
-  /** When several are refused nodemailer reports the last, which may be about a mere copy. */
+  /** When several recipients are refused nodemailer reports the last, which may be only a cc or bcc. */
   causeOf(error: NodemailerError): NodemailerError {
     return error.command === 'MAIL FROM' ? error : (this.refusal() ?? error);
   }

@@ -5,21 +5,21 @@ import type { Settings } from './settings.js';
 /** The minimum secret length in the Standard Webhooks specification. */
 const MIN_WEBHOOK_SECRET_BYTES = 24;
 
-export interface Caution {
+export interface SettingWarning {
   subject: string;
   detail: string;
 }
 
 /** Warnings about settings that are valid but probably wrong for production. */
-export function cautionsAbout(settings: Settings): Caution[] {
+export function settingWarnings(settings: Settings): SettingWarning[] {
   return [
-    ...aboutKeys(settings).map((detail) => ({ subject: 'keys', detail })),
-    ...aboutLinks(settings).map((detail) => ({ subject: 'links', detail })),
-    ...aboutWebhook(settings).map((detail) => ({ subject: 'webhook', detail })),
+    ...keyWarnings(settings).map((detail) => ({ subject: 'keys', detail })),
+    ...linkWarnings(settings).map((detail) => ({ subject: 'links', detail })),
+    ...webhookWarnings(settings).map((detail) => ({ subject: 'webhook', detail })),
   ];
 }
 
-export function aboutWebhook({ webhook }: Settings): string[] {
+export function webhookWarnings({ webhook }: Settings): string[] {
   const isShort = (secret: string) =>
     Buffer.byteLength(secret.slice('whsec_'.length), 'base64') < MIN_WEBHOOK_SECRET_BYTES;
   if (!webhook?.secrets.some(isShort)) return [];
@@ -28,19 +28,19 @@ export function aboutWebhook({ webhook }: Settings): string[] {
   ];
 }
 
-function aboutKeys({ apiKeys, adminKeys }: Settings): string[] {
+function keyWarnings({ apiKeys, adminKeys }: Settings): string[] {
   const keys = [
     ...adminKeys.map((secret) => ({ secret, title: 'ADMIN_KEY', kind: 'admin' })),
     ...apiKeys.map(({ name, secret }) => ({ secret, title: `The key of ${name}`, kind: 'api' })),
   ];
-  const cautions = keys
+  const warnings = keys
     .filter(({ secret }) => secret.length < MIN_SAFE_KEY_LENGTH)
     .map(
       ({ title, kind }) =>
         `${title} is short: under ${MIN_SAFE_KEY_LENGTH} characters can be guessed. Make one with: nest-notify keys ${kind}`,
     );
   if (adminKeys.length === 1 && adminKeys[0]?.includes(',')) {
-    cautions.push(
+    warnings.push(
       `ADMIN_KEY counts as one key, comma and all; two need ${MIN_SAFE_KEY_LENGTH} characters each`,
     );
   }
@@ -49,14 +49,14 @@ function aboutKeys({ apiKeys, adminKeys }: Settings): string[] {
       apiKeys.length > 0
         ? 'the console and the admin routes are closed, unless a first start printed a key'
         : 'only this machine or the key printed at the first start is let in';
-    cautions.push(
+    warnings.push(
       `There is no admin key in ADMIN_KEY, so ${effect}. Make one with: nest-notify keys admin`,
     );
   }
-  return cautions;
+  return warnings;
 }
 
-function aboutLinks({ publicUrl, production }: Settings): string[] {
+function linkWarnings({ publicUrl, production }: Settings): string[] {
   if (!publicUrl && production) {
     return [
       'PUBLIC_URL is not set, so unsubscribe links cannot be made and mail with a category is refused',
