@@ -37,7 +37,7 @@ export function checkerOf(document) {
       const faults = faultsOf(response.content[type].schema, body);
       if (faults.length) throw new Error(`${where}: ${JSON.stringify({ faults, body })}`);
     }
-    if (status < 300) unseen.delete(operation.operationId);
+    if (status < 400) unseen.delete(operation.operationId);
   }
 
   return { operations, unseen, faultsOf, check };

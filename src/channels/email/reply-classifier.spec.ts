@@ -52,6 +52,11 @@ it.each([
   ['552 Postfach voll', false],
   ['552 Requested mail action aborted', false],
   ['550 Requested action not taken: mailbox unavailable (S2017062302)', true],
+  ['550 Message rejected', false],
+  ['550 Policy violation', false],
+  ['550 Access denied', false],
+  ['550 Mailbox full', false],
+  ['550 Postfach voll', false],
   ['550 No such user', true],
   ['', true],
 ])("a vendor's hard bounce with %j proves a dead address: %s", (diagnostic, dead) => {

@@ -26,9 +26,9 @@ export const STATUS_CODE = /(?<![\w.])[45]\.[0-7]\.\d{1,3}(?!\.?\d)/;
 
 const MAX_REPLY_LENGTH = 1000;
 /**
- * A reply with no stated reason. Any other text is a reason, which may not be about the address.
+ * A reply of two words at most. A longer one states a reason, which may not be about the address.
  */
-const GIVES_NO_REASON = /^(smtp; ?)?(55[013]\W*)?([\d.]+\W*)?(\w*|mailbox unavailable)\W*$/;
+const GIVES_NO_REASON = /^(smtp; ?)?(55[013]\W*)?([\d.]+\W*)?(\w+( \w+)?)?\W*$/;
 const ADDRESS_OR_LINK = /[^\s<>()[\]]*(@|:\/\/)[^\s<>()[\]]*/g;
 const HOST_NAME = /\b(?!resolver\.|storedrv\.)[a-z\d-]+(\.[a-z\d-]+)*\.[a-z]{2,6}\b/g;
 /**

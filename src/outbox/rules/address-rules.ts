@@ -76,6 +76,8 @@ export function readdress(
   for (const delivery of waiting) {
     const address = byTo.get(delivery.to) ?? unused.shift();
     if (!address && !isToDevice(delivery)) {
+      // A method that never had an address was not tried, so it must not decide the status.
+      if (delivery.to === null) delivery.unreachable = current.missing;
       end(delivery, 'failed', current.missing, now);
       continue;
     }
