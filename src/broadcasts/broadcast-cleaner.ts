@@ -20,9 +20,9 @@ export class BroadcastCleaner implements Cleaner, OnModuleInit {
     return this.broadcasts.eraseExclusions(trx, userId);
   }
 
-  prune({ cutoff, limit, inSteps }: Sweep): Promise<void> {
+  prune({ cutoff, limit, inBatches }: Sweep): Promise<void> {
     let after = '';
-    return inSteps(async (trx) => {
+    return inBatches(async (trx) => {
       const ids = (await this.broadcasts.endedBefore(trx, cutoff, after, limit)).map(
         ({ id }) => id,
       );

@@ -18,7 +18,7 @@ import type { BroadcastPage, BroadcastRequest, BroadcastView } from './broadcast
 import { MemberPlanner } from './member-planner.js';
 import { TopicRepository, type Topic } from './topic.repository.js';
 
-const REHEARSED_MEMBERS = 20;
+const DRY_RUN_MEMBERS = 20;
 
 type BroadcastSubmission = Omit<Submission, 'request'> & { request: BroadcastRequest };
 
@@ -79,11 +79,7 @@ export class BroadcastService {
       throw InvalidInputError.at('topic', `Nobody was ever added to "${name}"`, 'unknown_topic');
     }
     const draft = await this.draft(submission, seen);
-    await this.planner.dryRun(
-      draft,
-      request,
-      await this.topics.members(seen, '', REHEARSED_MEMBERS),
-    );
+    await this.planner.dryRun(draft, request, await this.topics.members(seen, '', DRY_RUN_MEMBERS));
 
     return this.database.write(async (trx) => {
       // Under the lock, the topic's version and size name exactly the members of this moment.

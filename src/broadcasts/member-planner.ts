@@ -18,7 +18,7 @@ import type { MemberRequest } from './broadcast.schema.js';
 
 const NO_PROFILE = { code: 'no_profile', message: 'No user is stored under this id' };
 /** A sample user with every field that a template may read. Nothing is ever sent to it. */
-const STAND_IN: User = {
+const SAMPLE_MEMBER: User = {
   id: 'member',
   name: 'Member',
   email: 'member@example.com',
@@ -51,7 +51,7 @@ export class MemberPlanner {
     const template = await this.templateOf(broadcast);
     const members = await this.users.resolveAll(userIds);
     let fault: InvalidInputError | undefined;
-    for (const known of [{ user: STAND_IN }, ...members.values()]) {
+    for (const known of [{ user: SAMPLE_MEMBER }, ...members.values()]) {
       try {
         const submission = this.submissionFor(broadcast, request, known.user.id ?? '');
         await this.planner.planWith(submission, { ...known, template });

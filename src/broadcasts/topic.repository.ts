@@ -113,11 +113,11 @@ export class TopicRepository implements Cleaner, OnModuleInit {
   }
 
   /** Deletes ended memberships once no unfinished broadcast needs them. */
-  prune({ limit, inSteps }: Sweep): Promise<void> {
+  prune({ limit, inBatches }: Sweep): Promise<void> {
     const unneeded = sql<boolean>`not exists (
       select 1 from broadcasts where ended_at is null
       and broadcasts.topic = topic_members.topic and topic_version < left_in)`;
-    return inSteps(async (trx) => {
+    return inBatches(async (trx) => {
       const former = await trx.sql
         .selectFrom('topic_members')
         .select(['topic', 'user_id', 'joined_in'])

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { CapableStrategy } from '../notification/capabilities.js';
+import type { Message, StructuredMessage } from '../notification/message.js';
 import type { ChannelOptions } from './options.js';
 import type { AnyVendor, SettingRules, VendorSetting } from './vendor.js';
 
@@ -32,13 +33,22 @@ export interface ChannelDefinition<
   vendors?: readonly AnyVendor[];
   /**
    * Creates the channel's strategies, keyed by method. Absent if Nest provides the strategy (email,
-   * SMS, push and the inbox). `taken` lists the names of custom strategies, which replace built-in
-   * ones of the same name.
+   * SMS, push and the inbox). A strategy must send through `providersOrSandbox`, or `SANDBOX=true`
+   * does not catch its messages.
    */
   strategies?(
     options: ChannelOptions & { [Key in Name]?: Options },
-    taken: string[],
-  ): Record<string, CapableStrategy & { close?(): Promise<void> }>;
+    context: StrategyContext,
+  ): Partial<Record<string, ChannelStrategy>>;
+}
+
+export type ChannelStrategy = CapableStrategy & { close?(): Promise<void> };
+
+export interface StrategyContext {
+  /** The names of custom strategies, which replace built-in ones of the same name. */
+  taken: string[];
+  /** Validates a message, with the part of every channel. */
+  readMessage: (message: Message) => StructuredMessage;
 }
 
 /** `Options` is the type of the channel's options in the library. */

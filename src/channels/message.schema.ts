@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { optional } from '../notification/fields.schema.js';
-import type { Message } from '../notification/message.js';
+import { optional, parseInput } from '../notification/fields.schema.js';
+import { structured, type Message, type StructuredMessage } from '../notification/message.js';
 import { commonMessageFields, NOT_A_MESSAGE, textSchema } from '../notification/message.schema.js';
 import { CHANNELS, type BuiltInChannel } from './channels.js';
 
@@ -19,3 +19,10 @@ export const structuredMessageSchema = z.strictObject({ ...commonMessageFields, 
 export const messageSchema = z
   .union([textSchema, structuredMessageSchema.meta({ id: 'StructuredMessage' })], NOT_A_MESSAGE)
   .meta({ id: 'Message' }) satisfies z.ZodType<Message>;
+
+const argumentSchema = z.object({ message: messageSchema });
+
+/** Validates a message for a strategy, since library callers bypass the request's schema. */
+export function readMessage(message: Message): StructuredMessage {
+  return structured(parseInput(argumentSchema, { message }).message);
+}

@@ -1,4 +1,4 @@
-import { GENERAL } from '../config/sections.js';
+import { GENERAL } from '../config/general-settings.js';
 import { leaseMs } from '../config/deadlines.js';
 import { database, FormatError } from '../settings/formats.js';
 import { parseSettings, readEnvironment } from '../config/load-settings.js';

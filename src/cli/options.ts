@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 
 /** Adds the options of a command that calls a running service. */
-export function calling(command: Command): Command {
+export function withConnectionOptions(command: Command): Command {
   const url = new Option('--url <url>', 'the service; else the one that HOST and PORT describe');
   const key = new Option('--key <key>', 'its key; else, with no --url, ADMIN_KEY');
   return command.addOption(url.env('NOTIFY_URL')).addOption(key.env('NOTIFY_API_KEY'));

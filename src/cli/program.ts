@@ -5,7 +5,7 @@ import type { CancelFlags } from './cancel.js';
 import type { CopyFlags } from './copy.js';
 import type { ImportFlags, ImportKind } from './import/import.js';
 import type { KeyKind } from './keys.js';
-import { calling, withContent } from './options.js';
+import { withConnectionOptions, withContent } from './options.js';
 import type { Report } from './report.js';
 import type { SendFlags } from './send.js';
 import type { ServeFlags } from './serve.js';
@@ -48,7 +48,7 @@ export function createProgram(version: string, finish: (report: Report) => Promi
     .option('--port <port>', 'in place of PORT')
     .action(async (flags: ServeFlags) => (await import('./serve.js')).serve(flags));
 
-  withContent(calling(program.command('send')))
+  withContent(withConnectionOptions(program.command('send')))
     .description('send a notification through a running service, and wait for the outcome')
     .option('--email <address>', 'send email to this address', once)
     .option('--phone <number>', 'send an SMS to this number', once)
@@ -61,15 +61,15 @@ export function createProgram(version: string, finish: (report: Report) => Promi
       finish(await (await import('./send.js')).send(text, flags)),
     );
 
-  calling(program.command('status'))
+  withConnectionOptions(program.command('status'))
     .description('show a notification, or with no id how the service and its providers are doing')
     .argument('[id]', "the notification's id")
     .action(async (id: string | undefined, flags: TargetFlags) =>
       finish(await (await import('./status.js')).status(id, flags)),
     );
 
-  calling(program.command('cancel'))
-    .description('cancel what has not left, of one notification or of all with a cancel key')
+  withConnectionOptions(program.command('cancel'))
+    .description('cancel the unsent deliveries of one notification, or of all with a cancel key')
     .argument('[id]', "the notification's id")
     .option('--cancel-key <key>', 'the key that they were sent with')
     .option('--user <id>', "with --cancel-key, only this user's")
@@ -102,7 +102,9 @@ export function createProgram(version: string, finish: (report: Report) => Promi
       finish((await import('./keys.js')).keys(kind, service)),
     );
 
-  calling(program.command('templates').description('keep templates in a folder').command('push'))
+  withConnectionOptions(
+    program.command('templates').description('keep templates in a folder').command('push'),
+  )
     .description('save the templates of a folder that have changed; needs the admin key')
     .argument('<folder>')
     .option('--prune', "delete the service's templates that are not in the folder")
@@ -125,7 +127,7 @@ export function createProgram(version: string, finish: (report: Report) => Promi
     .description('replace the admin key that the first start printed, also while the service runs')
     .action(async () => finish(await (await import('./reset-admin-key.js')).resetAdminKey()));
 
-  calling(program.command('import'))
+  withConnectionOptions(program.command('import'))
     .description('import a CSV or JSON Lines file into a running service; needs the admin key')
     .addArgument(new Argument('<kind>').choices(['users', 'suppressions']))
     .argument('<file>', '- is stdin')

@@ -1,7 +1,7 @@
 import { Connection } from '../client/connection.js';
 import type { NotifyClientOptions } from '../client/types.js';
 import { readVariables } from '../config/environment.js';
-import { GENERAL } from '../config/sections.js';
+import { GENERAL } from '../config/general-settings.js';
 import { SettingsReader } from '../config/settings-reader.js';
 import { UsageError } from './report.js';
 

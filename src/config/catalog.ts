@@ -2,7 +2,7 @@ import { allVendors, CHANNELS, FAILOVER_CHANNELS } from '../channels/channels.js
 import type { AnyVendor } from '../channels/vendor.js';
 import { byVariable, type Definitions } from '../settings/definition.js';
 import * as formats from '../settings/formats.js';
-import { GENERAL } from './sections.js';
+import { GENERAL } from './general-settings.js';
 
 /** Every setting, by name. */
 export const CATALOG = catalogOf(allVendors());

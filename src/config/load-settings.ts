@@ -5,7 +5,7 @@ import { catalogFor } from './catalog.js';
 import { readChannels } from './channel-settings.js';
 import { readVariables } from './environment.js';
 import { readKeys } from './key-settings.js';
-import { GENERAL } from './sections.js';
+import { GENERAL } from './general-settings.js';
 import { SettingsError } from './settings-error.js';
 import { SettingsReader, type Environment } from './settings-reader.js';
 import type { DatabaseSettings, DeliverySettings, Settings } from './settings.js';

@@ -2,7 +2,7 @@ import type { AnyVendor } from '../channels/vendor.js';
 import { parseSettings, SettingsError, type Environment } from './load-settings.js';
 import { shareImportsWithPlugins } from './plugin-imports.js';
 import { loadProviders } from './plugins.js';
-import { GENERAL } from './sections.js';
+import { GENERAL } from './general-settings.js';
 import { SettingsReader } from './settings-reader.js';
 import type { Settings } from './settings.js';
 

@@ -35,7 +35,7 @@ export function loadEnvFile(): string[] {
     (name) => variables[name] && !process.env[name]?.trim(),
   );
   Object.assign(process.env, variables);
-  return [...late.flatMap(applyLate), ...idleProxies(process.env)];
+  return [...late.flatMap(applyAfterStartup), ...unusedProxyWarnings(process.env)];
 }
 
 /** Which proxies are in use, without their logins. Throws a `SettingsError` for an unusable one. */
@@ -54,7 +54,7 @@ export function describeProxies(env: Environment): string | undefined {
   }
 }
 
-function idleProxies(env: Environment): string[] {
+function unusedProxyWarnings(env: Environment): string[] {
   const names = PROXY_VARIABLES.filter((name) => proxyVariable(name, env));
   if (names.length === 0 || usesProxy(env)) return [];
   return [
@@ -62,7 +62,7 @@ function idleProxies(env: Environment): string[] {
   ];
 }
 
-function applyLate(name: string): string[] {
+function applyAfterStartup(name: string): string[] {
   const store = tls as DefaultCertificates;
   if (name !== 'NODE_EXTRA_CA_CERTS' || !store.setDefaultCACertificates) {
     return [

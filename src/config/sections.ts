@@ -44,15 +44,3 @@ export const SECTIONS: Section[] = [
   { title: 'Preference and unsubscribe pages', settings: PREFERENCE_PAGE },
   { title: 'Integrations', settings: INTEGRATIONS },
 ];
-
-/** The settings that belong to no channel or vendor. */
-export const GENERAL = {
-  ...SERVICE,
-  ...STORAGE,
-  ...ACCESS,
-  ...BOUNCES,
-  ...INBOX,
-  ...DELIVERY,
-  ...PREFERENCE_PAGE,
-  ...INTEGRATIONS,
-};

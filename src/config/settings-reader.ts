@@ -7,7 +7,7 @@ import {
 } from '../settings/definition.js';
 import * as formats from '../settings/formats.js';
 import { fileContent, FormatError, unquote } from '../settings/formats.js';
-import type { GENERAL } from './sections.js';
+import type { GENERAL } from './general-settings.js';
 import { SettingsError } from './settings-error.js';
 
 export type Environment = Record<string, string | undefined>;

@@ -91,8 +91,8 @@ export class SuppressionRepository implements Cleaner, OnModuleInit {
       .filter(isNonEmpty);
   }
 
-  prune({ now, limit, inSteps }: Sweep): Promise<void> {
-    return inSteps(async (trx) => {
+  prune({ now, limit, inBatches }: Sweep): Promise<void> {
+    return inBatches(async (trx) => {
       const query = trx.sql
         .selectFrom('suppressions')
         .select(['address', 'method', 'category'])

@@ -27,9 +27,9 @@ export class InboxCleaner implements Cleaner, OnModuleInit {
     return found;
   }
 
-  prune({ now, limit, inSteps }: Sweep): Promise<void> {
+  prune({ now, limit, inBatches }: Sweep): Promise<void> {
     const cutoff = now - this.settings.inbox.retentionDays * DAY_MS;
-    return inSteps(async (trx) => {
+    return inBatches(async (trx) => {
       const userIds = await this.items.prune(trx, cutoff, limit);
       this.changes.announce(trx, userIds);
       return userIds.length > 0;

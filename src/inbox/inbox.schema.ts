@@ -43,7 +43,7 @@ export const inboxPreferencesSchema = z
     blocked: z
       .array(z.object({ category: z.string(), method: z.string(), code: z.string() }))
       .optional()
-      .describe('The switches that a suppression holds off, whatever the user chooses'),
+      .describe('The preferences that a suppression forces off, whatever the user chooses'),
   })
   .meta({ id: 'InboxPreferences' });
 

@@ -28,12 +28,15 @@ export class InboxNotificationStrategy implements CapableStrategy, SendsInTransa
 
   async send(user: User, message: Message, options: SendOptions = {}): Promise<SendResult | void> {
     const sends = [{ user, message, ...options }];
-    const [outcome] = await this.database.write((trx) => this.sendWithin(trx, sends));
+    const [outcome] = await this.database.write((trx) => this.sendInTransaction(trx, sends));
     if (outcome instanceof SendError) throw outcome;
     return outcome;
   }
 
-  async sendWithin(trx: Transaction, sends: DirectSend[]): Promise<(SendResult | SendError)[]> {
+  async sendInTransaction(
+    trx: Transaction,
+    sends: DirectSend[],
+  ): Promise<(SendResult | SendError)[]> {
     const drafts = sends.map((send) => this.draft(send));
     const items = drafts.flatMap((draft) => (draft instanceof SendError ? [] : [draft]));
     await this.items.add(trx, items);

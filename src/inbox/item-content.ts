@@ -1,12 +1,9 @@
-import { inboxChannel } from '../channels/inbox/inbox.channel.js';
-import { messageReader } from '../channels/message-reader.js';
+import { readMessage } from '../channels/message.schema.js';
 import { plainText } from '../channels/plain-text.js';
 import { InvalidInputError } from '../notification/errors.js';
 import { LIMITS } from '../notification/limits.js';
 import type { InboxPart, Message } from '../notification/message.js';
 import { isSafeLink } from './safe-link.js';
-
-const readMessage = messageReader('inbox', inboxChannel.messagePart);
 
 /** An item's content. It is stored as JSON: add fields, never rename or reuse one. */
 export interface ItemContent extends InboxPart {
@@ -17,7 +14,7 @@ export interface ItemContent extends InboxPart {
 /** Builds an item's content from a message. Throws if the message cannot be shown in an inbox. */
 export function itemContent(message: Message): ItemContent {
   const parts = readMessage(message);
-  const { subject, data, part: inbox = {} } = parts;
+  const { subject, data, inbox = {} } = parts;
   const title = filled(inbox.title) ?? filled(subject);
   const body = filled(inbox.body) ?? shortened(filled(plainText(parts)));
   const url = filled(inbox.url);

@@ -28,7 +28,10 @@ import {
 import { Waiter } from '../outbox/waiter.js';
 import { batchResultSchema, batchSchema, type BatchResult } from './notify.schema.js';
 
-/** Picks the strategies of each request, and hands it to the outbox. */
+/**
+ * Picks the strategies of each request, and hands it to the outbox. Each delivery stores its
+ * strategy's name, by which a worker later selects it on `NotificationService`.
+ */
 @Controller('notify')
 export class NotifyController {
   constructor(

@@ -4,7 +4,7 @@ import type { ChannelSnapshot } from '../notification/broadcast-record.js';
 import { SendError } from '../notification/errors.js';
 import type { Delivery } from '../notification/records.js';
 import { StrategyRegistry } from '../notification/strategy-registry.js';
-import { channelOf, queueNameOf, type Channel } from './rules/jobs.js';
+import { channelOf, queueNameOf, type QueueKey } from './rules/jobs.js';
 
 const SANDBOX = 'sandbox';
 
@@ -33,7 +33,7 @@ export class SandboxGuard {
   }
 
   /** Whether new work is meant for a real provider, now or when it was `accepted`. */
-  isLive(channel: Channel, accepted?: ChannelSnapshot): boolean {
+  isLive(channel: QueueKey, accepted?: ChannelSnapshot): boolean {
     return (
       !this.catches(channel) || (accepted !== undefined && accepted[queueNameOf(channel)] !== false)
     );
@@ -54,7 +54,7 @@ export class SandboxGuard {
     throw new SendError('misconfigured', 'channel_not_configured', message);
   }
 
-  private catches(channel: Channel): boolean {
+  private catches(channel: QueueKey): boolean {
     return this.channels.get(queueNameOf(channel)) === false;
   }
 }

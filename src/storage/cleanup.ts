@@ -9,7 +9,7 @@ export interface Sweep {
   /** How many rows a step may touch without holding up a request. */
   limit: number;
   /** Runs `step` repeatedly, each time in its own transaction, until it resolves with `false`. */
-  inSteps: (step: (trx: Transaction) => Promise<boolean>) => Promise<void>;
+  inBatches: (step: (trx: Transaction) => Promise<boolean>) => Promise<void>;
 }
 
 /** A feature's hooks for user erasure and retention. */

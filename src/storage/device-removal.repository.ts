@@ -50,9 +50,9 @@ export class DeviceRemovalRepository implements Cleaner, OnModuleInit {
     return new Map(rows.map((row) => [originals.get(row.hash), row.removed_at]));
   }
 
-  prune({ cutoff, limit, inSteps }: Sweep): Promise<void> {
+  prune({ cutoff, limit, inBatches }: Sweep): Promise<void> {
     const before = cutoff - LONGEST_WAIT_MS;
-    return inSteps(async ({ sql }) => {
+    return inBatches(async ({ sql }) => {
       const old = sql.selectFrom('device_removals').select('hash').where('removed_at', '<', before);
       const { numDeletedRows } = await sql
         .deleteFrom('device_removals')

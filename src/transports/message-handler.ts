@@ -40,9 +40,12 @@ export class MessageHandler {
   ) {}
 
   /** Resolves after the commit, or with the reason why there was none. It never rejects. */
-  async accept(packet: Packet, arrival: IncomingMessage = {}): Promise<NotificationView | Problem> {
-    const { guest, requestId = randomUUID() } = arrival;
-    const { store = (submission, outbox) => outbox.accept(submission) } = arrival;
+  async accept(
+    packet: Packet,
+    incoming: IncomingMessage = {},
+  ): Promise<NotificationView | Problem> {
+    const { guest, requestId = randomUUID() } = incoming;
+    const { store = (submission, outbox) => outbox.accept(submission) } = incoming;
     let caller: Caller | undefined;
     try {
       if (packet.problem) throw packet.problem;

@@ -110,16 +110,16 @@ export class RabbitMqServer implements Transport {
   private async settle(message: ConsumeMessage, consumer: RabbitMqConsumer): Promise<void> {
     const packet = { ...readPacket(message.content), metadata: message.properties.headers };
     const delivery = deliveryOf(message, packet, consumer);
-    const arrival: IncomingMessage = {
+    const incoming: IncomingMessage = {
       guest: BROKER,
       requestId: randomUUID(),
       store: (submission, outbox) => storeOnce(submission, outbox, delivery),
     };
 
-    let result = await this.handler.accept(packet, arrival);
+    let result = await this.handler.accept(packet, incoming);
     while (isTemporary(result)) {
       if (!(await this.hold(PAUSE_MS, consumer))) return;
-      result = await this.handler.accept(packet, arrival);
+      result = await this.handler.accept(packet, incoming);
     }
     if (result instanceof Problem && !(await this.deadLetter(message, result, consumer))) return;
     await this.reply(message, replyTo(packet.id, result));

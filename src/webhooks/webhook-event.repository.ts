@@ -63,8 +63,8 @@ export class WebhookEventRepository implements Cleaner, OnModuleInit {
     return this.database.deleteAll(trx, 'webhook_events', rows);
   }
 
-  prune({ cutoff, limit, inSteps }: Sweep): Promise<void> {
-    return inSteps(async (trx) => {
+  prune({ cutoff, limit, inBatches }: Sweep): Promise<void> {
+    return inBatches(async (trx) => {
       const old = await trx.sql
         .selectFrom('webhook_events')
         .select('id')

@@ -34,9 +34,14 @@ describe('throttle', () => {
       await api.skip(seconds * 1000);
       return passes(api, request);
     };
-    // At 0, 60, 80, 110 and 130 seconds. What is suppressed does not count.
-    const results = [await after(0), await after(60), await after(20), await after(30)];
-    expect([...results, await after(20)]).toEqual([true, true, false, true, false]);
+    // What is suppressed does not count.
+    expect({
+      at0: await after(0),
+      at60: await after(60),
+      at80: await after(20),
+      at110: await after(30),
+      at130: await after(20),
+    }).toEqual({ at0: true, at60: true, at80: false, at110: true, at130: false });
 
     const { body } = await api.post('/notify/preview', throttled(2));
     expect(body.deliveries[0].suppressed.code).toBe('throttled');
@@ -45,7 +50,9 @@ describe('throttle', () => {
       const sendAt = new Date(api.clock.now() + seconds * 1000).toISOString();
       return passes(api, throttled(1, { sendAt }));
     };
-    expect([await at(5000), await at(1000), await at(4950)]).toEqual([true, true, false]);
+    expect(await at(5000)).toBe(true);
+    expect(await at(1000)).toBe(true);
+    expect(await at(4950)).toBe(false);
   });
 
   it('is for one service, key and recipient, and forgets an erased user', async () => {
@@ -53,17 +60,16 @@ describe('throttle', () => {
     const to = (user, extra = {}) => passes(admin, throttled(1, { user, ...extra }));
     const other = { throttle: { key: 7, limit: 1, windowSeconds: 100 } };
 
-    expect([
-      await to(ADA),
-      await to({ email: ' ADA@example.com' }),
-      await to(ADA, { method: ['sms', 'email'] }),
-      await to(ADA, { method: 'sms' }),
-      await to(ADA, other),
-      await passes(admin.as('shop-key'), throttled(1)),
-    ]).toEqual([true, false, false, true, true, true]);
+    expect(await to(ADA)).toBe(true);
+    expect(await to({ email: ' ADA@example.com' })).toBe(false);
+    expect(await to(ADA, { method: ['sms', 'email'] })).toBe(false);
+    expect(await to(ADA, { method: 'sms' })).toBe(true);
+    expect(await to(ADA, other)).toBe(true);
+    expect(await passes(admin.as('shop-key'), throttled(1))).toBe(true);
 
     const known = { ...ADA, id: '42' };
-    expect([await to(known), await to(known, { method: 'sms' })]).toEqual([true, false]);
+    expect(await to(known)).toBe(true);
+    expect(await to(known, { method: 'sms' })).toBe(false);
     await admin.delete('/users/42');
     expect(await to(known)).toBe(true);
 

@@ -92,9 +92,9 @@ it('keeps the tries of events while the receiver refuses the login', async () =>
 it('posts to a port that fetch refuses', async () => {
   const posted = [];
   const server = createServer((request, response) => response.end(void posted.push(request.url)));
-  await once(server.listen(10_080, '127.0.0.1'), 'listening');
+  await once(server.listen(6566, '127.0.0.1'), 'listening');
   afterTest(() => server.close().closeAllConnections());
-  const { api } = await start({ WEBHOOK_URL: 'http://127.0.0.1:10080/events' });
+  const { api } = await start({ WEBHOOK_URL: 'http://127.0.0.1:6566/events' });
   await api.send(email());
 
   await until(() => posted.includes('/events'));

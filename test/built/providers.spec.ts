@@ -108,6 +108,6 @@ it('a vendor that is not configured loads nothing but its description', async ()
     /@aws-sdk|@smithy|email\/(ses|sendgrid|postmark|mailgun|resend)\/.*(?<!vendor\.js)$/gm;
   expect(stdout.match(ofVendors)).toEqual([
     'email/resend/resend.provider.js',
-    'email/resend/resend-faults.js',
+    'email/resend/resend-errors.js',
   ]);
 });

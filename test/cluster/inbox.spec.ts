@@ -32,7 +32,7 @@ describe('an inbox on several replicas', () => {
     let commit;
     const slow = first.app.get(Database).write(async (trx) => {
       const sends = [{ user: { id: '42' }, message: 'Slow' }];
-      await first.app.get(InboxNotificationStrategy).sendWithin(trx, sends);
+      await first.app.get(InboxNotificationStrategy).sendInTransaction(trx, sends);
       await new Promise((resolve) => (commit = resolve));
     });
     await until(() => commit);

@@ -11,13 +11,13 @@ export const chatChannel = defineChannel<ChatOptions>()({
   help: 'Each of these that is configured becomes a method: see [chat.md](chat.md).',
   messagePart: chatPartSchema,
   vendors: CHAT_VENDORS,
-  strategies(options, taken) {
+  strategies(options, { taken, readMessage }) {
     const configured = CHAT_VENDORS.filter((vendor) => {
       const { webhooks = {}, botToken } = accountOf(vendor, options);
       return (botToken || Object.keys(webhooks).length > 0) && !taken.includes(vendor.name);
     });
     return Object.fromEntries(
-      configured.map((vendor) => [vendor.name, new ChatStrategy(vendor, options)]),
+      configured.map((vendor) => [vendor.name, new ChatStrategy(vendor, options, readMessage)]),
     );
   },
 });

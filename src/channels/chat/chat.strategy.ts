@@ -11,6 +11,7 @@ import type { Message } from '../../notification/message.js';
 import type { SendOptions, SendResult } from '../../notification/notification.strategy.js';
 import type { User } from '../../notification/user.js';
 import { withWarning } from '../../notification/warning.js';
+import type { StrategyContext } from '../channel.js';
 import type { FailoverProvider } from '../failover.provider.js';
 import type { ChannelOptions } from '../options.js';
 import { chatText, RATE_LIMITED, WEBHOOK_GONE, type AnyChatVendor, type Chat } from './chat.js';
@@ -27,6 +28,7 @@ const DEAD_WEBHOOK_PAUSE_MS = 3_600_000;
 /** The strategy for one chat service. Each webhook has its own queue and circuit breaker. */
 export class ChatStrategy implements CapableStrategy {
   readonly exampleAddress?: string;
+  /** The failover chain of each webhook by its name, and of the bot under `undefined`. */
   private readonly routes: Map<string | undefined, FailoverProvider<Chat>>;
   private readonly destinations: Destinations;
   private readonly limiter: DestinationRateLimiter;
@@ -36,6 +38,7 @@ export class ChatStrategy implements CapableStrategy {
   constructor(
     private readonly vendor: AnyChatVendor,
     options: ChannelOptions,
+    private readonly readMessage: StrategyContext['readMessage'],
   ) {
     const { botAddress, intervalMs } = vendor.platform;
     this.clock = options.clock ?? new Clock();
@@ -109,7 +112,7 @@ export class ChatStrategy implements CapableStrategy {
 
   private draft(user: User, message: Message) {
     const { name, platform } = this.vendor;
-    return { ...this.destinationOf(user), ...chatText(message, name, platform) };
+    return { ...this.destinationOf(user), ...chatText(this.readMessage(message), name, platform) };
   }
 
   private destinationOf({ addresses }: User): Destination {

@@ -1,9 +1,8 @@
 import { z } from 'zod';
 import { InvalidInputError, type Reason } from '../../notification/errors.js';
 import { optional } from '../../notification/fields.schema.js';
-import type { Message } from '../../notification/message.js';
+import type { StructuredMessage } from '../../notification/message.js';
 import { textSchema } from '../../notification/message.schema.js';
-import { messageReader } from '../message-reader.js';
 import { plainText } from '../plain-text.js';
 import type { AnyVendor, Vendor } from '../vendor.js';
 import { truncate } from './truncate.js';
@@ -13,8 +12,6 @@ export const RATE_LIMITED = 'rate_limited';
 export const WEBHOOK_GONE = 'webhook_gone';
 
 export const chatPartSchema = z.strictObject({ text: optional(textSchema) });
-
-const readMessage = messageReader('chat', chatPartSchema);
 
 export interface Chat {
   /** A webhook's name, or the id that a bot knows the chat by. */
@@ -58,12 +55,11 @@ export interface Platform {
 
 /** The text that goes out: `chat.text`, else the subject above the text or what the HTML says. */
 export function chatText(
-  message: Message,
+  parts: StructuredMessage,
   method: string,
   { size }: Platform,
 ): { text: string; warning?: Reason } {
-  const parts = readMessage(message);
-  const own = parts.part?.text?.trim() ? parts.part.text : undefined;
+  const own = parts.chat?.text?.trim() ? parts.chat.text : undefined;
   const text = own ?? [parts.subject?.trim(), plainText(parts)].filter(Boolean).join('\n');
   if (!text) {
     throw InvalidInputError.at('message', `${method} needs a subject, text, html or chat.text`);

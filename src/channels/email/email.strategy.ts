@@ -14,6 +14,7 @@ import type { User } from '../../notification/user.js';
 import { vendorsOf } from '../accounts.js';
 import { providersOf, receiptReaderOf } from '../create-providers.js';
 import { FailoverProvider } from '../failover.provider.js';
+import { readMessage } from '../message.schema.js';
 import type { ChannelOptions } from '../options.js';
 import { notConfigured, providersOrSandbox } from '../sandbox.provider.js';
 import { completeEmail, describeEmail, draftEmail, recipientOf, type Email } from './email.js';
@@ -68,7 +69,9 @@ export class EmailNotificationStrategy implements CapableStrategy, OnApplication
   }
 
   preview(user: User, message: Message): Preview {
-    return { content: describeEmail(completeEmail(draftEmail(user, message, this.sender))) };
+    return {
+      content: describeEmail(completeEmail(draftEmail(user, readMessage(message), this.sender))),
+    };
   }
 
   providers(): ProviderHealth[] {
@@ -85,7 +88,7 @@ export class EmailNotificationStrategy implements CapableStrategy, OnApplication
 
   private draft(user: User, message: Message): Email {
     if (!this.configured) throw notConfigured('email', 'SMTP_URL or EMAIL_PROVIDERS');
-    return draftEmail(user, message, this.sender);
+    return draftEmail(user, readMessage(message), this.sender);
   }
 }
 

@@ -1,8 +1,7 @@
 // Builds a validated, provider-independent `Email` from a user and a message.
 import { InvalidInputError, NO_ADDRESS } from '../../notification/errors.js';
-import type { Message } from '../../notification/message.js';
+import type { StructuredMessage } from '../../notification/message.js';
 import { addressKey, type User } from '../../notification/user.js';
-import { messageReader } from '../message-reader.js';
 import { plainText } from '../plain-text.js';
 import {
   checkAttachments,
@@ -10,11 +9,8 @@ import {
   withParameters,
   type CheckedAttachment,
 } from './attachments.js';
-import { emailPartSchema } from './email-part.schema.js';
 import { checkHeaders, headerValue, unsubscribeHeaders } from './headers.js';
 import { displayName, formatMailbox, oneLine, requireMailbox, type Mailbox } from './mailbox.js';
-
-const readMessage = messageReader('email', emailPartSchema);
 
 export interface Email {
   from: Mailbox;
@@ -49,8 +45,8 @@ export function recipientOf({ email, name }: User): Mailbox {
  * Validates and builds an email. Derived fields are left to `completeEmail`, to keep accepting
  * cheap.
  */
-export function draftEmail(user: User, message: Message, sender: Mailbox): Email {
-  const { subject = '', text, html, part: email = {} } = readMessage(message);
+export function draftEmail(user: User, message: StructuredMessage, sender: Mailbox): Email {
+  const { subject = '', text, html, email = {} } = message;
   const from = optionalMailbox(email.from, 'message.email.from') ?? sender;
   const draft: Email = {
     from,

@@ -34,7 +34,7 @@ export const FAILURE_OUTCOMES = {
   too_many_connections: { kind: 'retryable' },
   session: { kind: 'retryable' },
   down: { kind: 'retryable' },
-  unsure: { kind: 'uncertain' },
+  maybe_sent: { kind: 'uncertain' },
 } satisfies Record<FailureCategory, Outcome> & Record<string, Outcome>;
 
 export type FailureCause = keyof typeof FAILURE_OUTCOMES;

@@ -1,6 +1,7 @@
 import { vendorsOf } from '../accounts.js';
 import { withReporting } from './reporting.js';
 import { resolveRelay } from './smtp/relay.js';
+import { EMAIL_VENDORS } from './vendors.js';
 
 const HOOKS = {
   ses: { topicArn: 'arn', configurationSet: 'events' },
@@ -18,7 +19,12 @@ function through(hosts, hooks, { headers = {}, sensitive = false } = {}) {
     name,
     send: async (email) => ({ headers: email.headers }),
   }));
-  const providers = withReporting(chain, relays, vendorsOf(channels, 'email'), channels);
+  const providers = withReporting(
+    chain,
+    relays,
+    vendorsOf('email', EMAIL_VENDORS, channels),
+    channels,
+  );
   return Promise.all(
     providers.map((each) => each.send({ headers }, { deliveryId: 'd-1', sensitive })),
   );

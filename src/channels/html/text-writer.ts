@@ -1,6 +1,6 @@
 /**
- * Soft hyphens, and zero-width characters after a space. Inside a word or emoji the latter are
- * kept.
+ * Soft hyphens, and zero-width characters after a space. Zero-width characters inside a word or
+ * an emoji are kept.
  */
 const PADDING = /(?<=^|\s)(?:\u034f|[\u200b-\u200d\u2060\ufeff])+|\u00ad/g;
 

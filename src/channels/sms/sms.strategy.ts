@@ -16,6 +16,7 @@ import type { User } from '../../notification/user.js';
 import { failoverChainOf, vendorsOf } from '../accounts.js';
 import { providersOf, receiptReaderOf } from '../create-providers.js';
 import { FailoverProvider } from '../failover.provider.js';
+import { readMessage } from '../message.schema.js';
 import type { ChannelOptions } from '../options.js';
 import { notConfigured, providersOrSandbox } from '../sandbox.provider.js';
 import { checkCountry } from './allowed-countries.js';
@@ -76,7 +77,7 @@ export class SmsNotificationStrategy implements CapableStrategy, OnApplicationSh
   }
 
   preview(user: User, message: Message): Preview {
-    return previewSms({ to: this.phoneOf(user), text: smsText(message) });
+    return previewSms({ to: this.phoneOf(user), text: textOf(message) });
   }
 
   providers(): ProviderHealth[] {
@@ -97,7 +98,7 @@ export class SmsNotificationStrategy implements CapableStrategy, OnApplicationSh
     }
     const to = this.phoneOf(user);
     if (this.allowedCountries) checkCountry(to, this.allowedCountries);
-    return { to, text: smsText(message, this.maxLength) };
+    return { to, text: textOf(message, this.maxLength) };
   }
 
   private phoneOf({ phone }: User): string {
@@ -106,6 +107,10 @@ export class SmsNotificationStrategy implements CapableStrategy, OnApplicationSh
     }
     return requirePhone(phone, 'user.phone', this.defaultCountry);
   }
+}
+
+function textOf(message: Message, maxLength?: number): string {
+  return smsText(typeof message === 'string' ? message : readMessage(message), maxLength);
 }
 
 function describeForSandbox(sms: Sms) {

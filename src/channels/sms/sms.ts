@@ -2,9 +2,8 @@ import { z } from 'zod';
 import type { Preview } from '../../notification/capabilities.js';
 import { InvalidInputError } from '../../notification/errors.js';
 import { optional } from '../../notification/fields.schema.js';
-import type { Message } from '../../notification/message.js';
+import { structured, type Message } from '../../notification/message.js';
 import { textSchema } from '../../notification/message.schema.js';
-import { messageReader } from '../message-reader.js';
 import { plainText } from '../plain-text.js';
 import type { Vendor } from '../vendor.js';
 import { isGsm, segmentation } from './segments.js';
@@ -26,14 +25,12 @@ export interface SmsVendor<Options = object, Name extends string = string> exten
 
 export const smsPartSchema = z.strictObject({ text: optional(textSchema) });
 
-const readMessage = messageReader('sms', smsPartSchema);
-
 export const MAX_LENGTH = 1600;
 
 /** The text that goes out: `sms.text`, else `text`, else what the HTML says. */
 export function smsText(message: Message, maxLength = MAX_LENGTH): string {
-  const parts = readMessage(message);
-  const own = parts.part?.text?.trim() ? parts.part.text : undefined;
+  const parts = structured(message);
+  const own = parts.sms?.text?.trim() ? parts.sms.text : undefined;
   const original = own ?? plainText(parts);
   if (!original) throw InvalidInputError.at('message', 'An SMS needs text, html or sms.text');
   // macOS may decompose ü into u and a combining mark; GSM-7 has only the composed form.

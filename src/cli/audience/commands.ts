@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { calling, list, withContent } from '../options.js';
+import { withConnectionOptions, list, withContent } from '../options.js';
 import type { Report } from '../report.js';
 import type { TargetFlags } from '../target.js';
 import type { BroadcastFlags } from './broadcasts.js';
@@ -29,7 +29,7 @@ export function addAudienceCommands(program: Command, finish: Finish): void {
 }
 
 function addBroadcasts(program: Command, finish: Finish): void {
-  withContent(calling(program.command('broadcast')).argument('<topic>'))
+  withContent(withConnectionOptions(program.command('broadcast')).argument('<topic>'))
     .description('send to each member of a topic, and show the progress')
     .option('--exclude <ids>', 'users to leave out', list)
     .option('--no-wait', 'stop at acceptance')
@@ -39,7 +39,7 @@ function addBroadcasts(program: Command, finish: Finish): void {
     );
 
   const group = program.command('broadcasts').description('follow or cancel broadcasts');
-  calling(group.command('list'))
+  withConnectionOptions(group.command('list'))
     .description('list the latest')
     .action(async (flags: TargetFlags) => finish(await (await broadcasts()).list(flags)));
   for (const [name, description] of [
@@ -47,7 +47,7 @@ function addBroadcasts(program: Command, finish: Finish): void {
     ['watch', 'show the progress of one until it ends'],
     ['cancel', 'cancel what has not left'],
   ] as const) {
-    calling(group.command(name))
+    withConnectionOptions(group.command(name))
       .description(description)
       .argument('<id>')
       .action(async (id: string, flags: TargetFlags) =>
@@ -57,20 +57,20 @@ function addBroadcasts(program: Command, finish: Finish): void {
 }
 
 function addTopics(group: Command, finish: Finish): void {
-  calling(group.command('list'))
+  withConnectionOptions(group.command('list'))
     .description('list topics, with their sizes')
     .option('--user <id>', "only this user's")
     .action(async (flags: TargetFlags & { user?: string }) =>
       finish(await (await topics()).list(flags)),
     );
-  calling(group.command('members'))
+  withConnectionOptions(group.command('members'))
     .description("print a topic's user ids, one a line")
     .argument('<topic>')
     .action(async (topic: string, flags: TargetFlags) =>
       finish(await (await topics()).members(topic, flags)),
     );
   for (const change of ['add', 'remove'] as const) {
-    calling(group.command(change))
+    withConnectionOptions(group.command(change))
       .description(`${change} members, any number of them`)
       .argument('<topic>')
       .argument('[ids...]', 'user ids')
@@ -82,10 +82,10 @@ function addTopics(group: Command, finish: Finish): void {
 }
 
 function addCategories(group: Command, finish: Finish): void {
-  calling(group.command('list'))
+  withConnectionOptions(group.command('list'))
     .description('list them')
     .action(async (flags: TargetFlags) => finish(await (await categories()).list(flags)));
-  calling(group.command('set'))
+  withConnectionOptions(group.command('set'))
     .description('declare one, in place of what it was; needs the admin key')
     .argument('<name>')
     .option('--label <text>', 'what recipients see')
@@ -95,7 +95,7 @@ function addCategories(group: Command, finish: Finish): void {
     .action(async (name: string, flags: CategoryFlags) =>
       finish(await (await categories()).set(name, flags)),
     );
-  calling(group.command('remove'))
+  withConnectionOptions(group.command('remove'))
     .description('take one off the page; needs the admin key')
     .argument('<name>')
     .action(async (name: string, flags: TargetFlags) =>

@@ -22,8 +22,8 @@ type Stored = Notification | NotStored;
 @Injectable()
 export class Outbox {
   private readonly store: (pending: PendingNotification) => Promise<Stored>;
-  private readonly gather: (pending: PendingNotification) => Promise<Stored>;
-  private readonly findFirst: (key: {
+  private readonly storeInDigest: (pending: PendingNotification) => Promise<Stored>;
+  private readonly findByIdempotencyKey: (key: {
     owner: string;
     key: string;
   }) => Promise<Notification | undefined>;
@@ -39,8 +39,10 @@ export class Outbox {
   ) {
     this.store = database.batched((trx, pending) => this.storeAll(trx, pending));
     // Joining digests is slow, so on PostgreSQL it has commits of its own.
-    this.gather = database.batched((trx, pending) => this.storeAll(trx, pending));
-    this.findFirst = database.batched((trx, keys) => notifications.findByKeys(trx, keys));
+    this.storeInDigest = database.batched((trx, pending) => this.storeAll(trx, pending));
+    this.findByIdempotencyKey = database.batched((trx, keys) =>
+      notifications.findByKeys(trx, keys),
+    );
   }
 
   async accept(submission: Submission): Promise<Notification> {
@@ -51,7 +53,7 @@ export class Outbox {
   async begin(submission: Submission) {
     try {
       const pending = pendingOf(await this.planner.plan(submission), submission);
-      const storing = submission.request.digest ? this.gather(pending) : this.store(pending);
+      const storing = submission.request.digest ? this.storeInDigest(pending) : this.store(pending);
       const accepted = storing.then((stored): Notification | Promise<Notification> => {
         if (typeof stored !== 'string') return stored;
         // The user was erased meanwhile. Plan again, so that nothing from their profile is stored.
@@ -69,35 +71,35 @@ export class Outbox {
   private async replayOr(error: unknown, submission: Submission): Promise<Notification> {
     const { owner, idempotencyKey, request } = submission;
     if (!idempotencyKey || error instanceof StorageUnavailableError) throw error;
-    const first = await this.findFirst({ owner, key: idempotencyKey });
+    const first = await this.findByIdempotencyKey({ owner, key: idempotencyKey });
     if (!first) throw error;
     if (this.fingerprints.match(first.idempotency ?? {}, request)) return first;
     throw keyReused();
   }
 
   private async storeAll(trx: Transaction, pending: PendingNotification[]): Promise<Stored[]> {
-    const barred = await this.barred(trx, pending);
+    const rejected = await this.rejected(trx, pending);
     const stored = await this.inserter.store(
       trx,
-      pending.filter((each) => !barred.has(each)),
+      pending.filter((each) => !rejected.has(each)),
     );
-    return pending.map((each) => barred.get(each) ?? stored.get(each) ?? 'key-taken');
+    return pending.map((each) => rejected.get(each) ?? stored.get(each) ?? 'key-taken');
   }
 
   /** The notifications that must not be stored, and why. */
-  private async barred(
+  private async rejected(
     trx: Transaction,
     pending: PendingNotification[],
   ): Promise<Map<PendingNotification, NotStored>> {
     const profileIds = pending.flatMap(({ profileId }) => profileId ?? []);
     const present = await this.users.keepFromErasure(trx, profileIds);
     const admitted = await this.backlog.admit(trx, pending);
-    const barred = new Map<PendingNotification, NotStored>();
+    const rejected = new Map<PendingNotification, NotStored>();
     for (const each of pending) {
-      if (each.profileId && !present.has(each.profileId)) barred.set(each, 'user-erased');
-      else if (!admitted.has(each)) barred.set(each, 'backlog-full');
+      if (each.profileId && !present.has(each.profileId)) rejected.set(each, 'user-erased');
+      else if (!admitted.has(each)) rejected.set(each, 'backlog-full');
     }
-    return barred;
+    return rejected;
   }
 }
 

@@ -28,7 +28,7 @@ export interface Plan {
 }
 
 /** The stored user and template that a request names. */
-interface Known extends ResolvedUser {
+interface LoadedInputs extends ResolvedUser {
   template?: LoadedTemplate;
 }
 
@@ -58,7 +58,7 @@ export class Planner {
   /** Plans from data that is already loaded, so that a broadcast can read many users at once. */
   async planWith(
     submission: Submission,
-    { user, quietHours, profileId, template }: Known,
+    { user, quietHours, profileId, template }: LoadedInputs,
     now = this.clock.now(),
   ): Promise<Plan> {
     const { request, idempotencyKey: key } = submission;
@@ -82,11 +82,11 @@ export class Planner {
 
     const windowMs = Math.ceil((request.digest?.windowSeconds ?? 0) * 1000);
     const dueAt = Math.max(request.sendAt ?? 0, now + windowMs);
-    const awakeAt =
+    const afterQuietHours =
       request.priority === 'high' ? dueAt : endOfQuietHours(quietHours, user.timeZone, dueAt);
     const [asked = [], ...fallbacks] = steps;
     notification.fallbacks = fallbacks;
-    startStep(notification, asked, dueAt, now, awakeAt);
+    startStep(notification, asked, dueAt, now, afterQuietHours);
     advance(notification, now);
     return { notification, content, targets, profileId };
   }

@@ -34,7 +34,7 @@ export class Previewer {
       const { id, method, to, job } = candidate.delivery;
       const recipient = content.recipients[id];
       if (!recipient || !job) continue;
-      const { message } = await this.copies.leaveOut(candidate, content.message);
+      const { message } = await this.copies.removeSuppressed(candidate, content.message);
       const shown = (await this.strategies.named(method).preview?.(recipient, message)) ?? {
         content: { ...structured(message) },
       };

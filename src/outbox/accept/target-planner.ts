@@ -116,7 +116,7 @@ export class TargetPlanner {
     return refusals;
   }
 
-  /** Whether a setting was lost after the 202. The delivery then waits for it to come back. */
+  /** True if the provider lost its settings after the request was accepted. The delivery then waits. */
   private mustWait(error: InvalidInputError, { method }: Target, submission: Submission): boolean {
     const { acceptedEarlier } = submission;
     if (!acceptedEarlier || !isSetupError(error)) return false;

@@ -42,8 +42,8 @@ export class DigestRepository implements Cleaner, OnModuleInit {
       .execute();
   }
 
-  prune({ now, limit, inSteps }: Sweep): Promise<void> {
-    return inSteps(async ({ sql }) => {
+  prune({ now, limit, inBatches }: Sweep): Promise<void> {
+    return inBatches(async ({ sql }) => {
       // Waiting for a group that a request has locked could deadlock, so it is left for next time.
       const closed = sql.selectFrom('digests').select('slot').where('closes_at', '<', now);
       const { numDeletedRows } = await sql

@@ -74,34 +74,40 @@ export class Claims {
   }
 
   private async takeAll(trx: Transaction, jobs: Job[]): Promise<(Claim | Outdated | undefined)[]> {
-    const claims = await this.writer.update(trx, jobs.map(ownerOf), async (found, now) => {
-      // A notification may have expired, or moved to a fallback, while its job waited.
-      for (const notification of found.values()) advance(notification, now);
-      const candidates = jobs.map((job) => holderOf(job, found));
-      await this.database.queue.remove(
-        trx,
-        jobs.filter((_job, index) => !candidates[index]),
-      );
-      const present = candidates.filter((candidate) => candidate !== undefined);
-      const outdated = await this.addresses.outdated(trx, present);
-      const rules = await this.policy.load(trx, present);
-      const deliveries = present.map(({ delivery }) => delivery);
-      const claimed = await this.numberCap.guard(trx, deliveries, now, (admit) =>
-        candidates.map((each) =>
-          each && !outdated.has(each) && this.tryClaim(each, rules, admit, now) ? each : undefined,
-        ),
-      );
-      await this.directSends.finish(
-        trx,
-        claimed.filter((each) => each !== undefined),
-        now,
-      );
-      return candidates.map((each, index) => {
-        const source = each && outdated.get(each);
-        if (source) return { ...each, source };
-        return claimed[index]?.delivery.status === 'sending' ? each : undefined;
-      });
-    });
+    const claims = await this.writer.update(
+      trx,
+      jobs.map(notificationIdOfJob),
+      async (found, now) => {
+        // A notification may have expired, or moved to a fallback, while its job waited.
+        for (const notification of found.values()) advance(notification, now);
+        const candidates = jobs.map((job) => deliveryOfJob(job, found));
+        await this.database.queue.remove(
+          trx,
+          jobs.filter((_job, index) => !candidates[index]),
+        );
+        const present = candidates.filter((candidate) => candidate !== undefined);
+        const outdated = await this.addresses.outdated(trx, present);
+        const rules = await this.policy.load(trx, present);
+        const deliveries = present.map(({ delivery }) => delivery);
+        const claimed = await this.numberCap.guard(trx, deliveries, now, (admit) =>
+          candidates.map((each) =>
+            each && !outdated.has(each) && this.tryClaim(each, rules, admit, now)
+              ? each
+              : undefined,
+          ),
+        );
+        await this.directSends.finish(
+          trx,
+          claimed.filter((each) => each !== undefined),
+          now,
+        );
+        return candidates.map((each, index) => {
+          const source = each && outdated.get(each);
+          if (source) return { ...each, source };
+          return claimed[index]?.delivery.status === 'sending' ? each : undefined;
+        });
+      },
+    );
 
     const ids = claims.flatMap((each) => each?.notification.id ?? []);
     const contents = await this.notifications.contents(ids, trx);
@@ -145,11 +151,11 @@ export class Claims {
   }
 
   private async reportAll(trx: Transaction, reports: JobReport[]): Promise<void[]> {
-    const ids = reports.map(({ job }) => ownerOf(job));
+    const ids = reports.map(({ job }) => notificationIdOfJob(job));
     await this.writer.update(trx, ids, async (found, now) => {
       for (const { job, report } of reports) {
         // A worker that outlived its lease finds its job replaced, and writes nothing.
-        const holder = holderOf(job, found);
+        const holder = deliveryOfJob(job, found);
         if (!holder) continue;
         const { notification, delivery } = holder;
         const { outcome } = report;
@@ -164,13 +170,13 @@ export class Claims {
   }
 }
 
-function ownerOf(job: Job): string {
+function notificationIdOfJob(job: Job): string {
   return notificationIdOf(job.subject);
 }
 
 /** The delivery whose current job this is. */
-function holderOf(job: Job, found: Map<string, Notification>): Candidate | undefined {
-  const notification = found.get(ownerOf(job));
+function deliveryOfJob(job: Job, found: Map<string, Notification>): Candidate | undefined {
+  const notification = found.get(notificationIdOfJob(job));
   const delivery = notification?.deliveries.find((each) => each.job?.id === job.id);
   return notification && delivery && { notification, delivery };
 }

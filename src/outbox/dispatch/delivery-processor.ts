@@ -9,15 +9,15 @@ import { asSendError, asSendResult } from '../../notification/plugin/send-outcom
 import { withWarning } from '../../notification/warning.js';
 import type { Job } from '../../storage/queue.js';
 import type { SendReport } from '../rules/delivery-rules.js';
-import type { Channel } from '../rules/jobs.js';
+import type { QueueKey } from '../rules/jobs.js';
 import { SandboxGuard } from '../sandbox-guard.js';
 import { Claims, type Claim } from './claims.js';
 import { ProviderRateLimiter } from './provider-rate-limiter.js';
 import { SuppressedCopies } from './suppressed-copies.js';
 import type { JobRun } from './worker.js';
 
-const REWRITE_PAUSE_MS = 250;
-const REWRITE_GRACE_MS = 5000;
+const RECORD_RETRY_MS = 250;
+const RECORD_GRACE_MS = 5000;
 
 /**
  * Processes one delivery: claims it, sends it through `NotificationService`, and stores the result.
@@ -42,7 +42,7 @@ export class DeliveryProcessor {
     if (report) await this.record(job, report, run.stopping);
   }
 
-  private async send(claim: Claim, { reservedProvider: booked }: JobRun): Promise<SendReport> {
+  private async send(claim: Claim, { reservedProvider }: JobRun): Promise<SendReport> {
     const { notification, delivery, content } = claim;
     const { priority, sensitive, expiresAt, onUncertain } = notification;
     const last = delivery.attempts.at(-1);
@@ -62,7 +62,7 @@ export class DeliveryProcessor {
       // An uncertain send does not fail over at once, so its retry goes to the next provider.
       tryLast: (last?.outcome === 'uncertain' && last.provider) || delivery.tryLast,
       admit: async (provider) =>
-        (provider === booked || (await this.rateLimiter.admit(provider))) &&
+        (provider === reservedProvider || (await this.rateLimiter.admit(provider))) &&
         this.clock.now() < (expiresAt ?? Infinity),
       onAttempt: (attempt) => attempts.push(attempt),
     }).then(asSendResult, (error: unknown) => asSendError(error, assumedKind, this.clock.now()));
@@ -92,9 +92,11 @@ export class DeliveryProcessor {
     if (!recipient) throw new SendError('rejected', 'content_erased', 'Its content is gone');
     const context = this.context.using(delivery.method);
     this.sandbox.check(delivery);
-    const { message, warning } = await this.copies.leaveOut(claim, content.message).catch(() => {
-      throw new NotAttemptedError(REWRITE_PAUSE_MS);
-    });
+    const { message, warning } = await this.copies
+      .removeSuppressed(claim, content.message)
+      .catch(() => {
+        throw new NotAttemptedError(RECORD_RETRY_MS);
+      });
 
     const result = await this.withinDeadline(delivery, (signal) =>
       context.notify(recipient, message, { signal, ...options }),
@@ -102,7 +104,7 @@ export class DeliveryProcessor {
     return withWarning(result, warning);
   }
 
-  private withinDeadline(channel: Channel, send: (signal?: AbortSignal) => Promise<SendResult>) {
+  private withinDeadline(channel: QueueKey, send: (signal?: AbortSignal) => Promise<SendResult>) {
     const providers = this.rateLimiter.providersOf(channel).length;
     const deadlineMs = sendDeadlineMs(this.settings, providers);
     // Providers abort their own attempts, each at its own deadline.
@@ -120,13 +122,13 @@ export class DeliveryProcessor {
       try {
         return await this.claims.report({ job, report });
       } catch (error) {
-        if (stopping.aborted) giveUpAt = Math.min(giveUpAt, this.clock.now() + REWRITE_GRACE_MS);
+        if (stopping.aborted) giveUpAt = Math.min(giveUpAt, this.clock.now() + RECORD_GRACE_MS);
         if (this.clock.now() >= giveUpAt) throw error;
         if (tries === 1) {
           const message = `A result is not recorded yet: ${(error as Error).message}`;
           this.logger.warn(message, { deliveryId: job.subject });
         }
-        await this.clock.sleep(REWRITE_PAUSE_MS);
+        await this.clock.sleep(RECORD_RETRY_MS);
       }
     }
   }

@@ -22,7 +22,7 @@ export interface DirectSend {
 /** The capability of a strategy whose destination is our own database. */
 export interface SendsInTransaction {
   /** Returns an outcome for each send, in order. It may be run again after a rollback. */
-  sendWithin(trx: Transaction, sends: DirectSend[]): Promise<(SendResult | SendError)[]>;
+  sendInTransaction(trx: Transaction, sends: DirectSend[]): Promise<(SendResult | SendError)[]>;
 }
 
 const ERASED = new SendError('rejected', 'content_erased', 'Its content is gone');
@@ -47,7 +47,7 @@ export class DirectSends {
       if (!sendsInTransaction(strategy)) continue;
       const own = claimed.filter(({ delivery }) => delivery.method === method);
       const sends = await this.sendsOf(trx, own);
-      const outcomes = await strategy.sendWithin(trx, [...sends.values()]);
+      const outcomes = await strategy.sendInTransaction(trx, [...sends.values()]);
       const outcomeOf = new Map([...sends.keys()].map((each, index) => [each, outcomes[index]]));
       for (const each of own) this.settle(each, outcomeOf.get(each) ?? ERASED, now);
     }
@@ -84,5 +84,5 @@ export class DirectSends {
 }
 
 export function sendsInTransaction(strategy?: object): strategy is SendsInTransaction {
-  return strategy !== undefined && 'sendWithin' in strategy;
+  return strategy !== undefined && 'sendInTransaction' in strategy;
 }

@@ -21,15 +21,13 @@ export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShut
   private stopped = false;
 
   constructor(
-    timers: TimerWorker,
+    private readonly timers: TimerWorker,
     private readonly processor: DeliveryProcessor,
     private readonly rateLimiter: ProviderRateLimiter,
     private readonly database: Database,
     private readonly settings: Settings,
     private readonly clock: Clock,
-  ) {
-    this.register(TIMER_QUEUE, timers);
-  }
+  ) {}
 
   /** Sets the worker of a queue that is not a channel's, such as that of digests. */
   register(queueName: string, worker: Worker): void {
@@ -37,6 +35,7 @@ export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShut
   }
 
   async onApplicationBootstrap(): Promise<void> {
+    this.register(TIMER_QUEUE, this.timers);
     if (this.settings.role !== 'api')
       await this.database.queue.watch((queueName) => this.wake(queueName));
   }

@@ -4,7 +4,7 @@ import { Settings } from '../../config/settings.js';
 import type { ProviderHealth } from '../../notification/capabilities.js';
 import { Clock } from '../../notification/clock.js';
 import { StrategyRegistry } from '../../notification/strategy-registry.js';
-import type { Channel } from '../rules/jobs.js';
+import type { QueueKey } from '../rules/jobs.js';
 import { sendsInTransaction } from './direct-sends.js';
 import { SendRateRepository } from './send-rate.repository.js';
 import type { Capacity, Reservation } from './worker.js';
@@ -24,7 +24,7 @@ export class ProviderRateLimiter {
     private readonly clock: Clock,
   ) {}
 
-  capacity(channel: Channel): Capacity {
+  capacity(channel: QueueKey): Capacity {
     if (sendsInTransaction(this.strategies.all.get(channel.method))) return DIRECT;
     const providers = this.providersOf(channel);
     const leading = leadingOf(providers);
@@ -45,13 +45,13 @@ export class ProviderRateLimiter {
   }
 
   /** Whether every provider of the channel has an open circuit, or is being probed. */
-  isDown(channel: Channel): boolean {
+  isDown(channel: QueueKey): boolean {
     const providers = this.providersOf(channel);
     return providers.length > 0 && providers.every(({ state }) => state !== 'closed');
   }
 
   /** Reserves send slots at the provider that these sends will most likely use. */
-  async reserve(channel: Channel, sends: number): Promise<Reservation | undefined> {
+  async reserve(channel: QueueKey, sends: number): Promise<Reservation | undefined> {
     const provider = leadingOf(this.providersOf(channel))?.name;
     const rate = provider && this.settings.delivery.rates[provider];
     if (!provider || !rate) return undefined;
@@ -73,7 +73,7 @@ export class ProviderRateLimiter {
     return true;
   }
 
-  providersOf({ method, route }: Channel): ProviderHealth[] {
+  providersOf({ method, route }: QueueKey): ProviderHealth[] {
     const providers = this.strategies.all.get(method)?.providers?.() ?? [];
     return providers.filter((provider) => provider.route === route);
   }

@@ -18,7 +18,7 @@ export class QueueConsumer {
   private readonly looping: Promise<void>;
   private readonly slots: Slots;
   /** Jobs that were taken and wait for memory, the highest priority first. */
-  private readonly large: { job: Job; booked?: string }[] = [];
+  private readonly large: { job: Job; reservedProvider?: string }[] = [];
   /** The queue has nothing due before this time. */
   private emptyUntil = 0;
   private interruptSleep?: () => void;
@@ -67,7 +67,7 @@ export class QueueConsumer {
     const lookedAt = this.clock.now();
     // A `wake` while the queue is being read lowers this again, so none is missed.
     this.emptyUntil = Infinity;
-    // Only what would go ahead of the jobs that wait for memory is worth taking.
+    // While large jobs wait for memory, take only jobs of a higher priority.
     const minPriority = this.large[0] && this.large[0].job.priority + 1;
     const jobs = await this.queue.take(this.name, room, minPriority);
     if (jobs.length > 0) await this.startAll(jobs);
@@ -86,7 +86,7 @@ export class QueueConsumer {
           await this.clock.sleep(this.waitFor(reservation, started, askedAt), signal);
         if (signal.aborted) return;
         if (this.slots.hasMemoryFor(job.bytes)) this.start(job, reservation?.provider);
-        else this.large.push({ job, booked: reservation?.provider });
+        else this.large.push({ job, reservedProvider: reservation?.provider });
         this.large.sort((a, b) => b.job.priority - a.job.priority);
         started++;
       }
@@ -99,7 +99,7 @@ export class QueueConsumer {
     for (let next = this.large[0]; next; next = this.large[0]) {
       if (this.slots.taken >= concurrency || !this.slots.hasMemoryFor(next.job.bytes)) return;
       this.large.shift();
-      this.start(next.job, next.booked);
+      this.start(next.job, next.reservedProvider);
       this.emptyUntil = 0;
     }
   }
@@ -110,10 +110,10 @@ export class QueueConsumer {
     return Math.min(startAt + turn * intervalMs - this.clock.now(), longestMs);
   }
 
-  private start(job: Job, booked: string | undefined): void {
+  private start(job: Job, reservedProvider: string | undefined): void {
     const freeSlot = this.slots.take(job.bytes);
     const running: Promise<void> = this.worker
-      .run(job, { stopping: this.stopper.signal, freeSlot, reservedProvider: booked })
+      .run(job, { stopping: this.stopper.signal, freeSlot, reservedProvider })
       .catch(async (error: Error) => {
         await this.recover(error);
         // If this fails too, the job's lease runs out, and the queue hands it out again anyway.

@@ -18,7 +18,7 @@ export class SuppressedCopies {
   ) {}
 
   /** The message as it may be sent, with a warning if anyone was left out. */
-  async leaveOut(
+  async removeSuppressed(
     { notification: { category }, delivery: { method, copiesSent } }: Candidate,
     message: Message,
   ): Promise<{ message: Message; warning?: Reason }> {

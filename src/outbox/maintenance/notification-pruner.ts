@@ -19,9 +19,9 @@ export class NotificationPruner implements Cleaner, OnModuleInit {
     this.cleanup.register(this);
   }
 
-  prune({ cutoff, limit, inSteps }: Sweep): Promise<void> {
+  prune({ cutoff, limit, inBatches }: Sweep): Promise<void> {
     let after = '';
-    return inSteps(async (trx) => {
+    return inBatches(async (trx) => {
       const lastSeen = await this.pruneNext(trx, { cutoff, after, limit });
       after = lastSeen ?? '';
       return lastSeen !== undefined;

@@ -36,7 +36,7 @@ export class Retention extends BackgroundWork {
   private async sweep(): Promise<void> {
     const now = this.clock.now();
     const cutoff = now - this.settings.retentionDays * DAY_MS;
-    const sweep: Sweep = { now, cutoff, limit: STEP, inSteps: (step) => this.inSteps(step) };
+    const sweep: Sweep = { now, cutoff, limit: STEP, inBatches: (step) => this.inBatches(step) };
     for (const cleaner of this.cleanup.cleaners) {
       if (this.stopping.aborted) return;
       await cleaner
@@ -45,7 +45,7 @@ export class Retention extends BackgroundWork {
     }
   }
 
-  private async inSteps(step: (trx: Transaction) => Promise<boolean>): Promise<void> {
+  private async inBatches(step: (trx: Transaction) => Promise<boolean>): Promise<void> {
     while (!this.stopping.aborted && (await this.database.write(step)))
       await this.clock.sleep(PAUSE_BETWEEN_STEPS_MS, this.stopping);
   }

@@ -34,8 +34,8 @@ export class ReceiptRepository implements Cleaner, OnModuleInit {
     return new Set(fresh.map(({ token }) => token));
   }
 
-  prune({ now, limit, inSteps }: Sweep): Promise<void> {
-    return inSteps(async (trx) => {
+  prune({ now, limit, inBatches }: Sweep): Promise<void> {
+    return inBatches(async (trx) => {
       const old = await trx.sql
         .selectFrom('receipt_tokens')
         .select('token')

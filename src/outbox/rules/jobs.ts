@@ -7,16 +7,16 @@ export const TIMER_QUEUE = 'timers';
 export const DIGEST_QUEUE = 'digests';
 const RANKS: Record<Priority, number> = { low: 0, normal: 1, high: 2 };
 
-export interface Channel {
+export interface QueueKey {
   method: string;
   route?: string;
 }
 
-export function queueNameOf({ method, route }: Channel): string {
+export function queueNameOf({ method, route }: QueueKey): string {
   return route ? `send/${method}/${route}` : `send/${method}`;
 }
 
-export function channelOf(queueName: string): Channel | undefined {
+export function channelOf(queueName: string): QueueKey | undefined {
   const [kind, method, route] = queueName.split('/');
   return kind === 'send' && method ? { method, route } : undefined;
 }

@@ -43,21 +43,21 @@ export function advance(notification: Notification, now: number): void {
 
 /**
  * Starts `step` at `dueAt`, or the next fallback if nothing in it can be sent. Deliveries that
- * would wake the person wait for `awakeAt`, the end of their quiet hours.
+ * would wake the person wait for `afterQuietHours`, the end of their quiet hours.
  */
 export function startStep(
   notification: Notification,
   step: Target[],
   dueAt: number,
   now: number,
-  awakeAt = dueAt,
+  afterQuietHours = dueAt,
 ): void {
-  const timeOf = ({ passive }: Target) => (passive ? dueAt : awakeAt);
+  const timeOf = ({ passive }: Target) => (passive ? dueAt : afterQuietHours);
   notification.deliveries.push(...step.map((each) => createDelivery(each, timeOf(each), now)));
   const next = isReachable(step) ? undefined : notification.fallbacks.shift();
-  if (next) return startStep(notification, next, dueAt, now, awakeAt);
+  if (next) return startStep(notification, next, dueAt, now, afterQuietHours);
   const wakes = step.some(({ passive, unreachable }) => !passive && !unreachable);
-  restartFallbackClock(notification, wakes ? awakeAt : dueAt);
+  restartFallbackClock(notification, wakes ? afterQuietHours : dueAt);
 }
 
 export function isReachable(targets: Target[]): boolean {

@@ -5,7 +5,7 @@ export const SUPERSEDED = 'superseded';
 
 const UNDER_WAY = ['sending', 'queued', 'scheduled'] as const;
 /** When nothing was sent, the notification gets the first of these that a delivery has. */
-const ENDINGS = ['canceled', 'expired', 'failed', 'suppressed'] as const;
+const FINAL_STATUSES = ['canceled', 'expired', 'failed', 'suppressed'] as const;
 
 export function isUnderWay(status: NotificationStatus | undefined): boolean {
   return status === 'sending' || isWaiting(status);
@@ -36,7 +36,7 @@ export function statusOf(deliveries: Delivery[]): NotificationStatus {
   const out = deliveries.filter(({ status }) => wentOut(status));
   if (out.length === 0) {
     const tried = deliveries.filter((delivery) => !delivery.unreachable && !isSuperseded(delivery));
-    return firstPresent(ENDINGS, tried) ?? 'failed';
+    return firstPresent(FINAL_STATUSES, tried) ?? 'failed';
   }
 
   const delivered = out.filter(({ status }) => status === 'delivered');

@@ -72,8 +72,8 @@ export class ThrottleRepository implements Cleaner, OnModuleInit {
     return numDeletedRows > 0;
   }
 
-  prune({ now, limit, inSteps }: Sweep): Promise<void> {
-    return inSteps(async ({ sql }) => {
+  prune({ now, limit, inBatches }: Sweep): Promise<void> {
+    return inBatches(async ({ sql }) => {
       const expired = sql.selectFrom('throttles').select('id').where('expires_at', '<', now);
       const { numDeletedRows } = await sql
         .deleteFrom('throttles')

@@ -73,6 +73,7 @@ it.each(['run', 'all'])('reports a full or locked store as unavailable from %s()
 it('leaves the whole store in its main file when it closes', () => {
   const [path, copy] = [join(folderWith(), 'notify.db'), join(folderWith(), 'copy.db')];
   const connection = new Connection(path);
+  connection.isMigrated = true;
   connection.prepare("create table kept as select 'ada' as id").run([]);
   connection.close();
   copyFileSync(path, copy);

@@ -63,7 +63,7 @@ export class Scraper {
     // In an outage the queue's series are left out, as a stale or zero depth would mislead.
     this.depth.reset();
     this.oldestDue.reset();
-    if (backlog) this.showQueue(backlog);
+    if (backlog) this.setQueueGauges(backlog);
     // A process that never sends would only ever say `closed`.
     if (this.settings.role !== 'api') this.showBreakers();
     return this.registry.metrics();
@@ -82,7 +82,7 @@ export class Scraper {
     });
   }
 
-  private showQueue(backlog: Backlog[]): void {
+  private setQueueGauges(backlog: Backlog[]): void {
     const empty = { queued: 0, scheduled: 0, oldestDueSeconds: 0 };
     const unused = [...this.strategies.all.keys()].map((method) => ({ method, ...empty }));
     for (const { method, queued, scheduled, oldestDueSeconds } of [...unused, ...backlog]) {

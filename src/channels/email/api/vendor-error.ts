@@ -17,7 +17,7 @@ const NAMES = {
   quota: ['quota_exceeded', 'says that the quota is spent'],
   rate: ['rate_limited', 'wants mail more slowly'],
   down: ['provider_unavailable', 'is unavailable'],
-  unsure: ['provider_unavailable', 'may or may not have taken it'],
+  maybe_sent: ['provider_unavailable', 'may or may not have taken it'],
   listed: ['recipient_refused', 'no longer sends to this address'],
   message: MESSAGE,
   unknown: MESSAGE,
@@ -51,7 +51,7 @@ export function categoryOf(
   rules: ErrorRules,
 ): VendorErrorCategory {
   // Ignore the text of a 5xx: the email may have been queued regardless.
-  if (status >= 500) return serverErrorKind(status) === 'retryable' ? 'down' : 'unsure';
+  if (status >= 500) return serverErrorKind(status) === 'retryable' ? 'down' : 'maybe_sent';
   const words = `${status} ${reply.slice(0, MAX_REPLY_LENGTH).toLowerCase().replace(ADDRESS_OR_LINK, '')}`;
   const smtpCategory = classifyReply(`550 ${reply}`, 'body');
   const known =

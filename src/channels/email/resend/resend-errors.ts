@@ -5,7 +5,7 @@ export const RESEND_ERRORS: ErrorRules = [
   ['login', /^4.. (missing|invalid|restricted|suspended)_api_key|api key is (invalid|not active)/],
   ['quota', /^4.. ((daily|monthly)_quota_exceeded|reached_\w+_quota)/],
   // An earlier request with this idempotency key is in flight, or was accepted with another body.
-  ['unsure', /^409 /],
+  ['maybe_sent', /^409 /],
   ['destination_restricted', /only send testing emails/],
   [
     'sender',

@@ -9,7 +9,7 @@ const SPOKE_NO_TLS = /ERR_SSL_(WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG)/;
 const BAD_CERTIFICATE = /CERT|UNABLE_TO_VERIFY|INVALID_CA/;
 
 /**
- * Converts a nodemailer error to a `SendError`. `bodyLeft` means that the body was sent, so the
+ * Converts a nodemailer error to a `SendError`. `bodySent` means that the body was sent, so the
  * relay may have accepted the email.
  */
 export function smtpFailure(
@@ -17,14 +17,14 @@ export function smtpFailure(
   relay: Relay,
   now: number,
   email?: Email,
-  bodyLeft = false,
+  bodySent = false,
 ): SendError {
   if (isRejection(error))
     return refusedTls(error, relay) ?? rejectionError(error, relay, now, email);
 
   const cause = error.code === 'EABORT' ? 'no answer in time' : causeOf(error);
   const code = /^(EABORT|ETIMEDOUT)$/.test(error.code ?? '') ? 'timeout' : 'connection_failed';
-  if (bodyLeft) {
+  if (bodySent) {
     return new SendError(
       'uncertain',
       code,
@@ -56,8 +56,8 @@ export function isTooManyConnections(error: NodemailerError): boolean {
 }
 
 /** Whether a reused connection may have gone stale or reached its message limit. */
-export function wantsNewConnection(error: NodemailerError, bodyLeft: boolean): boolean {
-  if (!isRejection(error)) return !bodyLeft && error.code !== 'EABORT';
+export function wantsNewConnection(error: NodemailerError, bodySent: boolean): boolean {
+  if (!isRejection(error)) return !bodySent && error.code !== 'EABORT';
   const stage = stageOf(error);
   const category = classifyReply(error.response ?? '', stage);
   if (category === 'session' || category === 'rate' || error.responseCode === 421) return true;

@@ -11,7 +11,7 @@ const LIMITS: (FailureCategory | undefined)[] = ['quota', 'rate', 'session'];
 /** Tracks how far one mail's transfer got, which nodemailer's errors do not report. */
 export class SmtpTransfer {
   /** Until this is true, the relay cannot have the mail. */
-  bodyLeft = false;
+  bodySent = false;
   /** nodemailer records the relay's replies to RCPT TO on this envelope, which it does not document. */
   readonly envelope: SMTPEnvelope & { to: string[] } & Partial<SMTPConnectionEnvelope>;
 
@@ -34,7 +34,7 @@ export class SmtpTransfer {
       read: () => {
         // What this throws becomes the stream's error.
         this.requireRecipients();
-        this.bodyLeft = true;
+        this.bodySent = true;
         whole.push(body);
         whole.push(null);
       },
@@ -45,7 +45,7 @@ export class SmtpTransfer {
   private async *release(body: Readable) {
     this.requireRecipients();
     yield* body;
-    this.bodyLeft = true;
+    this.bodySent = true;
   }
 
   /** Failing here drops the connection mid-DATA, so a retry cannot send the copies twice. */

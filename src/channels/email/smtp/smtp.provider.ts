@@ -80,8 +80,8 @@ export class SmtpProvider implements Provider<Email> {
       if (thrown instanceof SendError) throw thrown;
       const error = transfer.causeOf(thrown as NodemailerError);
       if (isTooManyConnections(error) && this.pool.shrink(slot)) return undefined;
-      if (!isReused || !wantsNewConnection(error, transfer.bodyLeft)) {
-        throw smtpFailure(error, this.relay, this.clock.now(), email, transfer.bodyLeft);
+      if (!isReused || !wantsNewConnection(error, transfer.bodySent)) {
+        throw smtpFailure(error, this.relay, this.clock.now(), email, transfer.bodySent);
       }
       slot.session?.close();
       return this.sendFrom(slot, email, options);

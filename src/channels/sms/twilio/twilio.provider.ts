@@ -94,7 +94,7 @@ export class TwilioProvider implements Provider<Sms> {
         signal,
       })
       .catch((error: SendError) => {
-        // Use one code, as SMTP does; `kind` already tells whether the request was sent.
+        // Report connection_lost as connection_failed, as SMTP does; `kind` tells whether it was sent.
         if (error.code !== 'connection_lost') throw error;
         throw new SendError(error.kind, 'connection_failed', error.message);
       });
