@@ -36,7 +36,8 @@ export class CircuitBreaker {
     return (this.probing = true);
   }
 
-  record(error?: SendError): void {
+  /** Each failed probe doubles the cooldown, unless `backOff` is false. */
+  record(error?: SendError, { backOff = true } = {}): void {
     const wasProbe = this.probing;
     this.probing = false;
     if (!error || !isProviderFailure(error)) {
@@ -48,7 +49,7 @@ export class CircuitBreaker {
     }
     this.lastError = error.reason;
     if (++this.failures < FAILURES_TO_OPEN) return;
-    if (wasProbe) this.failedProbes++;
+    if (wasProbe && backOff) this.failedProbes++;
     const cooldown = this.cooldownMs * Math.min(2 ** this.failedProbes, MAX_COOLDOWN_FACTOR);
     const until = this.clock.now() + Math.max(cooldown, error.details.retryAfterMs ?? 0);
     // A send that was already under way must not cut short a wait that the provider asked for.

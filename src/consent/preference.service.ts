@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { StrategyRegistry } from '../notification/strategy-registry.js';
+import { addressKey } from '../notification/user.js';
 import { Database } from '../storage/database.js';
 import { NotificationSearch } from '../storage/notification-search.js';
 import { UserRepository } from '../storage/user.repository.js';
 import { CategoryRepository, type Category } from './category.repository.js';
-import { ANY, type Scope } from './choice.js';
+import { ANY, type Choice, type Scope } from './choice.js';
 import { objectionFor, type Objection } from './consent-rules.js';
 import { ConsentService } from './consent.service.js';
 import { contactsOf, needsAddress, type Contact, type Person } from './person.js';
@@ -17,6 +18,8 @@ const EVERYTHING = { category: ANY, method: ANY };
 export interface Switch extends Scope {
   /** Why the switch is off. */
   objection?: Objection;
+  /** True if it is off whatever this person chooses here. */
+  isBlocked: boolean;
 }
 
 export interface PersonPreferences {
@@ -83,8 +86,13 @@ export class PreferenceService {
   }
 
   async undoUnsubscribe(link: Subscription): Promise<void> {
-    const { owner } = await this.load(personOf(link));
+    const person = personOf(link);
+    const { owner, hasProfile } = await this.load(person);
     await this.database.write((trx) => this.consent.undoUnsubscribe(trx, owner, link));
+    // Undo is a choice too, unless the app's preferences or a wider opt-out still say no.
+    const scope = { category: link.category, method: link.method };
+    if (!hasProfile || (await this.load(person)).objectionAt(scope)) return;
+    await this.database.write((trx) => this.consent.turnOn(trx, owner, [scope]));
   }
 
   private async load({ userId, contacts: given }: Person) {
@@ -107,6 +115,19 @@ export class PreferenceService {
       return objection?.by === 'person' ? objection.choice : undefined;
     };
 
+    // The history may hold somebody else's address, and an old link one that has changed hands.
+    const optedOutHere = contacts.filter(({ address }) =>
+      found.choices.some((choice) => choice.userId === userId && isAt(choice, address)),
+    );
+    const owner = { userId, contacts: firstForEachMethod([stored, given, optedOutHere]) };
+    const switchFor = (scope: Scope): Switch => {
+      const objection = objectionAt(scope);
+      const choice = objection?.by === 'person' ? objection.choice : undefined;
+      const isAnothers =
+        Boolean(choice?.address) && !owner.contacts.some(({ address }) => isAt(choice, address));
+      return { ...scope, objection, isBlocked: objection?.by === 'suppression' || isAnothers };
+    };
+
     const known = [...this.strategies.all.keys()];
     const reached = known.filter((method) =>
       [...contacts, ...given].some((contact) => contact.method === method),
@@ -117,8 +138,7 @@ export class PreferenceService {
     const rows = (await this.categories.list())
       .map((category) => {
         const methods = category.methods?.filter(isOffered) ?? reached;
-        const scopes = methods.map((method) => ({ category: category.name, method }));
-        const switches = scopes.map((scope) => ({ ...scope, objection: objectionAt(scope) }));
+        const switches = methods.map((method) => switchFor({ category: category.name, method }));
         return { category, switches };
       })
       .filter(({ switches }) => switches.length > 0);
@@ -129,8 +149,8 @@ export class PreferenceService {
       objectionAt,
       optOutAt,
       hasHistory,
-      // The history may hold somebody else's address, and an old link one that has changed hands.
-      owner: { userId, contacts: firstForEachMethod([stored, given]) },
+      hasProfile: profile !== undefined,
+      owner,
     };
   }
 
@@ -156,6 +176,10 @@ export class PreferenceService {
     ];
     return { profile, stored, others: [...recent, always], hasHistory: items.length > 0 };
   }
+}
+
+function isAt(choice: Choice | undefined, address: string | null): boolean {
+  return Boolean(choice?.address && address && addressKey(choice.address) === addressKey(address));
 }
 
 function personOf({ userId, method, address }: Subscription): Person {

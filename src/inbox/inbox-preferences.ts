@@ -15,8 +15,8 @@ export class InboxPreferenceService {
     const current = await this.preferences.preferencesOf({ userId, contacts: [] });
     const blocked = current.rows
       .flatMap(({ switches }) => switches)
-      .flatMap(({ category, method, objection }) =>
-        objection?.by === 'suppression' ? { category, method, code: objection.reason.code } : [],
+      .flatMap(({ category, method, objection, isBlocked }) =>
+        objection && isBlocked ? { category, method, code: objection.reason.code } : [],
       );
     return {
       categories: current.rows.map(({ category }) => {

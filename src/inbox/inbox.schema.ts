@@ -43,7 +43,9 @@ export const inboxPreferencesSchema = z
     blocked: z
       .array(z.object({ category: z.string(), method: z.string(), code: z.string() }))
       .optional()
-      .describe('The preferences that a suppression forces off, whatever the user chooses'),
+      .describe(
+        'The preferences that are forced off, as by a suppression, whatever the user chooses',
+      ),
   })
   .meta({ id: 'InboxPreferences' });
 

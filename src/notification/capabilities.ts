@@ -139,6 +139,8 @@ export interface UnsubscribeReceipt extends AboutMessage {
   type: 'unsubscribe';
   /** True if the person left only this message's category, and not all categories. */
   categoryOnly?: boolean;
+  /** Tells a second unsubscribe from the same mail from a repeat of the first. */
+  eventId?: string;
 }
 
 export interface ConsentReceipt extends AnyReceipt {

@@ -44,14 +44,14 @@ export function newlyOff(given: PreferenceChanges | undefined, stored?: Preferen
 
 /**
  * The entries that a PATCH turns on deliberately. One that the profile already had says nothing new
- * if it came back with a GET's `choices`, or is a wildcard, which is a default and not a person's wish.
+ * if it came back in a GET's answer, which has `id`, or is a wildcard, which is only a default.
  */
 export function deliberatelyOn(
-  { preferences, choices }: ProfileInput,
+  { id, preferences, choices }: ProfileInput,
   stored?: Preferences,
 ): Scope[] {
   return scopesSetTo(true, preferences).filter((scope) => {
     const isWildcard = scope.category === ANY || scope.method === ANY;
-    return !(choices ?? isWildcard) || entryAt(stored, scope) !== true;
+    return !(id ?? choices ?? isWildcard) || entryAt(stored, scope) !== true;
   });
 }

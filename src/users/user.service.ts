@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { ANY } from '../consent/choice.js';
 import { choicesOverPreferences } from '../consent/consent-rules.js';
 import { ConsentService } from '../consent/consent.service.js';
 import { contactsOf } from '../consent/person.js';
@@ -101,7 +102,11 @@ export class UserService {
   async patch(id: string, given: ProfileInput): Promise<StoredUser | undefined> {
     const input = await this.checked(id, given);
     const stored = input.preferences ? await this.find(id) : undefined;
-    const turnedOn = deliberatelyOn(input, stored?.preferences);
+    const turnedOn = deliberatelyOn(input, stored?.preferences).flatMap((scope) =>
+      scope.method === ANY && scope.category !== ANY
+        ? [ANY, ...this.strategies.all.keys()].map((method) => ({ ...scope, method }))
+        : scope,
+    );
     const user = stored && { id, devices: stored.devices, ...mergeProfile(stored, input) };
     const contacts = user ? await contactsOf(this.strategies, user) : [];
 

@@ -6,5 +6,7 @@ export const WEBHOOK_QUEUE = 'webhooks';
 
 export function jobOf({ id, job_id, run_at }: EventJob): Job {
   const runAt = run_at ?? timeOfId(id);
-  return { id: job_id ?? id, queueName: WEBHOOK_QUEUE, priority: 1, runAt, subject: id, bytes: 0 };
+  // First tries go ahead of retries, so that events which always fail hold up no others.
+  const priority = job_id ? 0 : 1;
+  return { id: job_id ?? id, queueName: WEBHOOK_QUEUE, priority, runAt, subject: id, bytes: 0 };
 }

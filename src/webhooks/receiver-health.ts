@@ -50,7 +50,7 @@ export class ReceiverHealth {
     const { refused, reason = '', retryAfterMs } = failure ?? {};
     const kind = refused ? 'rejected' : 'retryable';
     const error = failure && new SendError(kind, 'webhook_failed', reason, { retryAfterMs });
-    this.breaker.record(error);
+    this.breaker.record(error, { backOff: !failure?.crashed });
     this.lastRejection = refused && !failure?.gone ? error?.reason : undefined;
     this.shared.publish(NAME, [this.own()]);
     return failure;

@@ -16,6 +16,8 @@ export interface PostFailure {
   gone?: boolean;
   /** The endpoint works, and turned down this one event. */
   refused?: boolean;
+  /** The endpoint answered 500, so it is up, and may have failed on this event alone. */
+  crashed?: boolean;
 }
 
 /** Posts events to WEBHOOK_URL, signed as the Standard Webhooks specification describes. */
@@ -67,6 +69,7 @@ export class WebhookEndpoint {
         reason: `WEBHOOK_URL answered ${status}`,
         retryAfterMs: statedWaitMs(answer, now),
         gone: status === 410,
+        crashed: status === 500,
         refused: status >= 400 && status < 500 && !RECEIVER_WIDE_STATUSES.includes(status),
       };
     } catch (error) {

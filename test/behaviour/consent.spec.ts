@@ -192,3 +192,31 @@ it('skips a browser for a push that only sets the badge', async () => {
   expect(sent.deliveries.find(({ error }) => error).error.code).toBe('nothing_to_show');
   expect(sent.status).toBe('sent');
 });
+
+describe('a PATCH', () => {
+  it('of a profile that was read before an unsubscribe does not lift it', async () => {
+    const { api, linksBy, sentBy } = await started();
+    await api.patch('/users/42', { preferences: { news: { email: true } } });
+    const { body: before } = await api.get('/users/42');
+    await api.post((await linksBy('email')).unsubscribe, 'List-Unsubscribe=One-Click', FORM);
+    await api.patch('/users/42', { ...before, name: 'Ada L.' });
+    expect(await sentBy({ method: 'email' })).toEqual([]);
+  });
+
+  it('of a category on every method ends an "off" for that category alone', async () => {
+    const { api, linksBy, sentBy } = await started();
+    await api.post((await linksBy('email')).page, 'all=off', FORM);
+    await api.patch('/users/42', { preferences: { news: { '*': true } } });
+    expect(await sentBy()).toEqual(EVERY_METHOD);
+    expect(await sentBy({ category: 'tips' })).toEqual([]);
+  });
+});
+
+it('tells the inbox of an opt-out that was made at the address without the id', async () => {
+  const { api, linksBy } = await started();
+  const guest = { email: 'bo@example.com' };
+  await api.post((await linksBy('email', guest)).unsubscribe, 'List-Unsubscribe=One-Click', FORM);
+  await api.send(email({ user: { id: 'bo', ...guest } }));
+  const { body } = await (await inboxOf(api, 'bo')).get('/inbox/preferences');
+  expect(body.blocked).toEqual([{ category: 'news', method: 'email', code: 'unsubscribed' }]);
+});

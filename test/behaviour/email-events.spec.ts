@@ -3,6 +3,7 @@ import { readMime } from '../fakes/mail-apis/server.js';
 import { startSmtpFake } from '../fakes/smtp.js';
 import { ADA, email, outcomesOf, statusesOf } from '../support/api.js';
 import { closing } from '../support/cleanup.js';
+import { inboxOf } from '../support/inbox.js';
 import { gate, inTurn, PUBLIC_URL } from '../support/providers.js';
 import { service } from '../support/service.js';
 import { until } from '../support/until.js';
@@ -399,6 +400,46 @@ describe("a vendor's unsubscribe", () => {
     await report((await send(news)).mail, 'unsubscribe');
     await api.patch('/users/42', (await api.get('/users/42')).body);
     expect((await api.send(news)).status).toBe('suppressed');
+  });
+
+  it('from everything holds after one from the category, through the same mail', async () => {
+    const { api, send, report } = await serviceWith('sendgrid');
+    await api.put('/users/42', ADA);
+    const { mail } = await send(news);
+    await report(mail, 'unsubscribe', { fields: { event: 'group_unsubscribe' } });
+    await report(mail, 'unsubscribe');
+    expect((await api.send({ ...news, category: 'tips' })).status).toBe('suppressed');
+  });
+
+  it('holds when it is made again through the same mail, but not when it is only repeated', async () => {
+    const { api, send, report } = await serviceWith('sendgrid');
+    await api.put('/users/42', ADA);
+    const { mail } = await send(news);
+    await report(mail, 'unsubscribe', { fields: { sg_event_id: 'first' } });
+    await api.patch('/users/42', { preferences: { news: { email: true } } });
+    await report(mail, 'unsubscribe', { fields: { sg_event_id: 'first' } });
+    expect((await api.send(news)).status).toBe('sent');
+    await report(mail, 'unsubscribe', { fields: { sg_event_id: 'second' } });
+    expect((await api.send(news)).status).toBe('suppressed');
+  });
+
+  it.each(['unsubscribe', 'complaint'])('holds as a %s after the user is erased', async (kind) => {
+    const { api, send, report } = await serviceWith('sendgrid');
+    await api.put('/users/42', ADA);
+    const { mail } = await send(news);
+    await api.delete('/users/42');
+    await report(mail, kind);
+    expect((await api.send(email({ category: 'news' }))).status).toBe('suppressed');
+  });
+
+  it('can be ended in the inbox by a user who has no profile', async () => {
+    const { api, send, report } = await serviceWith('sendgrid');
+    const inline = { ...news, user: { id: '42', email: ADA.email } };
+    await api.put('/categories/news', { label: 'News' });
+    await report((await send(inline)).mail, 'unsubscribe');
+    const inbox = await inboxOf(api);
+    await inbox.patch('/inbox/preferences', { preferences: { news: { email: true } } });
+    expect((await api.send(inline)).status).toBe('sent');
   });
 
   it('outranks an earlier exception', async () => {

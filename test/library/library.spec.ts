@@ -27,6 +27,13 @@ function forbidden() {
 
 const ada = { name: 'Ada', email: 'ada@example.com', phone: '+12025550143' };
 
+it.each([
+  [{ text: 'x', emial: { cc: 'bo@example.com' } }, 'message.emial: Unknown field'],
+  [{ text: 'x', sms: { txt: 'y' } }, 'message.sms.txt: Unknown field'],
+])('refuses a misspelt part in %j', async (message, problem) => {
+  await expect(new EmailNotificationStrategy().send(ada, message)).rejects.toThrow(problem);
+});
+
 @Injectable()
 class Orders {
   constructor(

@@ -52,6 +52,7 @@ it.each([
   ['552 Postfach voll', false],
   ['552 Requested mail action aborted', false],
   ['550 Requested action not taken: mailbox unavailable (S2017062302)', true],
+  ['550 Invalid recipient: only members may post to this list', false],
   ['550 Message rejected', false],
   ['550 Policy violation', false],
   ['550 Access denied', false],

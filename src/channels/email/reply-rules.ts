@@ -166,7 +166,7 @@ export const RULES: Rule[] = [
   // Replies in which the invalid address or domain is the sender's, or one inside the email.
   [
     'policy',
-    /\b(mail|envelope|in|invalid|bad) from\b|\bfrom(:| header)|reply-to|\b(return|bounce) address|originat|callout|(unable to|could not|cannot) verify|\byour (e-?mail )?address|\bip\b|(white|allow(ed)?)[ -]?list|rev(erse)?[ -]dns|invalid dns|(client|connecting) host|hostname required|invalid hostname|message-id|date header|\blink\b|e-?mail (format|structure)|authentication|accept mail from you|not authori[sz]ed|or access denied|unverified address/,
+    /\b(mail|envelope|in|invalid|bad) from\b|\bfrom(:| header)|reply-to|\b(return|bounce) address|originat|callout|(unable to|could not|cannot) verify|\byour (e-?mail )?address|\bip\b|(white|allow(ed)?)[ -]?list|rev(erse)?[ -]dns|invalid dns|(client|connecting) host|hostname required|invalid hostname|message-id|date header|\blink\b|e-?mail (format|structure)|authentication|accept mail from you|not authori[sz]ed|or access denied|unverified address|members? (only|may|can)|only members|not a member/,
   ],
 
   ['dead', /^5.. 5\.1\.([1236]|10) /, 'recipient'],

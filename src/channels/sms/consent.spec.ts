@@ -9,6 +9,10 @@ it.each([
   ['"stop" please!', 'opt-out'],
   ['Please unsubscribe me, thank you 🙏', 'opt-out'],
   ['STOP STOP', 'opt-out'],
+  ['Stop. Thanks so much', 'opt-out'],
+  ['Stop, thanks in advance', 'opt-out'],
+  ['STOP. Regards', 'opt-out'],
+  ['Stop. Unsubscribe.', 'opt-out'],
   ['opt-out', 'opt-out'],
   ['Stop by at five', undefined],
   ["Don't stop", undefined],
@@ -33,4 +37,8 @@ it.each([`rcs:${PERSON}`, PERSON.slice(1)])('reads the sender %s', (from) => {
     type: 'opt-out',
     address: PERSON,
   });
+});
+
+it('takes no "Yes" to a toll-free number, even if the vendor calls it a START', () => {
+  expect(consentIn({ from: PERSON, to: TOLL_FREE, text: 'Yes', keyword: 'START' })).toBeUndefined();
 });

@@ -31,7 +31,10 @@ function asReceipt(given: Record<string, unknown>, name: string): Receipt | unde
     ambiguous: given.ambiguous ? true : undefined,
     resends: count(given.resends),
   };
-  if (type === 'unsubscribe') return { type, ...about, categoryOnly: Boolean(given.categoryOnly) };
+  if (type === 'unsubscribe') {
+    const categoryOnly = Boolean(given.categoryOnly);
+    return { type, ...about, categoryOnly, eventId: text(given.eventId) };
+  }
   if (type === 'complaint') return { type, ...about };
   if (type === 'bounce') return { type, ...about, reason: reason(given.reason) ?? BOUNCED };
 

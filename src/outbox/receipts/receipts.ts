@@ -133,7 +133,8 @@ export class Receipts {
       const { userId, category } = notification;
       // Mail with no category is in no group that a person could leave.
       if (!address || (receipt.categoryOnly && !category)) return;
-      if (!noteReport(delivery, receipt.type, address)) return;
+      const report = [receipt.type, receipt.categoryOnly && category, receipt.eventId];
+      if (!noteReport(delivery, report.filter(Boolean).join(':'), address)) return;
       await this.consent.recordUnsubscribe(trx, {
         userId: isMain ? userId : null,
         method: delivery.method,
@@ -157,8 +158,9 @@ function isAboutMessage(receipt: Receipt): receipt is MessageReceipt {
 
 function mayConcern(delivery: Delivery, receipt: MessageReceipt): boolean {
   if (!wasTried(delivery)) return false;
-  // An erased user's address is gone, and a receipt must not store it again as a cc's.
-  if (receipt.recipient !== undefined && delivery.to === null) return false;
+  // An erased user's address is stored again only to keep a choice of their own.
+  const isChoice = receipt.type === 'complaint' || receipt.type === 'unsubscribe';
+  if (receipt.recipient !== undefined && delivery.to === null && !isChoice) return false;
   if (!receipt.unsigned && !receipt.ambiguous) return true;
   return receipt.recipient !== undefined && isAboutRecipient(delivery, receipt);
 }

@@ -37,6 +37,8 @@ export interface MailEvent {
   /** The mail's Message-ID header. */
   messageId?: string;
   vendorId: string;
+  /** The event's own id or time, which stays the same when the vendor repeats it. */
+  eventId?: string;
   /** The enhanced status code, such as `5.1.1`. */
   status?: string;
   /** The receiving server's reply. */
@@ -63,7 +65,8 @@ export function receiptsOf(provider: string, event: MailEvent): Receipt[] {
   };
   if (outcome === 'complaint') return [{ type: 'complaint', ...about }];
   if (outcome === 'unsubscribe' || outcome === 'unsubscribe-category') {
-    return [{ type: 'unsubscribe', ...about, categoryOnly: outcome !== 'unsubscribe' }];
+    const categoryOnly = outcome !== 'unsubscribe';
+    return [{ type: 'unsubscribe', ...about, categoryOnly, eventId: event.eventId || undefined }];
   }
   if (outcome === 'sent' || outcome === 'delivered') {
     return [{ type: 'delivery', status: outcome, ...about }];

@@ -51,6 +51,7 @@ function eventIn(data: unknown): MailEvent {
     tag: textAt(data, `user-variables.${DELIVERY_TAG}`),
     messageId,
     vendorId: messageId,
+    eventId: textAt(data, 'id'),
     status: textAt(data, 'delivery-status.enhanced-code'),
     diagnostic: replyIn(data),
     description: textAt(data, 'reject.reason'),

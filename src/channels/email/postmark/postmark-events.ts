@@ -43,6 +43,7 @@ export function postmarkEvents({ webhookSecret = '' }: PostmarkOptions): Receipt
         '1',
       ),
       vendorId: textAt(event, 'MessageID'),
+      eventId: textAt(event, 'ChangedAt') || textAt(event, 'BouncedAt'),
       diagnostic: textAt(event, 'Details'),
       description: textAt(event, 'Description'),
     });

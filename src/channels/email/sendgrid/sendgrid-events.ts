@@ -33,7 +33,9 @@ export function sendGridEvents({ webhookPublicKey = '' }: SendGridOptions): Rece
 }
 
 function receiptsIn(event: unknown): Receipt[] {
+  const eventId = textAt(event, 'sg_event_id');
   const receipts = receiptsOf('sendgrid', {
+    eventId,
     outcome: outcomeOf(event),
     recipient: textAt(event, 'email'),
     tag: textAt(event, DELIVERY_TAG),
@@ -44,7 +46,6 @@ function receiptsIn(event: unknown): Receipt[] {
     diagnostic: textAt(event, 'reason'),
   });
   // A late bounce may have no message id. Deduplicate it, or a replay could match a later email.
-  const eventId = textAt(event, 'sg_event_id');
   const lacksMessageId = eventId && !textAt(event, 'sg_message_id');
   return lacksMessageId
     ? receipts.map((each) => ({ ...each, token: `sendgrid:${eventId}` }))

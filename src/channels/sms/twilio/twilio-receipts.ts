@@ -54,10 +54,10 @@ function delivery(field: Field, path: string, provider: string): Receipt | undef
 }
 
 function consent(field: Field): Receipt | undefined {
+  const incoming = { from: field('From'), to: field('To'), text: field('Body') };
   // With Advanced Opt-Out, Twilio has already matched the account's own keywords.
-  return consentIn({
-    from: field('From'),
-    to: field('To'),
-    text: field('OptOutType') || field('Body'),
-  });
+  const receipt = consentIn({ ...incoming, keyword: field('OptOutType') });
+  // Twilio repeats a callback that fails, and a repeated START must not undo a later STOP.
+  const messageId = receipt?.type === 'opt-in' && field('MessageSid');
+  return messageId ? { ...receipt, token: `twilio:${messageId}` } : receipt;
 }

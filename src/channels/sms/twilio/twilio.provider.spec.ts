@@ -257,6 +257,12 @@ describe('Twilio', () => {
       expect(await strategy.readReceipts(callback)).toEqual([{ type, address: ada.phone }]);
     });
 
+    it('give a START a single-use token, so that a repeat undoes no later STOP', async () => {
+      const form = { From: ada.phone, Body: 'START', MessageSid: 'SM1' };
+      const [receipt] = await strategy.readReceipts(signed('/receipts/twilio', form));
+      expect(receipt.token).toBe('twilio:SM1');
+    });
+
     it('are empty for a signed callback that means nothing', async () => {
       const chat = signed('/receipts/twilio/inbound', { From: ada.phone, Body: "Don't stop" });
       expect(await strategy.readReceipts(chat)).toEqual([]);
