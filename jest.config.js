@@ -7,6 +7,7 @@ const esmOnly = [
   '@nestjs',
   'content-disposition',
   'cookie',
+  'entities',
   'agent-base',
   'https-proxy-agent',
   'proxy-agent-negotiate',

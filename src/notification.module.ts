@@ -9,10 +9,12 @@ import { ModuleRef } from '@nestjs/core';
 import { ChannelStrategies } from './channels/channel-strategies.js';
 import type { AllChannelOptions } from './channels/channels.js';
 import { EmailNotificationStrategy } from './channels/email/email.strategy.js';
+import { messageForPlugin } from './channels/markdown/for-plugins.js';
 import { DEFAULT_SEND_TIMEOUT_MS } from './channels/options.js';
 import { PushNotificationStrategy } from './channels/push/push.strategy.js';
 import { SmsNotificationStrategy } from './channels/sms/sms.strategy.js';
 import { Clock } from './notification/clock.js';
+import type { Message } from './notification/message.js';
 import { NotificationService } from './notification/notification.service.js';
 import type {
   NotificationStrategy,
@@ -124,7 +126,8 @@ async function createCustomStrategies(
       );
     }
     const method = name.toLowerCase();
-    created[method] = adapt(method, strategy, clock, sendTimeoutMs);
+    const prepare = (message: Message) => messageForPlugin(method, message);
+    created[method] = adapt(method, strategy, clock, sendTimeoutMs, prepare);
   }
   return created;
 }

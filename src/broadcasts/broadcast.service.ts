@@ -4,11 +4,11 @@ import { Clock } from '../notification/clock.js';
 import { InvalidInputError, keyReused } from '../notification/errors.js';
 import { Fingerprints } from '../outbox/accept/fingerprints.js';
 import { checkTimes } from '../outbox/accept/planner.js';
+import { requireTemplate, type ResolvedRequest } from '../outbox/accept/request-resolver.js';
 import type { Submission } from '../outbox/accept/submission.js';
 import { SandboxGuard } from '../outbox/sandbox-guard.js';
 import { Database, StorageUnavailableError } from '../storage/database.js';
 import { newId } from '../storage/ids.js';
-import { TemplateService } from '../templates/template.service.js';
 import { firstPace } from './backpressure.js';
 import { BroadcastCountRepository } from './broadcast-count.repository.js';
 import { broadcastView } from './broadcast-view.js';
@@ -20,7 +20,8 @@ import { TopicRepository, type Topic } from './topic.repository.js';
 
 const DRY_RUN_MEMBERS = 20;
 
-type BroadcastSubmission = Omit<Submission, 'request'> & { request: BroadcastRequest };
+type BroadcastSubmission = Omit<Submission, 'request' | 'original'> &
+  ResolvedRequest<BroadcastRequest>;
 
 /** Accepts broadcasts, in a time that does not depend on their size, and reads them back. */
 @Injectable()
@@ -31,7 +32,6 @@ export class BroadcastService {
     private readonly broadcasts: BroadcastRepository,
     private readonly counts: BroadcastCountRepository,
     private readonly topics: TopicRepository,
-    private readonly templates: TemplateService,
     private readonly planner: MemberPlanner,
     private readonly fingerprints: Fingerprints,
     private readonly sandbox: SandboxGuard,
@@ -40,7 +40,7 @@ export class BroadcastService {
 
   /** Accepts a broadcast. A returned broadcast is on disk. */
   async accept(submission: BroadcastSubmission): Promise<BroadcastView> {
-    const { owner, idempotencyKey, request } = submission;
+    const { owner, idempotencyKey } = submission;
     try {
       return broadcastView(await this.store(submission), {}, this.clock.now());
     } catch (error) {
@@ -48,7 +48,7 @@ export class BroadcastService {
       if (!idempotencyKey || error instanceof StorageUnavailableError) throw error;
       const first = await this.broadcasts.findByKey(owner, idempotencyKey);
       if (!first) throw error;
-      if (!this.fingerprints.match(first.idempotency ?? {}, request)) throw keyReused();
+      if (!this.fingerprints.match(first.idempotency ?? {}, submission)) throw keyReused();
       return this.view(first);
     }
   }
@@ -78,7 +78,7 @@ export class BroadcastService {
     if (!seen) {
       throw InvalidInputError.at('topic', `Nobody was ever added to "${name}"`, 'unknown_topic');
     }
-    const draft = await this.draft(submission, seen);
+    const draft = this.draft(submission, seen);
     await this.planner.dryRun(draft, request, await this.topics.members(seen, '', DRY_RUN_MEMBERS));
 
     return this.database.write(async (trx) => {
@@ -92,12 +92,12 @@ export class BroadcastService {
     });
   }
 
-  private async draft(submission: BroadcastSubmission, topic: Topic): Promise<Broadcast> {
+  private draft(submission: BroadcastSubmission, topic: Topic): Broadcast {
     const { request, owner, strategies, requestId, idempotencyKey: key } = submission;
     const methods = strategies.first.map(({ method }) => method);
     const { priority = 'low', category, metadata, cancelKey, sendAt, expiresAt } = request;
     const { fallback = [] } = request;
-    const loaded = request.template ? await this.templates.load(request.template) : undefined;
+    const loaded = requireTemplate(submission);
     const now = this.clock.now();
     checkTimes(request, now);
     const broadcast: Broadcast = {
@@ -110,18 +110,14 @@ export class BroadcastService {
       channels: this.sandbox.snapshot([...methods, ...fallback]),
       hasFallback: fallback.length > 0,
       priority,
-      template: loaded && {
-        name: loaded.name,
-        version: loaded.version,
-        layoutVersion: loaded.layoutVersion,
-      },
+      template: loaded && { name: loaded.name, ...loaded.versions },
       category,
       metadata,
       cancelKey,
       sendAt,
       expiresAt,
       pace: firstPace(now),
-      idempotency: key ? { key, ...this.fingerprints.of(request) } : undefined,
+      idempotency: key ? { key, ...this.fingerprints.of(submission) } : undefined,
       requestId,
     };
     stepAt(broadcast, Math.max(sendAt ?? 0, now), now);

@@ -7,6 +7,7 @@ import { idempotencyKeyOf } from '../http/headers.js';
 import { ApiIdempotencyKey } from '../http/openapi-decorators.js';
 import { Problem } from '../http/problem.js';
 import { DEFAULT_PAGE_SIZE, idSchema } from '../http/query.schema.js';
+import { RequestResolver } from '../outbox/accept/request-resolver.js';
 import { StrategyPicker } from '../outbox/accept/strategy-picker.js';
 import {
   broadcastPageSchema,
@@ -25,6 +26,7 @@ const NOT_FOUND = { 404: 'There is none, or it belongs to another service' };
 @Controller('broadcasts')
 export class BroadcastsController {
   constructor(
+    private readonly resolver: RequestResolver,
     private readonly picker: StrategyPicker,
     private readonly broadcasts: BroadcastService,
     private readonly cancellation: Cancellation,
@@ -45,9 +47,10 @@ export class BroadcastsController {
     @Req() http: FastifyRequest,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<BroadcastView> {
+    const resolved = await this.resolver.resolve(request);
     const accepted = await this.broadcasts.accept({
-      request,
-      strategies: await this.picker.pick(request),
+      ...resolved,
+      strategies: await this.picker.pick(resolved.request),
       owner: caller.name,
       idempotencyKey: idempotencyKeyOf(http.headers),
       requestId: http.id,

@@ -3,7 +3,6 @@ import type { Broadcast } from '../notification/broadcast-record.js';
 import { Clock } from '../notification/clock.js';
 import { InvalidInputError, NO_ADDRESS, type Reason } from '../notification/errors.js';
 import type { Notification } from '../notification/records.js';
-import type { User } from '../notification/user.js';
 import { blankNotification } from '../outbox/accept/blank-notification.js';
 import { pendingOf, type PendingNotification } from '../outbox/accept/notification-inserter.js';
 import { Planner } from '../outbox/accept/planner.js';
@@ -12,20 +11,12 @@ import type { Submission } from '../outbox/accept/submission.js';
 import { isAboutTheUser, reasonOf } from '../outbox/accept/target-planner.js';
 import { advance, startStep } from '../outbox/rules/notification-rules.js';
 import { deliveryId } from '../storage/ids.js';
-import { TemplateService, type LoadedTemplate } from '../templates/template.service.js';
+import { SAMPLE_USER } from '../templates/sample-input.js';
+import { TemplateLoader, type LoadedTemplate } from '../templates/template-loader.js';
 import { UserService } from '../users/user.service.js';
 import type { MemberRequest } from './broadcast.schema.js';
 
 const NO_PROFILE = { code: 'no_profile', message: 'No user is stored under this id' };
-/** A sample user with every field that a template may read. Nothing is ever sent to it. */
-const SAMPLE_MEMBER: User = {
-  id: 'member',
-  name: 'Member',
-  email: 'member@example.com',
-  phone: '+12025550143',
-  locale: 'en',
-  timeZone: 'UTC',
-};
 
 /** The result for one member: a notification to store, or one that has already failed. */
 export type Outcome = { userId: string } & (
@@ -39,7 +30,7 @@ export class MemberPlanner {
     private readonly picker: StrategyPicker,
     private readonly planner: Planner,
     private readonly users: UserService,
-    private readonly templates: TemplateService,
+    private readonly templates: TemplateLoader,
     private readonly clock: Clock,
   ) {}
 
@@ -51,13 +42,13 @@ export class MemberPlanner {
     const template = await this.templateOf(broadcast);
     const members = await this.users.resolveAll(userIds);
     let fault: InvalidInputError | undefined;
-    for (const known of [{ user: SAMPLE_MEMBER }, ...members.values()]) {
+    for (const known of [{ user: SAMPLE_USER }, ...members.values()]) {
       try {
         const submission = this.submissionFor(broadcast, request, known.user.id ?? '');
         await this.planner.planWith(submission, { ...known, template });
         return;
       } catch (error) {
-        if (error instanceof InvalidInputError && !isAboutTheUser(error)) fault ??= error;
+        if (error instanceof InvalidInputError && !dependsOnMember(error)) fault ??= error;
       }
     }
     if (fault) throw fault;
@@ -90,7 +81,7 @@ export class MemberPlanner {
   private failed(submission: Submission, template: LoadedTemplate | undefined, reason: Reason) {
     const now = this.clock.now();
     const notification = blankNotification(submission, now);
-    notification.template = template && { name: template.name, version: template.version };
+    notification.template = template && { name: template.name, version: template.versions.version };
     const targets = submission.strategies.first.map(({ method }, index) => {
       const id = deliveryId(notification.id, index + 1);
       return { id, method, to: null, step: 0, unreachable: reason };
@@ -114,6 +105,12 @@ export class MemberPlanner {
       broadcastId,
     };
   }
+}
+
+function dependsOnMember(error: InvalidInputError): boolean {
+  return (
+    isAboutTheUser(error) || error.issues.some(({ path }) => path.startsWith('variables.user.data'))
+  );
 }
 
 /** Unsubscribe links need PUBLIC_URL, which can be lost after acceptance and may come back. */

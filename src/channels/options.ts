@@ -1,4 +1,5 @@
 import type { Clock } from '../notification/clock.js';
+import type { Brand } from './brand.js';
 import type { AnyVendor } from './vendor.js';
 
 export interface SandboxMessage {
@@ -21,6 +22,10 @@ export interface ChannelOptions {
    */
   sandbox?: boolean;
   onSandboxMessage?: (message: SandboxMessage) => Promise<void> | void;
+  /** The look of mail that is written in Markdown. */
+  brand?: Partial<Brand>;
+  /** The words of that mail's unsubscribe link, by language tag. */
+  unsubscribeLabels?: Record<string, string>;
   /** Where providers can reach `/receipts/…`. Without it, no receipts are asked for. */
   publicUrl?: string;
   /** The deadline of one attempt at one provider. */

@@ -95,7 +95,7 @@ export interface VendorReceipts<Options> {
       options: Partial<Options>,
     ): Record<string, string>;
     /** The headers that turn off its tracking, which would rewrite a sensitive mail's links. */
-    untracked?(getHeader: (name: string) => string | undefined): Record<string, string>;
+    untracked?: (getHeader: (name: string) => string | undefined) => Record<string, string>;
   };
   /**
    * Called on the first callback. If the reader throws a `SendError`, the vendor is asked to retry.

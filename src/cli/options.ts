@@ -14,7 +14,7 @@ export function withContent(command: Command): Command {
     .option('--method <names>', 'the strategies to send on', list)
     .option('--fallback <names>', 'strategies to try in order if that fails', list)
     .option('--subject <text>', 'the subject or title')
-    .option('--template <name>', 'a stored template, in place of the message')
+    .option('--template <name>', 'a stored template')
     .option('--var <name=value>', 'a variable of the template; repeat for more', variable)
     .option('--category <name>', 'what preferences and unsubscribe apply to')
     .option('--send-at <time>', 'when to send, such as 2030-01-31T09:00:00+01:00')

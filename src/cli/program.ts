@@ -10,7 +10,7 @@ import type { Report } from './report.js';
 import type { SendFlags } from './send.js';
 import type { ServeFlags } from './serve.js';
 import type { TargetFlags } from './target.js';
-import type { PushFlags } from './templates/push.js';
+import { addTemplateCommands } from './templates/commands.js';
 
 const EXIT_CODES = `
 Exit codes:
@@ -25,11 +25,6 @@ Examples:
   nest-notify send --email ada@example.com --subject Shipped "Your order has shipped"
   nest-notify send --user 42 --template shipped --var order=1042
   nest-notify send --file request.json --json`;
-
-const FOLDER_LAYOUT = `
-The folder holds, for each template, NAME.json or a folder NAME with any of:
-  template.json, subject.txt, body.txt, body.html, sms.txt, chat.txt, push-title.txt, push-body.txt
-and a folder of the same files for each locale, such as NAME/de/.`;
 
 export function createProgram(version: string, finish: (report: Report) => Promise<void>): Command {
   const program = new Command('nest-notify')
@@ -102,17 +97,7 @@ export function createProgram(version: string, finish: (report: Report) => Promi
       finish((await import('./keys.js')).keys(kind, service)),
     );
 
-  withConnectionOptions(
-    program.command('templates').description('keep templates in a folder').command('push'),
-  )
-    .description('save the templates of a folder that have changed; needs the admin key')
-    .argument('<folder>')
-    .option('--prune', "delete the service's templates that are not in the folder")
-    .option('--dry-run', 'show what would change, and change nothing')
-    .addHelpText('after', FOLDER_LAYOUT)
-    .action(async (folder: string, flags: PushFlags) =>
-      finish(await (await import('./templates/push.js')).push(folder, flags)),
-    );
+  addTemplateCommands(program, finish);
 
   program
     .command('backup')

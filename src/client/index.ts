@@ -13,6 +13,7 @@ export type {
   MembersRemoved,
   NotificationPage,
   NotificationView as Notification,
+  PreferencesLink,
   PreviewView as Preview,
   ProblemDetails,
   StrategiesView as Strategies,

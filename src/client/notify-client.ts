@@ -11,6 +11,7 @@ import type {
   MembersRemoved,
   NotificationPage,
   NotificationView,
+  PreferencesLink,
   PreviewView,
   StrategiesView,
   TemplateList,
@@ -270,5 +271,10 @@ export class NotifyClient {
   ): Promise<InboxToken> {
     const call = { ...options, body: { ttlSeconds } };
     return this.connection.call('POST', path`/users/${userId}/inbox-token`, call);
+  }
+
+  /** A link to the user's preference page, for your own settings page. */
+  async createPreferencesLink(userId: string, options?: CallOptions): Promise<PreferencesLink> {
+    return this.connection.call('POST', path`/users/${userId}/preferences-link`, options);
   }
 }

@@ -31,6 +31,7 @@ export type {
   TopicPage,
 } from '../broadcasts/topic.schema.js';
 export type { CategoryList, CategoryView } from '../consent/category.schema.js';
+export type { PreferencesLink } from '../consent/preferences-link.schema.js';
 export type { WebhookPayload } from '../webhooks/webhook-payload.js';
 
 export type NotifyBody = z.input<typeof notifyRequestSchema>;

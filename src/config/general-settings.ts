@@ -1,9 +1,9 @@
 import { ACCESS } from './sections/access.js';
 import { BOUNCES } from './sections/bounces.js';
+import { BRAND } from './sections/brand.js';
 import { DELIVERY } from './sections/delivery.js';
 import { INBOX } from './sections/inbox.js';
 import { INTEGRATIONS } from './sections/integrations.js';
-import { PREFERENCE_PAGE } from './sections/preference-page.js';
 import { SERVICE } from './sections/service.js';
 import { STORAGE } from './sections/storage.js';
 
@@ -15,6 +15,6 @@ export const GENERAL = {
   ...BOUNCES,
   ...INBOX,
   ...DELIVERY,
-  ...PREFERENCE_PAGE,
+  ...BRAND,
   ...INTEGRATIONS,
 };

@@ -6,6 +6,7 @@ import { readChannels } from './channel-settings.js';
 import { readVariables } from './environment.js';
 import { readKeys } from './key-settings.js';
 import { GENERAL } from './general-settings.js';
+import { TRANSLATIONS } from './page-translations.js';
 import { SettingsError } from './settings-error.js';
 import { SettingsReader, type Environment } from './settings-reader.js';
 import type { DatabaseSettings, DeliverySettings, Settings } from './settings.js';
@@ -31,6 +32,8 @@ export function parseSettings(env: Environment, vendors?: AnyVendor[]): Settings
   const publicUrl = reader.get('PUBLIC_URL');
   const { channels, rates } = readChannels(reader, vendors);
   const delivery = { ...readDelivery(reader, channels), rates };
+  const brand = readBrand(reader);
+  const pagePhrases = reader.get('PREFERENCE_PAGE_STRINGS') ?? {};
   const settings: Settings = {
     production,
     host: reader.get('HOST'),
@@ -51,6 +54,8 @@ export function parseSettings(env: Environment, vendors?: AnyVendor[]): Settings
       ...channels,
       email: { ...channels.email, readsBounces: reader.has('BOUNCE_IMAP_URL') || undefined },
       vendors,
+      brand,
+      unsubscribeLabels: unsubscribeLabels(pagePhrases),
       // Decided here, because the channels cannot see a NODE_ENV that comes from .env.
       sandbox: reader.get('SANDBOX') ?? (production ? false : undefined),
       publicUrl,
@@ -65,12 +70,8 @@ export function parseSettings(env: Environment, vendors?: AnyVendor[]): Settings
       maxStreams: reader.get('INBOX_MAX_STREAMS'),
     },
     delivery,
-    pages: {
-      name: reader.get('PREFERENCE_PAGE_NAME'),
-      logoUrl: reader.get('PREFERENCE_PAGE_LOGO_URL'),
-      color: reader.get('PREFERENCE_PAGE_COLOR'),
-      phrases: reader.get('PREFERENCE_PAGE_STRINGS') ?? {},
-    },
+    brand,
+    pagePhrases,
     webhook: readWebhook(reader),
     webhookBacklogLimit: reader.get('WEBHOOK_BACKLOG_LIMIT'),
     transportUrl: reader.get('TRANSPORT_URL'),
@@ -124,6 +125,23 @@ function readDelivery(
       '*': reader.get('PLUGIN_CONCURRENCY'),
     },
   };
+}
+
+function readBrand(reader: SettingsReader): Settings['brand'] {
+  return {
+    name: reader.get('BRAND_NAME') ?? reader.get('PREFERENCE_PAGE_NAME'),
+    logoUrl: reader.get('BRAND_LOGO_URL') ?? reader.get('PREFERENCE_PAGE_LOGO_URL'),
+    color: reader.get('BRAND_COLOR') ?? reader.get('PREFERENCE_PAGE_COLOR'),
+    footer: reader.get('BRAND_FOOTER'),
+  };
+}
+
+/** Mail words its unsubscribe link as the page behind it does. */
+function unsubscribeLabels(own: Settings['pagePhrases']): Record<string, string> {
+  const languages = [...Object.entries(TRANSLATIONS), ...Object.entries(own)];
+  return Object.fromEntries(
+    languages.flatMap(([tag, { unsubscribe }]) => (unsubscribe ? [[tag, unsubscribe]] : [])),
+  );
 }
 
 function readBounceMailbox(reader: SettingsReader): Settings['bounceMailbox'] {

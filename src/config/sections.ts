@@ -2,10 +2,10 @@ import { CHANNELS } from '../channels/channels.js';
 import { byVariable, type Definitions } from '../settings/definition.js';
 import { ACCESS } from './sections/access.js';
 import { BOUNCES } from './sections/bounces.js';
+import { BRAND } from './sections/brand.js';
 import { DELIVERY } from './sections/delivery.js';
 import { INBOX } from './sections/inbox.js';
 import { INTEGRATIONS } from './sections/integrations.js';
-import { PREFERENCE_PAGE } from './sections/preference-page.js';
 import { SERVICE } from './sections/service.js';
 import { STORAGE } from './sections/storage.js';
 
@@ -41,6 +41,6 @@ export const SECTIONS: Section[] = [
     help: "A provider's `_RATE` holds across all replicas and may be a fraction: `0.5` is one send in two seconds. Unset, there is no limit.",
     settings: DELIVERY,
   },
-  { title: 'Preference and unsubscribe pages', settings: PREFERENCE_PAGE },
+  { title: 'Brand', settings: BRAND },
   { title: 'Integrations', settings: INTEGRATIONS },
 ];

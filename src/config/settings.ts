@@ -1,3 +1,4 @@
+import type { Brand } from '../channels/brand.js';
 import type { AllChannelOptions } from '../channels/channels.js';
 import type { Phrases } from './page-phrases.js';
 
@@ -28,16 +29,6 @@ export interface DeliverySettings {
   /** Sends a second across all replicas, by provider name. */
   rates: Record<string, number>;
   smsPerNumberPerHour?: number;
-}
-
-/** How the pages for recipients look. */
-export interface PageSettings {
-  name?: string;
-  logoUrl?: string;
-  /** As `#rrggbb`. */
-  color: string;
-  /** The operator's text overrides, by language. */
-  phrases: Record<string, Partial<Phrases>>;
 }
 
 export interface InboxSettings {
@@ -79,7 +70,9 @@ export abstract class Settings {
   abstract readonly channels: AllChannelOptions;
   abstract readonly inbox: InboxSettings;
   abstract readonly delivery: DeliverySettings;
-  abstract readonly pages: PageSettings;
+  abstract readonly brand: Brand;
+  /** The operator's own wording for the recipients' pages, by language. */
+  abstract readonly pagePhrases: Record<string, Partial<Phrases>>;
   abstract readonly webhook?: { url: string; secrets: string[] };
   abstract readonly webhookBacklogLimit: number;
   abstract readonly transportUrl?: string;

@@ -11,6 +11,8 @@ export interface Category extends CategoryText {
   name: string;
   /** The channels that get a switch. If absent, all that reach the person. */
   methods?: string[];
+  /** True if it is off until the person or their profile turns it on. */
+  optIn?: boolean;
   locales?: Record<string, Partial<CategoryText>>;
 }
 

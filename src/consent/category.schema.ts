@@ -21,6 +21,7 @@ export const categorySchema = z
         .max(LIMITS.methods)
         .transform((methods) => [...new Set(methods)]),
     ).describe('The channels to offer a switch for. All that reach the user, if absent'),
+    optIn: optional(z.boolean()).describe('Off until the person or their profile turns it on'),
     locales: optional(byLocale(z.strictObject({ label: optional(label()), description }))).describe(
       'The label and description in other languages',
     ),

@@ -4,7 +4,7 @@ import { addressKey } from '../notification/user.js';
 import { covers, type Suppression } from '../storage/suppression.js';
 import { ANY, closestChoice, type Choice, type Scope } from './choice.js';
 import { hasOwnAddress, type Contact } from './person.js';
-import { allows, withChanges, type Preferences } from './preferences.js';
+import { allows, entryAt, withChanges, type Preferences } from './preferences.js';
 
 /** Everything that decides whether a message may be sent. The lists may include other people's. */
 export interface Facts {
@@ -12,6 +12,8 @@ export interface Facts {
   choices: Choice[];
   /** The app's preferences, from the user's profile. */
   preferences?: Preferences;
+  /** The names of the categories that are off until they are turned on. */
+  optIn?: string[];
 }
 
 export interface Send extends Contact {
@@ -21,7 +23,9 @@ export interface Send extends Contact {
 }
 
 export type Objection = { reason: Reason } & (
-  { by: 'suppression'; suppression: Suppression } | { by: 'person'; choice: Choice } | { by: 'app' }
+  | { by: 'suppression'; suppression: Suppression }
+  | { by: 'person'; choice: Choice }
+  | { by: 'app' | 'default' }
 );
 
 /** Why this message may not be sent, or undefined if it may. */
@@ -39,8 +43,18 @@ export function objectionTo(send: Send, facts: Facts): Objection | undefined {
   const choice = [closestChoice(ofAddress, scope), own].find((each) => each?.state === 'off');
   if (choice) return { by: 'person', choice, reason: reasonOf(choice.code, scope) };
 
-  if (own?.state === 'on' || allows(facts.preferences, category, method)) return undefined;
-  return { by: 'app', reason: reasonOf('opted_out', scope) };
+  if (own?.state === 'on') return undefined;
+  if (!allows(facts.preferences, category, method))
+    return { by: 'app', reason: reasonOf('opted_out', scope) };
+  if (!facts.optIn?.includes(category)) return undefined;
+
+  // A profile's `*` category is only a default, so it is no consent to this one.
+  const byProfile = [method, ANY].some((each) =>
+    entryAt(facts.preferences, { category, method: each }),
+  );
+  if (byProfile || closestChoice(ofAddress, scope)?.state === 'on') return undefined;
+  const message = `The category ${category} is opt-in, and is not turned on for ${method}`;
+  return { by: 'default', reason: { code: 'not_opted_in', message } };
 }
 
 /** Why none of a person's addresses for a method may be sent to, or undefined if one may. */

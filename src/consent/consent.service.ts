@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../notification/clock.js';
 import type { Reader, Transaction } from '../storage/transaction.js';
+import { CategoryRepository } from './category.repository.js';
 import {
   ANY,
   closestChoice,
@@ -21,6 +22,7 @@ import { SuppressionRepository } from './suppression.repository.js';
 export class ConsentService {
   constructor(
     private readonly choices: ChoiceRepository,
+    private readonly categories: CategoryRepository,
     private readonly suppressions: SuppressionRepository,
     private readonly clock: Clock,
   ) {}
@@ -33,7 +35,11 @@ export class ConsentService {
       .flatMap(({ userId, method, address }) =>
         holdersOf({ userId: userId ?? null, contacts: [{ method, address }] }),
       );
+    const categories = sends.some(({ category }) => category)
+      ? await this.categories.list(reader)
+      : [];
     return {
+      optIn: categories.filter(({ optIn }) => optIn).map(({ name }) => name),
       suppressions: await this.suppressions.findFor(addresses, reader),
       choices: await this.choices.heldUnder(holders, reader),
     };
@@ -85,11 +91,19 @@ export class ConsentService {
 
   /** Records the person's own "on", which outranks the app's current preferences. */
   async turnOn(trx: Transaction, person: Person, scopes: Scope[]): Promise<void> {
-    const { userId } = person;
+    const { userId, contacts } = person;
     await this.resubscribe(trx, person, scopes);
-    if (!userId) return;
+    // A person with no id can opt in only at their own addresses.
+    const holdersFor = (scope: Scope): Holder[] =>
+      userId
+        ? [{ userId }]
+        : contacts.flatMap(({ method, address }) =>
+            address && method === scope.method && hasOwnAddress(method) ? { address, userId } : [],
+          );
     const createdAt = this.clock.now();
-    const chosen = scopes.map((scope): Choice => ({ ...scope, userId, state: 'on', createdAt }));
+    const chosen = scopes.flatMap((scope) =>
+      holdersFor(scope).map((holder): Choice => ({ ...scope, ...holder, state: 'on', createdAt })),
+    );
     await this.choices.save(trx, chosen);
   }
 

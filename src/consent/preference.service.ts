@@ -54,6 +54,12 @@ export class PreferenceService {
     return (await this.load(person)).preferences;
   }
 
+  /** Whether the service knows this user, from a profile or from a notification. */
+  async knows(userId: string): Promise<boolean> {
+    const { profile, hasHistory = false } = await this.knownOf(userId);
+    return profile !== undefined || hasHistory;
+  }
+
   async apply(person: Person, { on = [], off = [], everything }: SwitchChanges): Promise<void> {
     const { preferences, owner, hasHistory } = await this.load(person);
     const switches = preferences.rows.flatMap((row) => row.switches);
@@ -91,7 +97,8 @@ export class PreferenceService {
     await this.database.write((trx) => this.consent.undoUnsubscribe(trx, owner, link));
     // Undo is a choice too, unless the app's preferences or a wider opt-out still say no.
     const scope = { category: link.category, method: link.method };
-    if (!hasProfile || (await this.load(person)).objectionAt(scope)) return;
+    const objection = (await this.load(person)).objectionAt(scope);
+    if (objection ? objection.by !== 'default' : !hasProfile) return;
     await this.database.write((trx) => this.consent.turnOn(trx, owner, [scope]));
   }
 

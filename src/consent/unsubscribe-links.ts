@@ -102,7 +102,7 @@ export class UnsubscribeLinks implements OnModuleInit {
       if (hasOwnAddress(method)) addresses.set(method, address);
       else if (userId) addresses.set(method, null);
     }
-    if (addresses.size === 0) return undefined;
+    if (addresses.size === 0 && !userId) return undefined;
     const fields: SealedPerson = [userId, [...addresses]];
     if (locale) fields.push(locale);
     return seal(this.key, PREFERENCES, fields);

@@ -14,6 +14,7 @@ const REJECTION_STATUS: Record<RejectionCode, number> = {
   idempotency_key_reused: 422,
   nothing_to_cancel: 409,
   nothing_to_retry: 409,
+  template_changed: 412,
   too_early: 503,
   content_erased: 409,
   expired: 409,

@@ -8,6 +8,12 @@ const itemSchema = z
     title: z.string().nullable(),
     body: z.string().nullable(),
     url: z.string().nullable().describe('http(s), or a path on your own site'),
+    bodyHtml: z
+      .string()
+      .optional()
+      .describe('The body as safe HTML, if it was written in Markdown'),
+    imageUrl: z.string().optional().describe('An avatar'),
+    actions: z.array(z.object({ label: z.string(), url: z.string() })).optional(),
     data: contentSchema.nullable(),
     category: z.string().nullable(),
     createdAt: instant,

@@ -77,13 +77,17 @@ export class InboxService {
 }
 
 function itemView(row: InboxRow): InboxItem {
-  const { title, body, url, data, category } = JSON.parse(row.content) as ItemContent;
+  const content = JSON.parse(row.content) as ItemContent;
+  const { title, body, bodyHtml, url, imageUrl, actions, data, category } = content;
   const timeOrNull = (time: number | null) => (time === null ? null : iso(time));
   return {
     id: row.id,
     title: title ?? null,
     body: body ?? null,
+    bodyHtml,
     url: url ?? null,
+    imageUrl,
+    actions,
     data: data ?? null,
     category: category ?? null,
     createdAt: iso(row.created_at),

@@ -1,7 +1,7 @@
 // A stored format, like the documents in records.ts.
 import type { Reason } from './errors.js';
 import type { Priority } from './notification.strategy.js';
-import type { Fingerprint, JobRef } from './records.js';
+import type { Fingerprint, JobRef, TemplateVersions } from './records.js';
 
 export interface Pace {
   /** How many notifications the broadcast keeps queued for their first attempt. */
@@ -29,7 +29,7 @@ export interface Broadcast {
   channels?: ChannelSnapshot;
   hasFallback?: boolean;
   priority: Priority;
-  template?: { name: string; version: number; layoutVersion?: number };
+  template?: { name: string } & TemplateVersions;
   category?: string;
   metadata?: Record<string, string>;
   cancelKey?: string;

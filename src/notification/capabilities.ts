@@ -2,7 +2,7 @@
 import type { Reason } from './errors.js';
 import type { Failure } from './failure-policy.js';
 import type { Message } from './message.js';
-import type { NotificationStrategy } from './notification.strategy.js';
+import type { NotificationStrategy, SendOptions } from './notification.strategy.js';
 import type { User } from './user.js';
 
 export interface Recipient {
@@ -40,7 +40,7 @@ export interface ChecksMessages {
 
 export interface PreviewsMessages {
   /** What `send` would hand to a provider. */
-  preview(user: User, message: Message): Preview;
+  preview(user: User, message: Message, options?: SendOptions): Preview;
 }
 
 export interface HoldsMessages {

@@ -93,6 +93,7 @@ export type RejectionCode =
   | 'idempotency_key_reused'
   | 'nothing_to_cancel'
   | 'nothing_to_retry'
+  | 'template_changed'
   | 'too_early'
   | 'content_erased'
   | 'expired';

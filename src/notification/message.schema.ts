@@ -5,11 +5,18 @@ import { LIMITS } from './limits.js';
 export const textSchema = z.string().max(LIMITS.textLength);
 export const lineSchema = z.string().max(LIMITS.lineLength);
 
+export const bodyFields = {
+  markdown: optional(z.string().max(LIMITS.markdownLength)).describe(
+    "The body for every channel. text, html or a channel's own part wins where it is given",
+  ),
+  text: optional(textSchema),
+  html: optional(textSchema),
+};
+
 /** The fields of a message that every channel reads. Each channel adds a part under its own name. */
 export const commonMessageFields = {
   subject: optional(lineSchema),
-  text: optional(textSchema),
-  html: optional(textSchema),
+  ...bodyFields,
   data: optional(jsonObjectSchema),
 };
 

@@ -7,7 +7,16 @@ export interface Attachment {
   cid?: string;
 }
 
-export interface EmailPart {
+/** The forms in which a body can be written. */
+export interface Body {
+  /** Serves every channel. `text`, `html` or a channel's own part wins where it is given. */
+  markdown?: string;
+  text?: string;
+  html?: string;
+}
+
+/** A body here is for email alone, in place of the message's. */
+export interface EmailPart extends Body {
   from?: string;
   replyTo?: string;
   cc?: string | string[];
@@ -42,13 +51,15 @@ export interface InboxPart {
   body?: string;
   /** http(s), or a path on the site that shows the inbox. */
   url?: string;
+  /** An avatar, at an address of the same kind as `url`. */
+  imageUrl?: string;
+  /** Up to two buttons. */
+  actions?: { label: string; url: string }[];
 }
 
 /** The fields that every channel reads, and an optional part for each channel. */
-export interface StructuredMessage {
+export interface StructuredMessage extends Body {
   subject?: string;
-  text?: string;
-  html?: string;
   data?: Record<string, unknown>;
   email?: EmailPart;
   sms?: SmsPart;
@@ -61,4 +72,13 @@ export type Message = string | StructuredMessage;
 
 export function structured(message: Message): StructuredMessage {
   return typeof message === 'string' ? { text: message } : message;
+}
+
+/** The body that an email is made from. */
+export function emailBodyOf({ markdown, text, html, email }: StructuredMessage): Body {
+  return {
+    markdown: email?.markdown ?? markdown,
+    text: email?.text ?? text,
+    html: email?.html ?? html,
+  };
 }

@@ -166,12 +166,20 @@ export interface Content {
   unsubscribeUrl?: string;
   preferencesUrl?: string;
   /** The input for rendering a digest. A member keeps its item here until the digest is rendered. */
-  digest?: { user: User; items: Record<string, unknown>[]; versions?: TemplateVersions };
+  digest?: {
+    user: User;
+    items: Record<string, unknown>[];
+    /** The `message` of each item's request, by position. Absent if none has one. */
+    messages?: (Message | null)[];
+    versions?: TemplateVersions;
+  };
 }
 
 export interface TemplateVersions {
   version: number;
   layoutVersion?: number;
+  /** By the partial's name. */
+  partialVersions?: Record<string, number>;
 }
 
 /** A hash of the request, to tell a repeat from another with the same key. Empty after erasure. */

@@ -1,5 +1,13 @@
 import { z } from 'zod';
-import { identifier, label, map, nameSchema, optional, word } from './fields.schema.js';
+import {
+  identifier,
+  jsonObjectSchema,
+  label,
+  map,
+  nameSchema,
+  optional,
+  word,
+} from './fields.schema.js';
 import { LIMITS } from './limits.js';
 import { readLocale } from './locale.js';
 import { readTimeZone } from './time-zone.js';
@@ -57,6 +65,12 @@ export const deviceSchema = z
   )
   .meta({ id: 'Device' }) satisfies z.ZodType<Device>;
 
+export const TOO_MUCH_DATA = `At most ${LIMITS.userDataBytes} bytes as JSON`;
+
+export function isSmallEnough(data: object): boolean {
+  return Buffer.byteLength(JSON.stringify(data)) <= LIMITS.userDataBytes;
+}
+
 export const userSchema = z
   .strictObject({
     id: optional(identifier()),
@@ -70,5 +84,8 @@ export const userSchema = z
     devices: optional(z.array(deviceSchema).max(LIMITS.devices)),
     deviceToken: blankIsAbsent(label(LIMITS.lineLength)),
     addresses: optional(map(nameSchema, blankIsNull(identifier(LIMITS.lineLength)))),
+    data: optional(jsonObjectSchema.refine(isSmallEnough, TOO_MUCH_DATA)).describe(
+      'Attributes of your own, which a template reads as user.data',
+    ),
   })
   .meta({ id: 'User' }) satisfies z.ZodType<User>;

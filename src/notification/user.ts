@@ -27,6 +27,8 @@ export interface User {
   deviceToken?: string;
   /** Addresses for strategies of your own, by strategy name. */
   addresses?: Record<string, string>;
+  /** Attributes of your own, which a template reads as `user.data`. */
+  data?: Record<string, unknown>;
 }
 
 export function devicesOf({ devices = [], deviceToken }: User): Device[] {

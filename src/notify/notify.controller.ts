@@ -6,6 +6,7 @@ import { Endpoint } from '../http/endpoint.js';
 import { idempotencyKeyOf, preferredWaitOf, traceparentOf } from '../http/headers.js';
 import { ApiOriginHeaders, ApiPreferWait } from '../http/openapi-decorators.js';
 import { Problem } from '../http/problem.js';
+import { InvalidInputError } from '../notification/errors.js';
 import { parseInput } from '../notification/fields.schema.js';
 import { acceptBatch } from '../outbox/accept/batch.js';
 import { Outbox } from '../outbox/accept/outbox.js';
@@ -15,6 +16,7 @@ import {
   notifyRequestSchema,
   type NotifyRequest,
 } from '../outbox/accept/request.schema.js';
+import { RequestResolver } from '../outbox/accept/request-resolver.js';
 import { StrategyPicker } from '../outbox/accept/strategy-picker.js';
 import type { Submission } from '../outbox/accept/submission.js';
 import { isUnderWay, wentOut } from '../outbox/rules/status.js';
@@ -35,6 +37,7 @@ import { batchResultSchema, batchSchema, type BatchResult } from './notify.schem
 @Controller('notify')
 export class NotifyController {
   constructor(
+    private readonly resolver: RequestResolver,
     private readonly picker: StrategyPicker,
     private readonly outbox: Outbox,
     private readonly waiter: Waiter,
@@ -61,8 +64,13 @@ export class NotifyController {
     // When Nest sends the answer, it keeps the whole request alive until a full garbage collection.
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    const strategies = await this.picker.pick(request);
-    const accepted = await this.outbox.accept({ request, strategies, ...originOf(http, caller) });
+    const resolved = await this.resolver.resolve(request);
+    const strategies = await this.picker.pick(resolved.request);
+    const accepted = await this.outbox.accept({
+      ...resolved,
+      strategies,
+      ...originOf(http, caller),
+    });
     reply.header('location', `/notifications/${accepted.id}`);
 
     const waitSeconds = preferredWaitOf(http.headers);
@@ -92,18 +100,24 @@ export class NotifyController {
   ): Promise<BatchResult> {
     const origin = originOf(http, caller);
     const defaults = [await this.picker.defaultMethod()];
-    const submissions = notifications.map((item, index): Submission | Error => {
+    const templates = new Map();
+    const submissions: (Submission | Error)[] = [];
+    for (const [index, item] of notifications.entries()) {
       try {
-        const { idempotencyKey: own, ...request } = parseInput(keyedRequestSchema, item);
+        const { idempotencyKey: own, ...given } = parseInput(keyedRequestSchema, item);
         // A key on the whole batch covers each item that has none.
         const idempotencyKey =
           own ?? (origin.idempotencyKey && `${origin.idempotencyKey}#${index}`);
-        const strategies = this.picker.named(request.method ?? defaults, request.fallback);
-        return { request, strategies, ...origin, idempotencyKey };
+        const resolved = await this.resolver.resolve(given, templates);
+        const { method = defaults, fallback } = resolved.request;
+        const strategies = this.picker.named(method, fallback);
+        submissions.push({ ...resolved, strategies, ...origin, idempotencyKey });
       } catch (error) {
-        return error as Error;
+        // Nothing is stored yet, so a database outage fails the whole batch at once.
+        if (!(error instanceof InvalidInputError)) throw error;
+        submissions.push(error);
       }
-    });
+    }
 
     const results = (await acceptBatch(this.outbox, submissions)).map((result) => {
       if (!(result instanceof Error))
@@ -124,8 +138,9 @@ export class NotifyController {
     @Body({ schema: notifyRequestSchema }) request: NotifyRequest,
     @CurrentCaller() caller: Caller,
   ): Promise<PreviewView> {
-    const strategies = await this.picker.pick(request);
-    return this.previewer.preview({ request, strategies, owner: caller.name });
+    const resolved = await this.resolver.resolve(request);
+    const strategies = await this.picker.pick(resolved.request);
+    return this.previewer.preview({ ...resolved, strategies, owner: caller.name });
   }
 }
 

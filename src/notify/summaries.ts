@@ -37,11 +37,14 @@ export class Summaries {
 
 /** The subject, or else the first words. */
 function summaryOf(message: Message): string | undefined {
-  const { subject, text, html, sms, push, inbox } = structured(message);
+  const { subject, text, markdown, html, sms, push, inbox } = structured(message);
   const candidates = [subject, push?.title, inbox?.title, text, sms?.text, push?.body, inbox?.body];
   const source =
     candidates.find((each) => each?.trim()) ??
-    plainText({ html: html?.slice(0, PREFIX_LENGTH) }) ??
+    plainText({
+      markdown: markdown?.slice(0, 10 * MAX_LENGTH),
+      html: html?.slice(0, PREFIX_LENGTH),
+    }) ??
     '';
   const line = source
     .trimStart()

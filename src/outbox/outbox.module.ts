@@ -9,6 +9,7 @@ import { NotificationInserter } from './accept/notification-inserter.js';
 import { Outbox } from './accept/outbox.js';
 import { Planner } from './accept/planner.js';
 import { Previewer } from './accept/previewer.js';
+import { RequestResolver } from './accept/request-resolver.js';
 import { StrategyPicker } from './accept/strategy-picker.js';
 import { TargetPlanner } from './accept/target-planner.js';
 import { BulkCancel } from './bulk-cancel.js';
@@ -58,6 +59,7 @@ const EXPORTED = [
   ProviderRateLimiter,
   Planner,
   Previewer,
+  RequestResolver,
   SandboxGuard,
   SharedHealth,
   Receipts,

@@ -29,7 +29,7 @@ describe('compiling', () => {
     ['{% cycle a | shout %}', 'undefined filter: shout'],
     ['{{ a | where_exp: "i", b }}', 'undefined filter: where_exp'],
     ['{% include "a" %}', 'reads no file'],
-    ['{% liquid render "a" %}', 'reads no file'],
+    ['{% liquid render name %}', 'Name a stored template in quotes'],
     ['{% layout "a" %}', 'reads no file'],
   ])('refuses %s with its part and line', (source, reason) => {
     expect(failure(() => compile({ locales: { de: { html: `<p>\n${source}` } } }))).toEqual({

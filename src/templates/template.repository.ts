@@ -13,12 +13,22 @@ export interface TemplateVersion {
 export class TemplateRepository {
   constructor(private readonly database: Database) {}
 
-  /** Adds the next version; one with no body marks the template deleted. */
-  append(name: string, body: string | null, createdAt: number): Promise<TemplateVersion> {
+  /**
+   * Adds the next version; one with no body marks the template deleted. Adds nothing if
+   * `precondition` refuses the current version.
+   */
+  append(
+    name: string,
+    body: string | null,
+    createdAt: number,
+    precondition: (current?: number) => boolean = () => true,
+  ): Promise<TemplateVersion | undefined> {
     return this.database.write(async (trx) => {
       // If two replicas pick the same version, one inserts nothing and retries.
       for (;;) {
-        const version = ((await this.newest(name, trx))?.version ?? 0) + 1;
+        const newest = await this.newest(name, trx);
+        if (!precondition(newest?.live ? newest.version : undefined)) return undefined;
+        const version = (newest?.version ?? 0) + 1;
         const inserted = await trx.sql
           .insertInto('templates')
           .values({ name, version, body, created_at: createdAt })
@@ -29,13 +39,13 @@ export class TemplateRepository {
     });
   }
 
-  async currentVersion(name: string, reader: Reader = this.database): Promise<number | undefined> {
-    const newest = await this.newest(name, reader);
+  async currentVersion(name: string): Promise<number | undefined> {
+    const newest = await this.newest(name, this.database);
     return newest?.live ? newest.version : undefined;
   }
 
-  async find(name: string, version: number, { sql }: Reader = this.database) {
-    return sql
+  async find(name: string, version: number) {
+    return this.database.sql
       .selectFrom('templates')
       .select(['name', 'version', 'created_at as createdAt', 'body'])
       .where('name', '=', name)
@@ -46,17 +56,19 @@ export class TemplateRepository {
   }
 
   list(): Promise<TemplateVersion[]> {
-    return this.database.sql
-      .selectFrom('templates')
-      .select(['name', 'version', 'created_at as createdAt'])
-      .where('body', 'is not', null)
-      .where('version', '=', (eb) =>
-        eb
-          .selectFrom('templates as other')
-          .select(({ fn }) => fn.max('other.version').as('newest'))
-          .whereRef('other.name', '=', 'templates.name'),
-      )
-      .orderBy('name')
+    return this.latest().where('body', 'is not', null).execute();
+  }
+
+  /** Each deleted template, with the version that it last had and the time of its deletion. */
+  async listDeleted(): Promise<TemplateVersion[]> {
+    const markers = await this.latest().where('body', 'is', null).execute();
+    return markers.map((marker) => ({ ...marker, version: marker.version - 1 }));
+  }
+
+  /** The current templates whose text may hold this name. It only narrows a search. */
+  mentioning(name: string): Promise<TemplateVersion[]> {
+    return this.latest()
+      .where(({ fn }) => fn<string>('lower', ['body']), 'like', `%${name}%`)
       .execute();
   }
 
@@ -69,6 +81,19 @@ export class TemplateRepository {
       .where('body', 'is not', null);
     const older = before ? query.where('version', '<', before) : query;
     return older.orderBy('version', 'desc').limit(limit).execute();
+  }
+
+  private latest() {
+    return this.database.sql
+      .selectFrom('templates')
+      .select(['name', 'version', 'created_at as createdAt'])
+      .where('version', '=', (eb) =>
+        eb
+          .selectFrom('templates as other')
+          .select(({ fn }) => fn.max('other.version').as('newest'))
+          .whereRef('other.name', '=', 'templates.name'),
+      )
+      .orderBy('name');
   }
 
   private newest(name: string, { sql }: Reader) {

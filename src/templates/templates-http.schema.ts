@@ -1,7 +1,8 @@
 import { z } from 'zod';
-import { paging, wholeNumber } from '../http/query.schema.js';
-import { contentSchema, instant, pageSchemaOf } from '../http/response.schema.js';
+import { paging, parameter, wholeNumber } from '../http/query.schema.js';
+import { contentSchema, instant, pageSchemaOf, reasonSchema } from '../http/response.schema.js';
 import { jsonObjectSchema, nameSchema, optional } from '../notification/fields.schema.js';
+import { methodsSchema } from '../notification/send-options.schema.js';
 import { userSchema } from '../notification/user.schema.js';
 import { templateSchema } from './template.schema.js';
 
@@ -10,6 +11,9 @@ export const templateNameSchema = nameSchema.regex(
   'A template name is letters, digits, ".", "_" and "-"',
 );
 
+export const listQuerySchema = z.strictObject({
+  deleted: parameter(z.stringbool()).describe('true lists the deleted templates instead'),
+});
 export const templateQuerySchema = z.strictObject({ version: wholeNumber(2 ** 31 - 1) });
 export const versionsQuerySchema = z.strictObject({
   ...paging,
@@ -18,8 +22,10 @@ export const versionsQuerySchema = z.strictObject({
 
 export const draftSchema = z.strictObject({
   template: templateSchema,
-  variables: optional(jsonObjectSchema),
+  name: optional(templateNameSchema).describe('The name that it would be saved under'),
+  variables: optional(jsonObjectSchema).describe("The template's sample, if absent"),
   user: optional(userSchema),
+  methods: optional(methodsSchema).describe('Also show what each of these would send'),
 });
 
 const templateVersionSchema = z.object({
@@ -39,7 +45,37 @@ export const templateListSchema = z
 export const versionPageSchema = pageSchemaOf(templateVersionSchema).meta({
   id: 'TemplateVersionPage',
 });
-export const renderedSchema = z.object({ message: contentSchema }).meta({ id: 'RenderedTemplate' });
+
+const warnings = z.array(reasonSchema).describe('What may make sends fail');
+
+export const savedTemplateSchema = storedTemplateSchema
+  .extend({ warnings: warnings.optional() })
+  .meta({ id: 'SavedTemplate' });
+
+export const checkedTemplateSchema = z.object({ warnings }).meta({ id: 'CheckedTemplate' });
+
+export const usageSchema = z
+  .object({ items: z.array(z.object({ name: z.string(), as: z.enum(['layout', 'partial']) })) })
+  .meta({ id: 'TemplateUsage' });
+
+const channelPreviewSchema = z.object({
+  method: z.string(),
+  content: contentSchema.nullable(),
+  segments: z.int32().optional(),
+  encoding: z.string().optional(),
+  error: reasonSchema.optional().describe('Why this method cannot send it'),
+});
+
+export const renderedSchema = z
+  .object({ message: contentSchema, previews: z.array(channelPreviewSchema).optional() })
+  .meta({ id: 'RenderedTemplate' });
+
+export type Draft = z.output<typeof draftSchema>;
+export type ChannelPreview = z.output<typeof channelPreviewSchema>;
+export type RenderedDraft = z.output<typeof renderedSchema>;
+export type SavedTemplate = z.output<typeof savedTemplateSchema>;
+export type CheckedTemplate = z.output<typeof checkedTemplateSchema>;
+export type TemplateUsage = z.output<typeof usageSchema>;
 export type TemplateView = z.output<typeof storedTemplateSchema>;
 export type TemplateList = z.output<typeof templateListSchema>;
 export type VersionPage = z.output<typeof versionPageSchema>;

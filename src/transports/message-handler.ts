@@ -10,6 +10,7 @@ import { parseInput } from '../notification/fields.schema.js';
 import type { Notification } from '../notification/records.js';
 import { Outbox } from '../outbox/accept/outbox.js';
 import { keyedRequestSchema } from '../outbox/accept/request.schema.js';
+import { RequestResolver } from '../outbox/accept/request-resolver.js';
 import { StrategyPicker } from '../outbox/accept/strategy-picker.js';
 import type { Submission } from '../outbox/accept/submission.js';
 import { notificationView } from '../outbox/views.js';
@@ -35,6 +36,7 @@ export class MessageHandler {
   constructor(
     private readonly keys: KeyRing,
     private readonly limiter: RateLimiter,
+    private readonly resolver: RequestResolver,
     private readonly picker: StrategyPicker,
     private readonly outbox: Outbox,
   ) {}
@@ -54,10 +56,11 @@ export class MessageHandler {
       authorize(caller, 'sender', false);
       this.limiter.spend(caller);
       const { idempotencyKey, ...request } = parseInput(keyedRequestSchema, body);
-      const strategies = await this.picker.pick(request);
+      const resolved = await this.resolver.resolve(request);
+      const strategies = await this.picker.pick(resolved.request);
       const traceparent = traceparentOf(packet.metadata ?? {});
       const origin = { owner: caller.name, idempotencyKey, requestId, traceparent };
-      const accepted = await store({ request, strategies, ...origin }, this.outbox);
+      const accepted = await store({ ...resolved, strategies, ...origin }, this.outbox);
       const fields = { requestId, caller: caller.name, notificationId: accepted.id };
       this.logger.log('Message accepted', fields);
       return notificationView(accepted);

@@ -20,10 +20,10 @@ export async function storeOnce(
   outbox: Outbox,
   { id, marks, redelivered, confirmHeld }: BrokerDelivery,
 ): Promise<Notification> {
-  const { request, requestId } = submission;
+  const { request, original = request, requestId } = submission;
   if (submission.idempotencyKey) return outbox.accept(submission);
 
-  const key = `@amqp:${fingerprint([id ?? marks, request])}`;
+  const key = `@amqp:${fingerprint([id ?? marks, original])}`;
   const first = await outbox.accept({ ...submission, idempotencyKey: key });
   if (id !== undefined || first.requestId === requestId) return first;
 

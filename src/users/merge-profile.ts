@@ -14,8 +14,16 @@ export function mergeProfile(base: Profile, input: ProfileInput): Profile {
   } = input;
   const profile: Profile = { ...base, ...fields };
   if (fields.addresses) profile.addresses = { ...base.addresses, ...fields.addresses };
+  if (fields.data) profile.data = mergeData(base.data, fields.data);
   if ('preferences' in input) {
     profile.preferences = preferences && withChanges(base.preferences, preferences);
   }
   return profile;
+}
+
+/** Merges a user's `data` key by key. `null` removes a key. */
+export function mergeData(base: object | undefined, changes: object): Record<string, unknown> {
+  return Object.fromEntries(
+    Object.entries({ ...base, ...changes }).filter(([, value]) => value !== null),
+  );
 }

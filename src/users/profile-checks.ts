@@ -6,11 +6,14 @@ import { LIMITS } from '../notification/limits.js';
 import type { Profile } from '../notification/records.js';
 import type { StrategyRegistry } from '../notification/strategy-registry.js';
 import type { User } from '../notification/user.js';
+import { isSmallEnough, TOO_MUCH_DATA } from '../notification/user.schema.js';
 import type { ProfileInput } from './profile.schema.js';
 
 const MAX_CATEGORIES = 200;
 
-export function checkProfile({ quietHours, timeZone, addresses = {}, preferences = {} }: Profile) {
+export function checkProfile(profile: Profile) {
+  const { quietHours, timeZone, addresses = {}, preferences = {}, data = {} } = profile;
+  if (!isSmallEnough(data)) throw InvalidInputError.at('data', TOO_MUCH_DATA);
   if (quietHours && !timeZone) throw InvalidInputError.at('timeZone', 'Required for quietHours');
   if (Object.keys(addresses).length > LIMITS.mapEntries) {
     throw InvalidInputError.at('addresses', `At most ${LIMITS.mapEntries} entries`);

@@ -14,7 +14,7 @@ import { Database } from '../storage/database.js';
 import type { Reader, Transaction } from '../storage/transaction.js';
 import { UserRepository } from '../storage/user.repository.js';
 import { deliberatelyOn, hiddenBy, newlyOff, withoutEchoes } from './app-preferences.js';
-import { mergeProfile } from './merge-profile.js';
+import { mergeData, mergeProfile } from './merge-profile.js';
 import { checkAddresses, checkDeviceCount, checkMethods, checkProfile } from './profile-checks.js';
 import type { ProfileInput } from './profile.schema.js';
 import { UserSearch } from './user-search.js';
@@ -179,6 +179,7 @@ function resolveUser(given: User, stored: StoredUser): ResolvedUser {
     devices: given.devices ?? (given.deviceToken ? undefined : stored.devices),
     deviceToken: given.deviceToken,
     addresses: { ...stored.addresses, ...given.addresses },
+    ...((given.data ?? stored.data) && { data: mergeData(stored.data, given.data ?? {}) }),
   };
   return { user, quietHours: stored.quietHours, profileId: stored.id };
 }

@@ -89,7 +89,7 @@ describe('with no Nest', () => {
           rootDir: '/',
           typeRoots: [resolve('node_modules/@types')],
         },
-        include: ['same.mts'],
+        include: ['same.mts', resolve('src/channels/**/*.d.ts')],
       }),
     });
 

@@ -14,7 +14,7 @@ import { withWarning } from '../../notification/warning.js';
 import type { StrategyContext } from '../channel.js';
 import type { FailoverProvider } from '../failover.provider.js';
 import type { ChannelOptions } from '../options.js';
-import { chatText, RATE_LIMITED, WEBHOOK_GONE, type AnyChatVendor, type Chat } from './chat.js';
+import { chatContent, RATE_LIMITED, WEBHOOK_GONE, type AnyChatVendor, type Chat } from './chat.js';
 import { DestinationRateLimiter } from './destination-rate-limiter.js';
 import { Destinations, type Destination } from './destinations.js';
 import { routesOf } from './routes.js';
@@ -51,7 +51,7 @@ export class ChatStrategy implements CapableStrategy {
   }
 
   async send(user: User, message: Message, options: SendOptions = {}): Promise<SendResult> {
-    const { to, route, text, warning } = this.draft(user, message);
+    const { to, route, text, paragraphs, warning } = this.draft(user, message);
     const dead = this.deadWebhooks.get(route);
     if (dead && Math.abs(this.clock.now() - dead.at) < DEAD_WEBHOOK_PAUSE_MS) throw dead.error;
     this.deadWebhooks.delete(route);
@@ -61,7 +61,7 @@ export class ChatStrategy implements CapableStrategy {
     if (waitMs > 0) throw new NotAttemptedError(waitMs);
     try {
       const provider = this.routes.get(route) as FailoverProvider<Chat>;
-      return withWarning(await provider.send({ to, text }, options), warning);
+      return withWarning(await provider.send({ to, text, paragraphs }, options), warning);
     } catch (error) {
       if (!(error instanceof SendError)) throw error;
       const { code, details } = error;
@@ -87,7 +87,8 @@ export class ChatStrategy implements CapableStrategy {
   }
 
   preview(user: User, message: Message): Preview {
-    return { content: { text: this.draft(user, message).text } };
+    const { text, paragraphs } = this.draft(user, message);
+    return { content: { text, ...(paragraphs && { paragraphs }) } };
   }
 
   providers(): ProviderHealth[] {
@@ -112,7 +113,10 @@ export class ChatStrategy implements CapableStrategy {
 
   private draft(user: User, message: Message) {
     const { name, platform } = this.vendor;
-    return { ...this.destinationOf(user), ...chatText(this.readMessage(message), name, platform) };
+    return {
+      ...this.destinationOf(user),
+      ...chatContent(this.readMessage(message), name, platform),
+    };
   }
 
   private destinationOf({ addresses }: User): Destination {

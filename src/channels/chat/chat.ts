@@ -3,7 +3,8 @@ import { InvalidInputError, type Reason } from '../../notification/errors.js';
 import { optional } from '../../notification/fields.schema.js';
 import type { StructuredMessage } from '../../notification/message.js';
 import { textSchema } from '../../notification/message.schema.js';
-import { plainText } from '../plain-text.js';
+import { paragraphsOf, type Paragraph } from '../markdown/paragraphs.js';
+import { formattedBody, plainText } from '../plain-text.js';
 import type { AnyVendor, Vendor } from '../vendor.js';
 import { truncate } from './truncate.js';
 
@@ -13,11 +14,16 @@ export const WEBHOOK_GONE = 'webhook_gone';
 
 export const chatPartSchema = z.strictObject({ text: optional(textSchema) });
 
-export interface Chat {
-  /** A webhook's name, or the id that a bot knows the chat by. */
-  to: string;
+export interface ChatContent {
   /** Plain text. Each provider disables mentions and formatting in it. */
   text: string;
+  /** The same with formatting, for a message in Markdown. */
+  paragraphs?: Paragraph[];
+}
+
+export interface Chat extends ChatContent {
+  /** A webhook's name, or the id that a bot knows the chat by. */
+  to: string;
 }
 
 export interface WebhookOptions {
@@ -41,8 +47,8 @@ export type AnyChatVendor = AnyVendor<Chat> & { platform: Platform };
 export interface Platform {
   /** The shortest interval between messages that one destination sustains. */
   intervalMs: number;
-  /** The message size limit, and how to measure a text after escaping. */
-  size: { limit: number; unit: string; of(text: string): number };
+  /** The message size limit, and how to measure a message after escaping. */
+  size: { limit: number; unit: string; of(content: ChatContent): number };
   /** Describes what is wrong with a webhook URL, without quoting the URL. */
   webhookProblem?(url: URL): string | undefined;
   botAddress?: {
@@ -53,21 +59,33 @@ export interface Platform {
   };
 }
 
-/** The text that goes out: `chat.text`, else the subject above the text or what the HTML says. */
-export function chatText(
+/** What goes out: `chat.text`, else the subject above the body. Too long a message loses its formatting first. */
+export function chatContent(
   parts: StructuredMessage,
   method: string,
   { size }: Platform,
-): { text: string; warning?: Reason } {
+): ChatContent & { warning?: Reason } {
   const own = parts.chat?.text?.trim() ? parts.chat.text : undefined;
-  const text = own ?? [parts.subject?.trim(), plainText(parts)].filter(Boolean).join('\n');
+  const document = own ? undefined : formattedBody(parts);
+  const body = own ?? plainText(parts);
+  // Markdown often opens with the subject as its heading.
+  const isRepeated = document && body?.split('\n', 1)[0] === parts.subject?.trim();
+  const subject = own || isRepeated ? undefined : parts.subject?.trim();
+  const text = [subject, body].filter(Boolean).join('\n');
   if (!text) {
     throw InvalidInputError.at('message', `${method} needs a subject, text, html or chat.text`);
   }
   // A lone surrogate, such as half of a truncated emoji, is not valid in UTF-8.
   const whole = text.replace(/\p{Cs}/gu, '\uFFFD');
   // Escaping only lengthens a text, and is slow on a huge one.
-  const fits = (some: string) => some.length <= size.limit && size.of(some) <= size.limit;
+  const fits = (some: string) => some.length <= size.limit && size.of({ text: some }) <= size.limit;
+  if (document && whole === text && whole.length <= size.limit) {
+    const title: Paragraph[] = subject
+      ? [{ type: 'text', spans: [{ text: subject, bold: true }] }]
+      : [];
+    const formatted = { text, paragraphs: [...title, ...paragraphsOf(document.blocks)] };
+    if (size.of(formatted) <= size.limit) return formatted;
+  }
   if (fits(whole)) return { text: whole };
   const limit = `${method} takes at most ${size.limit} ${size.unit}`;
   return {

@@ -43,6 +43,6 @@ function webhooksOf({ name, platform }: AnyChatVendor, webhooks: Account['webhoo
   }
 }
 
-function describeForSandbox({ to, text }: Chat) {
-  return { to, content: { text } };
+function describeForSandbox({ to, text, paragraphs }: Chat) {
+  return { to, content: { text, ...(paragraphs && { paragraphs }) } };
 }

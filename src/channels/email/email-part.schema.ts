@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { label, map, optional, scalar } from '../../notification/fields.schema.js';
 import { LIMITS } from '../../notification/limits.js';
-import { lineSchema } from '../../notification/message.schema.js';
+import { bodyFields, lineSchema } from '../../notification/message.schema.js';
 
 const mailboxes = z.union(
   [lineSchema, z.array(lineSchema).max(LIMITS.copyRecipients)],
@@ -16,6 +16,7 @@ const attachmentSchema = z.strictObject({
 });
 
 export const emailPartSchema = z.strictObject({
+  ...bodyFields,
   from: optional(lineSchema),
   replyTo: optional(lineSchema),
   cc: optional(mailboxes),

@@ -17,8 +17,16 @@ import { FailoverProvider } from '../failover.provider.js';
 import { readMessage } from '../message.schema.js';
 import type { ChannelOptions } from '../options.js';
 import { notConfigured, providersOrSandbox } from '../sandbox.provider.js';
-import { completeEmail, describeEmail, draftEmail, recipientOf, type Email } from './email.js';
+import {
+  completeEmail,
+  describeEmail,
+  draftEmail,
+  recipientOf,
+  type Email,
+  type EmailDraft,
+} from './email.js';
 import { requireMailbox, type Mailbox } from './mailbox.js';
+import { MarkdownMail } from './markdown/markdown-mail.js';
 import { withReporting } from './reporting.js';
 import { senderOf } from './sender.js';
 import { dkimSigner } from './smtp/dkim.js';
@@ -31,6 +39,7 @@ const SANDBOX_IMAGE_BYTES = 256 * 1024;
 export class EmailNotificationStrategy implements CapableStrategy, OnApplicationShutdown {
   readonly readReceipts: ReadsReceipts['readReceipts'];
   private readonly sender: Mailbox;
+  private readonly markdownMail: MarkdownMail;
   private readonly provider: FailoverProvider<Email>;
   private readonly configured: boolean;
 
@@ -38,6 +47,7 @@ export class EmailNotificationStrategy implements CapableStrategy, OnApplication
     @Inject(NOTIFICATION_OPTIONS) options: ChannelOptions & { email?: EmailOptions } = {},
   ) {
     const { email = {} } = options;
+    this.markdownMail = new MarkdownMail(options);
     const relays = (email.smtp ?? []).map(resolveRelay);
     if (email.dkim) dkimSigner(email.dkim);
     const vendors = vendorsOf<Email>('email', EMAIL_VENDORS, options);
@@ -51,13 +61,17 @@ export class EmailNotificationStrategy implements CapableStrategy, OnApplication
   }
 
   async send(user: User, message: Message, options: SendOptions = {}): Promise<SendResult> {
-    const email = completeEmail(this.draft(user, message), options.unsubscribeUrl);
-    return this.provider.send(email, options);
+    const { unsubscribeUrl } = options;
+    const email = this.markdownMail.fill(this.draft(user, message), unsubscribeUrl);
+    return this.provider.send(completeEmail(email, unsubscribeUrl), options);
   }
 
   recipients(user: User): Recipient[] {
     const { name, address } = recipientOf(user);
-    return [{ to: address, user: { ...(name && { name }), email: address } }];
+    const { locale } = user;
+    return [
+      { to: address, user: { ...(name && { name }), email: address, ...(locale && { locale }) } },
+    ];
   }
 
   normalizeAddress(address: string): string {
@@ -68,10 +82,9 @@ export class EmailNotificationStrategy implements CapableStrategy, OnApplication
     this.draft(user, message);
   }
 
-  preview(user: User, message: Message): Preview {
-    return {
-      content: describeEmail(completeEmail(draftEmail(user, readMessage(message), this.sender))),
-    };
+  preview(user: User, message: Message, { unsubscribeUrl }: SendOptions = {}): Preview {
+    const draft = draftEmail(user, readMessage(message), this.sender);
+    return { content: describeEmail(completeEmail(this.markdownMail.fill(draft, unsubscribeUrl))) };
   }
 
   providers(): ProviderHealth[] {
@@ -86,7 +99,7 @@ export class EmailNotificationStrategy implements CapableStrategy, OnApplication
     return this.provider.close();
   }
 
-  private draft(user: User, message: Message): Email {
+  private draft(user: User, message: Message): EmailDraft {
     if (!this.configured) throw notConfigured('email', 'SMTP_URL or EMAIL_PROVIDERS');
     return draftEmail(user, readMessage(message), this.sender);
   }

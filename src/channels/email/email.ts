@@ -1,8 +1,9 @@
 // Builds a validated, provider-independent `Email` from a user and a message.
 import { InvalidInputError, NO_ADDRESS } from '../../notification/errors.js';
-import type { StructuredMessage } from '../../notification/message.js';
+import { emailBodyOf, type StructuredMessage } from '../../notification/message.js';
 import { addressKey, type User } from '../../notification/user.js';
-import { plainText } from '../plain-text.js';
+import type { Document } from '../markdown/document.js';
+import { formattedBody, plainText } from '../plain-text.js';
 import {
   checkAttachments,
   withinLineLimit,
@@ -29,6 +30,12 @@ export interface Email {
   attachments: CheckedAttachment[];
 }
 
+/** An email whose Markdown, if any, has yet to become its HTML and text. */
+export interface EmailDraft extends Email {
+  markdown?: Document;
+  locale?: string;
+}
+
 const DERIVED_SUBJECT_LENGTH = 78;
 /** Text outside of a tag, or an image. */
 const VISIBLE_HTML = /(?:^|>)\s*[^<\s]|<img\b/i;
@@ -45,10 +52,12 @@ export function recipientOf({ email, name }: User): Mailbox {
  * Validates and builds an email. Derived fields are left to `completeEmail`, to keep accepting
  * cheap.
  */
-export function draftEmail(user: User, message: StructuredMessage, sender: Mailbox): Email {
-  const { subject = '', text, html, email = {} } = message;
+export function draftEmail(user: User, message: StructuredMessage, sender: Mailbox): EmailDraft {
+  const { subject = '', email = {} } = message;
+  const { text, html, markdown } = emailBodyOf(message);
+  const document = formattedBody({ markdown });
   const from = optionalMailbox(email.from, 'message.email.from') ?? sender;
-  const draft: Email = {
+  const draft: EmailDraft = {
     from,
     callerChoseFrom: addressKey(from.address) !== addressKey(sender.address),
     to: recipientOf(user),
@@ -60,9 +69,13 @@ export function draftEmail(user: User, message: StructuredMessage, sender: Mailb
     html: html && VISIBLE_HTML.test(html) ? html : undefined,
     headers: checkHeaders(email.headers),
     attachments: checkAttachments(email.attachments),
+    ...(document && { markdown: document, locale: user.locale }),
   };
-  if (!draft.text && !draft.html && draft.attachments.length === 0) {
-    throw InvalidInputError.at('message', 'An email needs text, html or an attachment');
+  if (!draft.text && !draft.html && !document && draft.attachments.length === 0) {
+    throw InvalidInputError.at(
+      'message',
+      'An email needs text, html or an attachment, or else markdown',
+    );
   }
   return draft;
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { optional } from '../../notification/fields.schema.js';
+import { label, optional } from '../../notification/fields.schema.js';
 import { LIMITS } from '../../notification/limits.js';
 import { lineSchema } from '../../notification/message.schema.js';
 import { defineChannel } from '../channel.js';
@@ -12,5 +12,9 @@ export const inboxChannel = defineChannel()({
     title: optional(lineSchema),
     body: optional(z.string().max(LIMITS.inboxBodyLength)),
     url: optional(lineSchema),
+    imageUrl: optional(lineSchema).describe('An avatar'),
+    actions: optional(
+      z.array(z.strictObject({ label: label(), url: lineSchema })).max(LIMITS.inboxActions),
+    ),
   }),
 });

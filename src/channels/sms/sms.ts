@@ -27,7 +27,7 @@ export const smsPartSchema = z.strictObject({ text: optional(textSchema) });
 
 export const MAX_LENGTH = 1600;
 
-/** The text that goes out: `sms.text`, else `text`, else what the HTML says. */
+/** The text that goes out: `sms.text`, else the body as plain text. */
 export function smsText(message: Message, maxLength = MAX_LENGTH): string {
   const parts = structured(message);
   const own = parts.sms?.text?.trim() ? parts.sms.text : undefined;
@@ -38,7 +38,13 @@ export function smsText(message: Message, maxLength = MAX_LENGTH): string {
   const text = isGsm(composed) ? composed : original;
 
   if (text.length > maxLength) {
-    const field = own ? 'sms.text' : original === parts.text ? 'text' : 'html';
+    const field = own
+      ? 'sms.text'
+      : original === parts.text
+        ? 'text'
+        : parts.markdown
+          ? 'markdown'
+          : 'html';
     throw InvalidInputError.at(
       typeof message === 'string' ? 'message' : `message.${field}`,
       `An SMS holds at most ${maxLength} characters, and this has ${text.length}`,

@@ -19,6 +19,7 @@ export const USER_COLUMNS: ColumnSpec = {
     apnsToken: '',
     devices: '',
     addresses: '',
+    data: '',
     preferences: '',
     quietHours: '',
     'quietHours.from': '',
@@ -70,6 +71,10 @@ function profileOf(fields: Fields): Fields {
     timeZone: text('timeZone', fields.timeZone),
     quietHours: (from ?? to) ? { from, to } : nested(fields, 'quietHours'),
     devices: devicesOf(fields),
+    // In some languages a column of this name holds a date, which is left out.
+    data: /^\s*[^\s{]/.test(typeof fields.data === 'string' ? fields.data : '')
+      ? undefined
+      : nested(fields, 'data'),
     ...ownNames(fields),
   };
 }

@@ -4,25 +4,13 @@ import { decodeText } from '../../settings/decode-text.js';
 import type { Issue } from '../../notification/errors.js';
 import { localeSchema } from '../../notification/user.schema.js';
 import { JsonFile } from '../json-file.js';
-
-const JSON_FILE = 'template.json';
-const PART_FILES = new Map([
-  ['subject.txt', 'subject'],
-  ['body.txt', 'text'],
-  ['body.html', 'html'],
-  ['sms.txt', 'sms.text'],
-  ['chat.txt', 'chat.text'],
-  ['push-title.txt', 'push.title'],
-  ['push-body.txt', 'push.body'],
-]);
-/** What editors and file managers leave behind, and notes for people. */
-const IGNORED = /^[.#]|~$|\.(md|bak|orig|swp)$|^(thumbs\.db|desktop\.ini|readme(\.txt)?)$/i;
+import { isIgnored, JSON_FILE, PART_FILES, standardName } from './part-files.js';
 
 type Fields = Record<string, unknown>;
 
 export function entriesOf(folder: string): { name: string; path: string; isFolder: boolean }[] {
   return readdirSync(folder)
-    .filter((name) => !IGNORED.test(name))
+    .filter((name) => !isIgnored(name))
     .sort()
     .map((name) => ({ name, path: join(folder, name) }))
     .map((entry) => ({ ...entry, isFolder: statSync(entry.path).isDirectory() }));
@@ -35,7 +23,7 @@ export class TemplateSource {
   /** Keyed by the path of the field that each file fills, with a trailing dot; outermost first. */
   private readonly jsonFiles = new Map<string, JsonFile>();
 
-  constructor(private readonly path: string) {
+  constructor(readonly path: string) {
     if (statSync(path).isDirectory()) this.readFolder(path, '');
     else this.readJson(path, '');
   }
@@ -47,6 +35,7 @@ export class TemplateSource {
       const [stated = '', line = 1] = / on line (\d+)/.exec(message) ?? [];
       return `${textFile}, line ${line}: ${message.replace(stated, '')}`;
     }
+    if (path === 'template') return `${this.path}: ${message}`;
     const [prefix, json] = [...this.jsonFiles].findLast(([at]) => path.startsWith(at)) ?? [];
     const place = json?.placeOf(path.slice(prefix?.length)) ?? this.path;
     return `${place}: ${path}: ${message.replace(/ on line \d+/, '$& of the value')}`;
@@ -57,7 +46,7 @@ export class TemplateSource {
     if (entries.length === 0) throw new Error(`${folder}: the folder is empty`);
 
     for (const { name, path } of entries.filter(({ isFolder }) => !isFolder)) {
-      const known = name.toLowerCase().replace(/\.liquid$/, '');
+      const known = standardName(name);
       const part = PART_FILES.get(known);
       if (part) this.readText(path, prefix + part);
       else if (known === JSON_FILE) this.readJson(path, prefix);

@@ -80,6 +80,8 @@ export class FakeService {
       case 'DELETE /users/:id':
       case 'DELETE /users/:id/devices':
         return undefined;
+      case 'POST /users/:id/preferences-link':
+        return { url: `https://example.com/preferences/fake-${id}` };
       case 'POST /users/:id/inbox-token':
         return { token: `fake-${id}`, expiresAt: new Date(Date.now() + TOKEN_LIFE_MS) };
     }

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { ENGLISH_PHRASES, type Phrases } from '../../config/page-phrases.js';
+import { TRANSLATIONS } from '../../config/page-translations.js';
 import { Settings } from '../../config/settings.js';
 import { matchLocales, readLocale } from '../../notification/locale.js';
 import { styleFor } from './style.js';
-import { TRANSLATIONS } from './translations.js';
 
 const RIGHT_TO_LEFT = ['Arab', 'Hebr', 'Thaa', 'Nkoo', 'Syrc', 'Adlm', 'Rohg'];
 const MAX_ACCEPTED_LANGUAGES = 10;
@@ -31,9 +31,9 @@ export class PageFrame {
   private readonly languages = new Map<string, Partial<Phrases>>(Object.entries(TRANSLATIONS));
 
   constructor(private readonly settings: Settings) {
-    const { color, logoUrl, phrases } = settings.pages;
+    const { color, logoUrl } = settings.brand;
     this.languages.set('en', ENGLISH_PHRASES);
-    for (const [tag, own] of Object.entries(phrases)) {
+    for (const [tag, own] of Object.entries(settings.pagePhrases)) {
       this.languages.set(tag, { ...this.languages.get(tag), ...own });
     }
     this.style = styleFor(color);
@@ -61,7 +61,7 @@ export class PageFrame {
   }
 
   html({ tag }: Language, { title, body }: Page): string {
-    const { name, logoUrl } = this.settings.pages;
+    const { name, logoUrl, footer } = this.settings.brand;
     const script = new Intl.Locale(tag).maximize().script ?? '';
     const logo = logoUrl ? `<img src="${escape(logoUrl)}" alt="">` : '';
     const sender = logo + (name ? text(name) : '');
@@ -74,6 +74,7 @@ export class PageFrame {
 <style>${this.style}</style>
 ${sender && `<header>${sender}</header>`}
 <main><h1>${escape(title)}</h1>${body}</main>
+${footer ? `<footer class="aside">${text(footer)}</footer>` : ''}
 </html>`;
   }
 }

@@ -10,7 +10,8 @@ export function explanationOf(
   objection: Objection | undefined,
   noSwitch = false,
 ): string | undefined {
-  if (objection?.by === 'app' && noSwitch) return phrases.offInSettings;
+  if ((objection?.by === 'app' || objection?.by === 'default') && noSwitch)
+    return phrases.offInSettings;
   if (objection?.by !== 'suppression') return undefined;
   const { source, reason } = objection.suppression;
   if (source === 'operator') return phrases.blockedBySender;

@@ -1,3 +1,5 @@
+import { textColorOn } from '../../channels/html/contrast.js';
+
 /**
  * Only logical directions, so that it serves right-to-left languages as it is. Undo stands away from
  * where Unsubscribe was, and ignores taps for a second, so that a double tap does not press it.
@@ -6,10 +8,11 @@ export function styleFor(color: string): string {
   return `:root{color-scheme:light dark;--brand:${color};--on-brand:${textColorOn(color)};--line:#8885;--edge:#808080}
 *{box-sizing:border-box}
 body{font:17px/1.5 system-ui,sans-serif;margin:0;border-top:.35rem solid var(--brand);overflow-wrap:anywhere}
-header,main{max-width:32rem;margin:0 auto;padding:0 1.25rem}
+header,main,footer{max-width:32rem;margin:0 auto;padding:0 1.25rem}
 header{display:flex;align-items:center;gap:.75rem;padding-top:1.5rem;font-weight:600}
 header img{max-height:3rem;max-width:11rem;padding:.25rem;border-radius:.4rem;background:#fff}
 main{padding-block:min(6vh,3rem) 3rem}
+footer{padding-bottom:2rem;white-space:pre-line}
 h1{font-size:1.5rem;line-height:1.25;margin:0}
 p{margin:.6rem 0}
 a{color:inherit}
@@ -35,13 +38,4 @@ button+button{border-color:var(--edge);background:none;color:inherit}
 :focus-visible{outline:2px solid CanvasText;outline-offset:2px}
 [role=status]{margin-top:1rem;padding:.6rem 1rem;border-inline-start:.3rem solid #2e9e5b;background:#2e9e5b22}
 @media (forced-colors:active){input{appearance:auto}input::before{content:none}}`;
-}
-
-/** Whichever of black and white has more contrast, as WCAG measures it. */
-function textColorOn(color: string): string {
-  const luminance = [0.2126, 0.7152, 0.0722].reduce((sum, weight, index) => {
-    const value = Number.parseInt(color.slice(1 + index * 2, 3 + index * 2), 16) / 255;
-    return sum + weight * (value <= 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4);
-  }, 0);
-  return luminance > 0.179 ? '#000' : '#fff';
 }

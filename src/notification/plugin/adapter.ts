@@ -33,8 +33,9 @@ export function adapt(
   plugin: CapableStrategy,
   clock: Clock,
   timeoutMs: number,
+  prepare: (message: Message) => Message = (message) => message,
 ): CapableStrategy {
-  const adapter = new PluginAdapter(name, plugin, clock, timeoutMs);
+  const adapter = new PluginAdapter(name, plugin, clock, timeoutMs, prepare);
   // The target is not the plugin itself, since a Proxy cannot override a frozen object's methods.
   return new Proxy(Object.create(plugin) as CapableStrategy, {
     set: (_target, key, value) => Reflect.set(plugin, key, value),
@@ -56,12 +57,16 @@ class PluginAdapter implements Required<Pick<CapableStrategy, Method>> {
     private readonly plugin: CapableStrategy,
     private readonly clock: Clock,
     private readonly timeoutMs: number,
+    /** Converts a message to the form that the plugin is given. */
+    private readonly prepare: (message: Message) => Message,
   ) {}
 
   /** A plugin's own error is rethrown unchanged, so a program can catch it by its class. */
   async send(user: User, message: Message, options?: SendOptions) {
     try {
-      return asSendResult(await this.plugin.send(user, message, this.checkingAttempts(options)));
+      return asSendResult(
+        await this.plugin.send(user, this.prepare(message), this.checkingAttempts(options)),
+      );
     } catch (error) {
       throw error instanceof SendError ? asSendError(error, 'retryable', this.clock.now()) : error;
     }
@@ -89,7 +94,7 @@ class PluginAdapter implements Required<Pick<CapableStrategy, Method>> {
 
   check(user: User, message: Message) {
     return this.ask(
-      () => this.plugin.check?.(user, message),
+      () => this.plugin.check?.(user, this.prepare(message)),
       () => {},
       (error) => this.refuse('check', 'message', error),
     );
@@ -97,7 +102,7 @@ class PluginAdapter implements Required<Pick<CapableStrategy, Method>> {
 
   preview(user: User, message: Message) {
     return this.ask(
-      () => this.plugin.preview?.(user, message),
+      () => this.plugin.preview?.(user, this.prepare(message)),
       answers.asPreview,
       (error) => this.refuse('preview', 'message', error),
     );

@@ -10,6 +10,12 @@ interface Request {
   variables?: unknown;
 }
 
+/** A request, and how it came if its template's defaults have changed it. */
+interface Given {
+  request: Request;
+  original?: Request;
+}
+
 /**
  * Tells a repeat from a different request with the same idempotency key. A six-digit code can be
  * guessed from any hash that the store alone lets one compute, so sensitive content is hashed only
@@ -21,23 +27,26 @@ export class Fingerprints {
 
   constructor(private readonly settings: Settings) {}
 
-  of(request: Request): Fingerprint {
-    if (!request.sensitive) return { fingerprint: fingerprint(request) };
-    return {
-      fingerprint: fingerprint({ ...request, message: undefined, variables: undefined }),
-      seal: { by: this.sealed('').slice(0, 8), hash: this.sealed(fingerprint(request)) },
-    };
+  of({ request, original = request }: Given): Fingerprint {
+    return request.sensitive ? this.ofSensitive(original) : { fingerprint: fingerprint(original) };
   }
 
   /**
    * Whether the request matches. If it cannot be compared it does, so a repeat is never sent twice.
    */
-  match(first: Fingerprint, request: Request): boolean {
+  match(first: Fingerprint, { request, original = request }: Given): boolean {
     if (!first.fingerprint) return true;
-    if (!first.seal) return first.fingerprint === fingerprint(request);
-    const { fingerprint: rest, seal } = this.of(request);
+    if (!first.seal) return first.fingerprint === fingerprint(original);
+    const { fingerprint: rest, seal } = this.ofSensitive(original);
     if (rest !== first.fingerprint) return false;
     return seal?.by !== first.seal.by || seal.hash === first.seal.hash;
+  }
+
+  private ofSensitive(request: Request): Fingerprint {
+    return {
+      fingerprint: fingerprint({ ...request, message: undefined, variables: undefined }),
+      seal: { by: this.sealed('').slice(0, 8), hash: this.sealed(fingerprint(request)) },
+    };
   }
 
   private sealed(text: string): string {

@@ -69,11 +69,11 @@ export class Outbox {
   }
 
   private async replayOr(error: unknown, submission: Submission): Promise<Notification> {
-    const { owner, idempotencyKey, request } = submission;
+    const { owner, idempotencyKey } = submission;
     if (!idempotencyKey || error instanceof StorageUnavailableError) throw error;
     const first = await this.findByIdempotencyKey({ owner, key: idempotencyKey });
     if (!first) throw error;
-    if (this.fingerprints.match(first.idempotency ?? {}, request)) return first;
+    if (this.fingerprints.match(first.idempotency ?? {}, submission)) return first;
     throw keyReused();
   }
 

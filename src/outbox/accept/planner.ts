@@ -2,16 +2,18 @@ import { Injectable } from '@nestjs/common';
 import { UnsubscribeLinks } from '../../consent/unsubscribe-links.js';
 import { Clock } from '../../notification/clock.js';
 import { InvalidInputError } from '../../notification/errors.js';
+import { structured, type Message } from '../../notification/message.js';
 import type { Content, Notification, Target } from '../../notification/records.js';
 import { StrategyRegistry } from '../../notification/strategy-registry.js';
 import type { User } from '../../notification/user.js';
-import { TemplateService, type LoadedTemplate } from '../../templates/template.service.js';
+import type { LoadedTemplate } from '../../templates/template-loader.js';
 import { endOfQuietHours } from '../../users/quiet-hours.js';
 import { UserService, type ResolvedUser } from '../../users/user.service.js';
 import { advance, startStep } from '../rules/notification-rules.js';
 import { blankNotification } from './blank-notification.js';
 import { Fingerprints } from './fingerprints.js';
-import type { NotifyRequest } from './request.schema.js';
+import { requireTemplate } from './request-resolver.js';
+import { lacksFallback, NEEDS_FALLBACK, type NotifyRequest } from './request.schema.js';
 import type { Submission } from './submission.js';
 import { TargetPlanner } from './target-planner.js';
 
@@ -38,7 +40,6 @@ export class Planner {
   constructor(
     private readonly strategies: StrategyRegistry,
     private readonly users: UserService,
-    private readonly templates: TemplateService,
     private readonly links: UnsubscribeLinks,
     private readonly fingerprints: Fingerprints,
     private readonly targets: TargetPlanner,
@@ -50,7 +51,7 @@ export class Planner {
     // The time is taken before the profile is read, so a later change counts as after acceptance.
     const now = this.clock.now();
     const { user, quietHours, profileId } = await this.users.resolve(request.user);
-    const template = request.template ? await this.templates.load(request.template) : undefined;
+    const template = requireTemplate(submission);
     checkTimes(request, now);
     return this.planWith(submission, { user, quietHours, profileId, template }, now);
   }
@@ -63,7 +64,7 @@ export class Planner {
   ): Promise<Plan> {
     const { request, idempotencyKey: key } = submission;
     const notification = blankNotification(submission, now);
-    if (key) notification.idempotency = { key, ...this.fingerprints.of(request) };
+    if (key) notification.idempotency = { key, ...this.fingerprints.of(submission) };
     const planned = await this.targets.resolve(notification.id, submission, { user, profileId });
     const { steps, recipients } = planned;
     const targets = steps.flat();
@@ -72,11 +73,13 @@ export class Planner {
     const content: Content = { message: request.message ?? '', recipients, unsubscribeUrl };
     if (targets.some(({ fromProfile }) => fromProfile)) content.requestUser = request.user;
     if (template) {
-      notification.template = { name: template.name, version: template.version };
+      const { name, versions } = template;
+      const { variables = {}, message } = request;
+      const messages = message === undefined ? undefined : [message];
+      notification.template = { name, version: versions.version };
       content.preferencesUrl = this.links.preferencesUrl(user, targets);
-      const versions = { version: template.version, layoutVersion: template.layoutVersion };
-      if (request.digest) content.digest = { user, items: [request.variables ?? {}], versions };
-      content.message = this.render(template, content, user, request.variables);
+      if (request.digest) content.digest = { user, items: [variables], messages, versions };
+      content.message = this.render(template, content, targets, { user, variables, messages });
     }
     await this.targets.check(planned, content, submission);
 
@@ -91,7 +94,13 @@ export class Planner {
     return { notification, content, targets, profileId };
   }
 
-  render(template: LoadedTemplate, content: Content, user: User, variables = {}) {
+  render(
+    template: LoadedTemplate,
+    content: Content,
+    targets: Target[],
+    given: { user: User; variables?: Record<string, unknown>; messages?: (Message | null)[] },
+  ) {
+    const { user, variables = {} } = given;
     const { unsubscribeUrl, preferencesUrl, digest } = content;
     const builtIns = {
       ...(unsubscribeUrl && { unsubscribe_url: unsubscribeUrl }),
@@ -101,7 +110,9 @@ export class Planner {
       ...(digest && { items: digest.items, count: digest.items.length }),
     };
     const bySms = Object.values(content.recipients).some(({ phone }) => phone);
-    return template.render({ variables, user, builtIns, bySms });
+    const messages = given.messages?.filter((message) => message !== null).map(structured);
+    const methods = targets.map(({ method }) => method);
+    return template.render({ variables, user, builtIns, messages, methods, bySms });
   }
 
   private rejectPersistentChannels(targets: Target[]): void {
@@ -114,7 +125,9 @@ export class Planner {
   }
 }
 
-export function checkTimes({ sendAt, expiresAt }: Omit<NotifyRequest, 'user'>, now: number): void {
+export function checkTimes(request: Omit<NotifyRequest, 'user'>, now: number): void {
+  const { sendAt, expiresAt } = request;
+  if (lacksFallback(request)) throw InvalidInputError.at('fallbackAfterSeconds', NEEDS_FALLBACK);
   if (expiresAt !== undefined && expiresAt <= now) {
     throw InvalidInputError.at('expiresAt', 'Has already passed');
   }

@@ -35,7 +35,10 @@ export class Previewer {
       const recipient = content.recipients[id];
       if (!recipient || !job) continue;
       const { message } = await this.copies.removeSuppressed(candidate, content.message);
-      const shown = (await this.strategies.named(method).preview?.(recipient, message)) ?? {
+      const options = { unsubscribeUrl: content.unsubscribeUrl };
+      const shown = (await this.strategies
+        .named(method)
+        .preview?.(recipient, message, options)) ?? {
         content: { ...structured(message) },
       };
       deliveries.push({

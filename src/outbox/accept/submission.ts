@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import type { ChannelSnapshot } from '../../notification/broadcast-record.js';
+import type { ResolvedRequest } from './request-resolver.js';
 import type { NotifyRequest } from './request.schema.js';
 import type { PickedStrategies } from './strategy-picker.js';
 
-export interface Submission {
-  request: NotifyRequest;
+export interface Submission extends ResolvedRequest<NotifyRequest> {
   strategies: PickedStrategies;
   /** The name of the caller's key. */
   owner: string;

@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { InvalidInputError } from '../../notification/errors.js';
+import type { Message } from '../../notification/message.js';
 import { isSetupError } from '../../notification/plugin/send-outcome.js';
 import type {
   Content,
@@ -9,7 +10,7 @@ import type {
   TemplateVersions,
 } from '../../notification/records.js';
 import { NotificationRepository } from '../../storage/notification.repository.js';
-import { TemplateService } from '../../templates/template.service.js';
+import { TemplateLoader } from '../../templates/template-loader.js';
 import { Planner } from '../accept/planner.js';
 import { reasonOf, TargetPlanner } from '../accept/target-planner.js';
 import { fallbackKey, isDigest, type Digest, type Rendering } from '../rules/digest-rules.js';
@@ -19,6 +20,7 @@ import { inParts } from './parts.js';
 interface Item {
   memberId: string;
   variables: Record<string, unknown>;
+  message: Message | null;
   versions?: TemplateVersions;
 }
 
@@ -27,7 +29,7 @@ interface Item {
 export class DigestRenderer {
   constructor(
     private readonly notifications: NotificationRepository,
-    private readonly templates: TemplateService,
+    private readonly templates: TemplateLoader,
     private readonly planner: Planner,
     private readonly targets: TargetPlanner,
   ) {}
@@ -46,11 +48,17 @@ export class DigestRenderer {
     if (!former?.digest) return [];
 
     // A member holds its own item until the digest has been rendered with it.
-    const taken = former.digest.items.values();
+    const gathered = former.digest;
+    let taken = 0;
     const items = memberIds.map((memberId): Item => {
       const own = contents.get(memberId)?.digest;
-      const variables = own ? own.items[0] : taken.next().value;
-      return { memberId, variables: variables ?? {}, versions: (own ?? former.digest)?.versions };
+      const [{ items: all, messages, versions }, position] = own ? [own, 0] : [gathered, taken++];
+      return {
+        memberId,
+        variables: all[position] ?? {},
+        message: messages?.[position] ?? null,
+        versions,
+      };
     });
     const parts = await inParts(
       items,
@@ -66,11 +74,22 @@ export class DigestRenderer {
     const { variables, versions = { version } } = some.at(-1) ?? {};
     const user = former.digest?.user ?? {};
     const items = some.map((item) => item.variables);
-    const content: Content = { ...former, message: '', digest: { user, items, versions } };
+    const given = some.map(({ message }) => message);
+    const messages = given.some((message) => message !== null) ? given : undefined;
+    const content: Content = {
+      ...former,
+      message: '',
+      digest: { user, items, messages, versions },
+    };
     const memberIds = some.map(({ memberId }) => memberId);
     try {
       const template = await this.templates.load(name, versions);
-      content.message = this.planner.render(template, content, user, variables);
+      const targets = [...digest.deliveries, ...digest.fallbacks.flat()];
+      content.message = this.planner.render(template, content, targets, {
+        user,
+        variables,
+        messages,
+      });
       const waiting = digest.deliveries.filter(({ status }) => isWaiting(status));
       const [[, refusal] = []] = await this.refusals(waiting, content);
       const unfit = await this.refusals(digest.fallbacks.flat(), content);

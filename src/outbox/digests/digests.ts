@@ -132,6 +132,7 @@ export class Digests {
   private async removeItem(trx: Transaction, { id }: Digest, position: number): Promise<void> {
     const content = (await this.notifications.contents([id], trx)).get(id);
     content?.digest?.items.splice(position, 1);
+    content?.digest?.messages?.splice(position, 1);
     await this.notifications.replaceContent(trx, id, JSON.stringify({ ...content, message: '' }));
   }
 

@@ -16,22 +16,27 @@ import {
   type LiquidOptions,
 } from 'liquidjs';
 import { equal } from './comparison.js';
+import type { Filter as FilterFunction } from './filter.js';
 import { formatFilters } from './format-filters.js';
 import { escape, htmlFilters, stripHtml } from './html-filters.js';
+import { markdownFilters, markdownOf, MarkdownSource } from './markdown-source.js';
 import { htmlOf, Markup } from './markup.js';
 import { numberFilters } from './number-filters.js';
 import { BoundedEmitter } from './output.js';
+import { PartialTag } from './partial-tag.js';
 
 type TagArguments = ConstructorParameters<typeof CycleTag>;
 
-const FILE_TAGS = ['include', 'render', 'layout', 'block'];
+const FILE_TAGS = ['include', 'layout', 'block'];
 /** `date_to_…` use the machine's zone, and `…_exp` would run a variable's value as code. */
 const WITHHELD_FILTERS = /^date_to_|_exp$/;
 
 class FileTag extends Tag {
   constructor(...args: TagArguments) {
     super(...args);
-    throw new Error(`{% ${this.name} %} is not available, as a template reads no file`);
+    throw new Error(
+      `{% ${this.name} %} is not available, as a template reads no file; use {% render 'name' %}`,
+    );
   }
 
   render(): void {}
@@ -63,28 +68,38 @@ class EqualCaseTag extends CaseTag {
   }
 }
 
-// `echo` and `cycle` unwrap markup before escaping, and so would escape it twice. The tags below
-// append our own `escape` filter instead, marked `raw` so that Liquid does not escape again.
 const FINAL_ESCAPE = new Tokenizer('| escape').readFilters();
-const RAW_ESCAPE = { raw: true, handler: escape };
 
-class HtmlEchoTag extends EchoTag {
-  constructor(...args: TagArguments) {
-    super(...args);
-    const filters = FINAL_ESCAPE.map((token) => new Filter(token, RAW_ESCAPE, this.liquid));
-    for (const value of this.arguments()) {
-      if (value instanceof Value) value.filters.push(...filters);
-    }
-  }
-}
-
-class HtmlCycleTag extends CheckedCycleTag {
-  constructor(...args: TagArguments) {
-    super(...args);
-    for (const candidate of this.arguments()) {
-      if (TypeGuards.isFilteredValueToken(candidate)) candidate.filters.push(...FINAL_ESCAPE);
-    }
-  }
+/**
+ * `echo` and `cycle` unwrap markup before escaping, and so would escape it twice. These tags append
+ * our own `escape` filter instead, marked `raw` so that Liquid does not escape again.
+ */
+function escapeWith(engine: Liquid, handler: FilterFunction): void {
+  const rawEscape = { raw: true, handler };
+  engine.registerFilter('escape', rawEscape);
+  engine.registerTag(
+    'echo',
+    class extends EchoTag {
+      constructor(...args: TagArguments) {
+        super(...args);
+        const filters = FINAL_ESCAPE.map((token) => new Filter(token, rawEscape, this.liquid));
+        for (const value of this.arguments()) {
+          if (value instanceof Value) value.filters.push(...filters);
+        }
+      }
+    },
+  );
+  engine.registerTag(
+    'cycle',
+    class extends CheckedCycleTag {
+      constructor(...args: TagArguments) {
+        super(...args);
+        for (const candidate of this.arguments()) {
+          if (TypeGuards.isFilteredValueToken(candidate)) candidate.filters.push(...FINAL_ESCAPE);
+        }
+      }
+    },
+  );
 }
 
 function captureAs(wrap: (captured: string) => unknown): typeof CaptureTag {
@@ -106,16 +121,25 @@ function createEngine(options: LiquidOptions, wrapCapture: (captured: string) =>
   }
   Object.assign(engine.filters, formatFilters, numberFilters, { strip_html: stripHtml });
   for (const name of FILE_TAGS) engine.registerTag(name, FileTag);
+  engine.registerTag('render', PartialTag);
   engine.registerTag('case', EqualCaseTag);
   engine.registerTag('cycle', CheckedCycleTag);
   engine.registerTag('capture', captureAs(wrapCapture));
   return engine;
 }
 
-export const textEngine = createEngine({}, (text) => text);
+const text = createEngine({}, (captured) => captured);
 
-export const htmlEngine = createEngine({ outputEscape: htmlOf }, (html) => new Markup(html));
-Object.assign(htmlEngine.filters, htmlFilters);
-htmlEngine.registerFilter('escape', RAW_ESCAPE);
-htmlEngine.registerTag('echo', HtmlEchoTag);
-htmlEngine.registerTag('cycle', HtmlCycleTag);
+const html = createEngine({ outputEscape: htmlOf }, (captured) => new Markup(captured));
+Object.assign(html.filters, htmlFilters);
+escapeWith(html, escape);
+
+const markdown = createEngine(
+  { outputEscape: markdownOf },
+  (captured) => new MarkdownSource(captured),
+);
+Object.assign(markdown.filters, markdownFilters);
+escapeWith(markdown, markdownOf);
+
+/** An engine for each kind of part. They differ in how a variable's value is kept as text. */
+export const ENGINES = { text, html, markdown };

@@ -1,14 +1,10 @@
 import { Drop } from 'liquidjs';
+import { escapeHtml } from '../../channels/html/escape-html.js';
 import { textOf } from './output.js';
 
-const ENTITIES: Record<string, string> = {
-  '&': '&amp;',
-  '<': '&lt;',
-  '>': '&gt;',
-  '"': '&#34;',
-  "'": '&#39;',
-};
-const CHARACTERS = Object.fromEntries(Object.entries(ENTITIES).map(([from, to]) => [to, from]));
+const CHARACTERS = Object.fromEntries(
+  ['&', '<', '>', '"', "'"].map((sign) => [escapeHtml(sign), sign]),
+);
 
 /**
  * A string that is already safe HTML. Marking it ensures that each value is escaped exactly once.
@@ -21,7 +17,7 @@ export class Markup extends Drop {
   static from(value: unknown): Markup {
     if (value instanceof Markup) return value;
     if (Array.isArray(value)) return new Markup(value.map((item) => htmlOf(item)).join(''));
-    return new Markup(textOf(value).replace(/[&<>"']/g, (found) => ENTITIES[found] ?? found));
+    return new Markup(escapeHtml(textOf(value)));
   }
 
   /** With the escaping undone. */

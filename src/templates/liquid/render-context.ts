@@ -23,7 +23,12 @@ export interface Audience {
   gsm?: boolean;
 }
 
+/** Renders a stored template with these values, as the same kind of part as the one that uses it. */
+export type RenderPartial = (name: string, values: object) => string;
+
 export class RenderContext extends Context {
+  renderPartial?: RenderPartial;
+
   /** A child context shares the work and memory limits of its `parent`. */
   constructor(
     readonly audience: Audience,

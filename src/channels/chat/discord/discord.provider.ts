@@ -5,7 +5,7 @@ import type { Answer } from '../../http/exchange.js';
 import type { Sender, VendorContext } from '../../vendor.js';
 import { ChatClient } from '../chat-client.js';
 import type { Chat } from '../chat.js';
-import { escapeMarkdown } from './markdown.js';
+import { discordMarkdown } from './markdown.js';
 
 /** Discord's edge blocks a request that does not name its client in this form. */
 const HEADERS = { 'User-Agent': 'DiscordBot (nest-notify, 1)' };
@@ -45,12 +45,12 @@ export class DiscordProvider implements Sender<Chat> {
     this.client = new ChatClient('Discord', 'DISCORD_WEBHOOKS', context);
   }
 
-  async send({ text }: Chat, { signal }: SendOptions): Promise<SendResult> {
+  async send(chat: Chat, { signal }: SendOptions): Promise<SendResult> {
     const url = new URL(this.url);
     // Without `wait`, Discord responds before saving the message and does not report losing it.
     url.searchParams.set('wait', 'true');
     const json = {
-      content: escapeMarkdown(text),
+      content: discordMarkdown(chat),
       allowed_mentions: { parse: [] },
       flags: SUPPRESS_EMBEDS,
     };

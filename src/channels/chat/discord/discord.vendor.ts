@@ -1,6 +1,6 @@
 import type { ChatVendor, WebhookOptions } from '../chat.js';
 import { soleWebhook, webhooksSetting } from '../webhooks.js';
-import { escapeMarkdown } from './markdown.js';
+import { discordMarkdown } from './markdown.js';
 
 export const discord: ChatVendor<WebhookOptions, 'discord'> = {
   name: 'discord',
@@ -16,7 +16,7 @@ export const discord: ChatVendor<WebhookOptions, 'discord'> = {
     size: {
       limit: 2000,
       unit: 'characters, once escaped',
-      of: (text) => escapeMarkdown(text).length,
+      of: (content) => discordMarkdown(content).length,
     },
     webhookProblem: ({ pathname }) =>
       /\/(slack|github)\/?$/.test(pathname)

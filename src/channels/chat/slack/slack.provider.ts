@@ -20,8 +20,8 @@ export class SlackWebhook implements Sender<Chat> {
     this.client = new ChatClient('Slack', 'SLACK_WEBHOOKS', context);
   }
 
-  async send({ text }: Chat, { signal }: SendOptions): Promise<SendResult> {
-    const answer = await this.client.call(this.url, { json: slackMessage(text), signal });
+  async send(chat: Chat, { signal }: SendOptions): Promise<SendResult> {
+    const answer = await this.client.call(this.url, { json: slackMessage(chat), signal });
     if (answer.status !== 200 || errorName(answer.text) !== 'ok') throw this.failure(answer);
     return {};
   }
@@ -55,10 +55,10 @@ export class SlackBot implements Sender<Chat> {
     this.client = new ChatClient('Slack', 'SLACK_BOT_TOKEN', context);
   }
 
-  async send({ to, text }: Chat, { signal }: SendOptions): Promise<SendResult> {
+  async send(chat: Chat, { signal }: SendOptions): Promise<SendResult> {
     const { ts } = await this.callApi(
       'chat.postMessage',
-      { channel: to, ...slackMessage(text) },
+      { channel: chat.to, ...slackMessage(chat) },
       signal,
     );
     return { providerMessageId: typeof ts === 'string' ? ts : undefined };

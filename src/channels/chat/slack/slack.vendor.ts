@@ -29,7 +29,7 @@ export const slack: ChatVendor<WebhookOptions & BotOptions, 'slack'> = {
   },
   platform: {
     intervalMs: 1000,
-    size: { limit: 40_000, unit: 'characters', of: (text) => slackMessage(text).text.length },
+    size: { limit: 40_000, unit: 'characters', of: (content) => slackMessage(content).text.length },
     webhookProblem: ({ pathname }) =>
       /^\/(triggers|workflows)\//.test(pathname)
         ? "is a workflow's trigger, which takes no text; use an incoming webhook"

@@ -17,8 +17,8 @@ export class TeamsProvider implements Sender<Chat> {
     this.client = new ChatClient('Teams', 'TEAMS_WEBHOOKS', context);
   }
 
-  async send({ text }: Chat, { signal }: SendOptions): Promise<SendResult> {
-    const answer = await this.client.call(this.url, { json: teamsCard(text), signal });
+  async send(chat: Chat, { signal }: SendOptions): Promise<SendResult> {
+    const answer = await this.client.call(this.url, { json: teamsCard(chat), signal });
     if (answer.status >= 200 && answer.status < 300) return {};
 
     const name = errorName(membersOf(membersOf(answer.json).error).code);

@@ -19,7 +19,7 @@ export const teams: ChatVendor<WebhookOptions, 'teams'> = {
     size: {
       limit: 27_500,
       unit: 'bytes',
-      of: (text) => Buffer.byteLength(JSON.stringify(teamsCard(text))),
+      of: (content) => Buffer.byteLength(JSON.stringify(teamsCard(content))),
     },
     webhookProblem: ({ hostname }) =>
       CONNECTOR_HOST.test(hostname)

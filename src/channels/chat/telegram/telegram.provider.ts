@@ -6,11 +6,8 @@ import { quoteReply } from '../../quote-reply.js';
 import type { Sender, VendorContext } from '../../vendor.js';
 import { ChatClient } from '../chat-client.js';
 import type { BotOptions, Chat } from '../chat.js';
+import { telegramMessage } from './telegram-message.js';
 
-/** A link is matched only so that an @ in it is passed over. */
-const LINK_OR_MENTION = /https?:\/\/\S+|(?<![\p{L}\p{N}_])@\w{2,}/gu;
-/** Telegram ignores entities beyond this number. */
-const MAX_ENTITIES = 100;
 /**
  * 403 descriptions that are permanent. Others can clear, as when the user has yet to press Start.
  */
@@ -29,9 +26,13 @@ export class TelegramProvider implements Sender<Chat> {
     this.baseUrl = baseUrl?.replace(/\/+$/, '') ?? 'https://api.telegram.org';
   }
 
-  async send({ to, text }: Chat, { signal }: SendOptions): Promise<SendResult> {
-    const post = (chat: string) =>
-      this.client.call(this.urlOf('sendMessage'), { json: messageOf(chat, text), signal });
+  async send(chat: Chat, { signal }: SendOptions): Promise<SendResult> {
+    const { to, text } = chat;
+    const post = (chatId: string) =>
+      this.client.call(this.urlOf('sendMessage'), {
+        json: { chat_id: chatId, ...telegramMessage(chat) },
+        signal,
+      });
     const answer = await post(to);
     const { migrate_to_chat_id: movedTo } = membersOf(membersOf(answer.json).parameters);
     if (typeof movedTo !== 'number') return this.sent(answer, text);
@@ -82,19 +83,4 @@ export class TelegramProvider implements Sender<Chat> {
     const kind = DEAD_CHAT.test(description) ? 'gone' : 'rejected';
     return new SendError(kind, 'telegram_403', `Telegram answered 403 (${reply})`);
   }
-}
-
-/** With no `parse_mode` nothing formats, but an @name still pings unless it is marked as code. */
-function messageOf(chat: string, text: string) {
-  const mentions = [...text.matchAll(LINK_OR_MENTION)]
-    .filter(([found]) => found.startsWith('@'))
-    .map(({ index, 0: found }) => ({ type: 'code', offset: index, length: found.length }));
-  const wholeText = [{ type: 'pre', offset: 0, length: text.length }];
-  return {
-    chat_id: chat,
-    text,
-    ...(mentions.length > 0 && { entities: mentions.length > MAX_ENTITIES ? wholeText : mentions }),
-    // A link preview would fetch the URL, and so consume a one-time sign-in link.
-    link_preview_options: { is_disabled: true },
-  };
 }

@@ -25,7 +25,7 @@ export const telegram: ChatVendor<BotOptions, 'telegram'> = {
   },
   platform: {
     intervalMs: 1000,
-    size: { limit: 4096, unit: 'characters', of: (text) => text.length },
+    size: { limit: 4096, unit: 'characters', of: ({ text }) => text.length },
     botAddress: {
       example: '123456789',
       description: "a public channel's @name or a chat id",

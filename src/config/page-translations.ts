@@ -1,5 +1,5 @@
 // Model-translated from the English, and not checked by native speakers.
-import type { Phrases } from '../../config/page-phrases.js';
+import type { Phrases } from './page-phrases.js';
 
 export const TRANSLATIONS: Record<string, Phrases> = {
   ar: {
