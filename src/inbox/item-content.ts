@@ -1,4 +1,4 @@
-import { textOfSpans, type Block } from '../channels/markdown/document.js';
+import type { Block } from '../channels/markdown/document.js';
 import { markdownText } from '../channels/markdown/markdown-text.js';
 import { readMessage } from '../channels/message.schema.js';
 import { paragraphsOf } from '../channels/markdown/paragraphs.js';
@@ -45,16 +45,12 @@ function bodyOf(
   title?: string,
 ): Pick<ItemContent, 'body' | 'bodyHtml'> {
   const own = filled(message.inbox?.body);
-  const document = own ? undefined : formattedBody(message);
-  if (!document) return { body: own ?? shortened(filled(plainText(message))) };
+  const document = own ? undefined : formattedBody(message, title);
+  if (!document) return { body: own ?? shortened(filled(plainText(message, title))) };
 
-  // Markdown often opens with the title as its heading.
-  const [first, ...others] = document.blocks;
-  const repeatsTitle = first?.type === 'heading' && textOfSpans(first.spans).trim() === title;
-  const blocks = repeatsTitle ? others : document.blocks;
-  const body = filled(markdownText({ ...document, blocks }));
+  const body = filled(markdownText(document));
   const isWhole = body !== undefined && body.length <= LIMITS.inboxBodyLength;
-  return isWhole ? { body, bodyHtml: htmlOf(blocks) } : { body: shortened(body) };
+  return isWhole ? { body, bodyHtml: htmlOf(document.blocks) } : { body: shortened(body) };
 }
 
 /** Only p, blockquote, pre, br, strong, em, del, code, and a with its href. */

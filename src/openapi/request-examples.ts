@@ -69,6 +69,7 @@ export const REQUEST_EXAMPLES: Record<string, Record<string, object>> = {
   preview: { sms: { method: 'sms', user: ADA, message: 'Your parcel arrives today' } },
   setDefaultStrategy: { sms: { method: 'sms' } },
   saveTemplate: { shipped: SHIPPED },
+  checkTemplate: { shipped: SHIPPED },
   previewTemplate: { shipped: { template: SHIPPED, variables: { order: 'A-1042' }, user: ADA } },
   putUser: {
     ada: {

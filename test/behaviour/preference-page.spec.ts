@@ -149,7 +149,7 @@ describe('the preference page', () => {
       expect(german).toContain(part);
     }
     expect(german).toContain('Smith &#38; Co');
-    expect(german).toContain('--brand:#ffcc00;--on-brand:#000');
+    expect(german).toContain('--brand:#ffcc00;--on-brand:#000000');
     expect(await pageFor('he')).toMatch(/lang="he-IL" dir="rtl".*Email.*שמירה/s);
     expect(await pageFor('sv', '*, !!, en;q=0.2, fr;q=0, ja ;q=0.5')).toContain('lang="ja"');
     expect(await pageFor(undefined)).toContain('lang="en"');

@@ -8,6 +8,11 @@ it('sends each recipe as it is written', async () => {
   expect(sent.map(({ status }) => status)).toEqual(['sent', 'sent']);
 });
 
+it('sends the first example of Markdown as it is written', async () => {
+  const [, request] = /^```json\n(.*?)^```/ms.exec(readFileSync('docs/markdown.md', 'utf8'));
+  expect((await (await service()).send(request)).status).toBe('sent');
+});
+
 it('has a heading for every link within the manual', () => {
   const pages = readdirSync('docs').filter((name) => name.endsWith('.md'));
   const textOf = (page) => readFileSync(`docs/${page}`, 'utf8');

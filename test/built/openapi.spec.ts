@@ -133,7 +133,8 @@ describe('the OpenAPI document', () => {
   it('describes what every route answers to its own examples', async () => {
     const [user, template] = [{ at: '42' }, { at: 'shipped' }];
     await call('saveTemplate', 200, template);
-    for (const id of ['getTemplate', 'listTemplateVersions']) await call(id, 200, template);
+    for (const id of ['getTemplate', 'listTemplateVersions', 'listTemplateUsage', 'checkTemplate'])
+      await call(id, 200, template);
     for (const id of ['putUser', 'patchUser', 'addDevice', 'getUser']) await call(id, 200, user);
     for (const body of examplesOf('notify')) await call('notify', 202, { body });
     const { results } = await call('notifyBatch', 200);
@@ -197,6 +198,7 @@ describe('the OpenAPI document', () => {
     await call('deleteCategory', 204, news);
 
     await call('createInboxToken', 200, user);
+    await call('createPreferencesLink', 200, user);
     await until(async () => (await call('listInbox', 200)).items.length > 0);
     for (const id of ['markSeen', 'markRead', 'markUnread', 'archive', 'getWidget'])
       await call(id, 200);

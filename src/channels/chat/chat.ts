@@ -66,12 +66,9 @@ export function chatContent(
   { size }: Platform,
 ): ChatContent & { warning?: Reason } {
   const own = parts.chat?.text?.trim() ? parts.chat.text : undefined;
-  const document = own ? undefined : formattedBody(parts);
-  const body = own ?? plainText(parts);
-  // Markdown often opens with the subject as its heading.
-  const isRepeated = document && body?.split('\n', 1)[0] === parts.subject?.trim();
-  const subject = own || isRepeated ? undefined : parts.subject?.trim();
-  const text = [subject, body].filter(Boolean).join('\n');
+  const subject = parts.subject?.trim();
+  const document = own ? undefined : formattedBody(parts, subject);
+  const text = own ?? [subject, plainText(parts, subject)].filter(Boolean).join('\n');
   if (!text) {
     throw InvalidInputError.at('message', `${method} needs a subject, text, html or chat.text`);
   }

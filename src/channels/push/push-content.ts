@@ -20,9 +20,10 @@ const COLLAPSE_KEY = /^(?! )[\x20-\x7e]{1,64}(?<! )$/;
 export function pushContent(message: Message): PushContent {
   const parts = structured(message);
   const { subject, data, push = {} } = parts;
+  const title = filled(push.title) ?? (push.silent ? undefined : filled(subject));
   const content: PushContent = {
-    title: filled(push.title) ?? (push.silent ? undefined : filled(subject)),
-    body: filled(push.body) ?? (push.silent ? undefined : filled(plainText(parts))),
+    title,
+    body: filled(push.body) ?? (push.silent ? undefined : filled(plainText(parts, title))),
     url: filled(push.url)?.trim(),
     image: filled(push.image)?.trim(),
     badge: push.badge,
