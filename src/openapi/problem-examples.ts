@@ -9,6 +9,7 @@ const PROBLEMS = [
   Problem.notFound('notification'),
   Problem.plain(408, 'Send the headers within 10 s and the body within 30 s'),
   new Problem(409, 'nothing_to_cancel', 'Nothing is left to cancel: it is sent'),
+  new Problem(412, 'template_changed', 'Someone else has saved this template since you read it'),
   new Problem(413, 'body_too_large', 'A body may be 16777216 bytes'),
   new Problem(415, 'unsupported_media_type', 'Send the body with no Content-Encoding'),
   new Problem(

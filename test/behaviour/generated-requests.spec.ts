@@ -22,6 +22,8 @@ const profile = {
 const template = {
   subject: 'Hi {{ name }}',
   html: '<p>{{ name }}</p>',
+  markdown: '[{{ name }}](https://example.com)',
+  defaults: { priority: 'low' },
   data: { name: '{{ name }}' },
   locales: { de: { subject: 'Hallo {{ name }}' } },
 };
@@ -66,6 +68,7 @@ const BODIES = {
   'PUT /strategies/default': [{ method: 'email' }],
   'POST /receipts/smtp': ['From: MAILER-DAEMON\n\nMessage-ID: <a@example.com>'],
   'PUT /templates/:name': [template],
+  'POST /templates/:name/check': [template],
   'POST /templates/preview': [{ template, variables: { name: 'Ada' }, user }],
   'PUT /users/:id': [profile],
   'PATCH /users/:id': [profile],

@@ -13,7 +13,7 @@ const KEYS = {
 
 /** From the contract, not from the code. */
 const SENDER = /^(\w+ \/(notify|notifications)|GET \/(strategies|keys))/;
-const READER = /^(GET |POST \/templates\/preview)/;
+const READER = /^(GET |POST \/templates\/(preview|x\/check))/;
 
 it('limits a send-only key and a read-only key on every route that takes a key', async () => {
   const api = await service(KEYS);

@@ -94,6 +94,7 @@ function dependenciesFirst(templates: Map<string, { compiled: CompiledTemplate }
     for (const other of [compiled.layout, ...compiled.partials]) visit(other);
     ordered.push(name);
   };
+  for (const [name, { compiled }] of templates) if (!compiled.layout) visit(name);
   for (const name of templates.keys()) visit(name);
   return ordered;
 }
