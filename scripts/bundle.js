@@ -1,5 +1,6 @@
 // Bundles the two programs that run in a browser: the console and the inbox widget.
 import { buildSync } from 'esbuild';
+import { bundleWidget } from './bundle-widget.js';
 
 const COMMON = { bundle: true, minify: true, target: 'es2023', logLevel: 'warning' };
 const CONSOLE_FILES = ['main.tsx', 'index.html', 'mail.html', 'icon.svg'];
@@ -12,11 +13,5 @@ export function bundle() {
     format: 'esm',
     loader: { '.html': 'copy', '.svg': 'copy' },
   });
-  buildSync({
-    ...COMMON,
-    entryPoints: ['src/widget/main.tsx'],
-    outfile: 'dist/inbox/widget.js',
-    format: 'iife',
-    loader: { '.css': 'text' },
-  });
+  bundleWidget(COMMON);
 }

@@ -4,6 +4,7 @@ import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } f
 import { tmpdir } from 'node:os';
 import { dirname, join, relative, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import { transformSync } from 'esbuild';
 import { format } from 'prettier';
 import ts from 'typescript';
 import { flattenTypes } from './flatten-types.js';
@@ -34,8 +35,13 @@ function manifest() {
     types: 'commonjs/index.d.ts',
     typesVersions: { '*': bySubpath((name) => [name, [`commonjs/${name}.d.ts`]]) },
     dependencies: { standardwebhooks: server.dependencies.standardwebhooks },
-    peerDependencies: { '@nestjs/common': '^11.0.0 || ^12.0.0' },
-    peerDependenciesMeta: { '@nestjs/common': { optional: true } },
+    // React's range is open, since npm would refuse a narrower one in an app on an older React,
+    // even if it uses only the other entries.
+    peerDependencies: {
+      '@nestjs/common': '^11.0.0 || ^12.0.0',
+      react: server.peerDependencies.react,
+    },
+    peerDependenciesMeta: { '@nestjs/common': { optional: true }, react: { optional: true } },
   };
 }
 
@@ -63,7 +69,7 @@ async function packageFiles() {
   const files = { 'package.json': JSON.stringify(manifest(), null, 2) };
   for (const file of program.getSourceFiles()) {
     const name = relative(SOURCE, file.fileName).replace(/\.ts$/, '');
-    if (name.startsWith('..')) continue;
+    if (name.startsWith('..') || file.isDeclarationFile) continue;
     const declarations = await declarationsOf(program, file);
     for (const [type, module] of Object.entries(FORMATS)) {
       files[`${type}/${name}.js`] = ts.transpile(file.text, { module, target: 'es2022' });
@@ -71,6 +77,9 @@ async function packageFiles() {
       files[`${type}/package.json`] = JSON.stringify({ type, sideEffects: false });
     }
   }
+  const widget = readFileSync('dist/client/widget.js', 'utf8');
+  files['module/widget.js'] = widget;
+  files['commonjs/widget.js'] = transformSync(widget, { format: 'cjs', minify: true }).code;
   return files;
 }
 

@@ -1,7 +1,13 @@
 import { Connection, sleep, type Call } from './connection.js';
 import { NotifyApiError } from './errors.js';
 import { readEvents } from './event-stream.js';
-import type { InboxCounts, InboxPage, InboxPreferences, InboxSwitches } from './server-types.js';
+import type {
+  InboxCounts,
+  InboxItem,
+  InboxPage,
+  InboxPreferences,
+  InboxSwitches,
+} from './server-types.js';
 import type { CallOptions, NotifyClientOptions } from './types.js';
 
 const FIRST_RECONNECT_MS = 500;
@@ -26,6 +32,9 @@ export type InboxQuery = {
   unread?: boolean;
   archived?: boolean;
 };
+
+/** One of an item's buttons. */
+export type InboxAction = NonNullable<InboxItem['actions']>[number];
 
 /** The items with these ids, or the item `upTo` and all older ones. */
 export type InboxSelection = { ids: string[] } | { upTo: string };

@@ -1,7 +1,12 @@
 // The entry for browsers. Nothing that it imports needs Node or Nest.
 export { NotifyApiError, NotifyConnectionError, NotifyError } from './errors.js';
 export { InboxClient } from './inbox-client.js';
-export type { InboxClientOptions, InboxQuery, InboxSelection } from './inbox-client.js';
+export type {
+  InboxAction,
+  InboxClientOptions,
+  InboxQuery,
+  InboxSelection,
+} from './inbox-client.js';
 export type {
   InboxCounts,
   InboxItem,

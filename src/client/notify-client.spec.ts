@@ -150,6 +150,17 @@ it.each(['42', 'auth0|a/b?c#d %2F é'])('keeps the user %j and their devices', a
   await expect(client.getUser(id)).rejects.toMatchObject({ code: 'not_found' });
 });
 
+it("makes a link that opens a user's preference page", async () => {
+  const { api, client } = await connected({ PUBLIC_URL: 'https://notify.example.com' });
+  const id = 'auth0|a/b';
+  await expect(client.createPreferencesLink(id)).rejects.toMatchObject({ status: 404 });
+  await client.putUser(id, { email: ADA.email });
+
+  const { origin, pathname, search } = new URL((await client.createPreferencesLink(id)).url);
+  expect(origin).toBe('https://notify.example.com');
+  expect((await api.as(undefined).get(pathname + search)).status).toBe(200);
+});
+
 it('is injected with options from another module', async () => {
   const api = await service();
   @Module({ providers: [{ provide: 'URL', useValue: api.url }], exports: ['URL'] })

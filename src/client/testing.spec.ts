@@ -42,6 +42,14 @@ it('fails one call when told to, and says when it has no answer', async () => {
   await expect(client.listTemplates()).rejects.toThrow('no answer to GET /templates');
 });
 
+it('gives a link to the preference page', async () => {
+  const client = new FakeNotifyClient();
+  expect(await client.createPreferencesLink('42')).toEqual({
+    url: 'https://example.com/preferences/fake-42',
+  });
+  expect(client.calls).toMatchObject([{ method: 'POST', path: '/users/42/preferences-link' }]);
+});
+
 it('answers as the service does', async () => {
   async function story(client) {
     const told = [];

@@ -1,5 +1,5 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { InboxItem } from '../client/inbox.js';
+import type { InboxAction, InboxItem } from '../client/inbox.js';
 import { Icon } from './icon.js';
 import type { ViewProps } from './item.js';
 import { Panel } from './panel.js';
@@ -49,6 +49,11 @@ export function Bell(props: ViewProps) {
     if (item.url || !follows) panel.current?.hidePopover();
     return follows;
   }
+  function act(item: InboxItem, action: InboxAction) {
+    const follows = props.onAction(item, action);
+    panel.current?.hidePopover();
+    return follows;
+  }
 
   const label = unread ? `${strings.title}, ${strings.unreadCount(unread)}` : strings.title;
   return (
@@ -83,7 +88,7 @@ export function Bell(props: ViewProps) {
         onBeforeToggle={toggle}
         onFocusOut={closeOnLeaving}
       >
-        {open && <Panel {...props} onChoose={choose} />}
+        {open && <Panel {...props} onChoose={choose} onAction={act} />}
       </div>
       <span class="spoken" role="status">
         {newItemId && unread > 0 && label}

@@ -1,5 +1,2 @@
-/** The build turns a style sheet into its text. */
-declare module '*.css' {
-  const text: string;
-  export default text;
-}
+/** The text of widget.css, minified. The build puts it in. */
+declare const WIDGET_CSS: string;

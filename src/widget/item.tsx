@@ -1,9 +1,13 @@
-import { useState } from 'preact/hooks';
-import type { InboxItem } from '../client/inbox.js';
+import { useMemo, useState } from 'preact/hooks';
+import type { Feed } from '../client/inbox-feed.js';
+import type { InboxAction, InboxItem } from '../client/inbox.js';
+import type { Strings } from '../client/widget-strings.js';
 import { isSafeLink } from '../inbox/safe-link.js';
-import type { Feed } from './feed.js';
+import { Avatar } from './avatar.js';
+import { Content } from './content.js';
+import { parseFormatted } from './formatted.js';
 import { Icon } from './icon.js';
-import type { Strings } from './strings.js';
+import { linkTo, opensElsewhere } from './link.js';
 import { timeAgo } from './time.js';
 
 const LONG_BODY = /^(.{240}|(.*?\n){4})/s;
@@ -14,61 +18,59 @@ export interface ViewProps {
   locale?: string;
   /** Returns `false` if the page will handle the click itself. */
   onChoose: (item: InboxItem) => boolean;
+  /** Returns `false` if the page will handle the click itself. */
+  onAction: (item: InboxItem, action: InboxAction) => boolean;
 }
 
-export function Item({ item, feed, strings, locale, onChoose }: ViewProps & { item: InboxItem }) {
-  const { id, title, body, url, readAt } = item;
+export function Item(props: ViewProps & { item: InboxItem }) {
+  const { item, feed, strings, locale, onChoose, onAction } = props;
+  const { id, body, bodyHtml, imageUrl, readAt } = item;
   const [expanded, setExpanded] = useState(false);
-  const isCut = !expanded && LONG_BODY.test(body ?? '');
-  const link = url && isSafeLink(url) ? new URL(url, location.href) : undefined;
+  const formatted = useMemo(() => (bodyHtml ? parseFormatted(bodyHtml) : undefined), [bodyHtml]);
+  const isCut = !expanded && LONG_BODY.test(formatted?.text ?? body ?? '');
+  const actions = item.actions?.filter(({ url }) => isSafeLink(url)) ?? [];
   const createdAt = new Date(item.createdAt);
   const own = { ids: [id] };
 
   const markRead = () => readAt ?? void feed.change((client) => client.markRead(own));
-  function choose(event: MouseEvent) {
+  function follow(event: MouseEvent, tellPage: () => boolean) {
     markRead();
-    const opensElsewhere = event.ctrlKey || event.metaKey || event.shiftKey;
-    if (!opensElsewhere && !onChoose(item)) event.preventDefault();
+    if (!opensElsewhere(event) && !tellPage()) event.preventDefault();
   }
   function expand({ currentTarget }: { currentTarget: HTMLElement }) {
     currentTarget.closest('li')?.focus();
     setExpanded(true);
   }
 
-  const text = (
-    <>
-      {!readAt && <span class="spoken">{strings.unread}: </span>}
-      {title && (
-        <span class="title" id={id} dir="auto">
-          {title}
-        </span>
-      )}
-      {body && (
-        <span class={isCut ? 'body cut' : 'body'} id={title ? undefined : id} dir="auto">
-          {body}
-        </span>
-      )}
-    </>
-  );
   const toggle = readAt ? strings.markUnread : strings.markRead;
 
   return (
     <li class={readAt ? undefined : 'unread'} part={readAt ? 'item' : 'item unread'} tabIndex={-1}>
-      {link ? (
-        <a
-          class="text"
-          href={link.href}
-          target={link.origin === location.origin ? undefined : '_blank'}
-          rel="noopener"
-          onClick={choose}
-          onAuxClick={({ button }) => button === 1 && markRead()}
-        >
-          {text}
-        </a>
-      ) : (
-        <button class="text" onClick={choose}>
-          {text}
-        </button>
+      {imageUrl && <Avatar url={imageUrl} />}
+      <Content
+        item={item}
+        formatted={formatted}
+        isCut={isCut}
+        unreadLabel={strings.unread}
+        onChoose={(event) => follow(event, () => onChoose(item))}
+        onRead={markRead}
+        onExpand={() => setExpanded(true)}
+      />
+      {actions.length > 0 && (
+        <div class="actions">
+          {actions.map((action) => (
+            <a
+              {...linkTo(action.url)}
+              part="action"
+              dir="auto"
+              aria-describedby={id}
+              onClick={(event) => follow(event, () => onAction(item, action))}
+              onAuxClick={({ button }) => button === 1 && markRead()}
+            >
+              {action.label}
+            </a>
+          ))}
+        </div>
       )}
       <div class="foot">
         <time dateTime={item.createdAt} title={createdAt.toLocaleString(locale)}>
@@ -79,7 +81,7 @@ export function Item({ item, feed, strings, locale, onChoose }: ViewProps & { it
             {strings.expand}
           </button>
         )}
-        <span class="actions">
+        <span class="tools">
           <button
             class="icon"
             title={toggle}

@@ -7,7 +7,7 @@ const CLOCK_TICK_MS = 30_000;
 /** What the open panel holds. */
 export function Panel(props: ViewProps) {
   const { feed, strings } = props;
-  const { items, hasOlder, unread, failed } = feed.state;
+  const { items, hasOlder, unread, error } = feed.state;
   const newest = items?.[0];
   const list = useRef<HTMLDivElement>(null);
   const [, tick] = useState(0);
@@ -49,7 +49,7 @@ export function Panel(props: ViewProps) {
           <Icon name="close" />
         </button>
       </div>
-      {failed && (
+      {error && (
         <p class="trouble" role="alert">
           {strings.offline}
           <button class="link" onClick={() => feed.resume()}>
@@ -77,7 +77,7 @@ export function Panel(props: ViewProps) {
             {strings.emptyHint}
           </p>
         )}
-        {!items && !failed && <p class="empty">{strings.loading}</p>}
+        {!items && !error && <p class="empty">{strings.loading}</p>}
       </div>
     </>
   );

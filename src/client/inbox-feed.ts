@@ -1,5 +1,6 @@
-import { sleep } from '../client/connection.js';
-import type { InboxClient, InboxItem } from '../client/inbox.js';
+import { sleep } from './connection.js';
+import type { InboxClient, InboxQuery } from './inbox-client.js';
+import type { InboxItem } from './server-types.js';
 
 const PAGE_SIZE = 20;
 const LARGEST_PAGE = 200;
@@ -11,15 +12,27 @@ export interface FeedState {
   /** Absent until the first answer. */
   items?: InboxItem[];
   hasOlder?: boolean;
+  loadingOlder?: boolean;
   unread?: number;
-  /** The latest call failed, so what is shown may be out of date. */
-  failed?: boolean;
+  unseen?: number;
+  /** Why the latest call failed. While it is set, what is shown may be out of date. */
+  error?: Error;
 }
 
-/** Holds the widget's state, and refetches all of it after any change so that it cannot drift. */
+export interface FeedOptions extends Pick<InboxQuery, 'unread' | 'archived'> {
+  pageSize?: number;
+}
+
+/**
+ * Holds an inbox's state for the widget and `useInbox`, and refetches all of it after any change so
+ * that it cannot drift.
+ */
 export class Feed {
   state: FeedState = {};
-  private wanted = PAGE_SIZE;
+  private readonly listeners = new Set<() => void>();
+  private readonly pageSize: number;
+  private readonly filter: InboxQuery;
+  private wanted: number;
   private stale = false;
   private fetching?: Promise<void>;
   private retryTimer?: ReturnType<typeof setTimeout>;
@@ -28,8 +41,17 @@ export class Feed {
   constructor(
     /** Absent until the page has said how to get a token. */
     private readonly client: InboxClient | undefined,
-    private readonly onChange: () => void,
-  ) {}
+    { pageSize = PAGE_SIZE, ...filter }: FeedOptions = {},
+  ) {
+    this.wanted = this.pageSize = pageSize;
+    this.filter = filter;
+  }
+
+  /** Calls `listener` after each change of `state`, until the returned function is called. */
+  subscribe(listener: () => void): () => void {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  }
 
   resume(): void {
     this.pause();
@@ -50,16 +72,18 @@ export class Feed {
     return (this.fetching ??= this.fetchUntilFresh());
   }
 
-  showOlder(): Promise<void> {
-    this.wanted = (this.state.items?.length ?? 0) + PAGE_SIZE;
-    return this.refresh();
+  async showOlder(): Promise<void> {
+    this.wanted = (this.state.items?.length ?? 0) + this.pageSize;
+    this.update({ loadingOlder: true });
+    await this.refresh();
+    this.update({ loadingOlder: false });
   }
 
   showNewest(): void {
-    this.wanted = PAGE_SIZE;
+    this.wanted = this.pageSize;
     this.update({
-      items: this.state.items?.slice(0, PAGE_SIZE),
-      hasOlder: this.state.hasOlder || (this.state.items?.length ?? 0) > PAGE_SIZE,
+      items: this.state.items?.slice(0, this.pageSize),
+      hasOlder: this.state.hasOlder || (this.state.items?.length ?? 0) > this.pageSize,
     });
   }
 
@@ -86,23 +110,23 @@ export class Feed {
     const items: InboxItem[] = [];
     for (let cursor: string | null = null; ;) {
       const limit = Math.max(1, Math.min(this.wanted - items.length, LARGEST_PAGE));
-      const page = await this.client.list({ limit, cursor });
+      const page = await this.client.list({ ...this.filter, limit, cursor });
       items.push(...page.items);
       cursor = page.nextCursor;
       if (cursor && items.length < this.wanted) continue;
-      return this.update({ items, hasOlder: cursor !== null, unread: page.unread, failed: false });
+      const { unread, unseen } = page;
+      return this.update({ items, hasOlder: cursor !== null, unread, unseen, error: undefined });
     }
   }
 
   private fail(error: unknown): void {
-    if (!this.state.failed) console.warn('<notify-inbox>', error);
-    this.update({ failed: true });
+    this.update({ error: error instanceof Error ? error : new Error(String(error)) });
     clearTimeout(this.retryTimer);
     if (this.stopWatching) this.retryTimer = setTimeout(() => void this.refresh(), RETRY_MS);
   }
 
   private update(changes: FeedState): void {
     this.state = { ...this.state, ...changes };
-    this.onChange();
+    for (const listener of this.listeners) listener();
   }
 }
