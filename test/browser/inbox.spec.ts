@@ -28,6 +28,8 @@ const ARABIC = {
 const STYLE = `:root { color-scheme: light dark; background: Canvas; font: 16px system-ui } body { margin: 0 }
   header { display: flex; align-items: center; justify-content: space-between; padding: 8px 20px;
     overflow: hidden; border-bottom: 1px solid #8884 } main { padding: 0 20px }`;
+const AVATAR = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 36 36"><path fill="#e9b872" d="M0 0h36v36H0z"/>
+  <g fill="#7a4a1d"><circle cx="18" cy="14" r="7"/><circle cx="18" cy="38" r="14"/></g></svg>`;
 
 /** A site with its own backend, and a policy that allows its files and the service, and no more. */
 async function startShop() {
@@ -38,6 +40,7 @@ async function startShop() {
     const send = (type, body) =>
       response.setHeader('content-type', `${type}; charset=utf-8`).end(body);
     if (pathname === '/shop.css') return send('text/css', STYLE);
+    if (pathname === '/grace.svg') return send('image/svg+xml', AVATAR);
     if (pathname === '/shop.js') {
       return send(
         'text/javascript',
@@ -54,7 +57,7 @@ async function startShop() {
     }
     response.setHeader(
       'content-security-policy',
-      `default-src 'none'; style-src 'self'; script-src 'self' ${url}; connect-src 'self' ${url}; require-trusted-types-for 'script'`,
+      `default-src 'none'; style-src 'self'; img-src 'self'; script-src 'self' ${url}; connect-src 'self' ${url}; require-trusted-types-for 'script'`,
     );
     // The page sets its properties before the element is defined, as one with an async script would.
     send(
@@ -225,6 +228,83 @@ test('it works by keyboard, and passes axe in light, in dark, right to left and 
   expect(await page.getByRole('dialog').evaluate(background)).toBe('rgb(255, 250, 240)');
   await page.getByRole('link', { name: 'March invoice' }).press('Enter');
   expect([await page.title(), page.url()]).toEqual(['/invoices/3', `${shop.origin}/`]);
+});
+
+test('an item shows its avatar, actions and formatting, and each link marks it read', async () => {
+  const shop = await startShop();
+  const send = (subject, markdown, inbox?) =>
+    shop.api.send(inApp({ message: { subject, markdown, inbox } }));
+  const actions = [
+    { label: 'Approve', url: '/approve' },
+    { label: 'View changes', url: '/changes' },
+  ];
+  const code = `<b class="x">it's &amp;</b>`;
+  await send(undefined, `One\n\nTwo\n\nThree\n\nFour\n\n[Call us](tel:+12025550143)`);
+  await send('تم شحن طلبك', 'سيصل الطلب **1042** يوم الخميس.\n\n> شكرا لك', {
+    imageUrl: '/grace.svg',
+    actions: [{ label: 'تتبع الطلب', url: '/track' }],
+  });
+  await send('Build failed', `~~Passed~~ *Failed* at:\n\n~~~\n${code}\n~~~`, {
+    imageUrl: '/not-an-image',
+  });
+  await send(
+    'Grace asked for your review',
+    `**Two files** in \`api\`; see [the diff](${shop.origin}/diff?a=1&b=2).\n\n> Shall we ship it today?`,
+    { url: '/reviews/7', imageUrl: '/grace.svg', actions },
+  );
+
+  const viewport = { width: 460, height: 680 };
+  let page;
+  for (const [name, options, path] of [
+    ['rich-right-to-left', PHONE, '/?rtl'],
+    ['rich-dark', { viewport, colorScheme: 'dark' }],
+    ['rich', { viewport }],
+  ]) {
+    await page?.close();
+    page = await shop.open(options, path);
+    await page.getByRole('button', { name: path ? 'غير مقروءة' : '4 unread' }).click();
+    await see(page, 'Grace asked');
+    // The third image is broken, and goes.
+    await until(async () => (await itemsOf(page).locator('img').count()) === 2);
+    await picture(page, name);
+    expect([name, await flawsOf(page)]).toEqual([name, []]);
+  }
+  const link = (name) => page.getByRole('link', { name });
+  expect(await itemsOf(page).locator('pre').textContent()).toBe(code);
+  expect(await itemsOf(page).locator('strong, em, del').allTextContents()).toEqual([
+    'Two files',
+    'Passed',
+    'Failed',
+    '1042',
+  ]);
+  expect(await itemsOf(page).locator(':is(a, button) :is(a, button)').count()).toBe(0);
+
+  await link('Grace asked').focus();
+  for (const next of ['the diff', 'Approve', 'View changes', 'Mark as read']) {
+    await page.keyboard.press('Tab');
+    expect(await focusOf(page)).toBe(next);
+  }
+  await page.getByRole('button', { name: 'Unread: One' }).press('Tab');
+  await page.getByRole('button', { name: 'Show more' }).waitFor({ state: 'detached' });
+  expect(await focusOf(page)).toBe('Call us');
+
+  const inbox = await inboxOf(shop.api);
+  const ids = [(await inbox.page()).items[0].id];
+  for (const [target, path] of [
+    [link('the diff'), '/diff?a=1&b=2'],
+    [link('View changes'), '/changes'],
+    [page.getByText('Two files'), '/reviews/7'],
+  ]) {
+    // Forced, since the item's own link lies over the text of its body.
+    await target.click({ force: true });
+    await page.waitForURL(shop.origin + path);
+    await bellOf(page, 3).waitFor();
+    await inbox.mark('unread', { ids });
+    await bellOf(page, 4).click();
+    await link('Approve').click({ trial: true });
+  }
+  await page.getByText('Passed').click();
+  await bellOf(page, 3).waitFor();
 });
 
 test("with no settings, the console's curl makes its bell ring", async () => {

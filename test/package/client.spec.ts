@@ -25,7 +25,7 @@ beforeAll(async () => {
   await succeed(plain, ['npm', 'install', '--ignore-scripts', tarball]);
 });
 
-describe('with no Nest', () => {
+describe('with neither Nest nor React', () => {
   it('installs in under 3 MB', async () => {
     expect(installedIn(plain)).toEqual(['nest-notify-client', 'standardwebhooks']);
     expect(parseInt(await succeed(plain, ['du', '-sk', 'node_modules']))).toBeLessThan(3000);
@@ -96,6 +96,46 @@ describe('with no Nest', () => {
     expect(declarations).toContain('export type NotifyBody');
     expect(declarations).not.toMatch(/\bany\b/);
     expect(await succeed(plain, [...TSC, '--project', 'same.json'])).toBe('');
+  });
+});
+
+describe.each([
+  [18, { react: 'react-18', 'react-dom': 'react-dom-18', '@types/react': 'types-react-18' }],
+  [19, { react: 'react', 'react-dom': 'react-dom', '@types/react': '@types/react' }],
+])('with React %i', (major, copies) => {
+  const app = join(root, `react-${major}`);
+  beforeAll(() => {
+    cpSync(plain, app, { recursive: true });
+    for (const [name, source] of Object.entries({ ...copies, csstype: 'csstype' })) {
+      cpSync(join('node_modules', source), join(app, 'node_modules', name), { recursive: true });
+    }
+    const propTypes = 'node_modules/@types/prop-types';
+    cpSync(propTypes, join(app, propTypes), { recursive: true });
+  });
+
+  it.each(['import', 'require'])('renders on a server through %s', async (load) => {
+    const script = `Promise.resolve(${load}('nest-notify-client/react')).then(({ Inbox }) => {
+      const bell = require('react').createElement(Inbox, { baseUrl: '/notify', token: 'secret' });
+      console.log(require('react-dom/server').renderToString(bell));
+    })`;
+    expect(await succeed(app, ['node', '--no-experimental-require-module', '-e', script])).toBe(
+      '<notify-inbox url="/notify"></notify-inbox>\n',
+    );
+  });
+
+  it.each(['module', 'commonjs'])('is a client module with the widget, as %s', async (format) => {
+    const entry = join(app, `node_modules/nest-notify-client/${format}/react.js`);
+    expect(readFileSync(entry, 'utf8')).toMatch(/^("use strict";\n)?'use client';/);
+    const esbuild = [resolve('node_modules/.bin/esbuild'), '--bundle', '--external:react'];
+    const bundle = await succeed(app, [...esbuild, entry]);
+    expect(bundle).toContain('customElements.define');
+    expect(bundle).not.toContain('standardwebhooks');
+  });
+
+  it('has types', async () => {
+    cpSync('test/package/react-types.tsx', join(app, 'types.tsx'));
+    const flags = '--noEmit --strict --skipDefaultLibCheck --jsx react-jsx --module preserve';
+    expect(await succeed(app, [...TSC, ...flags.split(' '), 'types.tsx'])).toBe('');
   });
 });
 
