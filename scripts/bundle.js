@@ -13,5 +13,5 @@ export function bundle() {
     format: 'esm',
     loader: { '.html': 'copy', '.svg': 'copy' },
   });
-  bundleWidget(COMMON);
+  bundleWidget();
 }

@@ -48,7 +48,7 @@ export function parseFormatted(html: string): Formatted {
 }
 
 function nodeOf({ tag, href = '', children }: OpenElement): ComponentChild {
-  if (tag !== 'a') return h(tag, BLOCKS.test(tag) ? { dir: 'auto' } : null, children);
+  if (tag !== 'a') return h(tag, null, children);
   const isSafe = /^(https?|mailto|tel):/i.test(href) && URL.canParse(href);
   return isSafe ? h('a', linkTo(href), children) : children;
 }
