@@ -101,6 +101,10 @@ it('keeps the tries of events while the receiver refuses the login', async () =>
   await Promise.all(Array.from({ length: 5 }, () => api.send(email())));
 
   await until(async () => (await health()).state === 'open');
+  expect(await health()).toMatchObject({
+    waiting: 5,
+    lastError: { message: 'WEBHOOK_URL answered 401' },
+  });
 });
 
 it('posts to a port that fetch refuses', async () => {
@@ -111,7 +115,8 @@ it('posts to a port that fetch refuses', async () => {
   const { api } = await start({ WEBHOOK_URL: 'http://127.0.0.1:6566/events' });
   await api.send(email());
 
-  await until(() => posted.includes('/events'));
+  await until(() => posted.length > 0);
+  expect(posted).toEqual(['/events']);
 });
 
 it.each([

@@ -12,8 +12,9 @@ import {
   gathering,
   methodsOf,
   submit,
+  MINUTE,
 } from './requests.js';
-import { expectStatus, MINUTE } from './world.js';
+import { expectStatus } from './world.js';
 
 const DEVICES = ['tablet', 'laptop'];
 

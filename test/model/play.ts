@@ -1,7 +1,8 @@
 import { CHECKS } from './checks.js';
 import { OPERATIONS } from './operations.js';
 import { randomFrom } from './random.js';
-import { MINUTE, World } from './world.js';
+import { MINUTE } from './requests.js';
+import { World } from './world.js';
 
 const WEIGHTS = Object.fromEntries(
   Object.entries(OPERATIONS).map(([name, [weight]]) => [name, weight]),

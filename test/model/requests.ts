@@ -1,6 +1,7 @@
 // Makes requests. Each has a mark in its content, which says whose it is wherever it arrives.
 import { FATES } from './providers.js';
-import { MINUTE } from './world.js';
+
+export const MINUTE = 60_000;
 
 export const CATEGORY = 'news';
 export const CANCEL_KEYS = ['reminder', 'offer'];

@@ -5,9 +5,7 @@ import { TestClock } from '../support/test-clock.js';
 import { until } from '../support/until.js';
 import { noteInboxItems } from './inbox.js';
 import { startProviders } from './providers.js';
-import { CATEGORY } from './requests.js';
-
-export const MINUTE = 60_000;
+import { CATEGORY, MINUTE } from './requests.js';
 
 export function expectStatus({ status, body }, ...allowed) {
   if (!allowed.includes(status)) throw new Error(`Answered ${status}: ${JSON.stringify(body)}`);
