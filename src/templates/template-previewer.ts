@@ -29,13 +29,14 @@ export class TemplatePreviewer {
     const draft = await this.loader.compileDraft(name, template);
     const { render } = await this.loader.loadWithDraft(draft, draft);
     const variables = previewVariables(template, given.variables);
-    const message = { ...render({ user, variables, bySms: Boolean(user.phone) }) };
+    const input = { user, variables, messages: given.message && [given.message] };
+    const message = { ...render({ ...input, bySms: Boolean(user.phone) }) };
     if (!methods) return { message };
 
     const unsubscribeUrl = template.defaults?.category && SAMPLE_LINKS.unsubscribe_url;
     const previews: ChannelPreview[] = [];
     for (const method of methods) {
-      const own = render({ user, variables, methods: [method], bySms: method === 'sms' });
+      const own = render({ ...input, methods: [method], bySms: method === 'sms' });
       previews.push(await this.previewBy(method, user, own, unsubscribeUrl));
     }
     return { message, previews };

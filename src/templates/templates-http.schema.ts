@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { structuredMessageSchema } from '../channels/message.schema.js';
 import { paging, parameter, wholeNumber } from '../http/query.schema.js';
 import { contentSchema, instant, pageSchemaOf, reasonSchema } from '../http/response.schema.js';
 import { jsonObjectSchema, nameSchema, optional } from '../notification/fields.schema.js';
@@ -24,6 +25,9 @@ export const draftSchema = z.strictObject({
   template: templateSchema,
   name: optional(templateNameSchema).describe('The name that it would be saved under'),
   variables: optional(jsonObjectSchema).describe("The template's sample, if absent"),
+  message: optional(structuredMessageSchema).describe(
+    'Merged over the rendered template, as in a request',
+  ),
   user: optional(userSchema),
   methods: optional(methodsSchema).describe('Also show what each of these would send'),
 });
