@@ -11,6 +11,9 @@ export function bundle() {
     entryPoints: CONSOLE_FILES.map((file) => `src/console/app/${file}`),
     outdir: 'dist/console/app',
     format: 'esm',
+    // CodeMirror becomes code-editor.js, which only the template editor loads.
+    splitting: true,
+    chunkNames: '[name]',
     loader: { '.html': 'copy', '.svg': 'copy' },
   });
   bundleWidget();

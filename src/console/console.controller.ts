@@ -17,6 +17,7 @@ const PAGE = { name: 'index.html', type: 'text/html', policy: PAGE_POLICY };
 const ASSETS = [
   { name: 'mail.html', type: 'text/html', policy: MAIL_POLICY },
   { name: 'main.js', type: 'text/javascript', policy: NOTHING },
+  { name: 'code-editor.js', type: 'text/javascript', policy: NOTHING },
   { name: 'main.css', type: 'text/css', policy: NOTHING },
   { name: 'icon.svg', type: 'image/svg+xml', policy: NOTHING },
 ];

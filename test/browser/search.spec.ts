@@ -68,6 +68,7 @@ test('an admin goes back to an earlier version of a template, and cancels a broa
   await press(page, 'Open version 1');
   await see(page, 'with unsaved changes');
   await press(page, 'Save');
+  await press(page, 'Save anyway');
   await see(page, 'Version 3, saved');
   expect((await api.get('/templates/shipped')).body.subject).toBe('Order {{ order }} has shipped');
 

@@ -9,6 +9,7 @@ export type * from '../../templates/templates-http.schema.js';
 export type * from '../../users/users-http.schema.js';
 export type * from '../../webhooks/webhook-status.schema.js';
 export type * from '../../outbox/views.schema.js';
+export type { Template } from '../../templates/template.schema.js';
 export type { StructuredMessage } from '../../notification/message.js';
 
 const KEY_ITEM = 'nest-notify.key';
@@ -19,6 +20,7 @@ export type Query = Record<string, string | number | null | undefined>;
 interface CallOptions {
   query?: Query;
   body?: unknown;
+  headers?: Record<string, string>;
   signal?: AbortSignal;
   key?: string;
 }
@@ -52,7 +54,7 @@ export const session = Object.assign(new EventTarget(), {
 export async function call<Answer>(
   method: 'GET' | 'POST' | 'PUT' | 'DELETE',
   path: string,
-  { query, body, signal, key = session.key() }: CallOptions = {},
+  { query, body, headers, signal, key = session.key() }: CallOptions = {},
 ): Promise<Answer> {
   const deadline = AbortSignal.timeout(TIMEOUT_MS);
   let response: Response;
@@ -62,6 +64,7 @@ export async function call<Answer>(
       method,
       ...(body !== undefined && { body: JSON.stringify(body) }),
       headers: {
+        ...headers,
         ...(body !== undefined && { 'content-type': 'application/json' }),
         ...(key && { authorization: `Bearer ${key}` }),
       },

@@ -8,7 +8,7 @@ import { Notifications } from './notifications/notifications.js';
 import { Overview } from './overview/overview.js';
 import { href, useRoute, type Route } from './router.js';
 import { Sandbox } from './sandbox.js';
-import { SendTest } from './send-test.js';
+import { SendTest } from './send/send-test.js';
 import { SignIn } from './sign-in.js';
 import { Suppressions } from './suppressions.js';
 import { Templates } from './templates/templates.js';
@@ -82,7 +82,9 @@ function Console() {
         <Boundary key={route.screen} route={route}>
           {current ? (
             <Loaded resource={start}>
-              {([channels]) => <current.Screen route={route} channels={channels} />}
+              {([channels]) => (
+                <current.Screen route={route} channels={channels} readOnly={readOnly} />
+              )}
             </Loaded>
           ) : (
             <Empty icon="search" title="There is no such page">

@@ -14,7 +14,11 @@ export function Inbox({ route }: ScreenProps) {
   // Fetch a token here to show any error; the widget would only say that the inbox is unreachable.
   const access = useResource(getToken, userId);
   const sending = useAction();
-  const message = { subject: 'Grace replied', text: 'Looks good to me.' };
+  const message = {
+    subject: 'Grace replied',
+    markdown: 'Looks **good** to me.',
+    inbox: { actions: [{ label: 'Reply', url: 'https://example.com/reply' }] },
+  };
   const request = { method: 'inbox', user: { id: userId }, message };
   const command = notifyCommand(request);
 

@@ -1,8 +1,11 @@
+import type { Paragraph } from '../../../channels/markdown/paragraphs.js';
 import type { StructuredMessage } from '../api.js';
 import { plural } from '../format.js';
 import { Icon } from '../ui/icon.js';
 import { Facts } from '../ui/page.js';
 import { EmailView } from './email-view.js';
+import { Paragraphs } from './formatted-text.js';
+import { InboxItem } from './inbox-item.js';
 
 /** A message rendered for one channel: from the sandbox, from a preview, or by `shownAs`. */
 export interface Shown {
@@ -25,8 +28,9 @@ export function MessageView({ method, content, segments, encoding }: Shown) {
     );
   }
   if (method === 'email') return <EmailView email={content} />;
-  if (method === 'push' || method === 'inbox') return <PushCard push={content} />;
-  const { text, ...rest }: { text?: unknown } = content;
+  if (method === 'push') return <PushCard push={content} />;
+  if (method === 'inbox') return <InboxItem item={content} />;
+  const { text, paragraphs, ...rest }: { text?: unknown; paragraphs?: Paragraph[] } = content;
   if (typeof text !== 'string' || Object.keys(rest).length > 0) {
     return <pre class="body">{JSON.stringify(content, null, 2)}</pre>;
   }
@@ -38,35 +42,19 @@ export function MessageView({ method, content, segments, encoding }: Shown) {
   return (
     <div class="stage">
       <div class="sms">
-        <p class="bubble" dir="auto">
-          {text}
-        </p>
+        {Array.isArray(paragraphs) ? (
+          <div class="bubble formatted">
+            <Paragraphs paragraphs={paragraphs} />
+          </div>
+        ) : (
+          <p class="bubble" dir="auto">
+            {text}
+          </p>
+        )}
         <p class="muted">{[...size, encoding].filter(Boolean).join(' · ')}</p>
       </div>
     </div>
   );
-}
-
-/**
- * Picks the parts of a message that a channel uses, for when the service's preview is unavailable.
- */
-export function shownAs(method: string, message: StructuredMessage): Shown {
-  const { subject, text, html, data, email, sms, push, inbox } = message;
-  const smsText = sms?.text ?? text;
-  const body = push?.body ?? text;
-  if (method === 'sms' && smsText) return { method, content: { text: smsText } };
-  if (method === 'push' && (body || !html)) {
-    return { method, content: { ...push, title: push?.title ?? subject, body, data } };
-  }
-  if (method === 'inbox' && (inbox?.body || text || !html)) {
-    return { method, content: { title: subject, body: text, ...inbox, data } };
-  }
-  const isMail = ['email', 'sms', 'push', 'inbox'].includes(method);
-  if (message.chat?.text && !isMail) return { method, content: message.chat };
-  // Only the service turns HTML into text, so for any channel HTML alone is shown as mail.
-  return isMail
-    ? { method: 'email', content: { ...email, subject, text, html } }
-    : { method, content: message };
 }
 
 function PushCard({ push }: { push: PushContent }) {

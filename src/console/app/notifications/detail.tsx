@@ -2,7 +2,8 @@ import { useState } from 'preact/hooks';
 import { call, type NotificationView } from '../api.js';
 import { channelName, plural, serviceName } from '../format.js';
 import { LIVE, useAction, useResource } from '../hooks.js';
-import { MessageView, shownAs } from '../messages/message-view.js';
+import { MessageView } from '../messages/message-view.js';
+import { StoredMessage } from '../messages/stored-message.js';
 import { href } from '../router.js';
 import { Confirm } from '../ui/dialog.js';
 import { Switch } from '../ui/form.js';
@@ -97,7 +98,11 @@ function Message({ notification }: { notification: NotificationView }) {
           />
         )}
       </div>
-      <MessageView {...(message ? shownAs(method, message) : { method, content: null })} />
+      {message ? (
+        <StoredMessage method={method} message={message} />
+      ) : (
+        <MessageView method={method} content={null} />
+      )}
     </section>
   );
 }

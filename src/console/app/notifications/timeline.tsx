@@ -39,7 +39,9 @@ function Delivery({ delivery }: { delivery: DeliveryView }) {
   const [showsAll, showAll] = useState(false);
   const steps = stepsOf(delivery);
   const hidden = showsAll ? 0 : Math.max(0, steps.length - LATEST_STEPS);
-  const maySuppress = status === 'suppressed' || attempts.some(({ outcome }) => outcome === 'gone');
+  const lacksOptIn = delivery.error?.code === 'not_opted_in';
+  const maySuppress =
+    (status === 'suppressed' && !lacksOptIn) || attempts.some(({ outcome }) => outcome === 'gone');
   return (
     <div class="delivery">
       <div class="row apart">

@@ -1,61 +1,77 @@
+import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
-import { ApiError, call, type StrategiesView, type StructuredMessage } from '../api.js';
-import { channelName, parseObject } from '../format.js';
-import { AS_TYPED, useResource } from '../hooks.js';
-import { shownAs } from '../messages/message-view.js';
-import { PreviewCard, previewOf, SAMPLE_USER } from '../messages/preview.js';
-import { Field, Switch, type Option } from '../ui/form.js';
-import { fromSource } from './draft.js';
-import { sampleVariables } from './sample-variables.js';
+import type { ChannelPreview } from '../api.js';
+import { channelName } from '../format.js';
+import type { Resource } from '../hooks.js';
+import { MessageView } from '../messages/message-view.js';
+import { Switch, type Option } from '../ui/form.js';
+import { ChannelIcon } from '../ui/icon.js';
+import { Notice } from '../ui/page.js';
 
-export function DraftPreview({ source, locale }: { source: string; locale: string }) {
-  const [method, setMethod] = useState('email');
-  const [typedVariables, setVariables] = useState<string>();
-  const channels = useResource(
-    (signal) => call<StrategiesView>('GET', 'strategies', { signal }),
-    0,
-  );
-  const strategies = channels.data?.strategies ?? [];
-  const variables = typedVariables ?? sampleVariables(source);
+const WIDTHS: Option[] = [
+  ['wide', 'Wide'],
+  ['phone', 'Phone'],
+];
 
-  async function render(signal: AbortSignal) {
-    const template = fromSource(source);
-    if (Object.keys(template).length === 0) return null;
-    const address = strategies.find(({ name }) => name === method)?.exampleAddress;
-    const user = { ...SAMPLE_USER, locale, addresses: { [method]: address } };
-    const body = { template, user, variables: parseObject(variables, 'Sample variables') };
-    const { message } = await call<{ message: StructuredMessage }>('POST', 'templates/preview', {
-      body,
-      signal,
-    });
-    try {
-      const shown = await previewOf({ method, user, message }, signal);
-      return shown && { ...shown, suppressed: null };
-    } catch (error) {
-      const isOff = error instanceof ApiError && error.code === 'channel_not_configured';
-      if (isOff) return shownAs(method, message);
-      throw error;
-    }
-  }
-  const preview = useResource(render, [source, locale, method, variables], AS_TYPED);
-  const options = strategies.map(({ name }): Option => [name, channelName(name)]);
+interface DraftPreviewProps {
+  preview: Resource<ChannelPreview[] | null>;
+  methods: string[];
+  /** Shown beside the reason of an error. */
+  children: ComponentChildren;
+}
+
+/** Every channel side by side. While the draft has a mistake, the last good preview stays. */
+export function DraftPreview({ preview: { data, error }, methods, children }: DraftPreviewProps) {
+  const [only, setOnly] = useState('');
+  const [width, setWidth] = useState('wide');
+  const options = methods.map((name): Option => [name, channelName(name)]);
+  const shown = data?.filter(({ method }) => !only || method === only);
 
   return (
-    <div class="stack beside">
-      <PreviewCard label="Preview" preview={preview}>
+    <section id="preview" class="card draft-preview beside" aria-label="Preview" tabIndex={-1}>
+      <div class="card-head">
         <h2>Preview</h2>
-        <Switch label="Channel" value={method} options={options} onChange={setMethod} />
-      </PreviewCard>
-      <div class="card padded">
-        <Field
-          label="Sample variables"
-          hint="Only for the preview. They follow the template until you edit them."
-          code
-          rows={Math.min(12, variables.split('\n').length + 1)}
-          value={variables}
-          onChange={setVariables}
+        <Switch
+          label="Channel"
+          value={only}
+          options={[['', 'All'], ...options]}
+          onChange={setOnly}
         />
       </div>
-    </div>
+      {error && (
+        <Notice tone="warn">
+          {error.message} {children}
+        </Notice>
+      )}
+      {shown && (
+        <div class={`previews ${width}`} role="group" aria-label="Channel previews" tabIndex={0}>
+          {shown.map((each) => (
+            <section
+              key={each.method}
+              class="card"
+              data-method={each.method}
+              aria-label={channelName(each.method)}
+            >
+              <div class="card-head">
+                <h3>
+                  <ChannelIcon method={each.method} /> {channelName(each.method)}
+                </h3>
+                {each.method === 'email' && (
+                  <Switch label="Width" value={width} options={WIDTHS} onChange={setWidth} />
+                )}
+              </div>
+              {each.error ? (
+                <Notice tone="warn">{each.error.message}</Notice>
+              ) : (
+                <MessageView {...each} />
+              )}
+            </section>
+          ))}
+        </div>
+      )}
+      {!data && !error && (
+        <p class="stage muted">{data === null ? 'The preview shows as you write.' : 'Loading…'}</p>
+      )}
+    </section>
   );
 }

@@ -1,10 +1,25 @@
-import type { Template } from '../../../templates/template.schema.js';
+import { useRef, useState } from 'preact/hooks';
+import type { Template, TemplateView } from '../api.js';
 import { parseObject } from '../format.js';
+import { bodyOf } from './template-api.js';
 
-type Parts = Record<string, unknown>;
+const STARTER: Template = {
+  subject: 'Welcome, {{ name }}',
+  markdown: 'Hi {{ name }}, thank you for **signing up**.\n\n[Get started](https://example.com)',
+};
+
+export interface Draft {
+  name: string;
+  /** The template as JSON, so that parts without a field, such as attachments, are kept. */
+  source: string;
+  /** The sample as it was typed, which may not be valid JSON yet. */
+  sampleText?: string;
+  /** The version that the edit began from. A save is refused if that is no longer the newest. */
+  base?: number;
+}
 
 /** Unsaved work by template name, so that a look at another screen loses nothing. */
-export const drafts = new Map<string, string>();
+export const drafts = new Map<string, Draft>();
 
 addEventListener('beforeunload', (event) => {
   if (drafts.size > 0) event.preventDefault();
@@ -14,21 +29,67 @@ export function toSource(template: object): string {
   return JSON.stringify(template, null, 2);
 }
 
-export function fromSource(source: string): Template {
+/** Throws if the template or its sample is not valid JSON. */
+export function templateOf({ source, sampleText = '' }: Draft): Template {
+  parseObject(sampleText, 'Sample variables');
   return parseObject(source, 'Template') ?? {};
 }
 
-export function partAt(template: object, path: string[]): string {
-  const part = path.reduce<unknown>((holder, key) => (holder as Parts | null)?.[key], template);
-  return typeof part === 'string' ? part : '';
+/** The object in a JSON text, or undefined while that has a mistake. */
+export function readable(text: string): Record<string, unknown> | undefined {
+  try {
+    return parseObject(text, 'JSON') ?? {};
+  } catch {
+    return undefined;
+  }
 }
 
-/** A copy with one part changed. An emptied part is removed, and all others stay as they are. */
-export function withPart(holder: object, [key = '', ...rest]: string[], text: string): Parts {
-  const changed: Parts = { ...holder };
-  const value = rest.length > 0 ? withPart(changed[key] ?? {}, rest, text) : text;
-  if (value === '' || (typeof value === 'object' && Object.keys(value).length === 0))
-    delete changed[key];
-  else changed[key] = value;
-  return changed;
+function draftOf(saved?: TemplateView): Draft {
+  const source = toSource(saved ? bodyOf(saved) : STARTER);
+  return { name: saved?.name ?? '', source, base: saved?.version };
 }
+
+function differs({ name, source, sampleText = '' }: Draft, saved?: TemplateView): boolean {
+  const clean = draftOf(saved);
+  return name !== clean.name || source !== clean.source || !readable(sampleText);
+}
+
+/** The saved template and the edits to it. A read-only key's view is never unsaved work. */
+export function useDraft(stored: TemplateView | undefined, readOnly: boolean) {
+  const [state, setState] = useState(() => ({
+    saved: stored,
+    draft: (!readOnly && drafts.get(stored?.name ?? '')) || draftOf(stored),
+  }));
+  // A save ends after later edits, or after the screen was left, and must see the newest text.
+  const latest = useRef(state);
+
+  function set(saved: TemplateView | undefined, draft: Draft): void {
+    if (!readOnly) drafts.delete(latest.current.saved?.name ?? '');
+    if (!readOnly && differs(draft, saved)) drafts.set(saved?.name ?? '', draft);
+    latest.current = { saved, draft };
+    setState(latest.current);
+  }
+  function edit(change: (draft: Draft) => Partial<Draft>): void {
+    const { saved, draft } = latest.current;
+    set(saved, { ...draft, ...change(draft) });
+  }
+
+  return {
+    ...state,
+    isChanged: differs(state.draft, state.saved),
+    edit,
+    /** Replaces the whole template, its sample included. */
+    replace: (source: string) => edit(() => ({ source, sampleText: undefined })),
+    /** Drops the edits, and shows this version. */
+    reset: (saved = latest.current.saved) => set(saved, draftOf(saved)),
+    /** Records that `sent` was saved, and keeps whatever has been typed since. */
+    markSaved(saved: TemplateView, sent: Draft): void {
+      const { draft } = latest.current;
+      const clean = draftOf(saved);
+      const source = draft.source === sent.source ? clean.source : draft.source;
+      set(saved, { ...clean, source, sampleText: draft.sampleText });
+    },
+  };
+}
+
+export type DraftState = ReturnType<typeof useDraft>;

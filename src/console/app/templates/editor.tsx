@@ -1,131 +1,61 @@
 import { useEffect, useState } from 'preact/hooks';
-import { call, type TemplateList, type TemplateView } from '../api.js';
-import { useAction } from '../hooks.js';
-import { href, navigate } from '../router.js';
-import { Confirm } from '../ui/dialog.js';
-import { Field, Select, Switch, type Option } from '../ui/form.js';
-import { Heading, Notice } from '../ui/page.js';
-import { drafts, fromSource, partAt, toSource, withPart } from './draft.js';
+import { ApiError, type TemplateView } from '../api.js';
+import { href } from '../router.js';
+import { Field, Switch, type Option } from '../ui/form.js';
+import { Notice, type ScreenProps } from '../ui/page.js';
+import { readable, toSource, useDraft } from './draft.js';
 import { DraftPreview } from './draft-preview.js';
-import { Versions } from './versions.js';
+import { EditorHeading } from './editor-heading.js';
+import { Languages } from './languages.js';
+import { localeOf, partErrorsOf } from './part-error.js';
+import { PartFields } from './part-fields.js';
+import { SampleField } from './sample-field.js';
+import { SaveDialog } from './save-dialog.js';
+import { SettingsFields } from './settings-fields.js';
+import { usePreview } from './use-preview.js';
+import { useSave } from './use-save.js';
 
-export const BACK = { href: href('templates'), label: 'Templates' };
+/** Stands for a new template in the URL. No template's name can begin with this. */
+export const NEW = '+';
 
-const STARTER = {
-  subject: 'Welcome, {{ name }}',
-  text: 'Hi {{ name }}, thank you for signing up.',
-};
 const VIEWS: Option[] = [
   ['fields', 'Fields'],
   ['json', 'JSON'],
 ];
-const PARTS = [
-  { path: ['subject'], label: 'Subject' },
-  { path: ['text'], label: 'Text', rows: 3 },
-  { path: ['html'], label: 'HTML', rows: 9, code: true },
-  { path: ['sms', 'text'], label: 'SMS text', rows: 2, standIn: 'The text, unless given' },
-  { path: ['push', 'title'], label: 'Push title', standIn: 'The subject, unless given' },
-  { path: ['push', 'body'], label: 'Push body', standIn: 'The text, unless given' },
-  {
-    path: ['chat', 'text'],
-    label: 'Chat message',
-    rows: 2,
-    standIn: 'The subject and text, unless given',
-  },
-];
 
-export function Editor({ stored }: { stored?: TemplateView }) {
-  const [saved, setSaved] = useState(stored);
-  const {
-    name: savedName = '',
-    version,
-    createdAt: _,
-    ...savedParts
-  } = saved ?? ({} as Partial<TemplateView>);
-  const savedSource = toSource(saved ? savedParts : STARTER);
-  // The JSON text is the draft, so that parts without a field, such as attachments, are kept.
-  const [source, setSource] = useState(drafts.get(savedName) ?? savedSource);
-  const [name, setName] = useState(savedName);
+export function Editor(props: Omit<ScreenProps, 'route'> & { stored?: TemplateView }) {
+  const { stored, channels, readOnly } = props;
   const [view, setView] = useState('fields');
   const [locale, setLocale] = useState('');
-  const [deleting, setDeleting] = useState(false);
-  const [browsing, setBrowsing] = useState(false);
-  const saving = useAction();
-
-  const isChanged = source !== savedSource;
+  const state = useDraft(stored, readOnly);
+  const { saved, draft } = state;
+  const saving = useSave(state, showInUrl);
+  const methods = channels.strategies.map(({ name }) => name);
+  const { preview, guess } = usePreview(state, locale, methods);
   useEffect(() => {
-    if (isChanged) drafts.set(savedName, source);
-    else drafts.delete(savedName);
-  }, [source, isChanged]);
+    if (saving.error) saving.reset();
+  }, [draft]);
 
-  const path = `templates/${encodeURIComponent(name.trim())}`;
-  async function save() {
-    if (!saved) await checkIsFree(name.trim());
-    const body = fromSource(source);
-    const answer = await call<TemplateView>('PUT', path, { body });
-    drafts.delete(savedName);
-    if (!saved) return navigate(`templates/${answer.name}`);
-    setSaved({ ...body, name: answer.name, version: answer.version, createdAt: answer.createdAt });
-    setSource((now) => (now === source ? toSource(body) : now));
-  }
-  async function remove() {
-    await call('DELETE', path);
-    drafts.delete(savedName);
-    navigate('templates');
-  }
+  const template = readable(draft.source);
+  const errors = partErrorsOf(preview.error);
+  const errorLocale = errors.filter(({ line }) => line).map(localeOf)[0] ?? locale;
+  const onChange = (next: object) => state.edit(() => ({ source: toSource(next) }));
+  const fields = template && view === 'fields' && { template, errors, readOnly, onChange };
+  const isIncomplete =
+    preview.error instanceof ApiError && preview.error.code === 'missing_variable';
 
-  const template = readable(source);
-  const locales = Object.keys(template?.locales ?? {}).map((tag): Option => [tag, tag]);
   return (
     <>
-      <Heading
-        title={savedName || 'New template'}
-        lead={
-          saved && (
-            <span role="status">
-              Version {version}
-              {isChanged ? ', with unsaved changes' : ', saved'}
-            </span>
-          )
-        }
-        back={BACK}
-      >
-        {saved && (
-          <>
-            <a class="button" href={href('notifications', { template: savedName })}>
-              Sent with it
-            </a>
-            <button class="button" onClick={() => setBrowsing(true)}>
-              Versions
-            </button>
-            <button class="button changes" onClick={() => setDeleting(true)}>
-              Delete
-            </button>
-          </>
-        )}
-        {isChanged ? (
-          <button class="button" onClick={() => setSource(savedSource)}>
-            Discard changes
-          </button>
-        ) : (
-          saved && (
-            <a class="button changes" href={href('send', { template: savedName })}>
-              Send a test
-            </a>
-          )
-        )}
-        <button
-          class="button primary changes"
-          disabled={saved && !isChanged}
-          aria-busy={saving.busy}
-          onClick={() => saving.run(save)}
-        >
-          Save
-        </button>
-      </Heading>
+      <EditorHeading
+        state={state}
+        locale={locale}
+        readOnly={readOnly}
+        isSaving={saving.busy}
+        onSave={saving.save}
+      />
       {saving.error && <Notice tone="bad">{saving.error.message}</Notice>}
       <div class="columns">
-        <section class="card padded stack" aria-label="Editor">
+        <section id="editor" class="card padded stack" aria-label="Editor" tabIndex={-1}>
           <div class="row apart">
             <Switch
               label="View"
@@ -133,99 +63,84 @@ export function Editor({ stored }: { stored?: TemplateView }) {
               options={VIEWS}
               onChange={setView}
             />
-            {(locales.length > 0 || locale) && (
-              <Select
-                label="Language"
-                value={locale}
-                options={[['', 'Default language'], ...locales]}
-                onChange={setLocale}
+            {template && (
+              <Languages
+                template={template}
+                locale={locale}
+                onPick={setLocale}
+                onChange={onChange}
               />
             )}
           </div>
-          {!saved && <Field label="Name" placeholder="welcome" value={name} onChange={setName} />}
-          {template && view === 'fields' ? (
-            <Fields
-              template={template}
-              locale={locale}
-              onChange={(next) => setSource(toSource(next))}
+          {!saved && (
+            <Field
+              label="Name"
+              placeholder="welcome"
+              readOnly={readOnly}
+              value={draft.name}
+              onChange={(name) => state.edit(() => ({ name }))}
             />
+          )}
+          {fields ? (
+            <>
+              <PartFields {...fields} locale={locale} />
+              <SettingsFields {...fields} methods={methods} />
+              <SampleField {...fields} state={state} guess={guess} isIncomplete={isIncomplete} />
+            </>
           ) : (
             <Field
               label="Template as JSON"
-              hint='Also takes "locales", "data", and the other parts of "email" and "push".'
+              hint='Also takes "data", and the other parts of "email", "push" and "inbox".'
               code
+              readOnly={readOnly}
               rows={24}
-              value={source}
-              onChange={(text) => {
+              value={draft.source}
+              onChange={(source) => {
                 setView('json');
-                setSource(text);
+                state.replace(source);
               }}
             />
           )}
         </section>
-        <DraftPreview source={source} locale={locale} />
+        <DraftPreview preview={preview} methods={methods}>
+          {errorLocale !== locale && (
+            <button class="button" onClick={() => setLocale(errorLocale)}>
+              Show that language
+            </button>
+          )}
+        </DraftPreview>
       </div>
-      {browsing && saved && (
-        <Versions
-          name={saved.name}
-          current={saved.version}
-          onPick={(parts) => setSource(toSource(parts))}
-          onClose={() => setBrowsing(false)}
+      <div class="jump">
+        <button class="button" onClick={() => jumpTo('editor')}>
+          To the text
+        </button>
+        <button class="button" onClick={() => jumpTo('preview')}>
+          To the preview
+        </button>
+      </div>
+      {saving.question && (
+        <SaveDialog
+          question={saving.question}
+          onSave={saving.proceed}
+          onTakeTheirs={(theirs) => {
+            state.reset(theirs);
+            saving.dismiss();
+          }}
+          onClose={saving.dismiss}
         />
-      )}
-      {deleting && (
-        <Confirm
-          title={`Delete ${savedName}?`}
-          verb="Delete it"
-          destructive
-          action={remove}
-          onClose={() => setDeleting(false)}
-        >
-          <p>Requests that name it will be refused. Notifications that are queued still go out.</p>
-        </Confirm>
       )}
     </>
   );
 }
 
-function Fields(props: { template: object; locale: string; onChange: (template: object) => void }) {
-  const { template, locale, onChange } = props;
-  const control = (path: string[]) => ({
-    value: partAt(template, path),
-    onChange: (text: string) => onChange(withPart(template, path, text)),
-  });
-  return (
-    <>
-      {PARTS.map(({ path, standIn, ...field }) => (
-        <Field
-          key={field.label}
-          {...field}
-          placeholder={(locale && partAt(template, path)) || standIn}
-          {...control(locale ? ['locales', locale, ...path] : path)}
-        />
-      ))}
-      <Field
-        label="Layout"
-        placeholder="Another template, which wraps this one"
-        {...control(['layout'])}
-      />
-    </>
-  );
+/** Names a new template in the URL without navigating, which would interrupt the typing. */
+function showInUrl(name: string): void {
+  if (location.hash !== href(`templates/${NEW}`)) return;
+  history.replaceState(null, '', href(`templates/${name}`));
 }
 
-/** Saving under a name that is taken would replace that template. */
-async function checkIsFree(name: string): Promise<void> {
-  if (!name) throw new Error('Give the template a name.');
-  const { items } = await call<TemplateList>('GET', 'templates');
-  if (items.some((item) => item.name.toLowerCase() === name.toLowerCase())) {
-    throw new Error(`There is already a template named "${name}".`);
-  }
-}
-
-function readable(source: string) {
-  try {
-    return fromSource(source);
-  } catch {
-    return undefined;
-  }
+function jumpTo(id: string): void {
+  const section = document.getElementById(id);
+  section?.focus({ preventScroll: true });
+  section?.scrollIntoView();
 }

@@ -1,25 +1,26 @@
-import { call, type TemplateList, type TemplateView } from '../api.js';
+import { ApiError, call, type TemplateList, type TemplateView } from '../api.js';
 import { useResource } from '../hooks.js';
 import { href } from '../router.js';
 import { Badge, Empty, Heading, Loaded, Time, type ScreenProps } from '../ui/page.js';
+import { DeletedTemplates } from './deleted.js';
 import { drafts } from './draft.js';
-import { BACK, Editor } from './editor.js';
+import { Editor, NEW } from './editor.js';
+import { BACK } from './editor-heading.js';
+import { pathOf } from './template-api.js';
 
-/** No template's name can begin with this. */
-const NEW = '+';
-
-export function Templates({ route: { item } }: ScreenProps) {
-  if (item === NEW) return <Editor />;
-  return item ? <StoredTemplate key={item} name={item} /> : <List />;
+export function Templates({ route: { item }, ...props }: ScreenProps) {
+  if (item === NEW) return <Editor {...props} />;
+  return item ? <StoredTemplate key={item} name={item} {...props} /> : <List />;
 }
 
-function StoredTemplate({ name }: { name: string }) {
-  const path = `templates/${encodeURIComponent(name)}`;
-  const stored = useResource((signal) => call<TemplateView>('GET', path, { signal }), name);
+function StoredTemplate({ name, ...props }: { name: string } & Omit<ScreenProps, 'route'>) {
+  const stored = useResource((signal) => call<TemplateView>('GET', pathOf(name), { signal }), name);
+  const isMissing = stored.error instanceof ApiError && stored.error.status === 404;
   return (
     <>
       {!stored.data && <Heading title={name} back={BACK} />}
-      <Loaded resource={stored}>{(template) => <Editor stored={template} />}</Loaded>
+      <Loaded resource={stored}>{(template) => <Editor stored={template} {...props} />}</Loaded>
+      {isMissing && <DeletedTemplates only={name} onRestored={stored.reload} />}
     </>
   );
 }
@@ -29,6 +30,7 @@ function List() {
   return (
     <>
       <Heading title="Templates" lead="One template serves every channel and language.">
+        {drafts.has('') && <Badge tone="warn">A new template is not saved yet</Badge>}
         <a class="button primary changes" href={href(`templates/${NEW}`)}>
           New template
         </a>
@@ -70,6 +72,7 @@ function List() {
           )
         }
       </Loaded>
+      <DeletedTemplates onRestored={list.reload} />
     </>
   );
 }

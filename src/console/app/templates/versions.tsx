@@ -3,6 +3,7 @@ import { call, type TemplateView, type VersionPage } from '../api.js';
 import { useAction, useResource } from '../hooks.js';
 import { Dialog } from '../ui/dialog.js';
 import { Badge, Loaded, Notice, Time } from '../ui/page.js';
+import { bodyOf, pathOf } from './template-api.js';
 
 interface VersionsProps {
   name: string;
@@ -14,7 +15,7 @@ interface VersionsProps {
 
 /** An old version opens as a draft, so it is seen before it is saved as the newest. */
 export function Versions({ name, current, onPick, onClose }: VersionsProps) {
-  const path = `templates/${encodeURIComponent(name)}`;
+  const path = pathOf(name);
   const [cursor, setCursor] = useState<string | null>(null);
   const page = useResource(
     (signal) =>
@@ -25,9 +26,8 @@ export function Versions({ name, current, onPick, onClose }: VersionsProps) {
 
   async function open(version: number) {
     const stored = await call<TemplateView>('GET', path, { query: { version } });
-    const { name: _name, version: _version, createdAt: _createdAt, ...parts } = stored;
-    onPick(parts);
     onClose();
+    onPick(bodyOf(stored));
   }
   return (
     <Dialog title={`Versions of ${name}`} onClose={onClose}>

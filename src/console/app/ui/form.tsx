@@ -27,13 +27,14 @@ export function Form(props: { class?: string; onSubmit: () => void; children: Co
 }
 
 interface FieldProps extends Control {
-  type?: 'password';
+  type?: 'password' | 'number';
   /** Makes the field a text area. */
   rows?: number;
   /** Makes the field a drop-down list. */
   options?: Option[];
   code?: boolean;
   required?: boolean;
+  readOnly?: boolean;
   focused?: boolean;
   placeholder?: string;
   hint?: string;
@@ -57,7 +58,13 @@ export function Field(props: FieldProps) {
     'aria-describedby': note && `${id}-note`,
     onInput: (event: { currentTarget: { value: string } }) => onChange(event.currentTarget.value),
   };
-  const typed = { ...control, placeholder, spellcheck: false, autocapitalize: 'off' as const };
+  const typed = {
+    ...control,
+    placeholder,
+    readOnly: props.readOnly,
+    spellcheck: false,
+    autocapitalize: 'off' as const,
+  };
   return (
     <div class="field">
       <label for={id}>{label}</label>
@@ -65,6 +72,8 @@ export function Field(props: FieldProps) {
         <select {...control}>{options.map(renderOption)}</select>
       ) : rows ? (
         <textarea {...typed} rows={rows} />
+      ) : props.type === 'number' ? (
+        <input {...typed} type="number" min={1} />
       ) : props.type ? (
         <input {...typed} type="password" autocomplete="current-password" />
       ) : (

@@ -9,6 +9,7 @@ import { Icon, type IconName } from './icon.js';
 export interface ScreenProps {
   route: Route;
   channels: StrategiesView;
+  readOnly: boolean;
 }
 
 export type Tone = 'good' | 'bad' | 'warn' | 'busy' | 'plain';
