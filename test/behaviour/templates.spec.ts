@@ -122,5 +122,11 @@ describe('templates', () => {
       variables: { name: 'Ada' },
     });
     expect(body).toEqual({ message: { text: 'Hi Ada' } });
+
+    const merged = await api.post('/templates/preview', {
+      template: { subject: 'Hello' },
+      message: { text: 'Hi {{name}}' },
+    });
+    expect(merged.body).toEqual({ message: { subject: 'Hello', text: 'Hi {{name}}' } });
   });
 });

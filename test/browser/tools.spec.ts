@@ -58,6 +58,7 @@ test('a template is written beside its preview, saved, sent and deleted', async 
   await see(preview, 'Hello Ada');
   await field(page, 'Sample variables').fill('{ name: ');
   await see(preview, 'Sample variables: not valid JSON');
+  await field(page, 'Sample variables').fill('');
 
   await field(page, 'Name').fill('taken');
   await press(page, 'Save');

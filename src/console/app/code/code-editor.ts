@@ -20,6 +20,24 @@ const SYNTAXES = {
   html: () => liquid().language,
 };
 
+/**
+ * Replaces a selection in place of Chromium, which would carry the old text's colour over in a
+ * style attribute that the console's CSP refuses.
+ */
+const typeOverSelection = EditorView.domEventHandlers({
+  beforeinput({ inputType, data }, view) {
+    if (inputType !== 'insertText' || data === null || view.state.readOnly) return false;
+    // The browser reports a new selection later than the input that follows it.
+    view.dom.ownerDocument.dispatchEvent(new Event('selectionchange'));
+    if (view.state.selection.main.empty) return false;
+    view.dispatch(view.state.replaceSelection(data), {
+      userEvent: 'input.type',
+      scrollIntoView: true,
+    });
+    return true;
+  },
+});
+
 export interface CodeOptions {
   label: string;
   syntax: keyof typeof SYNTAXES;
@@ -53,6 +71,7 @@ export class CodeEditor {
         theme,
         SYNTAXES[syntax](),
         history(),
+        typeOverSelection,
         rows ? [] : keymap.of([{ key: 'Enter', run: () => true, shift: () => true }]),
         keymap.of([...standardKeymap, ...historyKeymap]),
         syntax === 'text' ? [] : lineNumbers(),

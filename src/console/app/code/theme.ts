@@ -23,7 +23,12 @@ const look = EditorView.theme({
     caretColor: 'var(--text)',
   },
   '.cm-line': { padding: '0 0.75rem' },
-  '.cm-gutters': { border: 'none', backgroundColor: 'var(--sunk)', color: 'var(--muted)' },
+  '.cm-gutters': {
+    minHeight: 'calc(var(--rows) * 1.6em + 0.875rem) !important',
+    border: 'none',
+    backgroundColor: 'var(--sunk)',
+    color: 'var(--muted)',
+  },
   '.cm-lineNumbers .cm-gutterElement': { minWidth: '2rem', padding: '0 0.5rem' },
   '.cm-placeholder': { color: 'var(--muted)' },
   // CodeMirror's own underline is a data: image, which the console's CSP refuses.
