@@ -43,6 +43,7 @@ test('no unsaved text is lost unasked: to a slow save, a version, Discard or a c
   );
   await follow(page, 'New template');
   await field(page, 'Name').fill('note');
+  await field(page, 'Subject').fill('A note');
   await field(page, 'Markdown').fill('First');
   expect(await scripts()).toContain('code-editor.js');
   await press(page, 'Save');

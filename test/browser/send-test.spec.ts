@@ -1,4 +1,4 @@
-import { ADA } from '../support/api.js';
+import { ADA, email } from '../support/api.js';
 import { builtService, field, follow, openConsole, press, see } from './browser.js';
 
 test('a test is previewed as it is sent, and its Markdown is shown formatted', async () => {
@@ -46,4 +46,10 @@ test('a test is previewed as it is sent, and its Markdown is shown formatted', a
 
   await follow(page, 'Open the sandbox inbox');
   await see(page, 'Salut Grace');
+
+  await api.put('/categories/offers', { name: 'Offers', optIn: true });
+  const { id } = await api.send(email({ category: 'offers' }));
+  await page.goto(`${api.url}/console#/notifications/${id}`);
+  await see(page, 'The category offers is opt-in');
+  expect(await page.getByRole('link', { name: "See this address's suppressions" }).count()).toBe(0);
 });

@@ -19,12 +19,8 @@ export function Dialog({ title, onClose, children }: DialogProps) {
     element?.showModal();
     return () => element?.close();
   }, []);
-  // The event comes late, and once this dialog is removed it must not close the next one.
-  const closed = () => {
-    if (dialog.current?.isConnected) onClose();
-  };
   return (
-    <dialog ref={dialog} class="card padded stack" aria-labelledby={titleId} onClose={closed}>
+    <dialog ref={dialog} class="card padded stack" aria-labelledby={titleId} onClose={onClose}>
       <h2 id={titleId}>{title}</h2>
       {children}
     </dialog>
