@@ -47,7 +47,7 @@ test('a test is previewed as it is sent, and its Markdown is shown formatted', a
   await follow(page, 'Open the sandbox inbox');
   await see(page, 'Salut Grace');
 
-  await api.put('/categories/offers', { name: 'Offers', optIn: true });
+  await api.put('/categories/offers', { label: 'Offers', optIn: true });
   const { id } = await api.send(email({ category: 'offers' }));
   await page.goto(`${api.url}/console#/notifications/${id}`);
   await see(page, 'The category offers is opt-in');

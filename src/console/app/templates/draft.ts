@@ -83,7 +83,7 @@ export function useDraft(stored: TemplateView | undefined, readOnly: boolean) {
     /** Drops the edits, and shows this version. */
     reset: (saved = latest.current.saved) => set(saved, draftOf(saved)),
     /** Records that `sent` was saved, and keeps whatever has been typed since. */
-    markSaved(saved: TemplateView, sent: Draft): void {
+    markSaved: (saved: TemplateView, sent: Draft): void => {
       const { draft } = latest.current;
       const clean = draftOf(saved);
       const source = draft.source === sent.source ? clean.source : draft.source;

@@ -54,7 +54,7 @@ export function useSave(
     save: () => action.run(check),
     dismiss: () => ask(undefined),
     /** Answers the question with yes. */
-    proceed(): void {
+    proceed: (): void => {
       if (!question) return;
       ask(undefined);
       const { sent } = question;
