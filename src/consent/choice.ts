@@ -20,6 +20,8 @@ export interface Choice extends Scope {
   userId?: string | null;
   /** The code of a delivery that it stops. */
   code?: 'unsubscribed' | 'opted_out';
+  /** Set on an unsubscribe that replaced the person's own `on`, which Undo may bring back. */
+  wasOn?: boolean;
   createdAt: number;
 }
 

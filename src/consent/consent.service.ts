@@ -61,15 +61,23 @@ export class ConsentService {
     if (userId) {
       choices.push(this.optOut({ userId }, scope, atAddress ? 'opted_out' : 'unsubscribed'));
     }
-    await this.endExceptions(trx, { userId, contacts: [{ method, address }] }, [scope]);
-    await this.choices.save(trx, choices);
+    const person = { userId, contacts: [{ method, address }] };
+    const wasOn = (await this.choicesOf([person], trx)).some(
+      (each) => isSameScope(each, scope) && (each.state === 'on' || each.wasOn),
+    );
+    await this.endExceptions(trx, person, [scope]);
+    await this.choices.save(trx, wasOn ? choices.map((each) => ({ ...each, wasOn })) : choices);
   }
 
-  /** Removes the opt-outs of exactly this scope. A wider one, and the app's preferences, still hold. */
-  async undoUnsubscribe(trx: Transaction, person: Person, scope: Scope): Promise<void> {
+  /**
+   * Removes the opt-outs of exactly this scope. A wider one, and the app's preferences, still hold.
+   * Resolves with whether the person had turned the scope on themselves before.
+   */
+  async undoUnsubscribe(trx: Transaction, person: Person, scope: Scope): Promise<boolean> {
     const held = await this.everyChoiceOf(person, trx);
     const optOuts = held.filter((each) => each.state === 'off' && isSameScope(each, scope));
     await this.choices.remove(trx, optOuts);
+    return optOuts.some(({ wasOn }) => wasOn);
   }
 
   async turnOff(trx: Transaction, person: Person, scopes: Scope[]): Promise<void> {

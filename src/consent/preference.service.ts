@@ -93,12 +93,13 @@ export class PreferenceService {
 
   async undoUnsubscribe(link: Subscription): Promise<void> {
     const person = personOf(link);
-    const { owner, hasProfile } = await this.load(person);
-    await this.database.write((trx) => this.consent.undoUnsubscribe(trx, owner, link));
-    // Undo is a choice too, unless the app's preferences or a wider opt-out still say no.
+    const { owner } = await this.load(person);
+    const wasOn = await this.database.write((trx) =>
+      this.consent.undoUnsubscribe(trx, owner, link),
+    );
+    // Undo grants nothing new, but it brings back the person's own opt-in.
     const scope = { category: link.category, method: link.method };
-    const objection = (await this.load(person)).objectionAt(scope);
-    if (objection ? objection.by !== 'default' : !hasProfile) return;
+    if (!wasOn || (await this.load(person)).objectionAt(scope)?.by !== 'default') return;
     await this.database.write((trx) => this.consent.turnOn(trx, owner, [scope]));
   }
 
@@ -156,7 +157,6 @@ export class PreferenceService {
       objectionAt,
       optOutAt,
       hasHistory,
-      hasProfile: profile !== undefined,
       owner,
     };
   }

@@ -14,6 +14,7 @@ export const LIMITS = {
   attachments: 20,
   textLength: 2 * MIB,
   markdownLength: 200_000,
+  tableCells: 10_000,
   lineLength: 2048,
   labelLength: 255,
   nesting: 32,

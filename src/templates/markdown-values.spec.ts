@@ -159,6 +159,24 @@ it('shows no stray marks around an empty value, and no empty paragraph', () => {
   );
 });
 
+it('keeps a signed link that url_encode made recognisable, so that it can be masked', () => {
+  expect(rendered('{{ v | url_encode }}', '/unsubscribe/a-b_c').markdown).toContain(
+    '%2Funsubscribe%2Fa-b_c',
+  );
+});
+
+it('measures a captured value without its marks', () => {
+  expect(
+    plainText(
+      rendered('{% capture c %}{{ v }}{% endcapture %}{{ c | size }} {{ c.size }}', 'abcde'),
+    ),
+  ).toBe('5 5');
+});
+
+it("leaves the name brand to the caller in a part that reads none of the brand's fields", () => {
+  expect(plainText(rendered('{{ brand | default: "Shop" }}', ''))).toBe('Shop');
+});
+
 it('prints trusted Markdown with raw', () => {
   expect(plainText(rendered('{{ v | raw }}', '**a**'))).toBe('a');
 });
@@ -175,6 +193,7 @@ it.each([
     'a\n\n[x](example.com/{{ a }})',
     /^markdown: Syntax error on line 3: the link to "example.com\/"/,
   ],
+  ['![logo](logo.png)', /must begin with https:\/\/, http:\/\/ or cid:/],
   ['[x](javascript:alert)', /must begin with https/],
 ])('refuses %j on its line', (markdown, message) => {
   expect(() => compileTemplate({ markdown }, { isNew: true })).toThrow(message);

@@ -34,7 +34,9 @@ export class PartRenderer {
 
   /** `path` is where the result goes in the message. `owner` names the template in errors. */
   render(part: TemplatePart, path: string, owner = 'template', given: object = {}): string {
-    const scope = { ...this.surroundings.scope, ...given };
+    const { brand, scope: variables } = this.surroundings;
+    // A part that reads no field of `brand` means a variable of the caller's, which may be absent.
+    const scope = { ...(part.readsBrandField && { brand }), ...variables, ...given };
     return part.render(scope, this.context, owner, (name, values) =>
       this.partial(name, path, part.kind, values),
     );

@@ -31,6 +31,7 @@ export type PartKind = keyof typeof ENGINES;
 export class TemplatePart {
   /** The names of the templates that it renders. */
   readonly partials: string[];
+  readonly readsBrandField: boolean;
   private readonly engine: Liquid;
   private readonly nodes: Node[];
 
@@ -54,6 +55,7 @@ export class TemplatePart {
     if (isNew) checkMisreadings(path, source);
     if (isNew && kind === 'markdown') checkLinks(path, source);
     this.partials = partialsIn(this.nodes);
+    this.readsBrandField = /\bbrand(\.(name|logoUrl|color|footer)\b|\[)/.test(source);
   }
 
   /** The variables that it reads and does not define, such as `order.id`. */
@@ -73,6 +75,7 @@ export class TemplatePart {
     // A copy, since `increment` writes to the scope.
     const context = new RenderContext(audience, { ...scope }, shared);
     context.renderPartial = renderPartial;
+    context.isMarkdown = this.kind === 'markdown';
     const emitter = new BoundedEmitter(context);
     try {
       toValueSync(this.engine.renderer.renderTemplates(this.nodes, context, emitter));

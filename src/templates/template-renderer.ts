@@ -4,7 +4,7 @@ import { plainText } from '../channels/plain-text.js';
 import { isGsm } from '../channels/sms/segments.js';
 import { InvalidInputError } from '../notification/errors.js';
 import { invalidInput } from '../notification/fields.schema.js';
-import { emailBodyOf, type StructuredMessage } from '../notification/message.js';
+import { emailBodyOf, type Message, type StructuredMessage } from '../notification/message.js';
 import type { User } from '../notification/user.js';
 import {
   mapLeaves,
@@ -29,7 +29,7 @@ export interface RenderInput {
   /** The service's own variables, which the caller's cannot replace. */
   builtIns?: Record<string, unknown>;
   /** The requests' own messages, which are merged over the result in order. */
-  messages?: StructuredMessage[];
+  messages?: Message[];
   /** The methods that may send the message. Email alone, if absent. */
   methods?: string[];
   /** True if the message may be sent as an SMS even without `sms.text`. */
@@ -58,15 +58,14 @@ export function renderTemplate(
 function rendererFor(options: RenderOptions, gsm = false): PartRenderer {
   const { user, now, partials = new Map(), brand = resolveBrand() } = options;
   const { locale = DEFAULT_LOCALE, timeZone = 'UTC' } = user;
-  const surroundings = { scope: scopeOf(options, brand), locale: user.locale, partials, brand };
+  const surroundings = { scope: scopeOf(options), locale: user.locale, partials, brand };
   return new PartRenderer(new RenderContext({ locale, timeZone, now, gsm }), surroundings);
 }
 
-function scopeOf({ variables = {}, user, builtIns = {} }: RenderOptions, brand: Brand): object {
+function scopeOf({ variables = {}, user, builtIns = {} }: RenderOptions): object {
   const { id, name, email, phone, locale, timeZone, data } = user;
   const profile = { user: { id, name, email, phone, locale, timeZone, data } };
   return {
-    ...(!Object.hasOwn(variables, 'brand') && { brand }),
     ...overlay(profile, variables),
     ...Object.fromEntries(presentEntries(builtIns)),
   };
@@ -80,7 +79,7 @@ function renderParts(
   const rendered = mapLeaves(partsFor(template, user.locale), (leaf, path) =>
     leaf instanceof TemplatePart ? renderer.render(leaf, path) : leaf,
   ) as StructuredMessage;
-  return messages.reduce(mergeMessage, rendered);
+  return messages.reduce<StructuredMessage>(mergeMessage, rendered);
 }
 
 /**
@@ -110,11 +109,15 @@ function withLayout(
   renderer: PartRenderer,
 ): StructuredMessage {
   if (!layout || !methods.includes('email')) return message;
-  const fromRequest = emailBodyOf(messages.reduce(mergeMessage, {}));
+  const fromRequest = emailBodyOf(
+    messages.filter((each) => typeof each !== 'string').reduce<StructuredMessage>(mergeMessage, {}),
+  );
   const body = wrappedBody(message, partsFor(layout, user.locale), renderer, fromRequest);
   const isShared = methods.some((method) => method !== 'email');
   const hasOwnBody = Object.keys(body).some((kind) => kind in (message.email ?? {}));
-  return mergeMessage(message, isShared || hasOwnBody ? { email: body } : body);
+  return isShared || hasOwnBody
+    ? { ...message, email: { ...message.email, ...body } }
+    : { ...message, ...body };
 }
 
 /**

@@ -13,6 +13,13 @@ const defaultsSchema = z
     path: ['expiresInSeconds'],
     message: 'A digest is sent when its window closes, so it cannot expire',
   })
+  .superRefine((defaults, context) => {
+    for (const field of ['digest', 'throttle'] as const) {
+      if (!/\{[{%]/.test(defaults[field]?.key ?? '')) continue;
+      const message = `A default is not rendered. For a key that varies, give ${field} in the request`;
+      context.addIssue({ code: 'custom', path: [field, 'key'], message });
+    }
+  })
   .meta({ id: 'TemplateDefaults' });
 
 export const templateSchema = structuredMessageSchema

@@ -18,6 +18,8 @@ export class ReceiverHealth {
   private readonly breaker: CircuitBreaker;
   /** Reported until an event is accepted, so that a receiver which rejects them all is noticed. */
   private lastRejection?: Reason;
+  /** True if the latest answer was a 500: the receiver is up, and may take other events. */
+  isUp = false;
 
   constructor(
     private readonly shared: SharedHealth,
@@ -50,7 +52,8 @@ export class ReceiverHealth {
     const { refused, reason = '', retryAfterMs } = failure ?? {};
     const kind = refused ? 'rejected' : 'retryable';
     const error = failure && new SendError(kind, 'webhook_failed', reason, { retryAfterMs });
-    this.breaker.record(error, { backOff: !failure?.crashed });
+    this.isUp = failure?.crashed === true;
+    this.breaker.record(error, { backOff: !this.isUp });
     this.lastRejection = refused && !failure?.gone ? error?.reason : undefined;
     this.shared.publish(NAME, [this.own()]);
     return failure;

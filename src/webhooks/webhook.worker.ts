@@ -45,8 +45,9 @@ export class WebhookWorker implements Worker, OnModuleInit, OnApplicationShutdow
   capacity(): Capacity {
     const { state, retryAt } = this.health.own();
     if (state === 'open') return { concurrency: 0, resumeAt: retryAt };
-    // When half-open, one post probes the receiver, so that the other events use up no tries.
-    return { concurrency: state === 'half-open' ? 1 : CONCURRENCY };
+    // When half-open, one post probes the receiver, so that the other events use up no tries. If it
+    // is up, several do, since one at a time a good event would wait behind every bad one.
+    return { concurrency: state === 'half-open' && !this.health.isUp ? 1 : CONCURRENCY };
   }
 
   async run(job: Job, run: JobRun): Promise<void> {

@@ -50,3 +50,14 @@ it('is turned on at the page by a person with no id, and is on again after Undo'
   await api.post(`${pathname}/undo`, '', FORM);
   expect(await outcome(guest)).toBe('sent');
 });
+
+it("gets no lasting consent from Undo if it was only the profile's", async () => {
+  const { api, outcome } = await started({ preferences: { beta: { email: true } } });
+  await outcome();
+  const [{ content }] = await api.caught();
+  const { pathname } = new URL(content.headers['List-Unsubscribe'].slice(1, -1));
+  await api.post(pathname, 'List-Unsubscribe=One-Click', FORM);
+  await api.put('/users/42', ADA);
+  await api.post(`${pathname}/undo`, '', FORM);
+  expect(await outcome()).toBe('not_opted_in');
+});

@@ -56,7 +56,10 @@ describe('defaults', () => {
   });
 
   it('count an expiry from sendAt, and leave a scheduled request out of a digest', async () => {
-    const digest = { text: 'Hi', defaults: { digest: { key: 'k', windowSeconds: 60 } } };
+    const digest = {
+      text: '{{ count }} {{ items.size }}',
+      defaults: { digest: { key: 'k', windowSeconds: 60 } },
+    };
     const { api } = await serviceWith({ main: { text: 'Hi', defaults }, digest });
     const sendAt = new Date(api.clock.now() + HOUR_MS).toISOString();
     const { expiresAt } = await api.accept({ user: ADA, template: 'main', sendAt });
@@ -108,6 +111,27 @@ describe('a message over a template', () => {
       cc: ['a@example.com', 'b@example.com'],
       attachments: [{ filename: 'terms.txt' }, { filename: 'order.pdf' }],
     });
+  });
+
+  it.each([
+    ['a string', { markdown: 'Old' }, 'New'],
+    ['Markdown', { text: 'Old', html: 'Old' }, { markdown: 'New' }],
+  ])('that is %s replaces every form of the body', async (_, template, message) => {
+    const { send, caught } = await serviceWith({ main: template });
+    await send({ message });
+    const mail = await caught('email');
+    expect(mail.text).toBe('New');
+    expect(JSON.stringify(mail)).not.toContain('Old');
+  });
+
+  it('keeps requests with other words out of one digest', async () => {
+    const { api } = await serviceWith({ main });
+    const digest = { key: 'k', windowSeconds: 60 };
+    const add = (text) => api.accept({ user: ADA, template: 'main', digest, message: { text } });
+    const items = [await add('A'), await add('B')];
+    await api.skip(61_000);
+    await Promise.all(items.map(({ id }) => api.ended(id)));
+    expect((await api.caught()).map(({ content }) => content.text).sort()).toEqual(['A', 'B']);
   });
 
   it("keeps each item's attachment in a digest, but for one that was canceled", async () => {
@@ -179,6 +203,13 @@ describe('a partial', () => {
     });
     await send({ user: { ...ADA, locale: 'de' }, variables: { list: [] } });
     expect((await caught('email')).text).toBe(' Von A*B');
+  });
+
+  it('gets a line for each item of a list in Markdown', async () => {
+    const main = { markdown: "| a | b |\n|-|-|\n{% render 'row' for list as i %}" };
+    const { send, caught } = await serviceWith({ row: { markdown: '| {{ i }} | x |' }, main });
+    await send({ variables: { list: [1, 2] } });
+    expect((await caught('email')).text).toBe('a: b\n1: x\n2: x');
   });
 
   it('is refused by name if it is missing, makes a cycle or nests too deep', async () => {
@@ -262,6 +293,13 @@ describe('saving', () => {
     expect(racing.sort()).toEqual([200, 412]);
     expect(await save({ 'if-none-match': '*' })).toBe(412);
     expect(await save({})).toBe(200);
+  });
+
+  it("refuses Liquid in a default's key, which would be taken literally", async () => {
+    const { api } = await serviceWith({});
+    const defaults = { digest: { key: 'post-{{ id }}', windowSeconds: 60 } };
+    const { body } = await api.put('/templates/main', { text: 'x', defaults });
+    expect(body.errors[0].path).toBe('defaults.digest.key');
   });
 
   it('warns of a new variable, which the sample lacks', async () => {

@@ -69,18 +69,17 @@ it('does not open the circuit for one event that it always refuses', async () =>
   expect((await health()).state).toBe('closed');
 });
 
-it('probes with a new event, and at a steady pace, while the receiver crashes on old ones', async () => {
+it('posts a good event at the next probe, behind many that the receiver crashes on', async () => {
   const { api, receiver, health } = await start({ RETRY_BASE_MS: '600000' });
   receiver.answer = ({ body }) => (body.includes('poison') ? 500 : 204);
-  for (let n = 0; n < 5; n++) await api.send(email({ metadata: { note: 'poison' } }));
+  for (let n = 0; n < 12; n++) await api.send(email({ metadata: { note: 'poison' } }));
   await until(async () => (await health()).state === 'open');
-  await api.skip(HOUR_MS + 1000);
-  await until(async () => receiver.requests.length === 6 && (await health()).state === 'open');
-
   const { id } = await api.send(email());
+  const posted = () => receiver.requests.filter(({ body }) => body.includes(id));
+  expect(posted()).toEqual([]);
+
   await api.skip(HOUR_MS + 1000);
-  await until(() => receiver.requests.length > 6);
-  expect(receiver.requests[6].body).toContain(id);
+  await until(() => posted().length > 0);
 });
 
 it.each([400, 404, 422])('posts a good event at once after many answers of %i', async (status) => {

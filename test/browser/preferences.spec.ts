@@ -33,7 +33,7 @@ test('a recipient sets their switches on a phone, with no JavaScript and right t
   await press(plain, 'Save');
   await see(plain, 'Your choices are saved');
   expect((await api.get('/users/42')).body.preferences).toEqual({
-    news: { email: true, sms: false },
+    news: { sms: false },
   });
 
   for (const [locale, colorScheme] of [

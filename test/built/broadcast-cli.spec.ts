@@ -56,6 +56,8 @@ it('throttles, cancels by key and declares categories', async () => {
   const input = '{"label": "Old", "locales": {"de": {"label": "Neu"}}}';
   await call('categories set news --label News --file -', { input });
   expect((await call('categories list')).stdout).toBe('news  News  any channel  de\n');
+  await call('categories set news --label News --opt-in');
+  expect((await call('categories set news --label Offers')).stdout).toContain('opt-in');
   await call('categories remove news');
   expect((await api.get('/categories')).body.items).toEqual([]);
 });

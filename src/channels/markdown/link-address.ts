@@ -13,15 +13,19 @@ const ENDS_IN_HOST = /^https?:\/\/[^/?#]*[^/?#.:@-]$/i;
  */
 export function joinAddress(pieces: Piece[]): string {
   let address = '';
-  for (const [index, { text, isLiteral }] of pieces.entries()) {
-    const continuesHost = /^[\w.-]/.test(pieces[index + 1]?.text ?? '');
-    address += isLiteral ? placeLiteral(text, address, continuesHost) : text;
+  const filled = pieces.filter(({ text }) => text);
+  for (const [index, { text, from }] of filled.entries()) {
+    // In `{{ base }}{{ path }}`, the second value is the rest of the address.
+    const isRest = index === 1 && filled[0]?.from === 'literal' && /^[/?#]/.test(text);
+    const continuesHost = /^[\w.-]/.test(filled[index + 1]?.text ?? '');
+    address += from === 'literal' && !isRest ? placeLiteral(text, address, continuesHost) : text;
   }
   return address.trim();
 }
 
 function placeLiteral(text: string, before: string, continuesHost: boolean): string {
-  if (!before || !text) return text.trim();
+  if (!before) return text.trim();
+  if (/^https?:\/\/$/i.test(before) && /^[\w.-]+:\d+$/.test(text)) return text;
   if (/^tel:/i.test(before)) return text.replace(/[^\d+]/g, '');
   if (/^mailto:[^?]*$/i.test(before)) return encode(text.trim()).replace('%40', '@');
   if (!ENDS_IN_HOST.test(before) || continuesHost) return encode(text);

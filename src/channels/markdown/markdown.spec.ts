@@ -20,6 +20,7 @@ it.each([
   ],
   ['* a\n  * b\n\n3. c\n4. d', '- a\n  - b\n\n3. c\n4. d'],
   ['| a | b | c |\n|-|-|-|\n| 1 | 2 | 3 |\n| Sum | | 6 |', 'a / b / c\n1 / 2 / 3\nSum: 6'],
+  ['| a | b | c |\n|-|-|-|\n| y | 2 | |', 'a / b / c\ny / 2 / -'],
   ['| | |\n|-|-|\n| Total | 6 |', 'Total: 6'],
   ['> Quoted\n\n---\n\n```\n a *b*\n```', 'Quoted\n\n a *b*'],
   ['![A chart](https://a.example/c.png)', 'A chart'],
@@ -49,6 +50,8 @@ it.each([
   ['https://a.example', '/orders?id=1', '', 'https://a.example/orders?id=1'],
   ['https://a.example', '.evil.example', '', 'https://a.example/.evil.example'],
   ['https://', 'acme', '.a.example/', 'https://acme.a.example/'],
+  ['https://', 'a.example:8443', '/x', 'https://a.example:8443/x'],
+  [literal('https://a.example/app'), '/orders/4', '', 'https://a.example/app/orders/4'],
   ['mailto:', 'a@b.example?bcc=c', '', 'mailto:a@b.example%3Fbcc%3Dc'],
   ['tel:', '+1 (202) 555-0143', '', 'tel:+12025550143'],
   ['', 'javascript:alert(1)', '', undefined],
@@ -68,6 +71,7 @@ it.each([
 });
 
 it.each([
+  ['table', `|a|b|\n|-|-|\n${'|1|2|\n'.repeat(5001)}`, 'table cells'],
   ['nesting', `${'> '.repeat(40)}x`, 'Nested over 32'],
   [
     'expansion',

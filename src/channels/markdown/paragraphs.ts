@@ -54,8 +54,15 @@ function spansOf(block: Block, bullet: string, indent: string): Span[] {
 /** The separators are in the GSM-7 alphabet, so a table keeps an SMS cheap. */
 function tableLines({ header, rows }: Table): Span[] {
   const lineOf = (cells: Span[][]) => {
-    const filled = cells.filter((cell) => textOfSpans(cell).trim());
-    return joined(filled, { text: filled.length === 2 ? ': ' : ' / ' });
+    const isFilled = (cell: Span[]) => textOfSpans(cell).trim() !== '';
+    const filled = cells.filter(isFilled);
+    // A label and a value, as in a row of totals, need no place held for the cells between them.
+    const isPair = filled.length === 2 && filled[0] === cells[0] && filled[1] === cells.at(-1);
+    if (isPair || filled.length < 2) return joined(filled, { text: ': ' });
+    return joined(
+      cells.map((cell) => (isFilled(cell) ? cell : [{ text: '-' }])),
+      { text: ' / ' },
+    );
   };
   return joined([inBold(lineOf(header ?? [])), ...rows.map(lineOf)], LINE_BREAK);
 }

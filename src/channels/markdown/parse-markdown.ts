@@ -27,6 +27,9 @@ export function parseMarkdown(markdown: string): Document {
 }
 
 function treeOf(tokens: Token[]): Node[] {
+  if (tokens.filter(({ type }) => type === 'td_open').length > LIMITS.tableCells) {
+    throw InvalidInputError.at('message.markdown', `At most ${LIMITS.tableCells} table cells`);
+  }
   const root: Node[] = [];
   const open = [root];
   for (const token of tokens) {

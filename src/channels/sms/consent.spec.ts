@@ -9,6 +9,8 @@ it.each([
   ['"stop" please!', 'opt-out'],
   ['Please unsubscribe me, thank you 🙏', 'opt-out'],
   ['STOP STOP', 'opt-out'],
+  ['stop texting me', 'opt-out'],
+  ['Hi, please stop. Have a nice day', 'opt-out'],
   ['Stop. Thanks so much', 'opt-out'],
   ['Stop, thanks in advance', 'opt-out'],
   ['STOP. Regards', 'opt-out'],

@@ -5,7 +5,7 @@ import { readPhone } from './phone.js';
 const OPT_OUT = /^((stop|stop ?all|unsubscribe|cancel|end|quit|revoke|opt ?out)( |$))+$/;
 const OPT_IN = /^(start|unstop)$/;
 const COURTESY =
-  /\b(please|pls|plz|kindly|(no )?(many )?(thanks|thank (you|u))( a lot| very much| so much)?( in advance)?|((best|kind) )?regards|again|thx|ty|cheers|sorry|hi|hello|hey|ok|okay|just|now|me)\b/g;
+  /\b(please|pls|plz|kindly|(no )?(many )?(thanks|thank (you|u))( a lot| very much| so much)?( in advance)?|((best|kind) )?regards|have a (nice|good|great) day|(texting|messaging)(?= me)|again|thx|ty|cheers|sorry|hi|hello|hey|ok|okay|just|now|me)\b/g;
 const TOLL_FREE = /^\+18(00|33|44|55|66|77|88)/;
 
 export interface IncomingText {

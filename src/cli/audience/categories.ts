@@ -1,6 +1,6 @@
 import { Connection, path } from '../../client/connection.js';
 import { NotifyClient } from '../../client/notify-client.js';
-import type { CategoryView } from '../../client/server-types.js';
+import type { CategoryList, CategoryView } from '../../client/server-types.js';
 import { definedFields, readJson } from '../content.js';
 import { columns, UsageError, type Report } from '../report.js';
 import { targetOf, type TargetFlags } from '../target.js';
@@ -9,6 +9,7 @@ export interface CategoryFlags extends TargetFlags {
   label?: string;
   description?: string;
   method?: string[];
+  optIn?: boolean;
   file?: string;
 }
 
@@ -19,13 +20,17 @@ export async function list(flags: TargetFlags): Promise<Report> {
 }
 
 export async function set(name: string, flags: CategoryFlags): Promise<Report> {
-  const { label, description, method: methods, file } = flags;
+  const { label, description, method: methods, optIn, file } = flags;
   if (!label && !file) throw new UsageError('Give --label or --file');
-  const body = {
-    ...(file && (await readJson(file))),
-    ...definedFields({ label, description, methods }),
-  };
   const connection = new Connection(targetOf(flags));
+  // A change of label must not start sending to people who never opted in.
+  const { items } = await connection.call<CategoryList>('GET', '/categories');
+  const former = items.find((each) => each.name === name.trim().toLowerCase());
+  const body = {
+    optIn: former?.optIn,
+    ...(file && (await readJson(file))),
+    ...definedFields({ label, description, methods, optIn }),
+  };
   const saved = await connection.call<CategoryView>('PUT', path`/categories/${name}`, { body });
   return { json: saved, lines: columns([rowOf(saved)]) };
 }
@@ -35,6 +40,12 @@ export async function remove(name: string, flags: TargetFlags): Promise<Report> 
   return { json: { removed: name }, lines: [`${name} is no longer declared`] };
 }
 
-function rowOf({ name, label, methods, locales }: CategoryView): string[] {
-  return [name, label, methods?.join(',') ?? 'any channel', Object.keys(locales ?? {}).join(',')];
+function rowOf({ name, label, methods, locales, optIn }: CategoryView): string[] {
+  const channels = methods?.join(',') ?? 'any channel';
+  return [
+    name,
+    label,
+    optIn ? `${channels}, opt-in` : channels,
+    Object.keys(locales ?? {}).join(','),
+  ];
 }

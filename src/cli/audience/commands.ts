@@ -91,6 +91,8 @@ function addCategories(group: Command, finish: Finish): void {
     .option('--label <text>', 'what recipients see')
     .option('--description <text>', 'a line under the label')
     .option('--method <names>', 'the channels to offer a switch for', list)
+    .option('--opt-in', 'off until a person turns it on; it stays so until --no-opt-in')
+    .option('--no-opt-in', 'on until a person turns it off')
     .option('--file <path>', 'the category as JSON, with its locales; - is stdin')
     .action(async (name: string, flags: CategoryFlags) =>
       finish(await (await categories()).set(name, flags)),

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { UnsubscribeLinks } from '../../consent/unsubscribe-links.js';
 import { Clock } from '../../notification/clock.js';
 import { InvalidInputError } from '../../notification/errors.js';
-import { structured, type Message } from '../../notification/message.js';
+import type { Message } from '../../notification/message.js';
 import type { Content, Notification, Target } from '../../notification/records.js';
 import { StrategyRegistry } from '../../notification/strategy-registry.js';
 import type { User } from '../../notification/user.js';
@@ -103,6 +103,8 @@ export class Planner {
     const { user, variables = {} } = given;
     const { unsubscribeUrl, preferencesUrl, digest } = content;
     const builtIns = {
+      // A request that joins no digest, as a scheduled one, is a digest of one to its template.
+      ...(template.defaults?.digest && !('items' in variables) && { items: [variables], count: 1 }),
       ...(unsubscribeUrl && { unsubscribe_url: unsubscribeUrl }),
       // A caller's own `preferences_url` wins, since callers used that name before the service did.
       ...(preferencesUrl &&
@@ -110,7 +112,7 @@ export class Planner {
       ...(digest && { items: digest.items, count: digest.items.length }),
     };
     const bySms = Object.values(content.recipients).some(({ phone }) => phone);
-    const messages = given.messages?.filter((message) => message !== null).map(structured);
+    const messages = given.messages?.filter((message) => message !== null);
     const methods = targets.map(({ method }) => method);
     return template.render({ variables, user, builtIns, messages, methods, bySms });
   }

@@ -151,9 +151,26 @@ export class Digests {
     const parties = isMail ? partiesOf(content) : [];
     // An address that the request gave stays, while the same one from the profile follows the profile.
     const given = profileId ? givenAddressFields(submission.request.user) : [];
+    const own = ownWordsOf(submission.request);
     // Empty lists are left out, so that the key of a digest from format 9 still matches.
-    return fingerprint([...group, ...[parties, given].filter((each) => each.flat().length > 0)]);
+    return fingerprint([
+      ...group,
+      ...[parties, given, own].filter((each) => each.flat().length > 0),
+    ]);
   }
+}
+
+/** A digest has one subject and body, so only the attachments of its requests' messages may differ. */
+function ownWordsOf({ message }: Submission['request']): unknown[] {
+  const { email, ...fields } = structured(message ?? {});
+  const given = [
+    ...Object.entries(fields),
+    ...Object.entries({ ...email, attachments: undefined }).map(
+      ([key, value]) => [`email.${key}`, value] as const,
+    ),
+  ];
+  const present = given.filter(([, value]) => value !== undefined);
+  return present.length > 0 ? [Object.fromEntries(present)] : [];
 }
 
 /** Whom a rendered mail is from, who else gets it, and who gets a reply that quotes it. */

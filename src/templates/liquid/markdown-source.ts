@@ -1,6 +1,6 @@
-import { Drop } from 'liquidjs';
-import { literal, withoutMarks } from '../../channels/markdown/literal.js';
-import { builtIn, type Filter } from './filter.js';
+import { Drop, toValue } from 'liquidjs';
+import { encodedLiteral, literal, withoutMarks } from '../../channels/markdown/literal.js';
+import { builtIn, wrapped, type Filter } from './filter.js';
 import { textOf } from './output.js';
 
 /** A line of nothing but tags, or a raw block, which is matched only so that it is passed over. */
@@ -30,16 +30,19 @@ export const markdownFilters: Record<string, Filter> = {
     return builtIn('default').call(this, value, ...args);
   },
   // A value in a link's address is encoded anyway, and must not be encoded twice.
-  url_encode: (value) => new MarkdownSource(encodeEverySign(textOf(value))),
+  ...wrapped(
+    'url_encode cgi_escape uri_escape',
+    (filter) =>
+      function (value) {
+        return new MarkdownSource(encodedLiteral(textOf(filter.call(this, textOf(value)))));
+      },
+  ),
+  size(value) {
+    return builtIn('size').call(this, toValue(value));
+  },
   // A value's line breaks are kept anyway, and Markdown would show a <br> as text.
   newline_to_br: (value) => value,
 };
-
-function encodeEverySign(text: string): string {
-  const hex = (sign: string) =>
-    Buffer.from(sign).toString('hex').toUpperCase().replace(/../g, '%$&');
-  return text.replace(/[^A-Za-z\d]/gu, hex);
-}
 
 /**
  * Makes a line that holds only tags, such as `{% for %}`, leave no blank line, which would end a

@@ -38,7 +38,7 @@ export class PartialTag extends Tag {
   }
 
   *render(context: Context, emitter: Emitter): Generator<unknown, void, unknown> {
-    const { renderPartial } = context as RenderContext;
+    const { renderPartial, isMarkdown } = context as RenderContext;
     const given = (yield this.hash.render(context)) as object;
     const write = (bound: object) =>
       emitter.write(renderPartial?.(this.partial, { ...given, ...bound }));
@@ -49,7 +49,10 @@ export class PartialTag extends Tag {
     if (keyword === 'with') return write({ [alias]: value });
     const items: unknown = toValue(value);
     if (!Array.isArray(items)) throw new Error('the value after "for" is not a list');
+    // A partial's file loses its last line break, and a table's rows or a list's items need theirs.
+    const isOwnLine = isMarkdown && /^\n?$/.test(emitter.buffer.slice(-1));
     for (const [index, item] of (items as unknown[]).entries()) {
+      if (isOwnLine && index > 0 && !emitter.buffer.endsWith('\n')) emitter.write('\n');
       write({ [alias]: item, forloop: loopAt(index, items.length) });
     }
   }

@@ -1,5 +1,6 @@
 import { Context, defaultOptions, Drop, toValue, type Liquid, type Scope } from 'liquidjs';
 import { operators } from './comparison.js';
+import { MarkdownSource } from './markdown-source.js';
 import { plain } from './markup.js';
 import { WorkLimit } from './work-limit.js';
 
@@ -28,6 +29,7 @@ export type RenderPartial = (name: string, values: object) => string;
 
 export class RenderContext extends Context {
   renderPartial?: RenderPartial;
+  isMarkdown = false;
 
   /** A child context shares the work and memory limits of its `parent`. */
   constructor(
@@ -50,7 +52,8 @@ export class RenderContext extends Context {
   }
 
   override readProperty(owner: Scope, key: string | number | Drop): unknown {
-    const target = plain(owner) as Scope | null | undefined;
+    const target = (owner instanceof MarkdownSource ? owner.valueOf() : plain(owner)) as
+      Scope | null | undefined;
     if (target === null || target === undefined) return undefined;
     const name = String(toValue(key));
     // Liquid lets a template reach the prototype of its own objects, such as `forloop`.

@@ -10,6 +10,8 @@ import {
 import { spansHtml, type SpanAttributes } from '../../markdown/span-html.js';
 import { LAYOUT_TABLE, LIGHT, MONOSPACE, type Theme } from './theme.js';
 
+/** Right-to-left text would show the groups of a phone or card number in reverse order. */
+const TAG_OR_NUMBER = /<[^>]*>|(?<![#\d])[+(]*\d[\d ().-]{4,}\d/g;
 const HEADING_SIZES = [24, 19, 16];
 /** A longer code span would not fit a phone's screen in large type. */
 const MAX_LARGE_CODE_LENGTH = 14;
@@ -110,11 +112,16 @@ class BodyWriter {
       return `<tr>${html.join('')}</tr>\n`;
     };
     const body = rows.map((row) => rowOf(row, 'td')).join('');
-    return `<table width="100%" cellpadding="0" cellspacing="0" border="0" style="margin:0 0 20px;color:inherit;font-size:15px;line-height:22px">\n${header ? rowOf(header, 'th') : ''}${body}</table>`;
+    // Words stay whole, so a table that is too wide for a phone scrolls.
+    return `<div style="margin:0 0 20px;overflow-x:auto"><table width="100%" cellpadding="0" cellspacing="0" border="0" style="word-break:normal;color:inherit;font-size:15px;line-height:22px">\n${header ? rowOf(header, 'th') : ''}${body}</table></div>`;
   }
 
   private spans(spans: Span[]): string {
-    return spansHtml(spans, this.attributes);
+    const html = spansHtml(spans, this.attributes);
+    if (this.start === 'left') return html;
+    return html.replace(TAG_OR_NUMBER, (found) =>
+      found.startsWith('<') ? found : `<span dir="ltr">${found}</span>`,
+    );
   }
 }
 

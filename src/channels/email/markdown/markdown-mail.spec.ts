@@ -42,7 +42,7 @@ const REFINEMENTS = {
   'word-break': 'a very long word widens the mail',
 };
 
-function mailOf(message, { brand = BRAND, locale = undefined, options = {} } = {}) {
+function mailOf(message, { brand = BRAND, locale, options = {} } = {}) {
   const strategy = new EmailNotificationStrategy({ brand, unsubscribeLabels: { de: 'Abmelden' } });
   return strategy.preview({ email: 'ada@example.com', locale }, message, options).content;
 }
@@ -100,6 +100,13 @@ it("links to unsubscribe in the reader's language, unless the author has placed 
   expect(text).toContain('Abmelden: https://n.example/u/1');
   const placed = mailOf({ markdown: 'Hi. [Stop](https://n.example/u/1)' }, { options });
   expect(placed.html.match(/n\.example/g)).toHaveLength(1);
+});
+
+it('keeps the order of a phone number in right-to-left text', () => {
+  const { html } = mailOf({
+    markdown: 'اتصل بنا على +1 202 555 0143 أو [هنا](https://a.example/1234567)',
+  });
+  expect(html.match(/<span dir="ltr">.*?</g)).toEqual(['<span dir="ltr">+1 202 555 0143<']);
 });
 
 it.each(['text', 'html'])('keeps a %s that is given, and makes the other', (part) => {

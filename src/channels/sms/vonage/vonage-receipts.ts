@@ -73,8 +73,12 @@ function delivery(event: Record<string, unknown>, provider: string): Receipt[] {
   return [{ ...receipt, failure: { kind, details, ...reason } }];
 }
 
-function consent({ from, to, text }: Record<string, unknown>, token?: string): Receipt[] {
+function consent(event: Record<string, unknown>, signature?: string): Receipt[] {
+  const { from, to, text, message_uuid: id } = event;
   if (typeof from !== 'string' || typeof text !== 'string') return [];
   const receipt = consentIn({ from, to: typeof to === 'string' ? to : '', text });
+  // A repeat may be signed anew, so a START is known by its message's id where it has one.
+  const token =
+    receipt?.type === 'opt-in' && typeof id === 'string' ? `vonage:start:${id}` : signature;
   return receipt ? [{ ...receipt, token }] : [];
 }
