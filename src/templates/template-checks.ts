@@ -4,6 +4,7 @@ import { StrategyRegistry } from '../notification/strategy-registry.js';
 import type { CompiledTemplate } from './compiled-template.js';
 import { previewVariables, SAMPLE_USER } from './sample-input.js';
 import { TemplateLoader, type CompiledVersion, type LoadedTemplate } from './template-loader.js';
+import { TemplatePreviewer } from './template-previewer.js';
 import { TemplateRepository } from './template.repository.js';
 import type { Template } from './template.schema.js';
 
@@ -22,6 +23,7 @@ export class TemplateChecks {
   constructor(
     private readonly templates: TemplateRepository,
     private readonly loader: TemplateLoader,
+    private readonly previewer: TemplatePreviewer,
     private readonly strategies: StrategyRegistry,
   ) {}
 
@@ -31,9 +33,14 @@ export class TemplateChecks {
     if (template.layout === name) throw InvalidInputError.at('layout', 'Must be another template');
     const loaded = await this.loader.loadWithDraft(draft, draft);
     await this.checkDepthAbove(draft);
+    const previous = (await this.loader.find(name))?.compiled;
+    const failures = sampleFailures(loaded, template);
+    const renders = template.sample && failures.length === 0;
     return [
-      ...newVariables(draft.compiled, (await this.loader.find(name))?.compiled),
-      ...sampleFailures(loaded, template),
+      ...newVariables(draft.compiled, previous),
+      ...failures,
+      ...(renders ? newRequirements(loaded, template, previous) : []),
+      ...(renders ? await this.channelFailures(name, template) : []),
       ...layoutFaults(draft.compiled, await this.usageOf(name)),
       ...this.unknownMethods(template),
     ];
@@ -65,6 +72,26 @@ export class TemplateChecks {
     }
   }
 
+  /** One of the default methods that cannot take the message makes the whole request fail. */
+  private async channelFailures(name: string, template: Template): Promise<Reason[]> {
+    const methods = template.defaults?.method?.filter((method) => this.strategies.all.has(method));
+    if (!methods) return [];
+    const { previews = [] } = await this.previewer.preview({
+      name,
+      template,
+      user: SAMPLE_USER,
+      methods,
+    });
+    return previews.flatMap(({ method, error }) =>
+      error?.code === 'invalid_request'
+        ? {
+            code: 'sample_fails',
+            message: `Its sample cannot be sent by ${method}. ${error.message}`,
+          }
+        : [],
+    );
+  }
+
   private unknownMethods({ defaults }: Template): Reason[] {
     return [...(defaults?.method ?? []), ...(defaults?.fallback ?? [])]
       .filter((method) => !this.strategies.all.has(method))
@@ -77,8 +104,6 @@ export class TemplateChecks {
 
 function newVariables(draft: CompiledTemplate, previous?: CompiledTemplate): Reason[] {
   if (!previous) return [];
-  const variablesOf = ({ allParts }: CompiledTemplate) =>
-    new Set(allParts.flatMap((part) => part.variables()));
   const known = variablesOf(previous);
   return [...variablesOf(draft)]
     .filter((name) => !known.has(name) && (name.startsWith('user.data') || !BUILT_IN.test(name)))
@@ -86,6 +111,29 @@ function newVariables(draft: CompiledTemplate, previous?: CompiledTemplate): Rea
       code: 'new_variable',
       message: `It reads the new variable "${name}". Unless that is optional, a send without it fails`,
     }));
+}
+
+/** Renders for a user who has only an address, and with no link unless there is a default category. */
+function newRequirements(
+  loaded: LoadedTemplate,
+  template: Template,
+  previous?: CompiledTemplate,
+): Reason[] {
+  const { unsubscribe_url: link, ...variables } = previewVariables(template);
+  const builtIns = { unsubscribe_url: template.defaults?.category && link };
+  try {
+    loaded.render({ user: { email: SAMPLE_USER.email }, variables, builtIns });
+    return [];
+  } catch (error) {
+    if (!(error instanceof InvalidInputError)) throw error;
+    const { path, message } = error.issues[0] ?? { path: '', message: '' };
+    if (previous && variablesOf(previous).has(path.replace('variables.', ''))) return [];
+    return [{ code: 'new_variable', message: `Some sends will fail. ${message}` }];
+  }
+}
+
+function variablesOf({ allParts }: CompiledTemplate): Set<string> {
+  return new Set(allParts.flatMap((part) => part.variables()));
 }
 
 function sampleFailures(loaded: LoadedTemplate, template: Template): Reason[] {

@@ -55,7 +55,7 @@ export class TemplatePart {
     if (isNew) checkMisreadings(path, source);
     if (isNew && kind === 'markdown') checkLinks(path, source);
     this.partials = partialsIn(this.nodes);
-    this.readsBrandField = /\bbrand(\.(name|logoUrl|color|footer)\b|\[)/.test(source);
+    this.readsBrandField = /\bbrand(\.\w|\[)/.test(source);
   }
 
   /** The variables that it reads and does not define, such as `order.id`. */

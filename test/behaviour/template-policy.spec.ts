@@ -206,10 +206,12 @@ describe('a partial', () => {
   });
 
   it('gets a line for each item of a list in Markdown', async () => {
-    const main = { markdown: "| a | b |\n|-|-|\n{% render 'row' for list as i %}" };
+    const main = { markdown: "| a | b |\n|-|-|\n{% render 'row' for list as i %}\n| T | 3 |" };
     const { send, caught } = await serviceWith({ row: { markdown: '| {{ i }} | x |' }, main });
     await send({ variables: { list: [1, 2] } });
-    expect((await caught('email')).text).toBe('a: b\n1: x\n2: x');
+    expect((await caught('email')).text).toBe('a: b\n1: x\n2: x\nT: 3');
+    await send({ variables: { list: [] } });
+    expect((await caught('email')).text).toBe('a: b\nT: 3');
   });
 
   it('is refused by name if it is missing, makes a cycle or nests too deep', async () => {
@@ -300,6 +302,16 @@ describe('saving', () => {
     const defaults = { digest: { key: 'post-{{ id }}', windowSeconds: 60 } };
     const { body } = await api.put('/templates/main', { text: 'x', defaults });
     expect(body.errors[0].path).toBe('defaults.digest.key');
+  });
+
+  it.each([
+    [{ text: '{{ user.name }}' }, '"user.name" is missing'],
+    [{ text: '{{ unsubscribe_url }}' }, '`category`'],
+    [{ text: 'x'.repeat(2000), defaults: { method: ['email', 'sms'] } }, 'cannot be sent by sms'],
+  ])('warns of what the sample user hides, in case %#', async (template, words) => {
+    const { api } = await serviceWith({ main: { text: 'x' } });
+    const { body } = await api.put('/templates/main', { ...template, sample: {} });
+    expect(body.warnings.map(({ message }) => message)).toEqual([expect.stringContaining(words)]);
   });
 
   it('warns of a new variable, which the sample lacks', async () => {

@@ -11,7 +11,9 @@ test('a test is previewed as it is sent, and its Markdown is shown formatted', a
     markdown: 'Order **{{ order }}**',
     inbox: { actions: [{ label: 'Track it', url: 'https://example.com/track' }] },
     locales: { de: { subject: 'Hallo {{ user.name }}' }, fr: { subject: 'Salut {{ user.name }}' } },
-    sample: { order: '<b>*7*</b>' },
+    // A test goes at once, and a stored user's own name wins over the sample's.
+    defaults: { digest: { key: 'k', windowSeconds: 3600 } },
+    sample: { order: '<b>*7*</b>', user: { name: 'Sample' } },
   });
   const page = await openConsole(api, 'send');
   const preview = (channel) => page.getByRole('region', { name: `${channel} preview` });

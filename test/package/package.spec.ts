@@ -124,7 +124,7 @@ describe('the packed file, in an app on the oldest Nest 12', () => {
   it('has every page and file that its README and manual link to', () => {
     const pages = readdirSync(join(installed, 'docs')).filter((name) => name.endsWith('.md'));
     const links = ['README.md', ...pages.map((name) => join('docs', name))].flatMap((page) =>
-      [...readFileSync(join(installed, page), 'utf8').matchAll(/\]\((?!\w+:|#)([^)#]+)/g)].map(
+      [...readFileSync(join(installed, page), 'utf8').matchAll(/\]\((?!\w+:|#|\{\{)([^)#]+)/g)].map(
         ([, target]) => join(dirname(page), target),
       ),
     );

@@ -5,7 +5,7 @@ import { textOf } from './output.js';
 
 /** A line of nothing but tags, or a raw block, which is matched only so that it is passed over. */
 const RAW_BLOCK_OR_TAG_LINE =
-  /\{%-?\s*raw\s*-?%\}[^]*?(?:\{%-?\s*endraw\s*-?%\}|$(?![^]))|^[ \t]*((?:\{%(?!-?\s*(?:raw|render|echo|cycle|increment|decrement|liquid)\b)(?:(?!%\}).)*%\}[ \t]*)+)\r?\n/gm;
+  /\{%-?\s*raw\s*-?%\}[^]*?(?:\{%-?\s*endraw\s*-?%\}|$(?![^]))|^[ \t]*((?:\{%(?!-?\s*(?:raw|render(?!\s+\S+\s+for\s)|echo|cycle|increment|decrement|liquid)\b)(?:(?!%\}).)*%\}[ \t]*)+)\r?\n/gm;
 
 /** Markdown that the author wrote or trusts, as opposed to a variable's text. */
 export class MarkdownSource extends Drop {

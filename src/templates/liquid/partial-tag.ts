@@ -52,8 +52,8 @@ export class PartialTag extends Tag {
     // A partial's file loses its last line break, and a table's rows or a list's items need theirs.
     const isOwnLine = isMarkdown && /^\n?$/.test(emitter.buffer.slice(-1));
     for (const [index, item] of (items as unknown[]).entries()) {
-      if (isOwnLine && index > 0 && !emitter.buffer.endsWith('\n')) emitter.write('\n');
       write({ [alias]: item, forloop: loopAt(index, items.length) });
+      if (isOwnLine && !emitter.buffer.endsWith('\n')) emitter.write('\n');
     }
   }
 

@@ -113,7 +113,7 @@ class BodyWriter {
     };
     const body = rows.map((row) => rowOf(row, 'td')).join('');
     // Words stay whole, so a table that is too wide for a phone scrolls.
-    return `<div style="margin:0 0 20px;overflow-x:auto"><table width="100%" cellpadding="0" cellspacing="0" border="0" style="word-break:normal;color:inherit;font-size:15px;line-height:22px">\n${header ? rowOf(header, 'th') : ''}${body}</table></div>`;
+    return `<div style="margin:0 0 20px;overflow-x:auto"><table class="data" width="100%" cellpadding="0" cellspacing="0" border="0" style="word-break:normal;color:inherit;font-size:15px;line-height:22px">\n${header ? rowOf(header, 'th') : ''}${body}</table></div>`;
   }
 
   private spans(spans: Span[]): string {

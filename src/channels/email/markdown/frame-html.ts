@@ -73,6 +73,7 @@ function styleSheet({ linkOnDark }: Theme): string {
 @media (max-width:480px){
 .side{padding-left:20px!important;padding-right:20px!important}
 .button{width:100%!important}
+.data{font-size:13px!important;line-height:19px!important}
 }
 @media (prefers-color-scheme:dark){
 .page,.shade{background-color:${DARK.page}!important}

@@ -1,6 +1,8 @@
 import { parseObject } from '../format.js';
 import { userWith, type Strategy } from './address-field.js';
 
+const DAY_MS = 86_400_000;
+
 /** The form of a test send, as typed. */
 export interface TestForm {
   /** By method. The inbox's address is the user's id. */
@@ -40,6 +42,25 @@ export function requestOf(form: TestForm, chosen: Strategy[]) {
     method: chosen.map(({ name }) => name),
     user,
     category: given(form.category.trim()),
-    ...(template ? { template, variables: parseObject(form.variables, 'Variables') } : { message }),
+    ...(template ? { template, variables: variablesOf(form), ...withoutDelays() } : { message }),
+  };
+}
+
+/** A sample's `user` is a stand-in, which must not hide a stored user's own data. */
+function variablesOf(form: TestForm) {
+  const variables = parseObject(form.variables, 'Variables');
+  return userIdOf(form) ? { ...variables, user: undefined } : variables;
+}
+
+/**
+ * Overrides a template's default fallback, throttle and digest, so that a test goes at once and only
+ * where it is previewed. A request with an expiry joins no digest.
+ */
+function withoutDelays() {
+  const endOfTomorrow = (Math.floor(Date.now() / DAY_MS) + 2) * DAY_MS;
+  return {
+    fallback: [],
+    throttle: { key: 'console-test', limit: 1000, windowSeconds: 1 },
+    expiresAt: new Date(endOfTomorrow).toISOString(),
   };
 }

@@ -85,6 +85,10 @@ export function useDraft(stored: TemplateView | undefined, readOnly: boolean) {
     /** Records that `sent` was saved, and keeps whatever has been typed since. */
     markSaved: (saved: TemplateView, sent: Draft): void => {
       const { draft } = latest.current;
+      const key = latest.current.saved?.name ?? '';
+      const newer = drafts.get(key);
+      // The screen was left and opened again during the save, and has been typed in since.
+      if (newer && newer !== draft) return void drafts.set(key, { ...newer, base: saved.version });
       const clean = draftOf(saved);
       const source = draft.source === sent.source ? clean.source : draft.source;
       set(saved, { ...clean, source, sampleText: draft.sampleText });

@@ -69,7 +69,6 @@ export function EditorHeading({ state, locale, readOnly, isSaving, onSave }: Edi
       {browsing && saved && (
         <Versions
           name={saved.name}
-          current={saved.version}
           onPick={(template) => askFirst(() => state.replace(toSource(template)))}
           onClose={() => setBrowsing(false)}
         />

@@ -7,14 +7,13 @@ import { bodyOf, pathOf } from './template-api.js';
 
 interface VersionsProps {
   name: string;
-  current: number;
   /** Called with the parts of the version that was picked. */
   onPick: (template: object) => void;
   onClose: () => void;
 }
 
 /** An old version opens as a draft, so it is seen before it is saved as the newest. */
-export function Versions({ name, current, onPick, onClose }: VersionsProps) {
+export function Versions({ name, onPick, onClose }: VersionsProps) {
   const path = pathOf(name);
   const [cursor, setCursor] = useState<string | null>(null);
   const page = useResource(
@@ -36,7 +35,7 @@ export function Versions({ name, current, onPick, onClose }: VersionsProps) {
         {({ items, nextCursor }) => (
           <>
             <ul class="versions">
-              {items.map(({ version, createdAt }) => (
+              {items.map(({ version, createdAt }, index) => (
                 <li key={version} class="row apart">
                   <span>
                     Version {version}{' '}
@@ -44,7 +43,7 @@ export function Versions({ name, current, onPick, onClose }: VersionsProps) {
                       <Time at={createdAt} exact />
                     </small>
                   </span>
-                  {version === current ? (
+                  {index === 0 && cursor === null ? (
                     <Badge tone="good">In use</Badge>
                   ) : (
                     <button
