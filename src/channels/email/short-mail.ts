@@ -1,5 +1,5 @@
 // nodemailer builds each mail as a tree of nodes and writes it through a chain of streams. Joining its
-// encoders' output directly saves about 30% of the CPU that the service spends on a short mail.
+// encoders' output directly is faster, as docs/performance.md measures.
 import { randomUUID } from 'node:crypto';
 import * as base64 from 'nodemailer/lib/base64';
 import { hasLongerLines, isPlainText } from 'nodemailer/lib/mime-funcs';
