@@ -44,7 +44,11 @@ describe('status webhooks', () => {
 
     await api.skip(25 * 3_600_000);
 
-    await until(async () => (await left()) === 0);
+    // The sweep at the start may be holding the job while the clock jumps, and then the next one gets it.
+    await until(async () => {
+      await api.skip(600_000);
+      return (await left()) === 0;
+    });
   });
 
   it('are signed with each secret, and carry the delivery but not its content', async () => {
