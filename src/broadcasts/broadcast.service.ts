@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
+import { pageOf } from '../http/paging.js';
 import type { Broadcast } from '../notification/broadcast-record.js';
 import { Clock } from '../notification/clock.js';
 import { InvalidInputError, keyReused } from '../notification/errors.js';
 import { Fingerprints } from '../outbox/accept/fingerprints.js';
-import { checkTimes } from '../outbox/accept/planner.js';
+import { checkResolvedRequest } from '../outbox/accept/planner.js';
 import { requireTemplate, type ResolvedRequest } from '../outbox/accept/request-resolver.js';
 import type { Submission } from '../outbox/accept/submission.js';
 import { SandboxGuard } from '../outbox/sandbox-guard.js';
@@ -60,11 +61,11 @@ export class BroadcastService {
 
   async page(filter: { owner?: string; cursor?: string; limit: number }): Promise<BroadcastPage> {
     const found = await this.broadcasts.list({ ...filter, limit: filter.limit + 1 });
-    const shown = found.slice(0, filter.limit);
-    const counts = await this.counts.ofAll(shown.map(({ id }) => id));
+    const { items, nextCursor } = pageOf(found, filter.limit, ({ id }) => id);
+    const counts = await this.counts.ofAll(items.map(({ id }) => id));
     return {
-      items: shown.map((each) => broadcastView(each, counts.get(each.id) ?? {}, this.clock.now())),
-      nextCursor: (found.length > shown.length && shown.at(-1)?.id) || null,
+      items: items.map((each) => broadcastView(each, counts.get(each.id) ?? {}, this.clock.now())),
+      nextCursor,
     };
   }
 
@@ -99,7 +100,7 @@ export class BroadcastService {
     const { fallback = [] } = request;
     const loaded = requireTemplate(submission);
     const now = this.clock.now();
-    checkTimes(request, now);
+    checkResolvedRequest(request, now);
     const broadcast: Broadcast = {
       id: newId(now),
       owner,

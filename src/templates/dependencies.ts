@@ -23,8 +23,8 @@ export async function dependenciesOf<Found extends { compiled: CompiledTemplate 
   /** The longest chain by which each partial was reached. A shorter one can add nothing. */
   const depths = new Map<string, number>();
 
-  async function visit(user: CompiledTemplate, chain: string[]): Promise<void> {
-    for (const partial of user.partials) {
+  async function visit(parent: CompiledTemplate, chain: string[]): Promise<void> {
+    for (const partial of parent.partials) {
       checkChain(chain, partial);
       if ((depths.get(partial) ?? 0) >= chain.length) continue;
       const found = partials.get(partial) ?? (await find(partial, 'partial'));

@@ -1,7 +1,6 @@
 import {
   structured,
   type Attachment,
-  type Body,
   type EmailPart,
   type Message,
   type StructuredMessage,
@@ -16,7 +15,7 @@ export function mergeMessage(rendered: StructuredMessage, given: Message): Struc
   const over = structured(given);
   // A string or Markdown is the whole body, which the template's other forms must not hide.
   const isWholeBody = typeof given === 'string' || over.markdown !== undefined;
-  const under: StructuredMessage = isWholeBody ? withoutBody(rendered) : rendered;
+  const under = isWholeBody ? withoutBody(rendered) : rendered;
   const merged: StructuredMessage = overlay({ ...under }, { ...over });
   if (!under.email || !over.email) return merged;
   const email: EmailPart = { ...merged.email };
@@ -33,12 +32,8 @@ export function mergeMessage(rendered: StructuredMessage, given: Message): Struc
   return { ...merged, email };
 }
 
-function withoutBody<Holder extends Body>({
-  markdown: _markdown,
-  text: _text,
-  html: _html,
-  ...rest
-}: Holder) {
+function withoutBody(message: StructuredMessage): StructuredMessage {
+  const { markdown: _markdown, text: _text, html: _html, ...rest } = message;
   return rest;
 }
 

@@ -17,7 +17,8 @@ const SUBSTITUTES: Record<PartKind, string[]> = {
   text: ['text', 'markdown', 'html'],
 };
 
-export interface Surroundings {
+/** What all parts and partials of one message are rendered with. */
+export interface SharedInputs {
   /** The variables that every part sees. */
   scope: object;
   locale?: string;
@@ -29,12 +30,12 @@ export interface Surroundings {
 export class PartRenderer {
   constructor(
     private readonly context: RenderContext,
-    private readonly surroundings: Surroundings,
+    private readonly shared: SharedInputs,
   ) {}
 
   /** `path` is where the result goes in the message. `owner` names the template in errors. */
   render(part: TemplatePart, path: string, owner = 'template', given: object = {}): string {
-    const { brand, scope: variables } = this.surroundings;
+    const { brand, scope: variables } = this.shared;
     // A part that reads no field of `brand` means a variable of the caller's, which may be absent.
     const scope = { ...(part.readsBrandField && { brand }), ...variables, ...given };
     return part.render(scope, this.context, owner, (name, values) =>
@@ -48,11 +49,11 @@ export class PartRenderer {
     if (to === 'text') return plainText({ [from]: rendered }) ?? '';
     if (to === 'markdown') return literal(rendered);
     if (from === 'text') return escapeHtml(rendered).replaceAll('\n', '<br>\n');
-    return bodyHtml(parseMarkdown(rendered), themeOf(this.surroundings.brand.color));
+    return bodyHtml(parseMarkdown(rendered), themeOf(this.shared.brand.color));
   }
 
   private partial(name: string, path: string, kind: PartKind, given: object): string {
-    const { partials, locale } = this.surroundings;
+    const { partials, locale } = this.shared;
     const template = partials.get(name);
     const parts = template ? partsFor(template, locale) : {};
     const paths = [...new Set([path, ...SUBSTITUTES[kind]])];

@@ -58,8 +58,8 @@ export function renderTemplate(
 function rendererFor(options: RenderOptions, gsm = false): PartRenderer {
   const { user, now, partials = new Map(), brand = resolveBrand() } = options;
   const { locale = DEFAULT_LOCALE, timeZone = 'UTC' } = user;
-  const surroundings = { scope: scopeOf(options), locale: user.locale, partials, brand };
-  return new PartRenderer(new RenderContext({ locale, timeZone, now, gsm }), surroundings);
+  const shared = { scope: scopeOf(options), locale: user.locale, partials, brand };
+  return new PartRenderer(new RenderContext({ locale, timeZone, now, gsm }), shared);
 }
 
 function scopeOf({ variables = {}, user, builtIns = {} }: RenderOptions): object {

@@ -3,6 +3,7 @@ import { InvalidInputError, type Reason } from '../../notification/errors.js';
 import { optional } from '../../notification/fields.schema.js';
 import type { StructuredMessage } from '../../notification/message.js';
 import { textSchema } from '../../notification/message.schema.js';
+import { markdownText } from '../markdown/markdown-text.js';
 import { paragraphsOf, type Paragraph } from '../markdown/paragraphs.js';
 import { formattedBody, plainText } from '../plain-text.js';
 import type { AnyVendor, Vendor } from '../vendor.js';
@@ -68,7 +69,8 @@ export function chatContent(
   const own = parts.chat?.text?.trim() ? parts.chat.text : undefined;
   const subject = parts.subject?.trim();
   const document = own ? undefined : formattedBody(parts, subject);
-  const text = own ?? [subject, plainText(parts, subject)].filter(Boolean).join('\n');
+  const body = own ?? ((document && markdownText(document)) || plainText(parts, subject));
+  const text = own ?? [subject, body].filter(Boolean).join('\n');
   if (!text) {
     throw InvalidInputError.at('message', `${method} needs a subject, text, html or chat.text`);
   }

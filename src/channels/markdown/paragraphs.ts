@@ -71,7 +71,7 @@ function inBold(spans: Span[]): Span[] {
   return spans.filter(({ text }) => text).map((span) => ({ ...span, bold: true }));
 }
 
-export function joined(parts: Span[][], separator: Span): Span[] {
+function joined(parts: Span[][], separator: Span): Span[] {
   return parts
     .filter((part) => part.length > 0)
     .flatMap((part, index) => (index > 0 ? [separator, ...part] : part));

@@ -52,7 +52,7 @@ export class Planner {
     const now = this.clock.now();
     const { user, quietHours, profileId } = await this.users.resolve(request.user);
     const template = requireTemplate(submission);
-    checkTimes(request, now);
+    checkResolvedRequest(request, now);
     return this.planWith(submission, { user, quietHours, profileId, template }, now);
   }
 
@@ -127,7 +127,8 @@ export class Planner {
   }
 }
 
-export function checkTimes(request: Omit<NotifyRequest, 'user'>, now: number): void {
+/** The checks that a schema cannot make, since they need the time or the template's defaults. */
+export function checkResolvedRequest(request: Omit<NotifyRequest, 'user'>, now: number): void {
   const { sendAt, expiresAt } = request;
   if (lacksFallback(request)) throw InvalidInputError.at('fallbackAfterSeconds', NEEDS_FALLBACK);
   if (expiresAt !== undefined && expiresAt <= now) {
